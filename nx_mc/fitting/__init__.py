@@ -1,0 +1,1 @@
+"""`fit` and its two estimators, which work on arrays alone."""

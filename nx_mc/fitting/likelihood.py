@@ -1,0 +1,231 @@
+"""The Bernoulli likelihood and its gradient, in tiles.
+
+Traits are one array `(draws, slots, 1 + dim)`: a centrality, then a position. The first slots are
+the sources and the last ones the targets; in an undirected graph those are the same slots.
+
+    logit(i, j) = centrality_i + centrality_j - |position_i - position_j|^2
+
+The intercept is part of the centralities here.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from nx_mc.network.pairs import Pairs
+from nx_mc.support.arguments import Array
+from nx_mc.support.runtime import Map
+
+_TILE = 384  # a float32 tile and its scratch copy fit a core's own cache
+_BLOCK = 128  # side of a sampled block
+_BLOCKS_PER_TASK = 16
+_LINKS_PER_TASK = 2**14
+_EXACT_PAIRS = 3_000_000  # about where an exact fit passes five seconds
+NEVER = -1e4  # the logit of a pair that does not count
+
+# Past these logits exp() overflows, or leaves denormal numbers that slow every later product.
+_LOGIT_LIMIT = {np.dtype(np.float32): 40.0, np.dtype(np.float64): 300.0}
+
+
+def roles(pairs: Pairs) -> list[slice]:
+    """The slots of each set of traits: one set if undirected, else sources and targets."""
+    rows = pairs.shape[0]
+    return [slice(0, rows)] if pairs.symmetric else [slice(0, rows), slice(rows, sum(pairs.shape))]
+
+
+def factors(sources: Array, targets: Array) -> tuple[Array, Array]:
+    """Two thin matrices whose product is the logits."""
+
+    def expand(traits: Array, scale: int, own: int) -> Array:
+        position = traits[..., 1:]
+        factor = np.empty((*traits.shape[:-1], traits.shape[-1] + 1), dtype=traits.dtype)
+        factor[..., own] = traits[..., 0] - np.einsum("...k,...k->...", position, position)
+        factor[..., 1 - own] = 1
+        np.multiply(position, scale, out=factor[..., 2:])
+        return factor
+
+    return expand(sources, 2, 0), expand(targets, 1, 1)
+
+
+def bernoulli(logits: Array, links: Array, excluded: Array, value: bool) -> Array:
+    """Overwrite `logits` (draws, pairs) with p - y; return minus each pair's log-likelihood.
+
+    `links` and `excluded` index the pairs. Without `value`, no pair's loss is returned.
+    """
+    limit = _LOGIT_LIMIT[logits.dtype]
+    logits[:, links] *= -1
+    logits[:, excluded] = NEVER
+    odds = np.exp(np.clip(logits, -limit, limit, out=logits), out=logits)
+    loss = np.log1p(odds if value else odds[:, :0])
+    odds /= odds + 1
+    odds[:, links] *= -1
+    return loss
+
+
+class Likelihood(ABC):
+    """Minus the log-likelihood of each draw of the traits, with its gradient."""
+
+    def __init__(self, pairs: Pairs, spread: Map) -> None:
+        self.pairs = pairs
+        self._spread = spread
+
+    @abstractmethod
+    def _sum(self, left: Array, right: Array, value: bool) -> tuple[Array, Array, Array]:
+        """The loss, and its gradients with respect to the two factors."""
+
+    def __call__(self, traits: Array, value: bool = True) -> tuple[Array, Array]:
+        rows, cols = self.pairs.shape
+        sources, targets = traits[:, :rows], traits[:, -cols:]
+        loss, d_left, d_right = self._sum(*factors(sources, targets), value)
+        # Chain rule. The factors' first two columns are dropped or reused to avoid copies.
+        d_sources, d_targets = d_left[..., 1:], d_right[..., 1:]
+        d_sources *= 2
+        d_sources -= 2 * d_left[..., :1] * sources
+        d_sources[..., 0] = d_left[..., 0]
+        d_targets[..., 1:] -= 2 * d_right[..., 1:2] * targets[..., 1:]
+        if self.pairs.symmetric:
+            return loss, d_sources + d_targets
+        return loss, np.concatenate([d_sources, d_targets], axis=1)
+
+
+@dataclass(frozen=True)
+class _Tile:
+    rows: slice
+    cols: slice
+    links: Array
+    excluded: Array
+    weight: float  # a half on the diagonal of a symmetric matrix, which holds each pair twice
+
+
+def cuts(length: int, most: int) -> list[slice]:
+    """Split `range(length)` evenly into slices of at most `most`."""
+    edges = np.linspace(0, length, -(-length // most) + 1).astype(int).tolist()
+    return [slice(a, b) for a, b in pairwise(edges)]
+
+
+class ExactLikelihood(Likelihood):
+    """Every pair."""
+
+    def __init__(self, pairs: Pairs, spread: Map) -> None:
+        super().__init__(pairs, spread)
+        rows, cols = pairs.shape
+        self._tiles = [
+            self._tile(a, b)
+            for a in cuts(rows, max(_TILE, _TILE**2 // cols))
+            for b in cuts(cols, max(_TILE, _TILE**2 // rows))
+            if not (pairs.symmetric and b.start < a.start)
+        ]
+
+    def _tile(self, rows: slice, cols: slice) -> _Tile:
+        pairs = self.pairs
+        links = np.flatnonzero(pairs.adjacency[rows, cols].toarray())
+        excluded = np.flatnonzero(~pairs.counted(*np.ogrid[rows, cols]))
+        weight = 0.5 if pairs.symmetric and rows == cols else 1.0
+        return _Tile(rows, cols, links, excluded.astype(np.int32), weight)
+
+    def _sum(self, left: Array, right: Array, value: bool) -> tuple[Array, Array, Array]:
+        def work(tile: _Tile) -> tuple[Array, Array, Array]:
+            a, b = left[:, tile.rows], right[:, tile.cols]
+            cells = a @ np.ascontiguousarray(b.swapaxes(1, 2))
+            loss = bernoulli(cells.reshape(len(a), -1), tile.links, tile.excluded, value)
+            return loss.sum(axis=1), cells @ b, cells.swapaxes(1, 2) @ a
+
+        loss, d_left, d_right = np.zeros(len(left)), np.zeros_like(left), np.zeros_like(right)
+        for tile, (part, d_a, d_b) in zip(
+            self._tiles, self._spread(work, self._tiles), strict=True
+        ):
+            loss += tile.weight * part
+            d_left[:, tile.rows] += tile.weight * d_a
+            d_right[:, tile.cols] += tile.weight * d_b
+        return loss, d_left, d_right
+
+
+class SampledLikelihood(Likelihood):
+    """Every link, and an unbiased estimate of the non-links from fresh random blocks.
+
+    Sources and targets are each dealt into the same number of hands, and only pairs within a
+    hand are visited: a pair's chance is one over that number. Takes one draw at a time.
+    """
+
+    def __init__(self, pairs: Pairs, spread: Map, rng: np.random.Generator) -> None:
+        super().__init__(pairs, spread)
+        self._rng = rng
+        rows, cols = pairs.shape
+        side = _BLOCK if pairs.symmetric else 2 * _BLOCK  # a node is source and target there
+        self._hands = max(1, min(rows, cols, int((rows * cols) ** 0.5) // side))
+        diagonal = np.arange(rows if pairs.square and not pairs.self_loops else 0) * (cols + 1)
+        skipped = np.concatenate([pairs.observed, pairs.forbidden, pairs.unknown, diagonal])
+        self._skipped = np.array(np.divmod(skipped, cols), dtype=np.int32)
+        self._link_starts = np.searchsorted(pairs.links[0], np.arange(rows + 1))
+
+    def _deal(self, factor: Array, own: int) -> tuple[Array, Array, Array]:
+        """Shuffle a factor into hands; give it, the node in each seat, and each node's seat."""
+        count = len(factor)
+        seats = -(-count // self._hands) * self._hands
+        seated = self._rng.permutation(seats)
+        seat = np.empty(seats, dtype=np.int32)
+        seat[seated] = np.arange(seats, dtype=np.int32)
+        seated = np.minimum(seated, count - 1)
+        dealt = factor.take(seated, axis=0)
+        dealt[seat[count:], own] = NEVER
+        shape = self._hands, seats // self._hands
+        return dealt.reshape(*shape, -1), seated.reshape(shape), seat[:count]
+
+    def _non_links(self, left: Array, right: Array, value: bool) -> tuple[float, Array, Array]:
+        a, row_nodes, row_seat = self._deal(left, 0)
+        b, col_nodes, col_seat = self._deal(right, 1)
+        height, width = a.shape[1], b.shape[1]
+        i, j = self._skipped
+        met = np.flatnonzero((row_seat // height).take(i) == (col_seat // width).take(j))
+        skipped = np.sort(row_seat[i[met]].astype(np.int64) * width + col_seat[j[met]] % width)
+
+        def work(hands: slice) -> float:
+            cells = a[hands] @ np.ascontiguousarray(b[hands].swapaxes(1, 2))
+            first = hands.start * height * width
+            low, high = np.searchsorted(skipped, [first, first + cells.size])
+            if self.pairs.partitions:
+                allowed = self.pairs.groups_allow(row_nodes[hands, :, None], col_nodes[hands, None])
+                np.putmask(cells, ~allowed, NEVER)
+            loss = bernoulli(cells.reshape(1, -1), skipped[:0], skipped[low:high] - first, value)
+            a[hands], b[hands] = cells @ b[hands], cells.swapaxes(1, 2) @ a[hands]
+            return float(np.sum(loss))
+
+        per_task = max(1, _BLOCKS_PER_TASK * _BLOCK**2 // (height * width))
+        loss = sum(self._spread(work, cuts(self._hands, per_task)))
+        weight = self._hands / 2 if self.pairs.symmetric else self._hands
+        d_left = a.reshape(-1, a.shape[2]).take(row_seat, axis=0)
+        d_right = b.reshape(-1, b.shape[2]).take(col_seat, axis=0)
+        d_left *= weight
+        d_right *= weight
+        return weight * loss, d_left, d_right
+
+    def _links(self, left: Array, right: Array, value: bool) -> tuple[float, Array, Array]:
+        i, j = self.pairs.links
+        cells = np.empty((1, len(i)), dtype=left.dtype)
+
+        def work(part: slice) -> float:
+            a, b = left.take(i[part], axis=0), right.take(j[part], axis=0)
+            np.einsum("pk,pk->p", a, b, out=cells[0, part])
+            return float(np.sum(bernoulli(cells[:, part], np.arange(len(a)), i[:0], value)))
+
+        loss = sum(self._spread(work, cuts(len(i), _LINKS_PER_TASK)))
+        residuals = sparse.csr_array((cells[0], j, self._link_starts), shape=self.pairs.shape)
+        products = [partial(residuals.dot, right), partial(residuals.T.dot, left)]
+        d_left, d_right = self._spread(lambda product: product(), products)
+        return loss, d_left, d_right
+
+    def _sum(self, left: Array, right: Array, value: bool) -> tuple[Array, Array, Array]:
+        loss, d_left, d_right = self._non_links(left[0], right[0], value)
+        link_loss, link_left, link_right = self._links(left[0], right[0], value)
+        d_left += link_left
+        d_right += link_right
+        return np.array([loss + link_loss]), d_left[None], d_right[None]
+
+
+def should_sample(pairs: Pairs) -> bool:
+    """Whether the graph is large, and sampling would skip most of its pairs."""
+    return pairs.size > max(_EXACT_PAIRS, _BLOCK * sum(pairs.shape))

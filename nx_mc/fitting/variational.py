@@ -1,0 +1,126 @@
+"""The Bayesian estimator: a Gaussian posterior per trait, by stochastic gradients."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from nx_mc.fitting.adam import Adam
+from nx_mc.fitting.likelihood import Likelihood, roles
+from nx_mc.fitting.prior import COUPLING, LOG_SD, MEAN, Prior, column_means
+from nx_mc.fitting.starts import start
+from nx_mc.model.posterior import Gaussians
+from nx_mc.support.arguments import Array
+
+MOST_AUTO_DIMENSIONS = 16
+_RATE = 0.1
+_START_SD = 0.2
+_WINDOW = 40  # steps between checks of convergence
+_MOST_WINDOWS = 60
+_TOLERANCE = 0.003  # gain over a window, relative to the objective, that counts as none
+_COOLING_STEPS = 80  # the rate then falls to nothing, which averages the noise away
+_WARM_VARIANCE = 0.25  # least prior variance in the first window, while nodes find their places
+_LEAST_SIGNAL = 0.2  # variance between nodes over variance within, below which a dimension goes
+_SMALL_GRAPH_PAIRS = 20_000  # below this, more draws a step cost next to nothing
+_MOST_DRAWS = 4
+_NOISE_OFFSETS = 100_003  # noise is read at a random offset of one table: drawing it is slow
+
+
+class _Ascent:
+    """The state of the optimisation of the evidence bound."""
+
+    def __init__(
+        self, likelihood: Likelihood, dim: int, optional: bool, rng: np.random.Generator
+    ) -> None:
+        self.likelihood, self.pairs, self.rng = likelihood, likelihood.pairs, rng
+        self.prior = Prior.build(self.pairs, dim, optional)
+        traits = start(self.pairs, dim, rng)
+        posterior = np.zeros((2 + (self.pairs.kind == "directed"), *traits.shape), np.float32)
+        posterior[MEAN], posterior[LOG_SD] = traits, np.log(_START_SD)
+        self.posterior = Adam(posterior)
+        self.shift = Adam(np.zeros(1, dtype=np.float32))  # moves all centralities at once
+        self.draws = int(np.clip(_SMALL_GRAPH_PAIRS // np.prod(self.pairs.shape), 1, _MOST_DRAWS))
+        self.table = rng.standard_normal(self.draws * traits.size + _NOISE_OFFSETS, np.float32)
+
+    def noise(self) -> Array:
+        means = self.posterior.values[MEAN]
+        first = self.rng.integers(_NOISE_OFFSETS)
+        return self.table[first : first + self.draws * means.size].reshape(-1, *means.shape)
+
+    def step(self, noise: Array, rate: float, floor: float, value: bool) -> float:
+        posterior, n = self.posterior.values, self.pairs.shape[0]
+        coupled = len(posterior) > COUPLING
+        sd = np.exp(posterior[LOG_SD])
+        traits = sd * noise
+        traits += posterior[MEAN]
+        traits[..., 0] += self.shift.values
+        if coupled:
+            traits[:, n:] += posterior[COUPLING, n:] * noise[:, :n]
+        loss, slope = self.likelihood(traits, value)
+
+        gradient = np.zeros_like(posterior)
+        for one_slope, one_noise in zip(slope, noise, strict=True):
+            gradient[MEAN] += one_slope
+            if coupled:
+                gradient[COUPLING, n:] += one_slope[n:] * one_noise[:n]
+            one_slope *= one_noise
+            gradient[LOG_SD] += one_slope
+        gradient[LOG_SD] *= sd
+        if self.draws > 1:
+            gradient /= self.draws
+        self.shift.step(gradient[MEAN, :, :1].sum(axis=0), rate)
+        divergence = self.prior.divergence(posterior, sd, gradient, floor)
+        self.posterior.step(gradient, rate)
+        return float(loss.mean()) + divergence
+
+    def run(self, rates: Array, floor: float, tick: Callable[[], object]) -> Array:
+        """Step at these rates, in pairs with opposite noise; give every other pair's objective."""
+        values = []
+        for number, rate in enumerate(rates[::2].tolist()):
+            noise, value = self.noise(), number % 2 == 1
+            both = self.step(noise, rate, floor, value) + self.step(-noise, rate, floor, value)
+            values += [both / 2] * value
+            tick()
+        return np.array(values)
+
+    def gaussians(self) -> Gaussians:
+        posterior = self.posterior.values.astype(float)
+        posterior[MEAN, :, 0] += self.shift.values
+        variance = np.exp(2 * posterior[LOG_SD]) + np.square(posterior[COUPLING:]).sum(axis=0)
+        return Gaussians(posterior[MEAN], variance)
+
+    def prune(self) -> bool:
+        """Drop the dimensions in which nodes cannot be told apart; say whether there were any."""
+        traits = self.gaussians()
+        signals = [
+            traits.mean[role].var(axis=0) / column_means(traits.variance[role])
+            for role in roles(self.pairs)
+        ]
+        idle = np.prod(signals, axis=0) ** (1 / len(signals)) < _LEAST_SIGNAL
+        idle[0] = False
+        if idle.any():
+            offset = traits.mean[:, idle] - traits.mean[:, idle].mean(axis=0)
+            lost = (np.square(offset) + traits.variance[:, idle]).sum(axis=1)
+            self.posterior.values[MEAN, :, 0] -= lost
+            self.posterior.take(np.flatnonzero(~idle), axis=2)
+            self.prior = self.prior.take(np.flatnonzero(~idle))
+        return bool(idle.any())
+
+
+def fit_variational(
+    likelihood: Likelihood, dim: int | None, rng: np.random.Generator, tick: Callable[[], object]
+) -> tuple[Gaussians, bool]:
+    """The posterior over all slots, and whether it converged. `dim=None` chooses the dimension."""
+    most = min(MOST_AUTO_DIMENSIONS, min(likelihood.pairs.shape) - 1)
+    ascent = _Ascent(likelihood, most if dim is None else dim, dim is None, rng)
+    steady = np.full(_WINDOW, _RATE)
+    ascent.run(steady, _WARM_VARIANCE, tick)
+    previous, converged = np.inf, False
+    for _ in range(_MOST_WINDOWS):
+        objective = ascent.run(steady, 0.0, tick).mean()
+        pruned = dim is None and ascent.prune()
+        converged = not pruned and bool(previous - objective < _TOLERANCE * abs(objective))
+        if converged:
+            break
+        previous = objective
+    ascent.run(np.linspace(_RATE, 0, _COOLING_STEPS, endpoint=False), 0.0, tick)
+    return ascent.gaussians(), converged

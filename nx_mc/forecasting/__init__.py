@@ -1,0 +1,1 @@
+"""The links of new nodes, from their attributes."""

@@ -1,0 +1,1 @@
+"""The fitted model: constrained form, posterior averages, fit statistics and storage."""

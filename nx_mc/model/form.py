@@ -1,0 +1,88 @@
+"""The paper's constrained form, and the map between it and the axes of the posterior."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nx_mc.support.arguments import Array
+
+_NEGLIGIBLE = 1e-10  # a spread, in logits, that is only rounding error
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """The parameters of the constrained form. Pairs are for the sources and the targets.
+
+    Constrained traits are rows of a centrality and then matching traits. *Free* traits are rows
+    of a centrality and a position, as in `Gaussians`; a position is `origin + matching @ axes`.
+    Both give the same logits, but only along the free axes are the uncertainties independent.
+    """
+
+    lambdas: Array
+    deltas: tuple[float, float]
+    intercept: float
+    origins: tuple[Array, Array]
+    axes: tuple[Array, Array]
+
+    @classmethod
+    def aligned(cls, lambdas: Array, deltas: tuple[float, float], intercept: float) -> "Form":
+        """The form whose free axes are the matching dimensions themselves."""
+        origin, axes = np.zeros(len(lambdas)), np.diag(np.sqrt(lambdas))
+        return cls(lambdas, deltas, intercept, (origin, origin), (axes, axes))
+
+    def _surplus(self, role: int, matching: Array, position: Array) -> Array:
+        """The free centrality less delta times the constrained one."""
+        own, other = self.origins[role], self.origins[1 - role]
+        squares = np.square(position).sum(axis=1) - np.square(matching) @ self.lambdas
+        return squares - 2 * (position - own) @ other - own @ other + self.intercept / 2
+
+    def free(self, role: int, traits: Array) -> Array:
+        position = self.origins[role] + traits[:, 1:] @ self.axes[role]
+        surplus = self._surplus(role, traits[:, 1:], position)
+        return np.column_stack([self.deltas[role] * traits[:, 0] + surplus, position])
+
+    def constrained(self, role: int, free: Array) -> Array:
+        inverse = np.linalg.pinv(self.axes[role]) if len(self.lambdas) else self.axes[role]
+        matching = (free[:, 1:] - self.origins[role]) @ inverse
+        scaled = free[:, 0] - self._surplus(role, matching, free[:, 1:])
+        delta = self.deltas[role]
+        return np.column_stack([scaled / delta if delta else np.zeros_like(scaled), matching])
+
+
+def _basis(columns: Array) -> tuple[Array, Array]:
+    """Orthonormal vectors that sum to 0, and the centred `columns` in them, whatever the rank."""
+    Q, R = np.linalg.qr(np.column_stack([np.ones(len(columns)), columns]))
+    return Q[:, 1:], R[1:, 1:]
+
+
+def _standardise(values: Array) -> tuple[Array, float]:
+    """A vector of mean 0 and variance 1, and its scale; any such vector if the scale is 0."""
+    if len(values) == 1:
+        return np.zeros(1), 0.0
+    scale = float(values.std())
+    if scale < _NEGLIGIBLE:
+        values, scale = np.arange(len(values), dtype=float), 0.0
+    values = values - values.mean()
+    return (values - values.mean()) / values.std(), scale
+
+
+def constrain(sources: Array, targets: Array, symmetric: bool) -> tuple[Form, Array, Array]:
+    """The form, and the constrained traits of both sets, for these free traits.
+
+    Dimensions are sorted by lambda and signed so that the sources' largest value is positive.
+    """
+    free = sources, targets
+    (Q1, R1), (Q2, R2) = (_basis(traits[:, 1:]) for traits in free)
+    left, singular, right = np.linalg.svd(R1 @ R2.T)
+    v = Q1 @ left * len(sources) ** 0.5
+    signs = np.sign(v[np.abs(v).argmax(axis=0), np.arange(v.shape[1])])
+    matching = v * signs, (v if symmetric else Q2 @ right.T * len(targets) ** 0.5) * signs
+    lambdas = singular / (len(sources) * len(targets)) ** 0.5
+    origins = sources[:, 1:].mean(axis=0), targets[:, 1:].mean(axis=0)
+    a, b = (m.T @ traits[:, 1:] / len(m) for m, traits in zip(matching, free, strict=True))
+    unscaled = Form(lambdas, (1.0, 1.0), 0.0, origins, (a, b))
+    terms = [free[r][:, 0] - unscaled._surplus(r, matching[r], free[r][:, 1:]) for r in (0, 1)]
+    (c1, delta1), (c2, delta2) = map(_standardise, terms)
+    intercept = float(terms[0].mean() + terms[1].mean())
+    form = Form(lambdas, (delta1, delta2), intercept, origins, (a, b))
+    return form, np.column_stack([c1, matching[0]]), np.column_stack([c2, matching[1]])

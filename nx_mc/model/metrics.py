@@ -1,0 +1,41 @@
+"""How well scores separate links from non-links."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nx_mc.support.arguments import Array
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Ties count half in `auc`, and are shared out evenly at the cut-off.
+
+    The cut-off passes as many pairs as there are links, so false positives equal false
+    negatives there, and `true_positive_rate` is also the precision at that k.
+    """
+
+    auc: float
+    average_precision: float
+    cutoff: float
+    true_positive_rate: float
+
+
+def rank(links: Array, non_links: Array, weight: float = 1.0) -> Ranking:
+    """Compare two sets of scores. Each sampled non-link stands for `weight` of them."""
+    if not len(links):
+        return Ranking(np.nan, np.nan, np.nan, np.nan)
+    levels, level = np.unique(np.concatenate([links, non_links]), return_inverse=True)
+    levels = levels[::-1]
+    hits = np.bincount(level[: len(links)], minlength=len(levels))[::-1]
+    misses = np.bincount(level[len(links) :], minlength=len(levels))[::-1] * weight
+    found, passed = np.cumsum(hits), np.cumsum(hits + misses)
+    pairs = len(links) * misses.sum()
+    last = int(np.searchsorted(passed, len(links)))
+    surplus = (passed[last] - len(links)) / (hits[last] + misses[last])
+    return Ranking(
+        auc=float(misses @ (found - hits / 2) / pairs) if pairs else np.nan,
+        average_precision=float(hits @ (found / passed) / len(links)),
+        cutoff=float(levels[last : last + 2].mean()),
+        true_positive_rate=float((found[last] - surplus * hits[last]) / len(links)),
+    )

@@ -1,0 +1,306 @@
+"""`Model`: what `fit` returns."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import networkx as nx
+import numpy as np
+from scipy.special import expit
+
+from nx_mc.model import storage
+from nx_mc.model.metrics import Ranking, rank
+from nx_mc.model.state import State
+from nx_mc.network.pair_lists import look_up
+from nx_mc.support.arguments import Array, Node, Seed, generator, proportion, require_graph
+from nx_mc.support.errors import InputError, refuse_above
+from nx_mc.support.tables import HEAD_ROWS, Table, Tabular
+
+MATRIX_CELLS = 100_000_000  # 800 MB
+SAMPLE_PAIRS = 200_000_000  # about half a minute
+_STATISTICS_PAIRS = 2_000_000  # non-links behind the fit statistics; more are sampled
+_INTERVAL_DRAWS = 4096
+_INTERVAL_WIDENING = 1.0
+
+
+def read_only(values: Array) -> Array:
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
+@cache
+def _fixed_noise(width: int) -> Array:
+    half = np.random.default_rng(0).standard_normal((_INTERVAL_DRAWS // 2, width))
+    return np.concatenate([half, -half])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Traits(Tabular):
+    """The traits of a set of nodes: `matching` is (nodes, dim) and `centrality` (nodes,)."""
+
+    nodes: tuple[Node, ...]
+    matching: Array
+    centrality: Array
+
+    @classmethod
+    def _of(cls, nodes: list[Node], traits: Array) -> "Traits":
+        return cls(tuple(nodes), read_only(traits[:, 1:]), read_only(traits[:, 0]))
+
+    @property
+    def records(self) -> list[dict[str, object]]:
+        """One dict a node, ready for `pandas.DataFrame`."""
+        names = ["node", *storage.trait_names(self.matching.shape[1])]
+        rows = zip(self.nodes, self.centrality.tolist(), self.matching.tolist(), strict=True)
+        return [dict(zip(names, [node, c, *m], strict=True)) for node, c, m in rows]
+
+    def _table(self) -> Table:
+        head = Traits(
+            self.nodes[:HEAD_ROWS], self.matching[:HEAD_ROWS], self.centrality[:HEAD_ROWS]
+        )
+        more = ["All of them are in .records."] * (len(self.nodes) > HEAD_ROWS)
+        return Table(f"Traits of {len(self.nodes):,} nodes", head.records, more)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model(Tabular):
+    """A fitted matching-centrality model, in the constrained form of Rohr et al.
+
+    ::
+
+        logit P(i -> j) = - sum_k lambdas[k] (v[i, k] - f[j, k])^2
+                          + deltas[0] v*[i] + deltas[1] f*[j] + intercept
+
+    Here v and v* are `sources.matching` and `sources.centrality`, and f and f* those of `targets`.
+    Every trait has mean 0 and variance 1, and matching traits are uncorrelated. Models come from
+    `fit` and `Model.from_graph`. They cannot be changed.
+    """
+
+    _state: State
+
+    @property
+    def kind(self) -> str:
+        """One of "undirected", "directed" and "bipartite"."""
+        return self._state.network.kind
+
+    @property
+    def dim(self) -> int:
+        """The number of matching dimensions."""
+        return len(self.lambdas)
+
+    @property
+    def lambdas(self) -> Array:
+        """The weight of each matching dimension, largest first."""
+        return read_only(self._state.form.lambdas)
+
+    @property
+    def deltas(self) -> tuple[float, float]:
+        """The weights of the sources' and the targets' centrality."""
+        return self._state.form.deltas
+
+    @property
+    def intercept(self) -> float:
+        """The logit of two nodes of average centrality that match perfectly."""
+        return self._state.form.intercept
+
+    @property
+    def method(self) -> str:
+        """The estimator: "bayes" or "ml"."""
+        return self._state.estimation.method
+
+    @property
+    def converged(self) -> bool:
+        """Whether the estimator stopped because it no longer improved."""
+        return self._state.estimation.converged
+
+    def _traits(self, role: int) -> Traits:
+        network = self._state.network
+        return Traits._of(network.labels(network.members[role]), self._state.traits[role])
+
+    @cached_property
+    def sources(self) -> Traits:
+        """The traits of all nodes, of their outgoing role, or of the top nodes."""
+        return self._traits(0)
+
+    @cached_property
+    def targets(self) -> Traits:
+        """The traits of all nodes, of their incoming role, or of the bottom nodes."""
+        return self._traits(1)
+
+    def _cell(self, u: Node, v: Node) -> tuple[Array, Array]:
+        """The pair's row and column, or empty arrays if it cannot link."""
+        network = self._state.network
+        _, i, j = network.cells(*look_up([(u, v)], network.index, "the pair"))
+        possible = network.pairs.possible(i, j)
+        return i[possible], j[possible]
+
+    def probability(self, u: Node, v: Node) -> float:
+        """The probability of a link from `u` to `v`, averaged over the posterior."""
+        return float(self._state.probabilities(*self._cell(u, v)).sum())
+
+    def probability_matrix(self, plug_in: bool = False) -> Array:
+        """All probabilities: rows are `sources.nodes` and columns `targets.nodes`.
+
+        With `plug_in`, the formula is applied to the traits, ignoring their uncertainty.
+        Pairs that cannot link are 0 either way.
+
+        Raises
+        ------
+        TooLargeError
+            Above 100 million cells.
+        """
+        pairs = self._state.network.pairs
+        rows, cols = pairs.shape
+        instead = "Use top_links(G), or matching_centrality(G, ebunch) for the pairs you need."
+        refuse_above(MATRIX_CELLS, rows * cols, "cells", "probability_matrix", instead)
+        matrix = np.zeros(pairs.shape)
+        for i, j in pairs.blocks():
+            if plug_in:
+                v, f = self.sources, self.targets
+                logit = self.deltas[0] * v.centrality[i] + self.deltas[1] * f.centrality[j]
+                logit += self.intercept - np.square(v.matching[i] - f.matching[j]) @ self.lambdas
+                matrix[i, j] = expit(logit) * pairs.possible(i, j)
+            else:
+                matrix[i, j] = self._state.probabilities(i, j)
+            if pairs.symmetric:
+                matrix[j, i] = matrix[i, j]
+        return matrix
+
+    def interval(self, u: Node, v: Node, level: float = 0.9) -> tuple[float, float]:
+        """A central credible interval of the probability of a link from `u` to `v`.
+
+        It is stretched, where needed, to hold `probability(u, v)`.
+
+        Raises
+        ------
+        InputError
+            For a maximum-likelihood fit, which has no posterior.
+        """
+        tail = (1 - proportion(level, "level")) / 2
+        if self.method != "bayes":
+            raise InputError("Only a Bayesian fit has credible intervals: use method='bayes'.")
+        i, j = self._cell(u, v)
+        if not len(i):
+            return 0.0, 0.0
+        a, b = self._state.gaussians[0][i], self._state.gaussians[1][j]
+        noise = _fixed_noise(1 + self.dim) * np.sqrt(a.variance + b.variance)
+        gap = np.abs(a.mean - b.mean)[:, 1:] + noise[:, 1:]
+        logits = a.mean[0, 0] + b.mean[0, 0] + noise[:, 0] - np.square(gap).sum(axis=1)
+        low, middle, high = np.quantile(logits, [tail, 0.5, 1 - tail])
+        low, high = expit(middle + _INTERVAL_WIDENING * (np.array([low, high]) - middle))
+        mean = self.probability(u, v)
+        return min(float(low), mean), max(float(high), mean)
+
+    def _scored(self) -> tuple[Array, Array, float]:
+        """The probabilities of the links and of the non-links, and the weight of the latter."""
+        pairs = self._state.network.pairs
+        i, j, weight = pairs.non_links(_STATISTICS_PAIRS, generator(0))
+        return self._state.probabilities(*pairs.links), self._state.probabilities(i, j), weight
+
+    @cached_property
+    def _statistics(self) -> tuple[Ranking, float, float, bool]:
+        links, non_links, weight = self._scored()
+        tiny = np.finfo(float).tiny
+        log_likelihood = np.log(links + tiny).sum() + weight * np.log(1 - non_links + tiny).sum()
+        expected = links.sum() + weight * non_links.sum()
+        return rank(links, non_links, weight), float(log_likelihood), float(expected), weight > 1
+
+    @property
+    def auc(self) -> float:
+        """In-sample area under the ROC curve; NaN if there is no non-link."""
+        return self._statistics[0].auc
+
+    @property
+    def cutoff(self) -> float:
+        """The probability at which false positives equal false negatives."""
+        return self._statistics[0].cutoff
+
+    @property
+    def true_positive_rate(self) -> float:
+        """The share of the links at or above `cutoff`."""
+        return self._statistics[0].true_positive_rate
+
+    @property
+    def log_likelihood(self) -> float:
+        """Of the observed links and non-links under `probability`."""
+        return self._statistics[1]
+
+    @property
+    def expected_links(self) -> float:
+        """The sum of the probabilities of the pairs in the likelihood."""
+        return self._statistics[2]
+
+    def sample(self, seed: Seed = 0) -> nx.Graph:
+        """Draw a graph of the same kind and nodes, each link by its `probability`.
+
+        Raises
+        ------
+        TooLargeError
+            Above 200 million pairs.
+        """
+        rng, network = generator(seed), self._state.network
+        instead = "Fit and sample a subgraph."
+        refuse_above(SAMPLE_PAIRS, network.pairs.size, "pairs", "Sampling a graph", instead)
+        links = []
+        for i, j in network.pairs.blocks():
+            drawn = rng.random(len(i)) < self._state.probabilities(i, j)
+            links.append(np.stack([i[drawn], j[drawn]]))
+        return network.graph(*np.concatenate(links, axis=1))
+
+    def annotate(self, G: nx.Graph, prefix: str = storage.PREFIX) -> None:
+        """Store the traits on `G`, which must hold the model's nodes, in place of an older fit."""
+        require_graph(G)
+        for node in self._state.network.nodes:
+            if node not in G:
+                raise nx.NodeNotFound(f"The model's node {node!r} is not in the graph.")
+        storage.check_prefix(G, prefix)
+        storage.write(G, self._state, prefix)
+
+    @classmethod
+    def from_graph(cls, G: nx.Graph, prefix: str = storage.PREFIX) -> "Model":
+        """Rebuild the model stored on `G`. Nodes added since the fit are not part of it.
+
+        Raises
+        ------
+        StoredFitError
+            If there is no fit, its links have changed, it was edited, or its format is newer.
+        """
+        return cls(storage.read(G, prefix))
+
+    def _table(self) -> Table:
+        network, estimation = self._state.network, self._state.estimation
+        rows, cols = network.pairs.shape
+        estimator = {"bayes": "variational Bayes", "ml": "maximum likelihood"}[self.method]
+        facts = {
+            "nodes": f"{rows:,} + {cols:,}" if self.kind == "bipartite" else f"{rows:,}",
+            "links": f"{len(network.pairs.links[0]):,} ({self.expected_links:,.1f} expected)",
+            "estimator": estimator + f", penalty {estimation.penalty:g}" * bool(estimation.penalty),
+            "converged": "yes" if self.converged else "no",
+            "lambdas": ", ".join(f"{value:.3g}" for value in self.lambdas) or "none",
+            "deltas": ", ".join(f"{value:.3g}" for value in self.deltas),
+            "intercept": f"{self.intercept:.3g}",
+            "log-likelihood": f"{self.log_likelihood:,.2f}",
+            "in-sample AUC": f"{self.auc:.4f}",
+            "true positive rate": f"{self.true_positive_rate:.4f} at cut-off {self.cutoff:.3g}",
+        }
+        notes = {
+            "The likelihood has no maximum (perfect separation): the traits were kept finite, but "
+            "their scale means little. Pass penalty=0.25, or use method='bayes'.": estimation.separated,
+            "The fit sampled the non-links.": estimation.sampled,
+            "The statistics are estimated from sampled non-links.": self._statistics[3],
+        }
+        return Table(
+            f"Matching-centrality model: {self.kind}, {self.dim} matching "
+            + ("dimension" if self.dim == 1 else "dimensions"),
+            [{"quantity": name, "value": value} for name, value in facts.items()],
+            [note for note, holds in notes.items() if holds],
+        )
+
+
+def require_model(model: object) -> State:
+    """The state behind an argument that must be a `Model`."""
+    if not isinstance(model, Model):
+        raise InputError(
+            f"Expected a Model, not {type(model).__name__}. Get one from nx_mc.fit(G) or "
+            "nx_mc.Model.from_graph(G)."
+        )
+    return model._state

@@ -1,0 +1,1 @@
+"""A NetworkX graph as arrays: its variant, its node index and the pairs that count."""

@@ -1,0 +1,132 @@
+"""Node labels and their places in the source-by-target matrix."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.network.pairs import Pairs, Partition, contains, encode
+from nx_mc.network.variant import pin
+from nx_mc.support.arguments import Array, Node
+
+
+def _no_pairs() -> Array:
+    return np.empty((2, 0), dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A graph by node numbers. Lists of pairs are (2, n) arrays of such numbers."""
+
+    nodes: tuple[Node, ...]
+    kind: str
+    links: Array
+    sides: Array | None = None
+    self_loops: bool = False
+    groups: Array | None = None
+    barred_groups: Array = field(default_factory=_no_pairs)
+    forbidden: Array = field(default_factory=_no_pairs)
+    unknown: Array = field(default_factory=_no_pairs)
+
+    @cached_property
+    def index(self) -> dict[Node, int]:
+        return dict(zip(self.nodes, range(len(self.nodes)), strict=True))
+
+    @cached_property
+    def members(self) -> tuple[Array, Array]:
+        """The node numbers of the rows, and of the columns."""
+        if self.kind == "bipartite":
+            return np.flatnonzero(self.sides == 0), np.flatnonzero(self.sides == 1)
+        return np.arange(len(self.nodes)), np.arange(len(self.nodes))
+
+    @cached_property
+    def place(self) -> Array:
+        """Each node's row or column."""
+        place = np.empty(len(self.nodes), dtype=np.int64)
+        for members in self.members:
+            place[members] = np.arange(len(members))
+        return place
+
+    @cached_property
+    def _objects(self) -> Array:
+        return np.fromiter(self.nodes, dtype=object, count=len(self.nodes))
+
+    def labels(self, numbers: Array) -> list[Node]:
+        return self._objects.take(numbers).tolist()
+
+    def ends(self, i: Array, j: Array) -> tuple[list[Node], list[Node]]:
+        """The labels of rows `i` and of columns `j`."""
+        return self.labels(self.members[0][i]), self.labels(self.members[1][j])
+
+    def cells(self, u: Array, v: Array) -> tuple[Array, Array, Array]:
+        """Which of the node pairs have a cell (all but those inside a side); its row and column."""
+        if self.kind != "bipartite" or self.sides is None:
+            return np.ones(len(u), dtype=bool), u, v
+        across = self.sides[u] != self.sides[v]
+        u, v = u[across], v[across]
+        on_top = self.sides[u] == 0
+        return across, self.place[np.where(on_top, u, v)], self.place[np.where(on_top, v, u)]
+
+    def numbers(self, i: Array, j: Array) -> Array:
+        """Cells as a list of node pairs: the inverse of `cells`."""
+        return np.stack([self.members[0][i], self.members[1][j]])
+
+    def _codes(self, ends: Array) -> Array:
+        if self.kind != "bipartite" and not self.self_loops:
+            ends = ends[:, ends[0] != ends[1]]
+        _, i, j = self.cells(*ends)
+        return encode(i, j, len(self.members[1]), self.kind == "undirected")
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        rows, cols = self.members
+        partitions = []
+        if self.sides is not None and self.kind == "directed":
+            partitions.append(Partition(self.sides, self.sides, 2))
+        if self.groups is not None:
+            count = int(max(self.groups.max(), self.barred_groups.max(initial=0))) + 1
+            a, b = self.barred_groups
+            barred = encode(a, b, count, self.kind != "directed")
+            partitions.append(Partition(self.groups[rows], self.groups[cols], count, barred))
+        return Pairs(
+            self.kind,
+            (len(rows), len(cols)),
+            self._codes(self.links),
+            self.self_loops,
+            tuple(partitions),
+            self._codes(self.forbidden),
+            self._codes(self.unknown),
+        )
+
+    def without_links(self, i: Array, j: Array) -> "Network":
+        """The network in which the links at these cells are ordinary zeros."""
+        pairs = self.pairs
+        kept = ~contains(encode(i, j, pairs.shape[1], pairs.symmetric), pairs.present)
+        return replace(self, links=self.numbers(*pairs.cells(pairs.present[kept])))
+
+    def subset(self, kept: Array) -> "Network":
+        """The network among the nodes numbered `kept`, in that order."""
+        number = np.full(len(self.nodes), -1)
+        number[kept] = np.arange(len(kept))
+
+        def among(ends: Array) -> Array:
+            return number[ends[:, (number[ends] >= 0).all(axis=0)]]
+
+        return replace(
+            self,
+            nodes=tuple(self.labels(kept)),
+            links=among(self.links),
+            sides=None if self.sides is None else self.sides[kept],
+            groups=None if self.groups is None else self.groups[kept],
+            forbidden=among(self.forbidden),
+            unknown=among(self.unknown),
+        )
+
+    def graph(self, i: Array, j: Array) -> nx.Graph:
+        """A new graph of this kind with links at the given cells."""
+        G = nx.DiGraph() if self.kind == "directed" else nx.Graph()
+        G.add_nodes_from((node, {}) for node in self.nodes)
+        G.add_edges_from(zip(*self.ends(i, j), strict=True))
+        pin(G, self.kind, self.sides, *self.numbers(i, j))
+        return G

@@ -1,0 +1,158 @@
+"""Which cells of the source-by-target matrix are links, impossible or unexamined."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from nx_mc.support.arguments import Array
+
+BLOCK_PAIRS = 2**16  # pairs handled at a time: amortises NumPy's overhead, stays in cache
+_SAMPLING_ROUNDS = 100  # ends rejection sampling where hardly any pair is eligible
+
+
+def _no_codes() -> Array:
+    return np.empty(0, dtype=np.int64)
+
+
+def contains(ordered: Array, values: Array) -> Array:
+    """Which of `values` occur in the sorted array `ordered`."""
+    if not len(ordered):
+        return np.zeros(np.shape(values), dtype=bool)
+    return ordered[np.minimum(np.searchsorted(ordered, values), len(ordered) - 1)] == values
+
+
+def encode(rows: Array, cols: Array, width: int, symmetric: bool) -> Array:
+    """A set of cells as sorted codes `row * width + col`, mirrored if symmetric."""
+    rows, cols = np.asarray(rows, dtype=np.int64), np.asarray(cols, dtype=np.int64)
+    codes = rows * width + cols
+    codes = np.sort(np.concatenate([codes, cols * width + rows]) if symmetric else codes)
+    return codes[np.diff(codes, prepend=-1) > 0]
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """Groups of nodes: no link inside a group, nor between the `barred` pairs of groups."""
+
+    rows: Array
+    cols: Array
+    count: int
+    barred: Array = field(default_factory=_no_codes)
+
+    def allows(self, i: Array, j: Array) -> Array:
+        a, b = self.rows[i], self.cols[j]
+        if not len(self.barred):
+            return a != b
+        return (a != b) & ~contains(self.barred, a * self.count + b)
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """The pairs of a network. Sets of cells are sorted codes, as `encode` makes them.
+
+    Rows are sources and columns targets. They are the same nodes unless the kind is bipartite.
+    Methods that take `i` and `j` broadcast them.
+    """
+
+    kind: str
+    shape: tuple[int, int]
+    present: Array
+    self_loops: bool = False
+    partitions: tuple[Partition, ...] = ()
+    forbidden: Array = field(default_factory=_no_codes)
+    unknown: Array = field(default_factory=_no_codes)
+
+    @property
+    def symmetric(self) -> bool:
+        return self.kind == "undirected"
+
+    @property
+    def square(self) -> bool:
+        return self.kind != "bipartite"
+
+    @property
+    def size(self) -> int:
+        """The number of pairs before exclusions, an unordered pair counting once."""
+        rows, cols = self.shape
+        return rows * (cols - 1) // 2 if self.symmetric else rows * cols
+
+    def code(self, i: Array, j: Array) -> Array:
+        return np.asarray(i, dtype=np.int64) * self.shape[1] + j
+
+    def cells(self, codes: Array) -> tuple[Array, Array]:
+        """Rows and columns of `codes`, an unordered pair once."""
+        i, j = np.divmod(codes, self.shape[1])
+        return (i[i < j], j[i < j]) if self.symmetric else (i, j)
+
+    @cached_property
+    def observed(self) -> Array:
+        """Codes of the links that enter the likelihood."""
+        return self.present[~contains(self.unknown, self.present)]
+
+    @cached_property
+    def links(self) -> tuple[Array, Array]:
+        return self.cells(self.observed)
+
+    @cached_property
+    def adjacency(self) -> sparse.csr_array:
+        i, j = np.divmod(self.observed, self.shape[1])
+        starts = np.searchsorted(i, np.arange(self.shape[0] + 1))
+        return sparse.csr_array(
+            (np.ones(len(j)), j.astype(np.int32), starts.astype(np.int32)), shape=self.shape
+        )
+
+    def groups_allow(self, i: Array, j: Array) -> Array:
+        allowed = np.ones(np.broadcast_shapes(np.shape(i), np.shape(j)), dtype=bool)
+        for partition in self.partitions:
+            allowed &= partition.allows(i, j)
+        return allowed
+
+    def possible(self, i: Array, j: Array) -> Array:
+        """Whether a link could exist."""
+        allowed = self.groups_allow(i, j)
+        if self.square and not self.self_loops:
+            allowed &= i != j
+        if len(self.forbidden):
+            allowed &= ~contains(self.forbidden, self.code(i, j))
+        return allowed
+
+    def counted(self, i: Array, j: Array) -> Array:
+        """Whether the pair enters the likelihood."""
+        return self.possible(i, j) & ~contains(self.unknown, self.code(i, j))
+
+    def linked(self, i: Array, j: Array) -> Array:
+        return contains(self.present, self.code(i, j))
+
+    def candidate(self, i: Array, j: Array) -> Array:
+        """Whether the pair could be a missing link between two different nodes."""
+        eligible = self.possible(i, j) & ~self.linked(i, j)
+        return eligible & (i != j) if self.square else eligible
+
+    def absent(self, i: Array, j: Array) -> Array:
+        """Whether the pair is an observed non-link."""
+        return self.counted(i, j) & ~self.linked(i, j)
+
+    def blocks(self) -> Iterator[tuple[Array, Array]]:
+        """Every pair once, in row order, a block at a time."""
+        total = self.shape[0] * self.shape[1]
+        for start in range(0, total, BLOCK_PAIRS):
+            yield self.cells(np.arange(start, min(start + BLOCK_PAIRS, total)))
+
+    def non_links(self, limit: int, rng: np.random.Generator) -> tuple[Array, Array, float]:
+        """All observed non-links, or a uniform sample of `limit`; and how many each stands for."""
+        if self.size <= 2 * limit:
+            codes = np.concatenate([self.code(i, j)[self.absent(i, j)] for i, j in self.blocks()])
+            total = float(len(codes))
+            if total > limit:
+                codes = rng.choice(codes, limit, replace=False)
+        else:
+            found: list[Array] = []
+            while sum(map(len, found)) < limit and len(found) < _SAMPLING_ROUNDS:
+                i, j = self.cells(rng.integers(self.shape[0] * self.shape[1], size=limit))
+                found.append(self.code(i, j)[self.absent(i, j)])
+            codes = np.concatenate(found)
+            total = self.shape[0] * self.shape[1] * len(codes) / (limit * len(found))
+            codes = codes[:limit]
+        return *np.divmod(np.sort(codes), self.shape[1]), total / max(len(codes), 1)

@@ -1,0 +1,1 @@
+"""Missing links: predictors in the shape of NetworkX, and their comparison."""

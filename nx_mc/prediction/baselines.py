@@ -1,0 +1,116 @@
+"""The classical local predictors, for all three kinds of graph.
+
+Each takes `(G, ebunch=None)` and yields `(u, v, score)`, as NetworkX's do; `kind` and `top_nodes`
+are those of `fit`. Weights, parallel edges and self-loops are ignored. In a graph with two sides,
+no node neighbours both ends of a pair, so paths u - a - b - v take the place of u - w - v, and two
+nodes of one side score 0.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.prediction.driver import Scored, network_of, read_ebunch, requested, scored
+from nx_mc.prediction.paths import Paths, inverse
+from nx_mc.support.arguments import Array
+
+
+def common_count(paths: Paths, two_sided: bool, i: Array, j: Array) -> Array:
+    rows, cols = np.ones(len(paths.out_degree)), np.ones(len(paths.in_degree))
+    count = paths.three_step(i, j, cols, rows) if two_sided else paths.two_step(i, j, cols)
+    return count.astype(np.int64)
+
+
+def jaccard(paths: Paths, two_sided: bool, i: Array, j: Array) -> Array:
+    common, a, b = common_count(paths, two_sided, i, j), paths.out_degree[i], paths.in_degree[j]
+    return common / np.maximum(a * b if two_sided else a + b - common, 1)
+
+
+def resource_allocation(paths: Paths, two_sided: bool, i: Array, j: Array) -> Array:
+    if two_sided:
+        return paths.three_step(i, j, inverse(paths.in_degree), inverse(paths.out_degree))
+    return paths.two_step(i, j, inverse(paths.out_degree))
+
+
+def _product(paths: Paths, two_sided: bool, i: Array, j: Array) -> Array:
+    return paths.out_degree[i] * paths.in_degree[j]
+
+
+def _predict(
+    score: Callable[[Paths, bool, Array, Array], Array], G: nx.Graph, ebunch: Any, **structure: Any
+) -> Iterator[Scored]:
+    ends = read_ebunch(G, ebunch)
+    network = network_of(G, **structure)
+    paths, two_sided = Paths(network.pairs), network.sides is not None
+
+    def scorer(i: Array, j: Array) -> Array:
+        return score(paths, two_sided, i, j) * network.pairs.groups_allow(i, j)
+
+    return scored(network, requested(network, ends), scorer)
+
+
+def common_neighbor_count(
+    G: nx.Graph, ebunch: Any = None, *, kind: str | None = None, top_nodes: Any = None
+) -> Iterator[Scored]:
+    """Count the paths u - w - v; u -> w -> v if directed; u - a - b - v between two sides.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> list(nx_mc.common_neighbor_count(nx.cycle_graph(4)))
+    [(0, 2, 2), (1, 3, 2)]
+    """
+    return _predict(common_count, G, ebunch, kind=kind, top_nodes=top_nodes)
+
+
+def jaccard_coefficient(
+    G: nx.Graph, ebunch: Any = None, *, kind: str | None = None, top_nodes: Any = None
+) -> Iterator[Scored]:
+    """Of the neighbours of either u or v, the share that neighbour both.
+
+    If directed, those are u's successors and v's predecessors. Between two sides it is the count
+    of paths u - a - b - v over the degree product: how densely the two neighbourhoods are linked.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> list(nx_mc.jaccard_coefficient(nx.path_graph(4), [(0, 2)]))
+    [(0, 2, 0.5)]
+    """
+    return _predict(jaccard, G, ebunch, kind=kind, top_nodes=top_nodes)
+
+
+def resource_allocation_index(
+    G: nx.Graph, ebunch: Any = None, *, kind: str | None = None, top_nodes: Any = None
+) -> Iterator[Scored]:
+    """Sum 1 / degree(w) over the paths u - w - v.
+
+    If directed, sum 1 / out-degree(w) over u -> w -> v. Between two sides, sum
+    1 / (degree(a) degree(b)) over u - a - b - v.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> list(nx_mc.resource_allocation_index(nx.star_graph(4), [(1, 2)]))
+    [(1, 2, 0.25)]
+    """
+    return _predict(resource_allocation, G, ebunch, kind=kind, top_nodes=top_nodes)
+
+
+def degree_product(
+    G: nx.Graph, ebunch: Any = None, *, kind: str | None = None, top_nodes: Any = None
+) -> Iterator[Scored]:
+    """Multiply the degrees of u and v; if directed, u's out-degree and v's in-degree.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> list(nx_mc.degree_product(nx.path_graph(4), [(0, 2)]))
+    [(0, 2, 2)]
+    """
+    return _predict(_product, G, ebunch, kind=kind, top_nodes=top_nodes)
+
+
+preferential_attachment = degree_product

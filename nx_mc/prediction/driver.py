@@ -1,0 +1,84 @@
+"""What all predictors share: reading the graph and `ebunch`, and scoring lazily in chunks."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
+from typing import Any, TypeAlias
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.model import storage
+from nx_mc.network.network import Network
+from nx_mc.network.pair_lists import read_pairs
+from nx_mc.network.pairs import BLOCK_PAIRS
+from nx_mc.network.reading import read_network
+from nx_mc.support.arguments import Array, Node, require_graph
+from nx_mc.support.errors import StoredFitError
+
+Scored: TypeAlias = tuple[Node, Node, float]
+Predictor: TypeAlias = Callable[..., Iterable[Scored]]
+Scorer: TypeAlias = Callable[[Array, Array], Array]  # from rows and columns to scores
+
+
+def network_of(G: nx.Graph, **structure: Any) -> Network:
+    """Read `G`. Unless they are given, kind and sides are those of its current stored fit."""
+    if structure.get("kind") is None and structure.get("top_nodes") is None:
+        try:
+            stored = storage.read_current(G)
+        except StoredFitError:  # no trait is used here, so damaged ones do no harm
+            stored = None
+        if stored is not None:
+            fitted = stored.network
+            top = None if fitted.sides is None else fitted.labels(np.flatnonzero(fitted.sides == 0))
+            structure = {**structure, "kind": fitted.kind, "top_nodes": top}
+    return read_network(G, **structure)
+
+
+def unwrap(predictor: Predictor) -> tuple[Predictor, dict[str, Any]]:
+    """The function inside a `functools.partial`, and its keywords."""
+    if isinstance(predictor, partial) and not predictor.args:
+        return predictor.func, dict(predictor.keywords)
+    return predictor, {}
+
+
+def read_ebunch(G: nx.Graph, ebunch: Any) -> Array | None:
+    """Check `ebunch` before any slow work, and number its nodes in the order of `G`."""
+    require_graph(G)
+    if ebunch is None:
+        return None
+    return read_pairs(ebunch, dict(zip(G, range(len(G)), strict=True)), "ebunch")
+
+
+def requested(network: Network, ends: Array | None) -> Iterator[Array]:
+    """The pairs of `read_ebunch`, or else all candidates, in (2, n) chunks of node numbers."""
+    if ends is None:
+        pairs = network.pairs
+        return (network.numbers(i, j)[:, pairs.candidate(i, j)] for i, j in pairs.blocks())
+    return (ends[:, start : start + BLOCK_PAIRS] for start in range(0, ends.shape[1], BLOCK_PAIRS))
+
+
+@dataclass(frozen=True)
+class PairStream:
+    """An `ebunch` made on demand. NetworkX reads its `ebunch` twice, so an iterator will not do."""
+
+    network: Network
+    chunks: Callable[[], Iterable[Array]]
+
+    def __iter__(self) -> Iterator[tuple[Node, Node]]:
+        for u, v in self.chunks():
+            yield from zip(self.network.labels(u), self.network.labels(v), strict=True)
+
+
+def scored(network: Network, chunks: Iterable[Array], scorer: Scorer) -> Iterator[Scored]:
+    """Yield `(u, v, score)`. Two nodes of one side score 0."""
+
+    def triples(ends: Array) -> Iterator[Scored]:
+        has_cell, i, j = network.cells(*ends)
+        values = scorer(i, j)
+        scores = np.zeros(len(has_cell), dtype=values.dtype)
+        scores[has_cell] = values
+        return zip(network.labels(ends[0]), network.labels(ends[1]), scores.tolist(), strict=True)
+
+    return chain.from_iterable(map(triples, chunks))

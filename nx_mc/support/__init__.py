@@ -1,0 +1,1 @@
+"""Errors, argument checks, threads and tables: what every layer uses."""

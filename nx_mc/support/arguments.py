@@ -1,0 +1,78 @@
+"""Checks of the arguments that many public functions share."""
+
+import difflib
+from collections.abc import Hashable, Iterable
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from nx_mc.support.errors import InputError
+
+Array: TypeAlias = NDArray[Any]
+Node: TypeAlias = Hashable
+Seed: TypeAlias = int | np.integer[Any] | np.random.Generator | np.random.RandomState | None
+
+_SEED_RANGE = 2**31 - 1  # what scikit-learn's `random_state` takes on every platform
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    """Turn any accepted `seed` into a generator; global random state is never used."""
+    if isinstance(seed, np.random.Generator):
+        return seed
+    if isinstance(seed, np.random.RandomState):
+        return np.random.default_rng(seed.randint(_SEED_RANGE))
+    if seed is None or (isinstance(seed, Integral) and seed >= 0):
+        return np.random.default_rng(seed)
+    raise InputError(
+        f"seed must be a non-negative integer, None, a Generator or a RandomState, not {seed!r}."
+    )
+
+
+def child_seed(rng: np.random.Generator) -> int:
+    """Draw a seed for work that may run in another process."""
+    return int(rng.integers(_SEED_RANGE))
+
+
+def whole_number(value: Any, name: str, minimum: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise InputError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+    return int(value)
+
+
+def proportion(value: Any, name: str) -> float:
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise InputError(f"{name} must lie strictly between 0 and 1, such as 0.1, not {value!r}.")
+    return float(value)
+
+
+def require_graph(G: Any) -> None:
+    if not isinstance(G, nx.Graph):
+        raise InputError(
+            f"Expected a NetworkX graph, not {type(G).__name__}. Build one first, for example "
+            "with nx.from_pandas_edgelist or nx.from_numpy_array."
+        )
+    if len(G) == 0:
+        raise InputError("The graph has no nodes. Add nodes and links first.")
+
+
+def node_list(G: nx.Graph, nodes: Any, name: str) -> list[Node]:
+    """Read one node or many, as NetworkX reads an nbunch, but name an absent one."""
+    if nodes in G:
+        return [nodes]
+    found = [nodes] if isinstance(nodes, str) or not isinstance(nodes, Iterable) else list(nodes)
+    for node in found:
+        if node not in G:
+            raise nx.NodeNotFound(f"{name} names {node!r}, which is not in the graph.")
+    return list(dict.fromkeys(found))
+
+
+def unknown_attribute(G: nx.Graph, name: Any) -> InputError:
+    """The error for a node attribute that no node has, with the names that come close."""
+    known = list(dict.fromkeys(str(key) for data in G.nodes.values() for key in data))
+    by_case = {key.casefold(): key for key in known}
+    near = [by_case[key] for key in difflib.get_close_matches(str(name).casefold(), by_case)]
+    hint = f"Did you mean {' or '.join(map(repr, near))}?" if near else f"Nodes have {known[:20]}."
+    return InputError(f"No node has the attribute {name!r}. {hint}")

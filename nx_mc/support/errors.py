@@ -1,0 +1,56 @@
+"""The package's exceptions and warnings."""
+
+import inspect
+import warnings
+from pathlib import Path
+
+import networkx as nx
+
+_PACKAGE = str(Path(__file__).parents[1] / "_")[:-1]  # with the trailing separator
+
+
+class InputError(nx.NetworkXError, ValueError):
+    """A graph, attribute or argument that cannot be used as given."""
+
+
+class TooLargeError(InputError):
+    """A request past a stated size limit."""
+
+
+class StoredFitError(InputError):
+    """Stored traits that are absent, outdated, damaged or of a newer format."""
+
+
+class MissingExtraError(nx.NetworkXError, ImportError):
+    """An optional dependency that is not installed."""
+
+    @classmethod
+    def naming(cls, library: str, extra: str) -> "MissingExtraError":
+        return cls(
+            f"This needs {library}: install the '{extra}' extra, nx_mc[{extra}], "
+            f"or run `pip install {library.lower()}`."
+        )
+
+
+class InputWarning(UserWarning):
+    """The input was usable, but perhaps not read the way it was meant."""
+
+
+class ConvergenceWarning(UserWarning):
+    """An estimator ran out of steps while it was still improving."""
+
+
+def warn(message: str, category: type[Warning] = InputWarning) -> None:
+    """Issue a warning that points at the first line outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def refuse_above(limit: int, size: int, unit: str, what: str, alternative: str) -> None:
+    """Raise `TooLargeError` if `size` is past `limit`."""
+    if size > limit:
+        raise TooLargeError(
+            f"{what} is limited to {limit:,} {unit}, and this needs {size:,}. {alternative}"
+        )

@@ -1,0 +1,113 @@
+"""Threads, joblib workers and progress bars."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from numbers import Integral
+from typing import Any, TypeAlias, TypeVar
+
+import joblib
+from threadpoolctl import ThreadpoolController
+
+from nx_mc.support.errors import InputError
+
+T = TypeVar("T")
+Map: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
+
+_SLOW_SECONDS = 2.0  # a bar for anything quicker is only flicker
+_in_job: ContextVar[bool] = ContextVar("in_job", default=False)
+_blas_lock = threading.Lock()
+_blas_holders: list[Any] = []
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+@contextmanager
+def serial_libraries() -> Iterator[None]:
+    """Hold BLAS and OpenMP to one thread, so that sums have one order and cores one user.
+
+    The BLAS limit is global, so of overlapping calls only the last to leave lifts it.
+    """
+    with _blas_lock:
+        first = _blas_holders[0] if _blas_holders else None
+        _blas_holders.append(first or _libraries().select(user_api="blas").limit(limits=1))
+    try:
+        with _libraries().select(user_api="openmp").limit(limits=1):
+            yield
+    finally:
+        with _blas_lock:
+            limit = _blas_holders.pop()
+            if not _blas_holders:
+                limit.restore_original_limits()
+
+
+def _check_jobs(n_jobs: Any) -> None:
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise InputError(f"n_jobs must be None, a positive number or -1 (all), not {n_jobs!r}.")
+
+
+def _thread_count(n_jobs: int | None) -> int:
+    _check_jobs(n_jobs)
+    if n_jobs is None:
+        nested = _in_job.get() or joblib.parallel.get_active_backend()[0].nesting_level
+        return 1 if nested else joblib.cpu_count()
+    return n_jobs if n_jobs > 0 else max(1, joblib.cpu_count() + 1 + n_jobs)
+
+
+@contextmanager
+def threads(n_jobs: int | None) -> Iterator[Map]:
+    """Give an order-keeping `map` over threads: all cores by default, one in a joblib worker."""
+    count = _thread_count(n_jobs)
+    with serial_libraries(), ThreadPoolExecutor(count) as pool:
+
+        def spread(work: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
+            return pool.map(work, items) if min(count, len(items)) > 1 else map(work, items)
+
+        yield spread
+
+
+def progress_bar(label: str, total: int | None, progress: bool | None) -> Any:
+    """A tqdm bar: always, never, or (None) on a terminal or in a notebook once work is slow."""
+    from tqdm import tqdm
+
+    automatic = progress is None
+    if automatic:
+        watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        progress = watched and not _in_job.get()
+    delay = _SLOW_SECONDS if automatic else 0
+    return tqdm(desc=label, total=total, disable=not progress, delay=delay, leave=not automatic)
+
+
+def _job(work: Callable[..., T], arguments: tuple[Any, ...]) -> T:
+    token = _in_job.set(True)
+    try:
+        with serial_libraries():
+            return work(*arguments)
+    finally:
+        _in_job.reset(token)
+
+
+def run_jobs(
+    work: Callable[..., T],
+    jobs: Sequence[tuple[Any, ...]],
+    label: str,
+    n_jobs: int | None,
+    progress: bool | None,
+) -> list[T]:
+    """Run independent jobs, one thread each, on the active joblib backend; keep their order."""
+    _check_jobs(n_jobs)
+    streams = getattr(joblib.parallel.get_active_backend()[0], "supports_return_generator", False)
+    parallel = joblib.Parallel(n_jobs=n_jobs, return_as="generator" if streams else "list")
+    results = []
+    with progress_bar(label, len(jobs), progress) as bar:
+        for result in parallel(joblib.delayed(_job)(work, job) for job in jobs):
+            results.append(result)
+            bar.update()
+    return results

@@ -1,0 +1,74 @@
+"""Results as tables, for a terminal and for Jupyter."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+HEAD_ROWS = 10  # how much of a long result is shown
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return f"{value:.4f}" if value == 0 or 1e-3 <= abs(value) < 1e4 else f"{value:.3g}"
+    return str(value)
+
+
+def _markup(text: str) -> str:
+    """Escape HTML, and isolate each dollar sign, between which MathJax would typeset."""
+    return escape(text).replace("$", "<span>$</span>")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A title, rows that share their keys, and notes below."""
+
+    title: str
+    rows: Sequence[Mapping[str, Any]]
+    notes: Sequence[str] = ()
+
+    def _grid(self) -> list[list[str]]:
+        if not self.rows:
+            return []
+        return [list(self.rows[0]), *([_cell(v) for v in row.values()] for row in self.rows)]
+
+    def text(self) -> str:
+        grid = self._grid()
+        columns = []
+        for key, *cells in zip(*grid, strict=True):
+            width = max(map(len, [key, *cells]))
+            words = any(isinstance(row[key], str) for row in self.rows)
+            columns.append([c.ljust(width) if words else c.rjust(width) for c in [key, *cells]])
+        lines = ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
+        return "\n".join([self.title, *lines, *self.notes])
+
+    def html(self) -> str:
+        body = ""
+        for number, line in enumerate(self._grid()):
+            tag = "td" if number else "th"
+            body += "<tr>" + "".join(f"<{tag}>{_markup(c)}</{tag}>" for c in line) + "</tr>"
+        notes = "".join(f"<p>{_markup(note)}</p>" for note in self.notes)
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f"<p><strong>{_markup(self.title)}</strong></p><table>{body}</table>{notes}</div>"
+        )
+
+
+class Tabular(ABC):
+    """A result that shows itself as a table."""
+
+    @abstractmethod
+    def _table(self) -> Table: ...
+
+    def summary(self) -> str:
+        """The result as readable text."""
+        return self._table().text()
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()

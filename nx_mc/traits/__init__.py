@@ -1,0 +1,1 @@
+"""Traits beside node attributes: regression, correlation structures and clustering."""
