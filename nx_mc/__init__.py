@@ -10,7 +10,11 @@ from nx_mc.prediction.baselines import (
     preferential_attachment,
     resource_allocation_index,
 )
+from nx_mc.prediction.comparison import Comparison, compare_predictors
 from nx_mc.prediction.latent import matching_centrality
+from nx_mc.prediction.rivals import hierarchical_random_graph, stochastic_block_model
+from nx_mc.prediction.splitting import split_edges
+from nx_mc.prediction.stacking import stacked_matching_centrality
 from nx_mc.prediction.top import top_links
 from nx_mc.support.errors import (
     ConvergenceWarning,
@@ -24,6 +28,7 @@ from nx_mc.support.errors import (
 __version__ = "0.1.0"
 
 __all__ = [
+    "Comparison",
     "ConvergenceWarning",
     "InputError",
     "InputWarning",
@@ -33,12 +38,17 @@ __all__ = [
     "TooLargeError",
     "Traits",
     "common_neighbor_count",
+    "compare_predictors",
     "degree_product",
     "fit",
+    "hierarchical_random_graph",
     "jaccard_coefficient",
     "matching_centrality",
     "matching_centrality_graph",
     "preferential_attachment",
     "resource_allocation_index",
+    "split_edges",
+    "stacked_matching_centrality",
+    "stochastic_block_model",
     "top_links",
 ]

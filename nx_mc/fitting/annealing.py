@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import log
 
 import numpy as np
 from scipy.optimize import minimize
@@ -83,7 +84,7 @@ class _Mover:
         anyone = self.rng.integers(own.start, own.stop, shape)
         lender = np.where((last > first) & (self.rng.random(shape) < 0.5), neighbour, anyone)
         places = traits[np.arange(len(traits))[:, None, None], lender]
-        jitter = np.exp(self.rng.uniform(*np.log(_JITTERS), (*shape, 1)))
+        jitter = np.exp(self.rng.uniform(log(_JITTERS[0]), log(_JITTERS[1]), (*shape, 1)))
         places += jitter * self.rng.standard_normal(places.shape)
         places[:, 0] = traits[:, batch]
         return places

@@ -173,7 +173,7 @@ def fit(
         Whether to write the fit to `G`, under attribute names that start with `prefix`.
     seed : int, None, Generator or RandomState
     sampled : bool, optional
-        Whether to estimate the non-links' term from samples. By default, above 3 million pairs.
+        Whether to estimate the non-links' term from samples. By default, above a million pairs.
     n_jobs : int, optional
         Threads; by default all cores. The result does not depend on it.
     progress : bool, optional

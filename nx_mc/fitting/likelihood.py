@@ -24,7 +24,7 @@ _TILE = 384  # a float32 tile and its scratch copy fit a core's own cache
 _BLOCK = 128  # side of a sampled block
 _BLOCKS_PER_TASK = 16
 _LINKS_PER_TASK = 2**14
-_EXACT_PAIRS = 3_000_000  # about where an exact fit passes five seconds
+_EXACT_PAIRS = 1_000_000  # past this, sampling is several times quicker and as accurate
 NEVER = -1e4  # the logit of a pair that does not count
 
 # Past these logits exp() overflows, or leaves denormal numbers that slow every later product.

@@ -1,6 +1,7 @@
 """The Bayesian estimator: a Gaussian posterior per trait, by stochastic gradients."""
 
 from collections.abc import Callable
+from copy import copy, deepcopy
 
 import numpy as np
 
@@ -20,6 +21,8 @@ _TOLERANCE = 0.003  # gain over a window, relative to the objective, that counts
 _COOLING_STEPS = 80  # the rate then falls to nothing, which averages the noise away
 _WARM_VARIANCE = 0.25  # least prior variance in the first window, while nodes find their places
 _LEAST_SIGNAL = 0.2  # variance between nodes over variance within, below which a dimension goes
+_THIN = 0.6  # a direction with less than this of the variance of the next is put on trial
+_BEND_PRICE = 0.5  # it goes if the fit loses less than this share of the divergence saved
 _SMALL_GRAPH_PAIRS = 20_000  # below this, more draws a step cost next to nothing
 _MOST_DRAWS = 4
 _NOISE_OFFSETS = 100_003  # noise is read at a random offset of one table: drawing it is slow
@@ -46,7 +49,7 @@ class _Ascent:
         first = self.rng.integers(_NOISE_OFFSETS)
         return self.table[first : first + self.draws * means.size].reshape(-1, *means.shape)
 
-    def step(self, noise: Array, rate: float, floor: float, value: bool) -> float:
+    def step(self, noise: Array, rate: float, floor: float, value: bool) -> Array:
         posterior, n = self.posterior.values, self.pairs.shape[0]
         coupled = len(posterior) > COUPLING
         sd = np.exp(posterior[LOG_SD])
@@ -70,17 +73,17 @@ class _Ascent:
         self.shift.step(gradient[MEAN, :, :1].sum(axis=0), rate)
         divergence = self.prior.divergence(posterior, sd, gradient, floor)
         self.posterior.step(gradient, rate)
-        return float(loss.mean()) + divergence
+        return np.array([loss.mean(), divergence])
 
     def run(self, rates: Array, floor: float, tick: Callable[[], object]) -> Array:
-        """Step at these rates, in pairs with opposite noise; give every other pair's objective."""
+        """Step at these rates, in pairs with opposite noise; give the mean loss and divergence."""
         values = []
         for number, rate in enumerate(rates[::2].tolist()):
             noise, value = self.noise(), number % 2 == 1
             both = self.step(noise, rate, floor, value) + self.step(-noise, rate, floor, value)
             values += [both / 2] * value
             tick()
-        return np.array(values)
+        return np.mean(values, axis=0)
 
     def gaussians(self) -> Gaussians:
         posterior = self.posterior.values.astype(float)
@@ -98,12 +101,33 @@ class _Ascent:
         idle = np.prod(signals, axis=0) ** (1 / len(signals)) < _LEAST_SIGNAL
         idle[0] = False
         if idle.any():
-            offset = traits.mean[:, idle] - traits.mean[:, idle].mean(axis=0)
-            lost = (np.square(offset) + traits.variance[:, idle]).sum(axis=1)
-            self.posterior.values[MEAN, :, 0] -= lost
-            self.posterior.take(np.flatnonzero(~idle), axis=2)
-            self.prior = self.prior.take(np.flatnonzero(~idle))
+            self._drop(idle)
         return bool(idle.any())
+
+    def _drop(self, idle: Array) -> None:
+        """Remove dimensions, and take the distance they added out of the centralities."""
+        traits = self.gaussians()
+        offset = traits.mean[:, idle] - traits.mean[:, idle].mean(axis=0)
+        lost = (np.square(offset) + traits.variance[:, idle]).sum(axis=1)
+        self.posterior.values[MEAN, :, 0] -= lost
+        self.posterior.take(np.flatnonzero(~idle), axis=2)
+        self.prior = self.prior.take(np.flatnonzero(~idle))
+
+    def flattened(self) -> "_Ascent | None":
+        """A copy without the thinnest direction, if that is thin enough to be a mere bend."""
+        positions = self.posterior.values[MEAN, :, 1:]
+        if positions.shape[1] < 2:
+            return None
+        spreads, axes = np.linalg.eigh(sum(np.cov(positions[r].T) for r in roles(self.pairs)))
+        if spreads[0] > _THIN * spreads[1]:
+            return None
+        other = copy(self)
+        other.posterior, other.shift = Adam(self.posterior.values.copy()), deepcopy(self.shift)
+        posterior = other.posterior.values
+        posterior[MEAN, :, 1:] = positions @ axes
+        posterior[LOG_SD:, :, 1:] = posterior[LOG_SD:, :, 1:] @ np.square(axes)
+        other._drop(np.arange(posterior.shape[2]) == 1)
+        return other
 
 
 def fit_variational(
@@ -116,11 +140,19 @@ def fit_variational(
     ascent.run(steady, _WARM_VARIANCE, tick)
     previous, converged = np.inf, False
     for _ in range(_MOST_WINDOWS):
-        objective = ascent.run(steady, 0.0, tick).mean()
+        terms = ascent.run(steady, 0.0, tick)
+        objective = terms.sum()
         pruned = dim is None and ascent.prune()
         converged = not pruned and bool(previous - objective < _TOLERANCE * abs(objective))
         if converged:
             break
         previous = objective
+    while dim is None and (flat := ascent.flattened()) is not None:
+        # A line of nodes can settle as an arc, which no small step straightens.
+        flat.run(steady, 0.0, tick)
+        trial = flat.run(steady, 0.0, tick)
+        if trial[0] - terms[0] >= _BEND_PRICE * (terms[1] - trial[1]):
+            break
+        ascent, terms = flat, trial
     ascent.run(np.linspace(_RATE, 0, _COOLING_STEPS, endpoint=False), 0.0, tick)
     return ascent.gaussians(), converged

@@ -39,3 +39,9 @@ def rank(links: Array, non_links: Array, weight: float = 1.0) -> Ranking:
         cutoff=float(levels[last : last + 2].mean()),
         true_positive_rate=float((found[last] - surplus * hits[last]) / len(links)),
     )
+
+
+def mean_and_error(values: Array) -> tuple[float, float]:
+    """The mean and its standard error, which is NaN for a single value."""
+    error = values.std(ddof=1) / len(values) ** 0.5 if len(values) > 1 else np.nan
+    return float(values.mean()), float(error)

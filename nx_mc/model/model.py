@@ -19,7 +19,6 @@ MATRIX_CELLS = 100_000_000  # 800 MB
 SAMPLE_PAIRS = 200_000_000  # about half a minute
 _STATISTICS_PAIRS = 2_000_000  # non-links behind the fit statistics; more are sampled
 _INTERVAL_DRAWS = 4096
-_INTERVAL_WIDENING = 1.0
 
 
 def read_only(values: Array) -> Array:
@@ -185,8 +184,7 @@ class Model(Tabular):
         noise = _fixed_noise(1 + self.dim) * np.sqrt(a.variance + b.variance)
         gap = np.abs(a.mean - b.mean)[:, 1:] + noise[:, 1:]
         logits = a.mean[0, 0] + b.mean[0, 0] + noise[:, 0] - np.square(gap).sum(axis=1)
-        low, middle, high = np.quantile(logits, [tail, 0.5, 1 - tail])
-        low, high = expit(middle + _INTERVAL_WIDENING * (np.array([low, high]) - middle))
+        low, high = expit(np.quantile(logits, [tail, 1 - tail]))
         mean = self.probability(u, v)
         return min(float(low), mean), max(float(high), mean)
 
@@ -284,7 +282,7 @@ class Model(Tabular):
         }
         notes = {
             "The likelihood has no maximum (perfect separation): the traits were kept finite, but "
-            "their scale means little. Pass penalty=0.25, or use method='bayes'.": estimation.separated,
+            "their scale means little. Pass penalty=0.25.": estimation.separated,
             "The fit sampled the non-links.": estimation.sampled,
             "The statistics are estimated from sampled non-links.": self._statistics[3],
         }

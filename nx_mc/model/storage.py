@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from operator import itemgetter
 from typing import Any
@@ -128,6 +128,7 @@ def _serialise(state: State, prefix: str) -> tuple[dict[str, Any], list[str], Ar
         "nodes": len(network.nodes),
         "labels": list(columns),
         "self_loops": network.self_loops,
+        "grouped_by": network.grouped_by if isinstance(network.grouped_by, str | int) else None,
         "estimation": asdict(state.estimation),
         "origins": [origin.tolist() for origin in form.origins],
         "axes": [axes.tolist() for axes in form.axes],
@@ -215,11 +216,9 @@ def links_among(G: nx.Graph, network: Network) -> Array:
     return links[:, (links >= 0).all(axis=0) & (G.is_directed() | (links[0] != links[1]))]
 
 
-def _network(
-    G: nx.Graph, prefix: str, header: dict[str, Any], details: Any, new: Collection[Node]
-) -> Network:
+def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> Network:
     ours = set(_node_keys(G, prefix))
-    nodes = [n for n, data in G.nodes.items() if n not in new and not ours.isdisjoint(data)]
+    nodes = [n for n, data in G.nodes.items() if not ours.isdisjoint(data)]
     if len(nodes) != details["nodes"]:
         raise NoCurrentFit(
             f"The stored fit is of {details['nodes']} nodes, but {len(nodes)} carry traits: nodes "
@@ -240,6 +239,7 @@ def _network(
         sides=labels.get("side"),
         self_loops=details["self_loops"],
         groups=labels.get("group"),
+        grouped_by=details["grouped_by"],
         **lists,
     )
 
@@ -251,12 +251,12 @@ def _with_current_links(G: nx.Graph, network: Network, fingerprint: str) -> Netw
     return network
 
 
-def read(G: nx.Graph, prefix: str = PREFIX, new: Collection[Node] = ()) -> State:
-    """The stored fit, if the links among its nodes are unchanged. Nodes in `new` are ignored."""
+def read(G: nx.Graph, prefix: str = PREFIX) -> State:
+    """The stored fit, if the links among its nodes are unchanged."""
     require_graph(G)
     header, details = _header(G, prefix)
     try:
-        network = _network(G, prefix, header, details, new)
+        network = _network(G, prefix, header, details)
         dim, estimation = int(header["dim"]), Estimation(**details["estimation"])
         uncertain = estimation.method == "bayes"
         keys = [f"{prefix}_fit_{name}" for name in details["labels"]]
@@ -286,10 +286,10 @@ def read(G: nx.Graph, prefix: str = PREFIX, new: Collection[Node] = ()) -> State
     return State(network, form, traits, sds, estimation)
 
 
-def read_current(G: nx.Graph, prefix: str = PREFIX, new: Collection[Node] = ()) -> State | None:
-    """The stored fit if it is of exactly the nodes not in `new`, and their links; else None."""
+def read_current(G: nx.Graph, prefix: str = PREFIX) -> State | None:
+    """The stored fit if it is of exactly the nodes and links of `G`; else None."""
     try:
-        state = read(G, prefix, new)
+        state = read(G, prefix)
     except NoCurrentFit:
         return None
-    return state if len(state.network.nodes) == sum(node not in new for node in G) else None
+    return state if len(state.network.nodes) == len(G) else None

@@ -1,5 +1,6 @@
 """Node labels and their places in the source-by-target matrix."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -25,6 +26,7 @@ class Network:
     sides: Array | None = None
     self_loops: bool = False
     groups: Array | None = None
+    grouped_by: Hashable = None  # the node attribute that `groups` came from
     barred_groups: Array = field(default_factory=_no_pairs)
     forbidden: Array = field(default_factory=_no_pairs)
     unknown: Array = field(default_factory=_no_pairs)

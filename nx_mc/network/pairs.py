@@ -130,20 +130,23 @@ class Pairs:
         eligible = self.possible(i, j) & ~self.linked(i, j)
         return eligible & (i != j) if self.square else eligible
 
-    def absent(self, i: Array, j: Array) -> Array:
-        """Whether the pair is an observed non-link."""
-        return self.counted(i, j) & ~self.linked(i, j)
-
     def blocks(self) -> Iterator[tuple[Array, Array]]:
         """Every pair once, in row order, a block at a time."""
         total = self.shape[0] * self.shape[1]
         for start in range(0, total, BLOCK_PAIRS):
             yield self.cells(np.arange(start, min(start + BLOCK_PAIRS, total)))
 
-    def non_links(self, limit: int, rng: np.random.Generator) -> tuple[Array, Array, float]:
+    def non_links(
+        self, limit: int, rng: np.random.Generator, loops: bool = True
+    ) -> tuple[Array, Array, float]:
         """All observed non-links, or a uniform sample of `limit`; and how many each stands for."""
+
+        def absent(i: Array, j: Array) -> Array:
+            eligible = ~self.linked(i, j) if loops else self.candidate(i, j)
+            return self.code(i, j)[eligible & self.counted(i, j)]
+
         if self.size <= 2 * limit:
-            codes = np.concatenate([self.code(i, j)[self.absent(i, j)] for i, j in self.blocks()])
+            codes = np.concatenate([absent(i, j) for i, j in self.blocks()])
             total = float(len(codes))
             if total > limit:
                 codes = rng.choice(codes, limit, replace=False)
@@ -151,8 +154,9 @@ class Pairs:
             found: list[Array] = []
             while sum(map(len, found)) < limit and len(found) < _SAMPLING_ROUNDS:
                 i, j = self.cells(rng.integers(self.shape[0] * self.shape[1], size=limit))
-                found.append(self.code(i, j)[self.absent(i, j)])
+                found.append(absent(i, j))
             codes = np.concatenate(found)
             total = self.shape[0] * self.shape[1] * len(codes) / (limit * len(found))
             codes = codes[:limit]
-        return *np.divmod(np.sort(codes), self.shape[1]), total / max(len(codes), 1)
+        codes = np.unique(codes)
+        return *np.divmod(codes, self.shape[1]), total / max(len(codes), 1)

@@ -41,7 +41,7 @@ def read_groups(G: nx.Graph, name: Any) -> tuple[Array, dict[Hashable, int]]:
         raise InputError("groups must be the name of a node attribute, such as groups='guild'.")
     labels = [data.get(name) for data in G.nodes.values()]
     if all(label is None for label in labels):
-        raise unknown_attribute(G, name)
+        raise unknown_attribute(G.nodes.values(), name)
     for node, label in zip(G, labels, strict=True):
         if label is None or not isinstance(label, Hashable) or label != label:
             raise InputError(f"Node {node!r} has no usable group in {name!r}. Give it one.")
@@ -62,6 +62,7 @@ def _with_exclusions(
     network = replace(
         network,
         groups=numbers,
+        grouped_by=groups,
         barred_groups=look_up(of_groups, group_index, "forbidden"),
         forbidden=look_up(of_nodes, index, "forbidden"),
         unknown=read_pairs(() if unknown is None else unknown, index, "unknown"),

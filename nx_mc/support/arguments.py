@@ -1,7 +1,7 @@
 """Checks of the arguments that many public functions share."""
 
 import difflib
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -69,9 +69,9 @@ def node_list(G: nx.Graph, nodes: Any, name: str) -> list[Node]:
     return list(dict.fromkeys(found))
 
 
-def unknown_attribute(G: nx.Graph, name: Any) -> InputError:
+def unknown_attribute(records: Iterable[Mapping[Any, Any]], name: Any) -> InputError:
     """The error for a node attribute that no node has, with the names that come close."""
-    known = list(dict.fromkeys(str(key) for data in G.nodes.values() for key in data))
+    known = list(dict.fromkeys(str(key) for data in records for key in data))
     by_case = {key.casefold(): key for key in known}
     near = [by_case[key] for key in difflib.get_close_matches(str(name).casefold(), by_case)]
     hint = f"Did you mean {' or '.join(map(repr, near))}?" if near else f"Nodes have {known[:20]}."

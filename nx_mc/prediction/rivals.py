@@ -1,0 +1,108 @@
+"""The two methods that the paper compares itself with, as link predictors."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.prediction.dendrograms import Dendrogram
+from nx_mc.prediction.driver import Scored, network_of, read_ebunch, requested, scored
+from nx_mc.prediction.partitions import Blocks
+from nx_mc.support.arguments import Array, Seed, generator, require_graph, whole_number
+from nx_mc.support.errors import refuse_above
+from nx_mc.support.runtime import progress_bar
+
+MOST_NODES = 500  # a few minutes
+_CHAINS = 4  # both samplers can stick in one mode
+
+
+def _average(
+    sampler: type[Dendrogram] | type[Blocks],
+    G: nx.Graph,
+    ebunch: Any,
+    samples: int,
+    seed: Seed,
+    progress: bool | None,
+) -> Iterator[Scored]:
+    """Average over chains that each burn in for as long as they then sample."""
+    require_graph(G)
+    if G.is_directed():
+        raise nx.NetworkXNotImplemented(
+            "This predictor is for undirected graphs. Use matching_centrality or G.to_undirected()."
+        )
+    instead = "Use matching_centrality or stacked_matching_centrality."
+    refuse_above(MOST_NODES, len(G), "nodes", "This MCMC sampler", instead)
+    ends, network, rng = read_ebunch(G, ebunch), network_of(G), generator(seed)
+    each = -(-whole_number(samples, "samples", 1) // _CHAINS)
+    adjacency = np.zeros((len(G), len(G)), dtype=bool)
+    adjacency[tuple(network.links)] = True
+    total = np.zeros(adjacency.shape)
+    with progress_bar("Sampling", 2 * each * _CHAINS, progress) as bar:
+        for _ in range(_CHAINS):
+            chain = sampler(adjacency, rng)
+            for number in range(2 * each):
+                chain.advance(chain.sweep)
+                if number >= each:
+                    total += chain.probabilities()
+                bar.update()
+    np.fill_diagonal(total, 0)
+
+    def scorer(i: Array, j: Array) -> Array:
+        return total[tuple(network.numbers(i, j))] / (each * _CHAINS)
+
+    return scored(network, requested(network, ends), scorer)
+
+
+def hierarchical_random_graph(
+    G: nx.Graph,
+    ebunch: Any = None,
+    *,
+    samples: int = 400,
+    seed: Seed = 0,
+    progress: bool | None = None,
+) -> Iterator[Scored]:
+    """Yield link probabilities averaged over `samples` dendrograms, drawn by their likelihood.
+
+    The method is that of Clauset, Moore and Newman (2008).
+
+    Raises
+    ------
+    NetworkXNotImplemented
+        If `G` is directed.
+    TooLargeError
+        Above 500 nodes.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> G = nx.barbell_graph(4, 0)
+    >>> G.remove_edge(0, 1)
+    >>> nx_mc.top_links(G, 1, predictor=nx_mc.hierarchical_random_graph)[0][:2]
+    (0, 1)
+    """
+    return _average(Dendrogram, G, ebunch, samples, seed, progress)
+
+
+def stochastic_block_model(
+    G: nx.Graph,
+    ebunch: Any = None,
+    *,
+    samples: int = 400,
+    seed: Seed = 0,
+    progress: bool | None = None,
+) -> Iterator[Scored]:
+    """Yield link reliabilities averaged over `samples` partitions, drawn from their posterior.
+
+    The method is that of Guimerà and Sales-Pardo (2009). Limits are those of
+    `hierarchical_random_graph`.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> G = nx.barbell_graph(5, 0)
+    >>> G.remove_edge(0, 1)
+    >>> nx_mc.top_links(G, 1, predictor=nx_mc.stochastic_block_model)[0][:2]
+    (0, 1)
+    """
+    return _average(Blocks, G, ebunch, samples, seed, progress)
