@@ -1,6 +1,9 @@
 """The matching-centrality model of Rohr, Naisbit, Mazza and Bersier, for NetworkX graphs."""
 
 from nx_mc.fitting.fit import fit
+from nx_mc.forecasting.forecast import forecast, forecast_links
+from nx_mc.forecasting.result import Forecast
+from nx_mc.forecasting.validation import ForecastValidation, validate_forecast
 from nx_mc.model.model import Model, Traits
 from nx_mc.model.simulation import matching_centrality_graph
 from nx_mc.prediction.baselines import (
@@ -24,31 +27,52 @@ from nx_mc.support.errors import (
     StoredFitError,
     TooLargeError,
 )
+from nx_mc.traits.clustering import clusters, linkage, trait_distance
+from nx_mc.traits.mantel import MantelTest, mantel_test
+from nx_mc.traits.phylogenetic import Phylogenetic
+from nx_mc.traits.regression import Regression, TraitRegressions, explain_traits, regress
+from nx_mc.traits.spatial import Spatial
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Comparison",
     "ConvergenceWarning",
+    "Forecast",
+    "ForecastValidation",
     "InputError",
     "InputWarning",
+    "MantelTest",
     "MissingExtraError",
     "Model",
+    "Phylogenetic",
+    "Regression",
+    "Spatial",
     "StoredFitError",
     "TooLargeError",
+    "TraitRegressions",
     "Traits",
+    "clusters",
     "common_neighbor_count",
     "compare_predictors",
     "degree_product",
+    "explain_traits",
     "fit",
+    "forecast",
+    "forecast_links",
     "hierarchical_random_graph",
     "jaccard_coefficient",
+    "linkage",
+    "mantel_test",
     "matching_centrality",
     "matching_centrality_graph",
     "preferential_attachment",
+    "regress",
     "resource_allocation_index",
     "split_edges",
     "stacked_matching_centrality",
     "stochastic_block_model",
     "top_links",
+    "trait_distance",
+    "validate_forecast",
 ]

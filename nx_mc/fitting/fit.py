@@ -122,6 +122,13 @@ def current_or_new(G: nx.Graph, options: dict[str, Any]) -> State:
     return stored or estimator.fit(read_network(G, **structure))
 
 
+def network_to_refit(G: nx.Graph, options: dict[str, Any]) -> Network:
+    """`G` as the options describe it or, if they do not, as its current stored fit does."""
+    structure = split_options(options)[0]
+    stored = None if structure else storage.read_current(G, options.get("prefix", storage.PREFIX))
+    return stored.in_order_of(G).network if stored else read_network(G, **structure)
+
+
 def fit(
     G: nx.Graph,
     dim: int | Literal["auto"] = "auto",

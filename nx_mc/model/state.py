@@ -54,6 +54,10 @@ class State:
         sources = of(0)
         return sources, sources if self.network.kind == "undirected" else of(1)
 
+    def scaled_matching(self, role: int) -> Array:
+        """Positions whose squared distance is the matching term."""
+        return self.traits[role][:, 1:] * np.sqrt(self.form.lambdas)
+
     def in_order_of(self, nodes: Iterable[Node]) -> "State":
         """The same fit, with its nodes numbered in another order."""
         old = self.network

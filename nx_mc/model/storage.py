@@ -15,6 +15,7 @@ from nx_mc.model.form import Form
 from nx_mc.model.state import Estimation, State
 from nx_mc.network.network import Network
 from nx_mc.network.reading import read_links
+from nx_mc.network.variant import own_labels
 from nx_mc.support.arguments import Array, Node, require_graph
 from nx_mc.support.errors import InputError, StoredFitError, warn
 
@@ -231,13 +232,15 @@ def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> 
     labels = dict(zip(details["labels"], columns[order].T.astype(np.int64), strict=True))
     if header["kind"] == "bipartite" and set(labels["side"].tolist()) != {0, 1}:
         raise _damaged(f"'{prefix}_fit_side' is not 0 or 1")
+    ordered = tuple(nodes[k] for k in order)
     lists = {name: np.array(details[name], dtype=np.int64) for name in _PAIR_LISTS}
     return Network(
-        nodes=tuple(nodes[k] for k in order),
+        nodes=ordered,
         kind=header["kind"],
         links=np.empty((2, 0), dtype=np.int64),
         sides=labels.get("side"),
         self_loops=details["self_loops"],
+        side_labels=own_labels(G, ordered, labels.get("side")),
         groups=labels.get("group"),
         grouped_by=details["grouped_by"],
         **lists,

@@ -25,6 +25,7 @@ class Network:
     links: Array
     sides: Array | None = None
     self_loops: bool = False
+    side_labels: tuple[Hashable, ...] = ()  # what `bipartite` calls sides 0 and 1, if anything
     groups: Array | None = None
     grouped_by: Hashable = None  # the node attribute that `groups` came from
     barred_groups: Array = field(default_factory=_no_pairs)

@@ -11,7 +11,7 @@ import numpy as np
 
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import look_up, pair_chunks, read_pairs
-from nx_mc.network.variant import decide
+from nx_mc.network.variant import decide, own_labels
 from nx_mc.support.arguments import Array, Node, require_graph, unknown_attribute
 from nx_mc.support.errors import InputError, warn
 
@@ -109,7 +109,9 @@ def read_network(
         raise InputError(f"self_loops=True needs a directed graph, and this one is {kind}.")
     if self_loops is None:
         self_loops = kind == "directed" and bool(np.any(links[0] == links[1]))
-    network = Network(tuple(G), kind, links, sides, bool(self_loops))
+    network = Network(
+        tuple(G), kind, links, sides, bool(self_loops), own_labels(G, tuple(G), sides)
+    )
     if groups is None and forbidden is None and unknown is None:
         return network
     return _with_exclusions(G, network, groups, forbidden, unknown)

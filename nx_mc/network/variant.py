@@ -1,6 +1,6 @@
 """The one place that decides whether a graph is undirected, directed or bipartite."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from numbers import Real
 from typing import Any
 
@@ -31,6 +31,16 @@ def side_label(value: Any) -> Hashable:
     if isinstance(value, Real | np.bool_):
         return float(value) if value == value else None
     return value if isinstance(value, Hashable) else repr(value)
+
+
+def own_labels(G: nx.Graph, nodes: Sequence[Node], sides: Array | None) -> tuple[Hashable, ...]:
+    """What the `bipartite` attribute calls side 0 and side 1; nothing if it does not tell."""
+    if sides is None:
+        return ()
+    labels = tuple(
+        side_label(G.nodes[nodes[(sides == k).argmax()]].get("bipartite")) for k in (0, 1)
+    )
+    return labels if len(set(labels) - {None}) == 2 else ()
 
 
 def _labelled_sides(G: nx.Graph) -> Array | None:

@@ -12,10 +12,9 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from nx_mc.fitting.fit import Estimator, split_options
-from nx_mc.model import storage
+from nx_mc.fitting.fit import Estimator, network_to_refit, split_options
 from nx_mc.network.network import Network
-from nx_mc.prediction.driver import Scored, Scorer, network_of, read_ebunch, requested, scored
+from nx_mc.prediction.driver import Scored, Scorer, read_ebunch, requested, scored
 from nx_mc.prediction.features import Features
 from nx_mc.prediction.splitting import hideable
 from nx_mc.support.arguments import Array, child_seed, generator
@@ -124,9 +123,5 @@ def stacked_matching_centrality(
     True
     """
     ends = read_ebunch(G, ebunch)
-    structure, estimator = split_options(fit_options)
-    stored = (
-        None if structure else storage.read_current(G, fit_options.get("prefix", storage.PREFIX))
-    )
-    network = stored.in_order_of(G).network if stored else network_of(G, **structure)
+    network, estimator = network_to_refit(G, fit_options), split_options(fit_options)[1]
     return scored(network, requested(network, ends), _scorer(network, estimator))

@@ -1,0 +1,155 @@
+"""`forecast`: the links of nodes that the fit has not seen."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.forecasting.blending import check_inputs, check_regressor, predict_traits
+from nx_mc.forecasting.inputs import Inputs
+from nx_mc.forecasting.joining import Joining, new_records
+from nx_mc.forecasting.mixture import Mixture
+from nx_mc.forecasting.result import Forecast
+from nx_mc.model.model import MATRIX_CELLS, Model, Traits
+from nx_mc.model.state import State
+from nx_mc.network.network import Network
+from nx_mc.support.arguments import Array, Node, generator, require_graph
+from nx_mc.support.errors import refuse_above
+from nx_mc.traits.correlation import Correlation, require_correlation
+from nx_mc.traits.covariates import attribute_names
+from nx_mc.traits.sides import chosen_roles
+
+
+def _refined(belief: Mixture, state: State, joined: Network, role: int) -> Mixture:
+    """Take in the links that new nodes already have to fitted ones."""
+    fitted = state.network.pairs.shape
+    A = (joined.pairs.adjacency.T.tocsr() if role else joined.pairs.adjacency)[fitted[role] :]
+    A = A[:, : fitted[1 - role]]
+    linked = np.flatnonzero(np.diff(A.indptr))
+    refined = [
+        belief[row : row + 1].given_links(state.gaussians[1 - role][A[[row]].indices])
+        for row in linked
+    ]
+    rows = np.arange(len(belief))
+    rows[linked] = len(belief) + np.arange(len(linked))
+    return Mixture.stack([belief, *refined])[rows]
+
+
+def _block(state: State, beliefs: dict[int, Mixture], role: int) -> Array:
+    """The probabilities between the new nodes of a role and all nodes of the other."""
+    other = role if state.network.kind == "undirected" else 1 - role
+    partners = [Mixture.single(state.gaussians[other])] + [
+        beliefs[r] for r in beliefs if r == other
+    ]
+    return np.hstack([beliefs[role].probabilities(part) for part in partners])
+
+
+def _with_new_nodes(joining: Joining, joined: Network) -> nx.Graph:
+    """The user's graph with the new nodes, labelled by side as the others are."""
+    G = joining.G.copy()
+    G.add_nodes_from(joining.new.items())
+    if joined.sides is not None and joined.side_labels:
+        firsts = (joined.nodes[(joined.sides == side).argmax()] for side in (0, 1))
+        labels = [G.nodes[node]["bipartite"] for node in firsts]
+        for node in joining.new:
+            G.nodes[node]["bipartite"] = labels[joined.sides[joined.index[node]]]
+    return G
+
+
+def forecast(
+    G: nx.Graph,
+    new_nodes: Any,
+    covariates: Any = (),
+    *,
+    correlation: Correlation | None = None,
+    regressor: Any = None,
+    side: Any = None,
+    **fit_options: Any,
+) -> Forecast:
+    """Predict the traits and links of new nodes from their attributes. `G` is not changed.
+
+    The network is fitted without the new nodes, the traits are learnt from the attributes, and
+    link probabilities are averaged over the uncertainty of the predicted traits. Links that a new
+    node already has in `G` refine its traits; its other pairs count as unknown.
+
+    Parameters
+    ----------
+    G : any NetworkX graph
+    new_nodes : nodes of `G`, or a dict from new nodes to dicts of attributes
+    covariates : attribute name, or several
+        Numbers, booleans, categories or vectors. Missing values are imputed, with a warning.
+    correlation : Spatial or Phylogenetic, optional
+        The new nodes need coordinates, ranks, or a tip in the tree.
+    regressor : "gls" or a scikit-learn regressor, optional
+        "gls" is the paper's method. The default blends a Gaussian process, similar nodes and no
+        attributes at all, by how well each forecasts the nodes already there.
+    side : optional
+        Bipartite: the side of the new nodes, if neither their `bipartite` attribute nor the
+        covariates tell. Directed: "out" or "in", to forecast one role only.
+    **fit_options
+        As for `fit`. Without them, a current stored fit is reused.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> result = nx_mc.forecast(nx.karate_club_graph(), {"Ann": {"club": "Officer"}}, "club")
+    >>> result.probability("Ann", 33) > result.probability("Ann", 0)
+    True
+    """
+    require_graph(G)
+    require_correlation(correlation)
+    check_regressor(regressor)
+    names, new = attribute_names(covariates), new_records(G, new_nodes)
+    instead = "Forecast the new nodes in batches."
+    refuse_above(MATRIX_CELLS, len(new) * len(G), "pairs", "A forecast", instead)
+    joining = Joining(G, new, fit_options)
+    asked = chosen_roles(joining.network, side)
+    joined, fitted = joining.joined(side, names, correlation), joining.network.pairs.shape
+
+    inputs: dict[int, Inputs] = {}
+    for role in chosen_roles(joined, None):
+        if joined.kind == "directed" and role:
+            inputs[role] = inputs[0]
+        elif joined.pairs.shape[role] > fitted[role]:
+            nodes = joined.labels(joined.members[role])
+            records = {node: new[node] if node in new else G.nodes[node] for node in nodes}
+            inputs[role] = Inputs.read(records, fitted[role], names, correlation)
+            check_inputs(inputs[role], regressor)
+
+    state, rng = joining.fit(), generator(fit_options.get("seed", 0))
+    beliefs = {}
+    for role, data in inputs.items():
+        rows = np.arange(fitted[role], len(data.nodes))
+        belief = predict_traits(state, role, data, regressor, data.known, rows, rng)
+        beliefs[role] = _refined(belief, state, joined, role)
+
+    def traits(role: int) -> Traits:
+        if role not in beliefs:
+            return Traits._of([], state.traits[role][:0])
+        values = state.form.constrained(role, beliefs[role].traits())
+        return Traits._of(inputs[role].nodes[fitted[role] :], values)
+
+    a, b = (
+        _block(state, beliefs, r) if r in beliefs and r in asked else np.empty((0, 0))
+        for r in (0, 1)
+    )
+    sources, targets = traits(0), traits(0 if joined.kind == "undirected" else 1)
+    return Forecast(
+        Model(state), sources, targets, _with_new_nodes(joining, joined), joined, (a, b)
+    )
+
+
+def forecast_links(
+    G: nx.Graph,
+    new_nodes: Any,
+    covariates: Any = (),
+    *,
+    correlation: Correlation | None = None,
+    regressor: Any = None,
+    side: Any = None,
+    **fit_options: Any,
+) -> Iterator[tuple[Node, Node, float]]:
+    """Yield `(u, v, probability)` for the pairs of a `forecast`, which takes the same arguments."""
+    choices = {"correlation": correlation, "regressor": regressor, "side": side}
+    return iter(forecast(G, new_nodes, covariates, **choices, **fit_options))

@@ -1,0 +1,152 @@
+"""Ways to predict nodes' traits from their attributes.
+
+A learner is a function of the rows it may learn from and the rows to predict.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import clone
+from sklearn.ensemble import ExtraTreesRegressor
+from sklearn.preprocessing import normalize
+
+from nx_mc.fitting.likelihood import cuts
+from nx_mc.forecasting.inputs import Inputs, impute
+from nx_mc.forecasting.mixture import Mixture
+from nx_mc.forecasting.process import Process, thinned
+from nx_mc.model.posterior import Gaussians
+from nx_mc.support.arguments import Array, child_seed
+from nx_mc.traits import gls
+from nx_mc.traits.covariates import design
+
+Learner: TypeAlias = Callable[[Array, Array], Mixture]
+
+FOLDS = 5
+_POPULATION = 200  # nodes that stand for all
+_ANALOGUES = 50  # most nodes that lend their traits to one new node
+_SHARPNESS = 3  # analogues weigh by this power of their similarity
+_TREES = 60
+_FOREST_NODES = 20_000
+_SIMILARITY_CELLS = 2**22
+_DENSE_CELLS = 2**25  # a user's regressor gets a sparse matrix above this size
+
+
+def _strongest(weights: Array) -> sparse.csr_array:
+    """Each row's largest weights, summing to 1."""
+    count = min(_ANALOGUES, weights.shape[1])
+    columns = np.argpartition(-weights, count - 1, axis=1)[:, :count]
+    values = np.take_along_axis(weights, columns, axis=1) + 1e-12
+    values /= values.sum(axis=1, keepdims=True)
+    starts = np.arange(len(weights) + 1) * count
+    return sparse.csr_array((values.ravel(), columns.ravel(), starts), shape=weights.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Learners:
+    """For one role. `traits` belong to the first rows of `inputs`."""
+
+    inputs: Inputs
+    traits: Gaussians
+    rng: np.random.Generator
+
+    def _regressed(self, known: Array, mean: Array, variance: Array) -> Mixture:
+        """A new node is also as uncertain as a fitted one typically is."""
+        return Mixture.single(Gaussians(mean, variance + self.traits.variance[known].mean(axis=0)))
+
+    def _borrowed(self, known: Array, new: Array, likeness: Callable[[Array], Array]) -> Mixture:
+        """Each new node takes the traits of one of the known nodes most like it."""
+        parts = cuts(len(new), max(1, _SIMILARITY_CELLS // len(known)))
+        weights = sparse.vstack([_strongest(likeness(new[part])) for part in parts])
+        return Mixture.compact(self.traits[known], sparse.csr_array(weights))
+
+    def population(self, known: Array, new: Array) -> Mixture:
+        """No attributes: a new node is like any other."""
+        ranked = known[np.argsort(self.traits.mean[known, 0], kind="stable")]
+        some = ranked[
+            [
+                (part.start + part.stop) // 2
+                for part in cuts(len(known), -(-len(known) // _POPULATION))
+            ]
+        ]
+        return Mixture(
+            self.traits[some], sparse.csr_array(np.full((len(new), len(some)), 1 / len(some)))
+        )
+
+    def neighbours(self, known: Array, new: Array) -> Mixture:
+        def likeness(rows: Array) -> Array:
+            return (
+                np.maximum(np.mean(self.inputs.similarities(rows, known), axis=0), 0) ** _SHARPNESS
+            )
+
+        return self._borrowed(known, new, likeness)
+
+    def forest(self, known: Array, new: Array) -> Mixture:
+        """Analogues are the nodes that share leaves in a forest grown on the traits."""
+        known, table = thinned(known, _FOREST_NODES, self.rng), self.inputs.table
+        X = (table - table[known].mean(axis=0)) / (table[known].std(axis=0) + np.finfo(float).tiny)
+        X = np.clip(X, -1e6, 1e6)  # the trees work in float32, with an absolute tolerance
+        Y = self.traits.mean[known]
+        trees = ExtraTreesRegressor(
+            _TREES,
+            min_samples_leaf=max(2, len(known) // 1000),
+            max_features=0.5,
+            random_state=child_seed(self.rng),
+        ).fit(X[known], Y if Y.shape[1] > 1 else Y[:, 0])
+
+        def leaves(rows: Array) -> sparse.csr_array:
+            columns = (trees.apply(X[rows]) * _TREES + np.arange(_TREES)).ravel()
+            starts = np.arange(len(rows) + 1) * _TREES
+            shape = len(rows), 2 * len(known) * _TREES
+            return sparse.csr_array((np.ones(len(columns)), columns, starts), shape)
+
+        shares = normalize(leaves(known).T, "l1")
+        return self._borrowed(known, new, lambda rows: (leaves(rows) @ shares).toarray())
+
+    def process(self, tuning: Array) -> Learner:
+        """A Gaussian process whose kernel is learnt once, on the rows `tuning`."""
+        process = Process(self.inputs, self.traits.mean, tuning, self.rng)
+        return lambda known, new: self._regressed(known, *process.predict(known, new))
+
+    def gls(self, known: Array, new: Array) -> Mixture:
+        """The paper's method: a regression a trait, and the conditional expectation."""
+        inputs, Y = self.inputs, self.traits.mean[known]
+        X = impute(design(inputs.covariates, len(inputs.nodes), known)[1], known)
+        fits = gls.fit_gls(X[known], Y, inputs.layout, known)
+        moments = [
+            gls.conditional(f, X, y, inputs.layout, known, new)
+            for f, y in zip(fits, Y.T, strict=True)
+        ]
+        mean, variance = np.transpose(moments, (1, 2, 0))
+        return self._regressed(known, mean, variance)
+
+    @cached_property
+    def _features(self) -> Any:
+        X = sparse.csr_array(
+            sparse.hstack([sparse.csr_array(self.inputs.table), *self.inputs.wide])
+        )
+        X.indices, X.indptr = X.indices.astype(np.int32), X.indptr.astype(np.int32)
+        return X if self.inputs.wide and np.prod(X.shape) > _DENSE_CELLS else X.toarray()
+
+    def custom(self, regressor: Any, known: Array, new: Array) -> Mixture:
+        """A copy of a scikit-learn regressor a trait; its variance is its cross-validated error."""
+        X, Y, template = self._features, self.traits.mean, clone(regressor)
+        unseeded = [
+            k for k, v in template.get_params().items() if k.endswith("random_state") and v is None
+        ]
+        template.set_params(**dict.fromkeys(unseeded, child_seed(self.rng)))
+
+        def predict(train: Array, test: Array) -> Array:
+            return np.column_stack(
+                [clone(template).fit(X[train], y).predict(X[test]) for y in Y[train].T]
+            )
+
+        folds = np.array_split(self.rng.permutation(known), min(FOLDS, len(known)))
+        errors = np.vstack([predict(np.setdiff1d(known, fold), fold) - Y[fold] for fold in folds])
+        mean = predict(known, new)
+        return self._regressed(
+            known, mean, np.broadcast_to(np.square(errors).mean(axis=0), mean.shape)
+        )

@@ -1,0 +1,144 @@
+"""Mantel's permutation test between distances in traits and in attributes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy.spatial.distance import pdist, squareform
+from sklearn.metrics import euclidean_distances
+
+from nx_mc.fitting.fit import current_or_new
+from nx_mc.support.arguments import Array, Seed, generator, require_graph, whole_number
+from nx_mc.support.errors import InputError, refuse_above
+from nx_mc.support.runtime import progress_bar, serial_libraries
+from nx_mc.support.tables import Table, Tabular
+from nx_mc.traits.correlation import Correlation, require_correlation
+from nx_mc.traits.covariates import Categories, Covariate, Numbers, attribute_names
+from nx_mc.traits.regression import complete_cases
+from nx_mc.traits.sides import described_count, described_roles, one_role, role_records
+
+MOST_NODES = 3000  # a minute or two for 999 permutations
+_LEAST_NODES = 3
+_TIE = 1e-12
+
+
+@dataclass(frozen=True, repr=False)
+class MantelTest(Tabular):
+    """`records` has a dict for each kind of trait and each attribute.
+
+    `statistic` and `p_value` are those of the first: the matching traits (or centrality, if the
+    model has none) against all the attributes together.
+    """
+
+    records: list[dict[str, Any]]
+    permutations: int
+    n: int
+
+    @property
+    def statistic(self) -> float:
+        return float(self.records[0]["statistic"])
+
+    @property
+    def p_value(self) -> float:
+        return float(self.records[0]["p_value"])
+
+    def _table(self) -> Table:
+        return Table(
+            f"Mantel tests on {self.n} nodes, {self.permutations} permutations",
+            self.records,
+            ["statistic: Pearson's r between the two distances. The tests are one-sided."],
+        )
+
+
+def _distance(covariate: Covariate, rows: Array) -> Array:
+    if isinstance(covariate, Numbers):
+        return pdist(covariate.values[rows, None])
+    if isinstance(covariate, Categories):
+        return pdist(covariate.codes[rows, None], "hamming")
+    return squareform(euclidean_distances(covariate.values[rows]), checks=False)
+
+
+def _unit(distances: Array) -> Array:
+    centred = distances - distances.mean()
+    return centred / (np.linalg.norm(centred) or 1)
+
+
+def mantel_test(
+    G: nx.Graph,
+    covariates: Any = (),
+    *,
+    correlation: Correlation | None = None,
+    side: Any = None,
+    permutations: int = 999,
+    seed: Seed = 0,
+    progress: bool | None = None,
+    **fit_options: Any,
+) -> MantelTest:
+    """Test whether nodes that are alike in their attributes are alike in their traits.
+
+    Numbers and vectors differ by Euclidean distance, categories by 0 or 1, and a `correlation`
+    adds distance in space or in the tree. To be taken together, each is scaled to a mean square
+    of 1. On a directed graph both roles are joined unless `side` names one. Other arguments are
+    those of `explain_traits`. The limit is 3,000 nodes.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> nx_mc.mantel_test(nx.karate_club_graph(), "club").p_value
+    0.001
+    """
+    require_graph(G)
+    require_correlation(correlation)
+    names, rng = attribute_names(covariates), generator(seed)
+    permutations = whole_number(permutations, "permutations", 1)
+    if not names and correlation is None:
+        raise InputError("There is nothing to test against. Give covariates or a correlation.")
+    instead = "Use explain_traits without a correlation."
+    refuse_above(
+        MOST_NODES, described_count(G, names, correlation), "nodes", "mantel_test", instead
+    )
+    state = current_or_new(G, fit_options)
+    roles = described_roles(G, state.network, side, names, correlation)
+    role = one_role(roles) if state.network.kind == "bipartite" else roles[0]
+    records = role_records(G, state.network, role)
+    found, rows, kept = complete_cases(records, names, correlation, np.ones(len(records), bool))
+    refuse_above(MOST_NODES, len(rows), "nodes", "mantel_test", instead)
+    if len(rows) < _LEAST_NODES:
+        raise InputError(f"A Mantel test needs {_LEAST_NODES} nodes with attributes, or more.")
+
+    against = [(covariate.name, _distance(covariate, rows)) for covariate in found]
+    if correlation is not None:
+        everyone = np.arange(len(rows))
+        square = correlation._layout(kept).distance(everyone, everyone)
+        against.append((repr(correlation), squareform(square, checks=False)))
+    for name, distances in against:
+        if not np.ptp(distances):
+            raise InputError(f"All pairs of nodes are equally far apart in {name!r}. Leave it out.")
+    if len(against) > 1:
+        together = np.sqrt(sum(d**2 / np.mean(d**2) for _, d in against))
+        against.insert(0, ("all together", together))
+    fixed = np.stack([_unit(distances) for _, distances in against])
+
+    spaces = {
+        "matching": np.hstack([state.scaled_matching(r)[rows] for r in roles]),
+        "centrality": np.hstack([state.traits[r][rows, :1] for r in roles]),
+    }
+    squares = {k: squareform(_unit(pdist(space))) for k, space in spaces.items() if space.size}
+
+    def statistics(order: Array) -> Array:
+        shuffled = (square.take(order, axis=0).take(order, axis=1) for square in squares.values())
+        return np.concatenate([fixed @ squareform(square, checks=False) for square in shuffled])
+
+    with serial_libraries(), progress_bar("Permuting", permutations, progress) as bar:
+        observed = statistics(np.arange(len(rows)))
+        as_large = np.ones(len(observed))
+        for _ in range(permutations):
+            as_large += statistics(rng.permutation(len(rows))) >= observed - _TIE
+            bar.update()
+    tests = [(trait, name) for trait in squares for name, _ in against]
+    results = [
+        {"trait": trait, "against": name, "statistic": r, "p_value": count / (permutations + 1)}
+        for (trait, name), r, count in zip(tests, observed.tolist(), as_large.tolist(), strict=True)
+    ]
+    return MantelTest(results, permutations, len(rows))

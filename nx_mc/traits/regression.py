@@ -1,0 +1,257 @@
+"""Regressions of node attributes, and of the fitted traits, on other attributes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy.special import chdtrc, ndtr
+
+from nx_mc.fitting.fit import current_or_new
+from nx_mc.model.state import State
+from nx_mc.model.storage import PREFIX, trait_names
+from nx_mc.support.arguments import Array, node_list, require_graph
+from nx_mc.support.errors import InputError, warn
+from nx_mc.support.runtime import serial_libraries
+from nx_mc.support.tables import Table, Tabular
+from nx_mc.traits import gls
+from nx_mc.traits.correlation import Correlation, require_correlation
+from nx_mc.traits.covariates import (
+    Covariate,
+    Records,
+    attribute_names,
+    design,
+    read_covariate,
+    read_numbers,
+)
+from nx_mc.traits.sides import DIRECTED_ROLES, described_count, described_roles, role_records
+
+
+@dataclass(frozen=True, repr=False)
+class Regression(Tabular):
+    """A maximum-likelihood GLS fit. The dicts are keyed by "intercept" and the covariates.
+
+    A category or vector entry is keyed "name[level]"; the first level in alphabetical order is
+    the reference. `p_values` are z-tests. `correlation_parameter` is Pagel's lambda or the
+    spatial range, and `correlation_p_value` its likelihood-ratio test against independence; both
+    are None without a correlation. `dropped` nodes had missing values.
+    """
+
+    response: Any
+    coefficients: dict[Any, float]
+    std_errors: dict[Any, float]
+    p_values: dict[Any, float]
+    log_likelihood: float
+    log_likelihood_independent: float
+    n: int
+    dropped: int
+    correlation_name: str | None = None
+    correlation_parameter: float | None = None
+    correlation_p_value: float | None = None
+    nugget: float | None = None
+
+    @property
+    def records(self) -> list[dict[str, Any]]:
+        """One dict a term, and one for the correlation."""
+        rows: list[tuple[Any, ...]] = [
+            (term, value, self.std_errors[term], self.p_values[term])
+            for term, value in self.coefficients.items()
+        ]
+        if self.correlation_name is not None:
+            rows += [
+                (self.correlation_name, self.correlation_parameter, None, self.correlation_p_value)
+            ]
+        if self.nugget is not None:
+            rows += [("nugget", self.nugget, None, None)]
+        keys = "term", "estimate", "std_error", "p_value"
+        return [dict(zip(keys, row, strict=True)) for row in rows]
+
+    def _count(self) -> str:
+        return f"{self.n} nodes" + f" ({self.dropped} dropped for missing values)" * bool(
+            self.dropped
+        )
+
+    def _table(self) -> Table:
+        title = f"Regression of {self.response} on {self._count()}"
+        return Table(title, self.records, [f"Log-likelihood: {self.log_likelihood:.3f}"])
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TraitRegressions(Tabular, Mapping[str, Regression]):
+    """The result of `explain_traits`: a mapping from each trait's name to its `Regression`."""
+
+    regressions: dict[str, Regression]
+
+    def __getitem__(self, trait: str) -> Regression:
+        return self.regressions[trait]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.regressions)
+
+    def __len__(self) -> int:
+        return len(self.regressions)
+
+    @property
+    def records(self) -> list[dict[str, Any]]:
+        """One dict for each trait and term."""
+        return [{"trait": trait, **row} for trait, fit in self.items() for row in fit.records]
+
+    def _table(self) -> Table:
+        counts = " and ".join(dict.fromkeys(fit._count() for fit in self.values()))
+        note = "Traits have variance 1, and are treated as known. P-values are not adjusted."
+        return Table(f"Regressions of the traits of {counts}", self.records, [note])
+
+
+def complete_cases(
+    records: Records, names: Sequence[Any], correlation: Correlation | None, usable: Array
+) -> tuple[list[Covariate], Array, Records]:
+    """The covariates, the rows among `usable` that miss no value, and those rows' records."""
+    covariates = [read_covariate(records, name) for name in names]
+    for covariate in covariates:
+        usable = usable & ~covariate.missing
+    if correlation is not None:
+        usable = usable & ~correlation._missing(records)
+    if not usable.any():
+        raise InputError("No node has all the attributes asked for. Use fewer of them at a time.")
+    if not usable.all():
+        warn(
+            f"{(~usable).sum()} of {len(usable)} nodes were dropped for missing values, the first "
+            f"being {list(records)[int(usable.argmin())]!r}."
+        )
+    return covariates, np.flatnonzero(usable), dict(compress(records.items(), usable))
+
+
+def _regressions(
+    records: Records,
+    responses: dict[Any, Array],
+    names: Sequence[Any],
+    correlation: Correlation | None,
+) -> list[Regression]:
+    Y = np.column_stack(list(responses.values()))
+    covariates, rows, kept = complete_cases(records, names, correlation, ~np.isnan(Y[:, 0]))
+    gls.check_size(len(rows), correlation)
+    terms, X = design(covariates, len(records), rows)
+    X, Y = X[rows], Y[rows]
+    layout = None if correlation is None else correlation._layout(kept)
+    gls.check_design(terms, X)
+    for response, y in zip(responses, Y.T, strict=True):
+        if not np.ptp(y):
+            raise InputError(
+                f"The response {response!r} is constant, so there is nothing to explain."
+            )
+    with serial_libraries():
+        fits = gls.fit_gls(X, Y, layout, np.arange(len(rows)))
+
+    def report(response: Any, y: Array, fit: gls.Gls) -> Regression:
+        errors, plain = np.sqrt(np.diag(fit.covariance)), gls.independent(X, y).log_likelihood
+        columns = fit.coefficients, errors, 2 * ndtr(-np.abs(fit.coefficients) / errors)
+        estimates, std_errors, p_values = (
+            dict(zip(terms, c.tolist(), strict=True)) for c in columns
+        )
+        about: dict[str, Any] = {}
+        if layout is not None:
+            spatial = layout.parameter == "range"
+            has_nugget = spatial and layout.free_share
+            about = {
+                "correlation_name": layout.parameter,
+                "correlation_parameter": float(
+                    fit.scale * (fit.share > 0) if spatial else fit.share
+                ),
+                "correlation_p_value": float(
+                    chdtrc(1 + has_nugget, 2 * (fit.log_likelihood - plain))
+                ),
+                "nugget": float(1 - fit.share) if has_nugget else None,
+            }
+        fitted = float(fit.log_likelihood), float(plain), len(rows), len(records) - len(rows)
+        return Regression(response, estimates, std_errors, p_values, *fitted, **about)
+
+    return list(map(report, responses, Y.T, fits))
+
+
+def regress(
+    G: nx.Graph,
+    response: Any,
+    covariates: Any = (),
+    *,
+    correlation: Correlation | None = None,
+    nodes: Any = None,
+) -> Regression:
+    """Regress one node attribute on others, by maximum-likelihood GLS.
+
+    Parameters
+    ----------
+    G : any NetworkX graph
+    response : attribute name
+    covariates : attribute name, or several
+        Numbers (also as text), booleans, categories or vectors.
+    correlation : Spatial or Phylogenetic, optional
+        Up to 2,000 nodes.
+    nodes : iterable of nodes, optional
+        By default all. Those with a missing value are dropped, with a warning.
+
+    Raises
+    ------
+    InputError
+        Naming a covariate that is misspelt, unreadable, constant or collinear.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> G = nx.karate_club_graph()
+    >>> _ = nx_mc.fit(G, dim=1)
+    >>> nx_mc.regress(G, "mc_matching_1", "club").p_values["club[Officer]"] < 0.001
+    True
+    """
+    require_graph(G)
+    require_correlation(correlation)
+    records = {
+        node: G.nodes[node] for node in (G if nodes is None else node_list(G, nodes, "nodes"))
+    }
+    if not records:
+        raise InputError("nodes is empty. Name some, or leave it out to use all.")
+    responses = {response: read_numbers(records, response, "a response")}
+    return _regressions(records, responses, attribute_names(covariates), correlation)[0]
+
+
+def role_trait_names(state: State, role: int, prefix: str = PREFIX) -> list[str]:
+    """The names under which the traits of a role are stored."""
+    start = f"{prefix}_{DIRECTED_ROLES[role]}" if state.network.kind == "directed" else prefix
+    return [f"{start}_{name}" for name in trait_names(len(state.form.lambdas))]
+
+
+def explain_traits(
+    G: nx.Graph,
+    covariates: Any = (),
+    *,
+    correlation: Correlation | None = None,
+    side: Any = None,
+    **fit_options: Any,
+) -> TraitRegressions:
+    """Regress every trait on node attributes, as `regress` does one.
+
+    The current stored fit is used unless `fit_options` are given; otherwise `G` is fitted, and
+    not changed. `side` is "out" or "in" on a directed graph, and 0, 1 or your own label on a
+    bipartite one. By default, all sets of nodes that have the attributes are explained.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> list(nx_mc.explain_traits(nx.karate_club_graph(), "club", dim=1))
+    ['mc_centrality', 'mc_matching_1']
+    """
+    require_graph(G)
+    require_correlation(correlation)
+    names = attribute_names(covariates)
+    gls.check_size(described_count(G, names, correlation), correlation)
+    state = current_or_new(G, fit_options)
+    roles = described_roles(G, state.network, side, names, correlation)
+    found = []
+    for role in roles:
+        traits = role_trait_names(state, role, fit_options.get("prefix", PREFIX))
+        if state.network.kind == "bipartite" and len(roles) > 1:
+            traits = [f"{trait} ({('top', 'bottom')[role]})" for trait in traits]
+        responses = dict(zip(traits, state.traits[role].T, strict=True))
+        found += _regressions(role_records(G, state.network, role), responses, names, correlation)
+    return TraitRegressions({regression.response: regression for regression in found})
