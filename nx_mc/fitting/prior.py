@@ -4,6 +4,7 @@ A posterior is one array `(parts, slots, 1 + dim)`: means, log standard deviatio
 graph is directed, how much each in-trait moves with the noise of the same node's out-trait.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,61 +31,79 @@ def column_means(values: Array) -> Array:
     return np.ones(len(values), dtype=values.dtype) @ values / len(values)
 
 
+def _sums(values: Array) -> Array:
+    return len(values) * column_means(values)
+
+
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """One normal per trait and role; an in-trait is centred on a multiple of the out-trait."""
+    """One normal per trait and role; an in-trait is centred on a multiple of the out-trait.
+
+    Nodes are independent, unless `precisions` gives a role the inverse of a correlation matrix
+    between its nodes. The two roles of a directed graph must then share it.
+    """
 
     pairs: Pairs
     belief_nodes: Array
     belief_variance: Array
     weight: Array
+    precisions: Mapping[int, Array]
 
     @classmethod
-    def build(cls, pairs: Pairs, dim: int, optional: bool) -> "Prior":
+    def build(
+        cls, pairs: Pairs, dim: int, optional: bool, precisions: Mapping[int, Array]
+    ) -> "Prior":
         belief = _OPTIONAL_BELIEF if optional else _REQUESTED_BELIEF
         nodes, variance = np.array([_CENTRALITY_BELIEF] + [belief] * dim, dtype=np.float32).T
         degree = 2 * len(pairs.links[0]) / (pairs.shape[0] if pairs.square else sum(pairs.shape))
-        weight = max(_LEAST_WEIGHT, 1 - _SPARSITY_RELIEF / degree**2)
-        return cls(pairs, nodes, variance, np.array([1] + [weight] * dim, dtype=np.float32))
+        weight = [1] + [max(_LEAST_WEIGHT, 1 - _SPARSITY_RELIEF / degree**2)] * dim
+        return cls(pairs, nodes, variance, np.array(weight, dtype=np.float32), precisions)
 
     def take(self, columns: Array) -> "Prior":
-        parts = self.belief_nodes, self.belief_variance, self.weight
-        return Prior(self.pairs, *(part[columns] for part in parts))
+        nodes, variance = self.belief_nodes[columns], self.belief_variance[columns]
+        return Prior(self.pairs, nodes, variance, self.weight[columns], self.precisions)
+
+    def _pull(self, role: int, means: Array, sd: Array) -> tuple[Array, Array, Array]:
+        """Centred means; the precision times those; and the precision's diagonal times `sd`."""
+        offset = means - column_means(means)
+        if role not in self.precisions:
+            return offset, offset, sd
+        precision = self.precisions[role]
+        return offset, precision @ offset, np.diag(precision)[:, None] * sd
 
     def divergence(self, posterior: Array, sd: Array, gradient: Array, floor: float) -> float:
         """The weighted divergence from the best prior whose variances are at least `floor`.
 
-        Its gradient is added to `gradient`.
+        Its gradient is added to `gradient`. Terms that no parameter changes are left out.
         """
-        total = 0.0
-        earlier = None
-        for role in roles(self.pairs):
+        total, earlier = 0.0, None
+        for number, role in enumerate(roles(self.pairs)):
             n = role.stop - role.start
-            believed = self.belief_nodes * self.belief_variance
-            offset = posterior[MEAN, role] - column_means(posterior[MEAN, role])
-            variance = np.square(sd[role])
-            squares = n * column_means(np.square(offset) + variance) + believed
-            if coupled := earlier is not None and self.pairs.kind == "directed":
-                assert earlier is not None
-                out, out_offset, out_squares = earlier
+            offset, pull, weighted_sd = self._pull(number, posterior[MEAN, role], sd[role])
+            variance = weighted_sd * sd[role]
+            squares = _sums(offset * pull + variance) + self.belief_nodes * self.belief_variance
+            if earlier is not None:
+                out, out_pull, out_sd, out_squares = earlier
+                diagonal = out_sd / sd[out]
                 coupling = posterior[COUPLING, role]
-                products = n * column_means(offset * out_offset + coupling * sd[out])
+                products = _sums(offset * out_pull + coupling * out_sd)
                 slope = products / out_squares
-                squares += n * column_means(np.square(coupling)) - slope * products
-                offset = offset - slope * out_offset
-                coupling = coupling - slope * sd[out]
-            earlier = role, offset, squares
+                squares += _sums(diagonal * np.square(coupling)) - slope * products
+                pull = pull - slope * out_pull
+                coupling = diagonal * coupling - slope * out_sd
             learnt = np.maximum(squares / (n + self.belief_nodes), floor)
             precision = self.weight / learnt
-            gradient[MEAN, role] += offset * precision
+            gradient[MEAN, role] += pull * precision
             variance *= precision
             variance -= self.weight
             gradient[LOG_SD, role] += variance
-            if coupled:
+            if earlier is not None:
                 gradient[COUPLING, role] += coupling * precision
-                gradient[MEAN, out] -= offset * (slope * precision)
+                gradient[MEAN, out] -= pull * (slope * precision)
                 gradient[LOG_SD, out] -= coupling * sd[out] * (slope * precision)
+            elif self.pairs.kind == "directed":
+                earlier = role, pull, weighted_sd, squares
             twice = squares / learnt + (n + self.belief_nodes) * np.log(learnt) - n
             twice -= self.belief_nodes * (1 + np.log(self.belief_variance))
-            total += float(self.weight @ (twice / 2 - n * column_means(posterior[LOG_SD, role])))
+            total += float(self.weight @ (twice / 2 - _sums(posterior[LOG_SD, role])))
         return total

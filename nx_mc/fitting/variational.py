@@ -1,6 +1,6 @@
 """The Bayesian estimator: a Gaussian posterior per trait, by stochastic gradients."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from copy import copy, deepcopy
 
 import numpy as np
@@ -32,11 +32,9 @@ class _Ascent:
     """The state of the optimisation of the evidence bound."""
 
     def __init__(
-        self, likelihood: Likelihood, dim: int, optional: bool, rng: np.random.Generator
+        self, likelihood: Likelihood, prior: Prior, traits: Array, rng: np.random.Generator
     ) -> None:
-        self.likelihood, self.pairs, self.rng = likelihood, likelihood.pairs, rng
-        self.prior = Prior.build(self.pairs, dim, optional)
-        traits = start(self.pairs, dim, rng)
+        self.likelihood, self.pairs, self.prior, self.rng = likelihood, prior.pairs, prior, rng
         posterior = np.zeros((2 + (self.pairs.kind == "directed"), *traits.shape), np.float32)
         posterior[MEAN], posterior[LOG_SD] = traits, np.log(_START_SD)
         self.posterior = Adam(posterior)
@@ -130,25 +128,21 @@ class _Ascent:
         return other
 
 
-def fit_variational(
-    likelihood: Likelihood, dim: int | None, rng: np.random.Generator, tick: Callable[[], object]
+def _optimise(
+    ascent: _Ascent, choose_dim: bool, tick: Callable[[], object]
 ) -> tuple[Gaussians, bool]:
-    """The posterior over all slots, and whether it converged. `dim=None` chooses the dimension."""
-    most = min(MOST_AUTO_DIMENSIONS, min(likelihood.pairs.shape) - 1)
-    ascent = _Ascent(likelihood, most if dim is None else dim, dim is None, rng)
     steady = np.full(_WINDOW, _RATE)
     ascent.run(steady, _WARM_VARIANCE, tick)
     previous, converged = np.inf, False
     for _ in range(_MOST_WINDOWS):
         terms = ascent.run(steady, 0.0, tick)
-        objective = terms.sum()
-        pruned = dim is None and ascent.prune()
+        objective, pruned = terms.sum(), choose_dim and ascent.prune()
         converged = not pruned and bool(previous - objective < _TOLERANCE * abs(objective))
         if converged:
             break
         previous = objective
-    while dim is None and (flat := ascent.flattened()) is not None:
-        # A line of nodes can settle as an arc, which no small step straightens.
+    # A line of nodes can settle as an arc, which no small step straightens.
+    while choose_dim and (flat := ascent.flattened()) is not None:
         flat.run(steady, 0.0, tick)
         trial = flat.run(steady, 0.0, tick)
         if trial[0] - terms[0] >= _BEND_PRICE * (terms[1] - trial[1]):
@@ -156,3 +150,28 @@ def fit_variational(
         ascent, terms = flat, trial
     ascent.run(np.linspace(_RATE, 0, _COOLING_STEPS, endpoint=False), 0.0, tick)
     return ascent.gaussians(), converged
+
+
+def fit_variational(
+    likelihood: Likelihood, dim: int | None, rng: np.random.Generator, tick: Callable[[], object]
+) -> tuple[Gaussians, bool]:
+    """The posterior over all slots, and whether it converged. `dim=None` chooses the dimension."""
+    pairs = likelihood.pairs
+    width = min(MOST_AUTO_DIMENSIONS, min(pairs.shape) - 1) if dim is None else dim
+    prior = Prior.build(pairs, width, dim is None, {})
+    return _optimise(_Ascent(likelihood, prior, start(pairs, width, rng), rng), dim is None, tick)
+
+
+def continue_variational(
+    likelihood: Likelihood,
+    means: Array,
+    spare: int,
+    precisions: Mapping[int, Array],
+    rng: np.random.Generator,
+) -> Gaussians:
+    """Carry a fit on from `means`, with `spare` more dimensions and correlated nodes."""
+    pairs = likelihood.pairs
+    extra = _START_SD * rng.standard_normal((len(means), spare))
+    traits = np.hstack([means, extra]).astype(np.float32)
+    prior = Prior.build(pairs, traits.shape[1] - 1, False, precisions)
+    return _optimise(_Ascent(likelihood, prior, traits, rng), False, lambda: None)[0]

@@ -1,73 +1,50 @@
-"""Choosing the learner; by default a blend, weighted by how well each forecasts known nodes."""
+"""The default forecaster's blend of learners, weighted by how well each forecasts known nodes."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import softmax
+from scipy.special import expit, log_expit, softmax
 
-from nx_mc.forecasting.inputs import Inputs, impute
-from nx_mc.forecasting.learners import FOLDS, Learner, Learners
+from nx_mc.fitting.likelihood import cuts
+from nx_mc.forecasting.inputs import Inputs
+from nx_mc.forecasting.learners import FOLDS, Learners
 from nx_mc.forecasting.mixture import Mixture
 from nx_mc.forecasting.process import thinned
+from nx_mc.model.posterior import log_odds
 from nx_mc.model.state import State
 from nx_mc.support.arguments import Array
-from nx_mc.support.errors import InputError
-from nx_mc.support.runtime import serial_libraries
-from nx_mc.traits import gls
-from nx_mc.traits.covariates import design
 
 _LEAST_NODES = 5  # with fewer, nothing can be learnt from attributes
 _TRIAL_NODES = 200  # known nodes that are forecast to weigh the learners
-_TRIAL_PARTNERS = 1000  # non-linked partners sampled for that
+_TRIAL_PARTNERS = 1000  # partners sampled for that, and as many linked ones
 _EVEN_PULL = 0.5  # the prior pull of each share away from 0, in units of log-likelihood
 _LEAST_SHARE = 0.01  # a learner below this is not worth its time
+_LEAST_LIKENESS = 0.02  # added before the logarithm
+_LEAST_LIKELIHOOD = 1e-12
+_AS_FORECAST = np.array([0.0, 1.0, 0.0])  # the adjustment that changes nothing
+_ADJUSTMENT_PRECISION = 4.0
+_ADJUSTED_CELLS = 2**20
 
 
-def check_regressor(regressor: Any) -> None:
-    named = regressor is None or (isinstance(regressor, str) and regressor == "gls")
-    usable = all(hasattr(regressor, method) for method in ("fit", "predict", "get_params"))
-    if not named and (isinstance(regressor, type) or not usable):
-        raise InputError(
-            "regressor must be None, 'gls' or a scikit-learn regressor such as Ridge(), not "
-            f"{regressor!r}."
-        )
+def can_blend(inputs: Inputs) -> bool:
+    known = inputs.known
+    return len(known) >= _LEAST_NODES and bool(inputs.similarities(known[:1], known[:1]))
 
 
-def check_inputs(inputs: Inputs, regressor: Any) -> None:
-    """Refuse, before any slow work, what this regressor cannot use, and warn of the doubtful."""
-    if isinstance(regressor, str):
-        gls.check_size(len(inputs.known), inputs.layout)
-        terms, X = design(inputs.covariates, len(inputs.nodes), inputs.known)
-        gls.check_design(terms, impute(X, inputs.known)[inputs.known])
-    elif regressor is not None and not inputs.covariates and inputs.layout is None:
-        raise InputError("A regressor needs something to learn from. Give covariates.")
-    inputs.warn_of_oddities()
+def _candidates(learners: Learners) -> list[Callable[[Array, Array], Mixture]]:
+    always: list[Callable[[Array, Array], Mixture]] = [
+        learners.population,
+        learners.process,
+        learners.neighbours,
+    ]
+    return [*always, learners.forest] if learners.inputs.table.size else always
 
 
-def _shares(
-    learners: list[Learner], state: State, role: int, known: Array, rng: np.random.Generator
-) -> Array:
-    """The blend under which known nodes, forecast from the others, have the likeliest links."""
-    pairs, tried = state.network.pairs, rng.permutation(thinned(known, _TRIAL_NODES, rng))
-    A = (pairs.adjacency.T.tocsr() if role else pairs.adjacency)[tried]
-    everyone = np.arange(A.shape[1])
-    sample = thinned(everyone, _TRIAL_PARTNERS, rng)
-    cols = np.union1d(sample, thinned(np.unique(A.indices), _TRIAL_PARTNERS, rng))
-    partners = Mixture.single(state.gaussians[1 - role][cols])
-    folds = np.array_split(tried, 1 if len(known) >= FOLDS * _TRIAL_NODES else FOLDS)
-    forecasts = np.stack(
-        [
-            np.vstack([learn(np.setdiff1d(known, f), f).probabilities(partners) for f in folds])
-            for learn in learners
-        ]
-    )
-    linked = A[:, cols].toarray() > 0
-    counted = pairs.counted(cols, tried[:, None]) if role else pairs.counted(tried[:, None], cols)
-    link_weight = A.nnz / max(linked.sum(), 1)
-    weight = np.where(linked, link_weight, np.isin(cols, sample) * len(everyone) / len(sample))
-    weight = (weight * counted).ravel()
-    likelihoods = np.where(linked, forecasts, 1 - forecasts).reshape(len(learners), -1) + 1e-12
+def _shares(forecasts: Array, linked: Array, weight: Array) -> Array:
+    """The blend of the rows of `forecasts` under which the links are likeliest."""
+    likelihoods = np.where(linked, forecasts, 1 - forecasts) + _LEAST_LIKELIHOOD
 
     def loss(scores: Array) -> tuple[float, Array]:
         shares = softmax(scores)
@@ -76,31 +53,76 @@ def _shares(
         value = weight @ np.log(blended) + _EVEN_PULL * np.log(shares).sum()
         return -value, shares * pull.sum() - pull
 
-    bounds = [(-20, 20)] * len(learners)
-    return softmax(minimize(loss, np.zeros(len(learners)), jac=True, bounds=bounds).x)
+    bounds = [(-20, 20)] * len(forecasts)
+    shares = softmax(minimize(loss, np.zeros(len(forecasts)), jac=True, bounds=bounds).x)
+    shares[shares < _LEAST_SHARE] = 0
+    return shares / shares.sum()
 
 
-def predict_traits(
-    state: State,
-    role: int,
-    inputs: Inputs,
-    regressor: Any,
-    known: Array,
-    new: Array,
-    rng: np.random.Generator,
-) -> Mixture:
-    """The belief about rows `new` of `inputs`, learnt from the fitted rows `known`."""
-    toolbox = Learners(inputs, state.gaussians[role], rng)
-    with serial_libraries():
-        if isinstance(regressor, str):
-            return toolbox.gls(known, new)
-        if regressor is not None:
-            return toolbox.custom(regressor, known, new)
-        if len(known) < _LEAST_NODES or not inputs.similarities(new[:1], known[:1]):
-            return toolbox.population(known, new)
-        learners = [toolbox.population, toolbox.process(known), toolbox.neighbours]
-        learners += [toolbox.forest] * bool(inputs.table.size)
-        shares = _shares(learners, state, role, known, rng)
-        kept = np.flatnonzero(shares >= _LEAST_SHARE)
-        beliefs = [learners[k](known, new) for k in kept]
-        return Mixture.blend(beliefs, shares[kept] / shares[kept].sum())
+def _terms(probabilities: Array, likeness: Array) -> Array:
+    terms = np.ones_like(likeness), log_odds(probabilities), np.log(likeness + _LEAST_LIKENESS)
+    return np.stack(terms, axis=-1)
+
+
+def _adjustment(terms: Array, linked: Array, weight: Array) -> Array:
+    """A logistic regression of the links on `_terms`, shrunk towards no change."""
+
+    def loss(coefficients: Array) -> tuple[float, Array]:
+        logits, change = terms @ coefficients, coefficients - _AS_FORECAST
+        value = -weight @ log_expit(np.where(linked, logits, -logits))
+        gradient = (weight * (expit(logits) - linked)) @ terms + _ADJUSTMENT_PRECISION * change
+        return value + _ADJUSTMENT_PRECISION * change @ change / 2, gradient
+
+    return minimize(loss, _AS_FORECAST, jac=True, bounds=[(None, None), (0, None), (None, None)]).x
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    """The learners' shares; and, where both ends of a link have the attributes, an adjustment
+    for how far like links to like beyond what the traits say."""
+
+    shares: Array
+    adjustment: Array | None
+
+    @classmethod
+    def learn(cls, learners: Learners, state: State, role: int) -> "Blend":
+        pairs, known, rng = state.network.pairs, learners.inputs.known, learners.rng
+        tried = rng.permutation(thinned(known, _TRIAL_NODES, rng))
+        A = pairs.adjacency_of(role)[tried]
+        sample = thinned(np.arange(A.shape[1]), _TRIAL_PARTNERS, rng)
+        cols = np.union1d(sample, thinned(np.unique(A.indices), _TRIAL_PARTNERS, rng))
+        partners = Mixture.single(state.gaussians[1 - role][cols])
+        folds = np.array_split(tried, 1 if len(known) >= FOLDS * _TRIAL_NODES else FOLDS)
+
+        def held_out(learner: Callable[[Array, Array], Mixture]) -> Array:
+            beliefs = (learner(np.setdiff1d(known, fold), fold) for fold in folds)
+            return np.vstack([belief.probabilities(partners) for belief in beliefs]).ravel()
+
+        forecasts = np.stack([held_out(learner) for learner in _candidates(learners)])
+        linked = A[:, cols].toarray() > 0
+        non_link_weight = np.isin(cols, sample) * A.shape[1] / len(sample)
+        weight = np.where(linked, A.nnz / max(linked.sum(), 1), non_link_weight)
+        weight *= (
+            pairs.counted(cols, tried[:, None]) if role else pairs.counted(tried[:, None], cols)
+        )
+        if pairs.square:
+            weight *= tried[:, None] != cols
+        observed = linked.ravel(), weight.ravel()
+        shares = _shares(forecasts, *observed)
+        if not pairs.square:
+            return cls(shares, None)
+        terms = _terms(shares @ forecasts, learners.inputs.likeness(tried, cols).ravel())
+        return cls(shares, _adjustment(terms, *observed))
+
+    def predict(self, learners: Learners) -> Mixture:
+        used, inputs = np.flatnonzero(self.shares), learners.inputs
+        beliefs = [_candidates(learners)[k](inputs.known, inputs.new) for k in used]
+        return Mixture.blend(beliefs, self.shares[used])
+
+    def adjust(self, block: Array, inputs: Inputs) -> Array:
+        """Adjust, in place, the probabilities between the new nodes and the first rows."""
+        if self.adjustment is not None:
+            for part in cuts(len(block), max(1, _ADJUSTED_CELLS // block.shape[1])):
+                likeness = inputs.likeness(inputs.new[part], np.arange(block.shape[1]))
+                block[part] = expit(_terms(block[part], likeness) @ self.adjustment)
+        return block

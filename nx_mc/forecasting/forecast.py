@@ -6,43 +6,18 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_mc.forecasting.blending import check_inputs, check_regressor, predict_traits
+from nx_mc.forecasting.forecaster import Forecaster, check_inputs, check_regressor
 from nx_mc.forecasting.inputs import Inputs
 from nx_mc.forecasting.joining import Joining, new_records
-from nx_mc.forecasting.mixture import Mixture
 from nx_mc.forecasting.result import Forecast
 from nx_mc.model.model import MATRIX_CELLS, Model, Traits
-from nx_mc.model.state import State
 from nx_mc.network.network import Network
-from nx_mc.support.arguments import Array, Node, generator, require_graph
+from nx_mc.support.arguments import Node, generator, require_graph
 from nx_mc.support.errors import refuse_above
+from nx_mc.support.runtime import serial_libraries
 from nx_mc.traits.correlation import Correlation, require_correlation
 from nx_mc.traits.covariates import attribute_names
 from nx_mc.traits.sides import chosen_roles
-
-
-def _refined(belief: Mixture, state: State, joined: Network, role: int) -> Mixture:
-    """Take in the links that new nodes already have to fitted ones."""
-    fitted = state.network.pairs.shape
-    A = (joined.pairs.adjacency.T.tocsr() if role else joined.pairs.adjacency)[fitted[role] :]
-    A = A[:, : fitted[1 - role]]
-    linked = np.flatnonzero(np.diff(A.indptr))
-    refined = [
-        belief[row : row + 1].given_links(state.gaussians[1 - role][A[[row]].indices])
-        for row in linked
-    ]
-    rows = np.arange(len(belief))
-    rows[linked] = len(belief) + np.arange(len(linked))
-    return Mixture.stack([belief, *refined])[rows]
-
-
-def _block(state: State, beliefs: dict[int, Mixture], role: int) -> Array:
-    """The probabilities between the new nodes of a role and all nodes of the other."""
-    other = role if state.network.kind == "undirected" else 1 - role
-    partners = [Mixture.single(state.gaussians[other])] + [
-        beliefs[r] for r in beliefs if r == other
-    ]
-    return np.hstack([beliefs[role].probabilities(part) for part in partners])
 
 
 def _with_new_nodes(joining: Joining, joined: Network) -> nx.Graph:
@@ -117,27 +92,18 @@ def forecast(
             inputs[role] = Inputs.read(records, fitted[role], names, correlation)
             check_inputs(inputs[role], regressor)
 
-    state, rng = joining.fit(), generator(fit_options.get("seed", 0))
-    beliefs = {}
-    for role, data in inputs.items():
-        rows = np.arange(fitted[role], len(data.nodes))
-        belief = predict_traits(state, role, data, regressor, data.known, rows, rng)
-        beliefs[role] = _refined(belief, state, joined, role)
-
-    def traits(role: int) -> Traits:
-        if role not in beliefs:
-            return Traits._of([], state.traits[role][:0])
-        values = state.form.constrained(role, beliefs[role].traits())
-        return Traits._of(inputs[role].nodes[fitted[role] :], values)
-
-    a, b = (
-        _block(state, beliefs, r) if r in beliefs and r in asked else np.empty((0, 0))
-        for r in (0, 1)
-    )
-    sources, targets = traits(0), traits(0 if joined.kind == "undirected" else 1)
-    return Forecast(
-        Model(state), sources, targets, _with_new_nodes(joining, joined), joined, (a, b)
-    )
+    state = joining.fit()
+    links = {r: joined.pairs.adjacency_of(r)[fitted[r] :][:, : fitted[1 - r]] for r in inputs}
+    forecaster = Forecaster(state, inputs, regressor, generator(fit_options.get("seed", 0)), links)
+    traits = [Traits._of([], values[:0]) for values in state.traits]
+    blocks = [np.empty((0, 0))] * 2
+    with serial_libraries():
+        for role, data in inputs.items():
+            traits[role] = Traits._of(data.nodes[fitted[role] :], forecaster.traits(role))
+            if role in asked:
+                blocks[role] = forecaster.probabilities(role)
+    targets, graph = traits[joined.kind != "undirected"], _with_new_nodes(joining, joined)
+    return Forecast(Model(state), traits[0], targets, graph, joined, (blocks[0], blocks[1]))
 
 
 def forecast_links(

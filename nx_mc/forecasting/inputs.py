@@ -64,6 +64,11 @@ class Inputs:
         layout = None if correlation is None else correlation._layout(records)
         return cls(list(records), np.arange(known), covariates, layout)
 
+    @property
+    def new(self) -> Array:
+        """The rows that are not `known`."""
+        return np.setdiff1d(np.arange(len(self.nodes)), self.known)
+
     def warn_of_oddities(self) -> None:
         """Say what is imputed, and which new nodes are unlike the fitted ones."""
         for covariate in self.covariates:
@@ -78,7 +83,7 @@ class Inputs:
                 self._warn_if_far(covariate.columns(self.known, False)[1], name)
         if self.layout is not None and self.layout.parameter == "range":
             points = self.layout.features(self.known)
-            self._warn(np.isnan(points).any(axis=1), "are missing coordinates, which are imputed")
+            self._warn(np.isnan(points.sum(axis=1)), "are missing coordinates, which are imputed")
             self._warn_if_far(points, "the coordinates")
 
     def _warn(self, affected: Array, problem: str) -> None:
@@ -155,7 +160,7 @@ class Inputs:
         return np.quantile(distances, _PLACE_QUANTILES).tolist() if len(distances) else []
 
     def similarities(self, rows: Array, cols: Array) -> list[Array]:
-        """Kernels that are 1 between like nodes: all narrow covariates, each wide one, the layout."""
+        """Kernels that are 1 between twins: each wide covariate, all narrow ones, the layout."""
         kernels = [(block[rows] @ block[cols].T).toarray() for block in self._directions]
         if blocks := self._standardised:
             X = np.hstack(blocks) / len(blocks) ** 0.5
@@ -163,6 +168,10 @@ class Inputs:
         if self.layout is not None:
             kernels += [self.layout.similarity(rows, cols, scale) for scale in self._ranges]
         return kernels
+
+    def likeness(self, rows: Array, cols: Array) -> Array:
+        """The mean of the `similarities`, from 0 to 1."""
+        return np.maximum(np.mean(self.similarities(rows, cols), axis=0), 0)
 
     def kernels(self, rows: Array, cols: Array) -> list[Array]:
         """`similarities`, then linear and smoother ones, of each covariate if they are few."""

@@ -6,7 +6,7 @@ A learner is a function of the rows it may learn from and the rows to predict.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -23,11 +23,9 @@ from nx_mc.support.arguments import Array, child_seed
 from nx_mc.traits import gls
 from nx_mc.traits.covariates import design
 
-Learner: TypeAlias = Callable[[Array, Array], Mixture]
-
 FOLDS = 5
 _POPULATION = 200  # nodes that stand for all
-_ANALOGUES = 50  # most nodes that lend their traits to one new node
+_ANALOGUES = 200  # most nodes that lend their traits to one new node
 _SHARPNESS = 3  # analogues weigh by this power of their similarity
 _TREES = 60
 _FOREST_NODES = 20_000
@@ -53,6 +51,10 @@ class Learners:
     traits: Gaussians
     rng: np.random.Generator
 
+    @cached_property
+    def tuned(self) -> Process:
+        return Process(self.inputs, self.traits.mean, self.inputs.known, self.rng)
+
     def _regressed(self, known: Array, mean: Array, variance: Array) -> Mixture:
         """A new node is also as uncertain as a fitted one typically is."""
         return Mixture.single(Gaussians(mean, variance + self.traits.variance[known].mean(axis=0)))
@@ -77,12 +79,10 @@ class Learners:
         )
 
     def neighbours(self, known: Array, new: Array) -> Mixture:
-        def likeness(rows: Array) -> Array:
-            return (
-                np.maximum(np.mean(self.inputs.similarities(rows, known), axis=0), 0) ** _SHARPNESS
-            )
-
-        return self._borrowed(known, new, likeness)
+        """Analogues are the nodes with the most similar attributes."""
+        return self._borrowed(
+            known, new, lambda rows: self.inputs.likeness(rows, known) ** _SHARPNESS
+        )
 
     def forest(self, known: Array, new: Array) -> Mixture:
         """Analogues are the nodes that share leaves in a forest grown on the traits."""
@@ -106,10 +106,9 @@ class Learners:
         shares = normalize(leaves(known).T, "l1")
         return self._borrowed(known, new, lambda rows: (leaves(rows) @ shares).toarray())
 
-    def process(self, tuning: Array) -> Learner:
-        """A Gaussian process whose kernel is learnt once, on the rows `tuning`."""
-        process = Process(self.inputs, self.traits.mean, tuning, self.rng)
-        return lambda known, new: self._regressed(known, *process.predict(known, new))
+    def process(self, known: Array, new: Array) -> Mixture:
+        """A Gaussian process, whose kernel is learnt just once."""
+        return self._regressed(known, *self.tuned.predict(known, new))
 
     def gls(self, known: Array, new: Array) -> Mixture:
         """The paper's method: a regression a trait, and the conditional expectation."""

@@ -56,6 +56,12 @@ class Process:
             for y in self.Y[rows].T
         ]
 
+    def correlation(self, rows: Array) -> Array:
+        """One correlation matrix between the nodes, with each column weighing by its variance."""
+        kernels = np.stack([*self.inputs.kernels(rows, rows), np.eye(len(rows))])
+        covariance = np.tensordot(self.spread**2 @ np.array(self.weights), kernels, 1)
+        return covariance / np.diag(covariance).mean()
+
     def predict(self, known: Array, new: Array) -> tuple[Array, Array]:
         """Means and variances, noise included."""
         known = thinned(known, _TRAINING_NODES, self.rng)

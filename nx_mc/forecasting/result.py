@@ -122,7 +122,5 @@ class Forecast(Tabular):
         return Table(
             f"Forecast for {len(self.nodes):,} new nodes: the likeliest links",
             [{"source": u, "target": v, "probability": p} for u, v, p in best],
-            [
-                f"{len(self.links()):,} pairs reach the cut-off of {self.cutoff:.3g}. All are in .records."
-            ],
+            [f"{len(self.links()):,} pairs reach the cut-off of {self.cutoff:.3g}."],
         )

@@ -8,10 +8,8 @@ import numpy as np
 from scipy.special import stdtr
 
 from nx_mc.fitting.fit import Estimator, network_to_refit, split_options
-from nx_mc.forecasting.blending import check_inputs, check_regressor, predict_traits
+from nx_mc.forecasting.forecaster import Forecaster, check_inputs, check_regressor
 from nx_mc.forecasting.inputs import Inputs
-from nx_mc.forecasting.learners import Learners
-from nx_mc.forecasting.mixture import Mixture
 from nx_mc.forecasting.process import thinned
 from nx_mc.model.metrics import mean_and_error, rank
 from nx_mc.model.model import MATRIX_CELLS, Model
@@ -101,35 +99,24 @@ class _Trial:
         network, rng = self.network, generator(seed)
         kept = np.setdiff1d(np.arange(len(network.nodes)), network.members[self.roles[0]][rows])
         state = replace(self.estimator, seed=rng).fit(network.subset(kept))
-        inputs = self.inputs(rows)
-        new, cutoff = np.arange(len(inputs.known), len(inputs.nodes)), Model(state).cutoff
-        columns = []
+        forecaster = Forecaster(
+            state, dict.fromkeys(self.roles, self.inputs(rows)), self.regressor, rng, {}
+        )
+        cutoff, columns = Model(state).cutoff, []
         for role in self.roles:
-            beliefs = (
-                predict_traits(state, role, inputs, self.regressor, inputs.known, new, rng),
-                Learners(inputs, state.gaussians[role], rng).population(inputs.known, new),
-            )
-            partners = Mixture.single(state.gaussians[1 - role])
             places = network.place[kept[state.network.members[1 - role]]]
-            own, other = np.meshgrid(rows, places, indexing="ij")
+            own, other = rows[:, None], places[None]
             cells = (other, own) if role else (own, other)
-            table = [
-                own,
-                network.pairs.linked(*cells),
-                *(b.probabilities(partners) for b in beliefs),
-            ]
-            table.append(np.full(own.shape, cutoff))
-            columns.append(np.stack(table)[:, network.pairs.counted(*cells)])
+            forecast = forecaster.probabilities(role)[:, : len(places)]
+            table = own, network.pairs.linked(*cells), forecast, forecaster.baseline(role), cutoff
+            columns.append(np.stack(np.broadcast_arrays(*table))[:, network.pairs.counted(*cells)])
         return np.hstack(columns)
 
     def leave_out(self, state: State, inputs: Inputs, row: int, seed: int) -> Array:
         """A node's constrained traits, predicted from those of all the others."""
-        known, rng = np.delete(inputs.known, row), generator(seed)
-        beliefs = {
-            role: predict_traits(state, role, inputs, self.regressor, known, np.array([row]), rng)
-            for role in self.roles
-        }
-        return np.hstack([state.form.constrained(r, b.traits())[0] for r, b in beliefs.items()])
+        others = dict.fromkeys(self.roles, replace(inputs, known=np.delete(inputs.known, row)))
+        forecaster = Forecaster(state, others, self.regressor, generator(seed), {})
+        return np.hstack([forecaster.traits(role)[0] for role in self.roles])
 
 
 def _measures(columns: Array) -> dict[str, float]:
@@ -196,7 +183,7 @@ def validate_forecast(
     )
     if size > len(records) - _LEAST_NODES:
         raise InputError(
-            f"Removing {size} of {len(records)} nodes leaves too few to learn from. Lower group_size."
+            f"Removing {size} of {len(records)} nodes leaves too few. Lower group_size."
         )
     order = rng.permutation(len(records))[: size * most]
     instead = "Lower group_size or max_groups."

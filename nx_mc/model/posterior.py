@@ -8,6 +8,7 @@ from scipy.special import expit, ndtr
 from nx_mc.support.arguments import Array
 
 _CELLS = 2**16  # pairs times dimensions at a time, to stay in cache
+_LEAST_PROBABILITY = 1e-12
 
 # The logistic curve as a mixture of normal ones (Monahan and Stefanski 1992), within 5e-5.
 _WEIGHTS = (0.252201578098282, 0.585225059235736, 0.162573362665982)
@@ -32,6 +33,11 @@ class Gaussians:
         traits = self.mean.copy()
         traits[:, 0] -= self.variance[:, 1:].sum(axis=1)
         return traits
+
+
+def log_odds(probabilities: Array) -> Array:
+    """The logit, kept finite at 0 and 1."""
+    return np.log((probabilities + _LEAST_PROBABILITY) / (1 - probabilities + _LEAST_PROBABILITY))
 
 
 def logistic_normal(mean: Array, variance: Array) -> Array:

@@ -103,6 +103,10 @@ class Pairs:
             (np.ones(len(j)), j.astype(np.int32), starts.astype(np.int32)), shape=self.shape
         )
 
+    def adjacency_of(self, role: int) -> sparse.csr_array:
+        """The links with a row for each source (role 0), or for each target (role 1)."""
+        return sparse.csr_array(self.adjacency.T) if role else self.adjacency
+
     def groups_allow(self, i: Array, j: Array) -> Array:
         allowed = np.ones(np.broadcast_shapes(np.shape(i), np.shape(j)), dtype=bool)
         for partition in self.partitions:

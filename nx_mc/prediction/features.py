@@ -4,18 +4,15 @@ import numpy as np
 from scipy import sparse
 
 from nx_mc.fitting.starts import slot_adjacency
+from nx_mc.model.posterior import log_odds
 from nx_mc.model.state import State
 from nx_mc.network.pairs import contains
 from nx_mc.prediction.paths import Paths, inverse, row_products, scaled
 from nx_mc.prediction.walks import Walks
 from nx_mc.support.arguments import Array
 
-_LEAST_PROBABILITY = 1e-12
+_LEAST_OVERLAP = 1e-12
 _LEAST_WEIGHT = 1e-4  # of a path sum, before its logarithm is taken
-
-
-def log_odds(probabilities: Array) -> Array:
-    return np.log((probabilities + _LEAST_PROBABILITY) / (1 - probabilities + _LEAST_PROBABILITY))
 
 
 def _log(weights: Array) -> Array:
@@ -75,7 +72,7 @@ class Features:
 
     def __call__(self, i: Array, j: Array) -> Array:
         overlap, upper, lower = self.walks.features(i, j + self.first_target)
-        distant = [np.log(overlap + _LEAST_PROBABILITY), np.log1p(upper), np.log1p(lower)]
+        distant = [np.log(overlap + _LEAST_OVERLAP), np.log1p(upper), np.log1p(lower)]
         return np.column_stack(
             [*self._latent(i, j), *self._local(i, j), *distant, *self._ends(i, j)]
         )

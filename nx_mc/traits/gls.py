@@ -29,15 +29,15 @@ def check_design(names: Sequence[Any], X: Array) -> None:
     """Name the term that leaves the coefficients undefined."""
     if len(X) <= len(names):
         raise InputError(
-            f"There are more terms than the {len(X)} usable nodes can carry: {len(names)}, the last "
-            f"being {names[-1]!r}. Leave covariates out, or use the default forecaster."
+            f"There are more terms than the {len(X)} usable nodes can carry: {len(names)}, the "
+            f"last being {names[-1]!r}. Leave covariates out, or use the default forecaster."
         )
     for name, column in zip(names[1:], X.T[1:], strict=True):
         if np.ptp(column) <= _COLLINEAR**1.5 * np.abs(column).max():
             raise InputError(f"The covariate {name!r} is constant on these nodes. Leave it out.")
     centred = X[:, 1:] - X[:, 1:].mean(axis=0)
-    R = np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r")
-    for k in np.flatnonzero(np.abs(np.diag(R)) < _COLLINEAR)[:1]:
+    R = np.linalg.qr(centred / np.linalg.norm(centred, axis=0))[1]
+    for k in np.flatnonzero(np.abs(np.diag(R)) < _COLLINEAR)[:1].tolist():
         weights = np.linalg.solve(R[:k, :k], R[:k, k])
         others = [names[1 + m] for m in np.flatnonzero(np.abs(weights) > _COLLINEAR**0.5)]
         raise InputError(

@@ -95,7 +95,7 @@ class Spatial(Correlation):
         return _EARTH_RADIUS_KM * np.column_stack(unit)
 
     def _missing(self, records: Records) -> Array:
-        return np.isnan(self._points(records)).any(axis=1)
+        return np.isnan(self._points(records).sum(axis=1))
 
     def _covers(self, records: Records) -> bool:
         return not all(is_missing(data.get(self.x)) for data in records.values())
