@@ -1,5 +1,8 @@
 """The matching-centrality model of Rohr, Naisbit, Mazza and Bersier, for NetworkX graphs."""
 
+from nx_mc.drawing.evaluation import draw_comparison, draw_forecast
+from nx_mc.drawing.matrix import draw_matrix
+from nx_mc.drawing.space import draw_dendrogram, draw_traits
 from nx_mc.fitting.fit import fit
 from nx_mc.forecasting.forecast import forecast, forecast_links
 from nx_mc.forecasting.result import Forecast
@@ -14,6 +17,7 @@ from nx_mc.prediction.baselines import (
     resource_allocation_index,
 )
 from nx_mc.prediction.comparison import Comparison, compare_predictors
+from nx_mc.prediction.goodness import GoodnessOfFit, goodness_of_fit
 from nx_mc.prediction.latent import matching_centrality
 from nx_mc.prediction.rivals import hierarchical_random_graph, stochastic_block_model
 from nx_mc.prediction.splitting import split_edges
@@ -28,6 +32,7 @@ from nx_mc.support.errors import (
     TooLargeError,
 )
 from nx_mc.traits.clustering import clusters, linkage, trait_distance
+from nx_mc.traits.layout import trait_layout
 from nx_mc.traits.mantel import MantelTest, mantel_test
 from nx_mc.traits.phylogenetic import Phylogenetic
 from nx_mc.traits.regression import Regression, TraitRegressions, explain_traits, regress
@@ -40,6 +45,7 @@ __all__ = [
     "ConvergenceWarning",
     "Forecast",
     "ForecastValidation",
+    "GoodnessOfFit",
     "InputError",
     "InputWarning",
     "MantelTest",
@@ -56,10 +62,16 @@ __all__ = [
     "common_neighbor_count",
     "compare_predictors",
     "degree_product",
+    "draw_comparison",
+    "draw_dendrogram",
+    "draw_forecast",
+    "draw_matrix",
+    "draw_traits",
     "explain_traits",
     "fit",
     "forecast",
     "forecast_links",
+    "goodness_of_fit",
     "hierarchical_random_graph",
     "jaccard_coefficient",
     "linkage",
@@ -74,5 +86,6 @@ __all__ = [
     "stochastic_block_model",
     "top_links",
     "trait_distance",
+    "trait_layout",
     "validate_forecast",
 ]

@@ -6,7 +6,7 @@ from copy import copy, deepcopy
 import numpy as np
 
 from nx_mc.fitting.adam import Adam
-from nx_mc.fitting.likelihood import Likelihood, roles
+from nx_mc.fitting.likelihood import Likelihood, SampledLikelihood, roles
 from nx_mc.fitting.prior import COUPLING, LOG_SD, MEAN, Prior, column_means
 from nx_mc.fitting.starts import start
 from nx_mc.model.posterior import Gaussians
@@ -40,6 +40,8 @@ class _Ascent:
         self.posterior = Adam(posterior)
         self.shift = Adam(np.zeros(1, dtype=np.float32))  # moves all centralities at once
         self.draws = int(np.clip(_SMALL_GRAPH_PAIRS // np.prod(self.pairs.shape), 1, _MOST_DRAWS))
+        if isinstance(likelihood, SampledLikelihood):
+            self.draws = 1
         self.table = rng.standard_normal(self.draws * traits.size + _NOISE_OFFSETS, np.float32)
 
     def noise(self) -> Array:

@@ -76,6 +76,9 @@ class Model(Tabular):
 
     _state: State
 
+    def __reduce__(self) -> tuple[type["Model"], tuple[State]]:
+        return Model, (self._state,)  # cached arrays would come back writable
+
     @property
     def kind(self) -> str:
         """One of "undirected", "directed" and "bipartite"."""

@@ -14,7 +14,9 @@ from nx_mc.traits.correlation import Layout
 
 MOST_CORRELATED_NODES = 2000  # a minute or two for a spatial structure
 _SHARES = np.linspace(0, 1, 21)
-_LEAST_EIGENVALUE = 1e-10  # nodes at one place make the matrix singular when the share is 1
+_LEAST_EIGENVALUE = 1e-10
+# With two nodes at one place, the likelihood has a false, infinite peak at a share of 1.
+_LEAST_NUGGET = 0.01
 _COLLINEAR = 1e-8  # what is left of a standardised column once the earlier ones are taken out
 _TOLERANCE = 1e-7
 
@@ -39,7 +41,7 @@ def check_design(names: Sequence[Any], X: Array) -> None:
     R = np.linalg.qr(centred / np.linalg.norm(centred, axis=0))[1]
     for k in np.flatnonzero(np.abs(np.diag(R)) < _COLLINEAR)[:1].tolist():
         weights = np.linalg.solve(R[:k, :k], R[:k, k])
-        others = [names[1 + m] for m in np.flatnonzero(np.abs(weights) > _COLLINEAR**0.5)]
+        others = [names[1 + m] for m in range(k) if abs(weights[m]) > _COLLINEAR**0.5]
         raise InputError(
             f"The covariate {names[1 + k]!r} is collinear with {others}. Leave one out."
         )
@@ -104,6 +106,8 @@ def fit_gls(X: Array, Y: Array, layout: Layout | None, rows: Array) -> list[Gls]
         scale = float(np.exp(log_scale))
         values, vectors = np.linalg.eigh(layout.similarity(rows, rows, scale))
         turned, shares = vectors.T @ X, _SHARES if layout.free_share else _SHARES[-1:]
+        if layout.free_share and values[0] < _LEAST_EIGENVALUE:
+            shares = shares * (1 - _LEAST_NUGGET)
         return [
             _best(partial(_least_squares, turned, y, values, scale), shares)
             for y in responses @ vectors

@@ -1,0 +1,60 @@
+"""The adjacency matrix over the model's probabilities."""
+
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.drawing import style
+from nx_mc.model.model import Model
+from nx_mc.model.storage import PREFIX, trait_names
+from nx_mc.support.errors import InputError, refuse_above
+from nx_mc.traits.layout import state_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_NODES = 5000  # already more cells than a figure has pixels
+_DOT_POINTS = 130  # a link's dot is this many points wide, over the number of rows or columns
+_AXIS_NAMES = {
+    "undirected": ("Nodes", "Nodes"),
+    "directed": ("Sources", "Targets"),
+    "bipartite": ("Top nodes", "Bottom nodes"),
+}
+
+
+def draw_matrix(
+    G: nx.Graph | Model, order: str | None = None, *, ax: "Axes | None" = None, **fit_options: Any
+) -> "Axes":
+    """Draw the links as dots over the link probabilities, with the nodes sorted by a trait.
+
+    `order` is "centrality", "matching_1" and so on; by default the first matching trait, if there
+    is one. `G` is a graph or a model, as in `draw_traits`. The limit is 5,000 nodes.
+    """
+    style.pyplot()
+    if isinstance(G, Model | nx.Graph):
+        size = len(G._state.network.nodes if isinstance(G, Model) else G)
+        refuse_above(MOST_NODES, size, "nodes", "draw_matrix", "Use draw_traits.")
+    state = state_of(G, fit_options)
+    network, names = state.network, trait_names(len(state.form.lambdas))
+    trait = names[:2][-1] if order is None else str(order).removeprefix(f"{PREFIX}_")
+    if trait not in names:
+        raise InputError(f"order must be one of this model's traits, {names}, not {order!r}.")
+    rows, cols = (np.argsort(t[:, names.index(trait)], kind="stable") for t in state.traits)
+    ax = style.axes(ax)
+    matrix = Model(state).probability_matrix()[np.ix_(rows, cols)]
+    image = ax.imshow(matrix, cmap="YlOrBr", vmin=0, vmax=1, aspect="auto", interpolation="nearest")
+    ax.figure.colorbar(image, ax=ax, label="Link probability", location="bottom", shrink=0.6)
+    i, j = network.pairs.adjacency[rows][:, cols].nonzero()
+    width = min(6, _DOT_POINTS / max(matrix.shape))
+    dots = ax.scatter(j, i, s=width**2, color="black", edgecolors="white", linewidths=width / 8)
+    style.legend(ax, [(dots, "observed link")])
+    for axis, name, nodes in zip(
+        (ax.yaxis, ax.xaxis), _AXIS_NAMES[network.kind], network.ends(rows, cols), strict=True
+    ):
+        axis.set_label_text(f"{name}, by {trait.replace('_', ' trait ')}")
+        shown = nodes if 2 * len(nodes) <= style.MOST_LABELS else []
+        axis.set_ticks(range(len(shown)), [style.plain(node) for node in shown], size=6)
+    ax.tick_params(axis="x", labelrotation=90)
+    ax.spines[:].set_visible(True)
+    return ax

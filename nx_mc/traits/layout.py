@@ -1,0 +1,60 @@
+"""Node positions in trait space."""
+
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.fitting.fit import current_or_new
+from nx_mc.model.model import Model
+from nx_mc.model.state import State
+from nx_mc.support.arguments import Array, Node
+from nx_mc.support.errors import InputError
+from nx_mc.traits.sides import chosen_roles
+
+
+def state_of(source: Any, options: dict[str, Any]) -> State:
+    """The fit behind a model, or behind a graph: its current stored one, or else a new one."""
+    if not isinstance(source, Model):
+        return current_or_new(source, options)
+    if options:
+        raise InputError(f"A fitted model takes no fit options, but got {list(options)}.")
+    return source._state
+
+
+def plane(state: State, role: int) -> tuple[Array, list[str]]:
+    """Two coordinates a node, and what they are.
+
+    They are the first two matching traits, scaled so that distances are the model's. With fewer,
+    centrality takes the vertical axis, and with none its rank takes the horizontal one.
+    """
+    matching, centrality = state.scaled_matching(role), state.traits[role][:, 0]
+    if matching.shape[1] >= 2:
+        return matching[:, :2], ["Matching trait 1 (scaled)", "Matching trait 2 (scaled)"]
+    if matching.shape[1]:
+        return np.column_stack([matching, centrality]), ["Matching trait 1 (scaled)", "Centrality"]
+    rank = np.argsort(np.argsort(centrality, kind="stable")) / max(len(centrality) - 1, 1)
+    return np.column_stack([rank, centrality]), ["Quantile of centrality", "Centrality"]
+
+
+def trait_layout(G: nx.Graph | Model, *, side: Any = None, **fit_options: Any) -> dict[Node, Array]:
+    """Positions by the first two matching traits, for `pos` in `nx.draw`.
+
+    With one matching dimension, the second coordinate is centrality. A node of a directed graph
+    lies midway between its two roles, unless `side` names one. The current stored fit is used
+    unless `fit_options` are given; otherwise `G` is fitted, and not changed.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> nx_mc.trait_layout(nx.karate_club_graph())[0].shape
+    (2,)
+    """
+    state = state_of(G, fit_options)
+    network = state.network
+    points, counts = np.zeros((len(network.nodes), 2)), np.zeros(len(network.nodes))
+    for role in chosen_roles(network, side):
+        points[network.members[role]] += plane(state, role)[0]
+        counts[network.members[role]] += 1
+    placed = np.flatnonzero(counts)
+    return dict(zip(network.labels(placed), points[placed] / counts[placed, None], strict=True))

@@ -1,0 +1,44 @@
+import os
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.graphs import KINDS, example
+
+os.environ["MPLBACKEND"] = "Agg"
+settings.register_profile(
+    "quick",
+    max_examples=30,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public networks, which the repository does not hold."""
+    folder = Path(os.environ.get("NX_MC_DATA", ""))
+    if not (folder / "gls_reference.csv").exists():
+        pytest.skip("the public networks are absent: set NX_MC_DATA to their folder")
+    return folder
+
+
+@pytest.fixture(params=KINDS)
+def kind(request):
+    return request.param
+
+
+@pytest.fixture
+def G(kind):
+    """A small simulated graph of each kind."""
+    return example(kind)
+
+
+@pytest.fixture
+def karate():
+    return nx.karate_club_graph()

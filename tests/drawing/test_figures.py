@@ -1,0 +1,112 @@
+import sys
+
+import matplotlib.pyplot as plt
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.collections import PathCollection
+from matplotlib.text import Text
+
+import nx_mc
+from tests.graphs import oddly_labelled, snapshot
+
+TRICKY = r"_$\notacommand{$ <b>"
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def rendered(ax):
+    ax.figure.canvas.draw()
+    assert ax.get_xlabel() and ax.get_ylabel()
+    return [text.get_text() for text in ax.figure.findobj(Text)]
+
+
+def dots(ax):
+    return [c for c in ax.collections if isinstance(c, PathCollection) and len(c.get_offsets())]
+
+
+@pytest.mark.parametrize(("dim", "color"), [(0, None), (1, "size"), (2, "bucket"), (3, "flag")])
+def test_trait_space(G, kind, dim, color):
+    G = oddly_labelled(G)
+    for k, data in enumerate(G.nodes.values()):
+        data.update(bucket=f"b{k % 11}" if k else None, flag=k % 2 == 0)
+    model, before = nx_mc.fit(G, dim), snapshot(G)
+    given = plt.subplots()[1]
+    assert nx_mc.draw_traits(G, color, ax=given) is given
+    assert "most central" in rendered(given)
+    assert len(dots(given)) == 1 + (kind != "undirected")
+    largest = dots(given)[0].get_offsets()[dots(given)[0].get_sizes().argmax()]
+    position = (model.sources.matching * model.lambdas**0.5)[model.sources.centrality.argmax()]
+    np.testing.assert_allclose(largest[:dim], position[:2])
+    assert snapshot(G) == before
+
+
+def test_matrix(G):
+    model = nx_mc.fit(G, 1)
+    ax = nx_mc.draw_matrix(G, "centrality")
+    assert "Link probability" in rendered(ax)
+    cells = np.ix_(np.argsort(model.sources.centrality), np.argsort(model.targets.centrality))
+    np.testing.assert_allclose(ax.images[0].get_array(), model.probability_matrix()[cells])
+    x, y = np.array(dots(ax)[0].get_offsets(), dtype=int).T
+    assert np.array_equal(
+        np.argwhere(nx.to_numpy_array(G)[:30, -30:][cells]), sorted(zip(y, x, strict=True))
+    )
+    with pytest.raises(nx_mc.InputError, match="matching_1"):
+        nx_mc.draw_matrix(model, "matching_2")
+
+
+@pytest.mark.parametrize("k", [1, 3])
+def test_dendrogram(G, k):
+    ax = nx_mc.draw_dendrogram(nx_mc.fit(G, 2), k, weighted=False)
+    assert set(map(str, G)) <= set(rendered(ax))
+    assert len(ax.collections) == k + (k > 1)
+
+
+def test_evaluations(karate):
+    comparison = nx_mc.compare_predictors(
+        karate, {TRICKY: nx_mc.degree_product}, fractions=(0.5, 0.1)
+    )
+    ax = nx_mc.draw_comparison(comparison)
+    assert TRICKY.replace("$", r"\$") in rendered(ax)
+    assert list(ax.lines[0].get_ydata()) == [row["auc"] for row in comparison.means[::-1]]
+    validation = nx_mc.validate_forecast(karate, "club", regressor="gls", group_size=9)
+    ax = nx_mc.draw_forecast(validation)
+    assert {"AUC", "Accuracy", "without"} <= set(rendered(ax))
+    median = np.median([record["auc"] for record in validation.records])
+    assert any(list(line.get_ydata()) == [median] * 2 for line in ax.lines)
+    assert len(nx_mc.draw_forecast({TRICKY: validation, "again": validation}).patches) == 8
+    with pytest.raises(nx_mc.InputError, match="validate_forecast"):
+        nx_mc.draw_forecast(comparison)
+
+
+def test_labels_stay_plain_text(karate):
+    G = nx.relabel_nodes(karate, {0: TRICKY})
+    G.nodes[1]["club"] = TRICKY
+    for ax in (
+        nx_mc.draw_traits(G, "club"),
+        nx_mc.draw_traits(G, labels=True),
+        nx_mc.draw_dendrogram(G),
+        nx_mc.draw_matrix(G),
+    ):
+        assert TRICKY.replace("$", r"\$") in rendered(ax)
+    html = nx_mc.fit(G).sources._repr_html_()
+    assert "&lt;b&gt;" in html
+    assert "<b>" not in html
+    assert "$\\" not in html
+
+
+def test_networkx_draws_the_layout(karate):
+    pos = nx_mc.trait_layout(karate)
+    nx.draw(karate, pos)
+    np.testing.assert_allclose(dots(plt.gca())[0].get_offsets(), list(pos.values()))
+
+
+@pytest.mark.parametrize("draw", [nx_mc.draw_traits, nx_mc.draw_dendrogram, nx_mc.draw_matrix])
+def test_the_error_names_the_extra(karate, monkeypatch, draw):
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
+    with pytest.raises(ImportError, match=r"nx_mc\[plot\]"):
+        draw(karate)

@@ -1,0 +1,51 @@
+import networkx as nx
+import numpy as np
+import pytest
+from networks import public_split
+from sklearn.metrics import roc_auc_score
+
+import nx_mc
+from nx_mc.prediction.walks import FAR, Walks
+from tests.graphs import candidates, example, scores
+
+
+def test_it_learns_what_the_model_cannot():
+    """Reciprocity without any structure in the nodes."""
+    G = nx.gnm_random_graph(150, 900, seed=0).to_directed()
+    predictors = [nx_mc.stacked_matching_centrality, nx_mc.matching_centrality]
+    stacked, alone = (r["auc"] for r in nx_mc.compare_predictors(G, predictors, repeats=1).records)
+    assert stacked > 0.9 > alone
+
+
+def test_scores_are_independent_of_other_pairs_and_of_workers(kind):
+    G = example(kind, 40)
+    pairs = candidates(G)
+    every = scores(nx_mc.stacked_matching_centrality(G, forbidden=pairs[:1], ebunch=pairs))
+    few = scores(nx_mc.stacked_matching_centrality(G, pairs[:9], forbidden=pairs[:1], n_jobs=2))
+    np.testing.assert_allclose(few, every[:9], rtol=1e-12)
+    assert every[0] == 0 < every[1:].min() <= every.max() < 1
+    assert not np.allclose(every, scores(nx_mc.matching_centrality(G, pairs, forbidden=pairs[:1])))
+
+
+def test_few_links_fall_back_to_the_model(karate):
+    assert list(nx_mc.stacked_matching_centrality(karate)) == list(
+        nx_mc.matching_centrality(karate)
+    )
+
+
+def test_distance_bounds_hold():
+    G = nx.disjoint_union(nx.connected_watts_strogatz_graph(120, 4, 0.05, seed=0), nx.path_graph(5))
+    hops = np.minimum(nx.floyd_warshall_numpy(G), FAR)
+    u, v = np.triu_indices(len(G), 1)
+    _, upper, lower = Walks(nx.to_scipy_sparse_array(G), np.random.default_rng(0)).features(u, v)
+    assert np.all((lower <= hops[u, v]) & (hops[u, v] <= upper))
+    assert np.mean(upper == hops[u, v]) > 0.95
+
+
+@pytest.mark.parametrize(("name", "seal"), [("usair", 0.966), ("celegans", 0.903)])
+def test_it_beats_a_graph_neural_network(data, name, seal):
+    aucs = []
+    for number in range(2):
+        train, pairs, labels = public_split(data, name, number)
+        aucs.append(roc_auc_score(labels, scores(nx_mc.stacked_matching_centrality(train, pairs))))
+    assert np.mean(aucs) > seal

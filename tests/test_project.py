@@ -1,0 +1,83 @@
+"""The examples, the manual's code, and the package as a whole."""
+
+import ast
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import nx_mc
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+LAYERS = [
+    ["support"],
+    ["network"],
+    ["model"],
+    ["fitting"],
+    ["traits"],
+    ["prediction", "forecasting"],
+    ["drawing"],
+]
+
+
+def run(arguments, folder, **environment):
+    done = subprocess.run(
+        [sys.executable, "-W", "error::UserWarning", *arguments],
+        cwd=folder,
+        env={**os.environ, "PYTHONUTF8": "1", **environment},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def code_of(page):
+    return "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
+
+
+@pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
+def test_examples_run(example, tmp_path):
+    assert run([example], tmp_path)
+
+
+@pytest.mark.parametrize("page", filter(code_of, PAGES), ids=lambda path: path.name)
+def test_the_manuals_code_runs(page, tmp_path):
+    assert run(["-c", code_of(page)], tmp_path)
+
+
+def test_the_manual_names_everything_public_and_its_links_work():
+    reference = (ROOT / "docs" / "api.md").read_text("utf-8")
+    assert [name for name in nx_mc.__all__ if f"`{name}" not in reference] == []
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page, target)
+
+
+def test_results_do_not_depend_on_the_hash_seed(tmp_path):
+    script = """
+import sys, networkx as nx, nx_mc
+G = nx.Graph(nx.davis_southern_women_graph().edges)
+for node in G:
+    G.nodes[node].update(words=set(node), length=len(node), initial=node[0])
+top = {node for node in G if " " in node}
+print(list(nx_mc.matching_centrality(G, top_nodes=top)), nx_mc.split_edges(G)[1])
+print(list(nx_mc.stacked_matching_centrality(nx.les_miserables_graph()))[:50])
+print([record["auc"] for record in nx_mc.compare_predictors(G, repeats=2).records])
+print(list(nx_mc.forecast(G, {"E3", "E7", "E9"}, {"words", "length", "initial"}, side=1)))
+assert "matplotlib" not in sys.modules and "dendropy" not in sys.modules
+"""
+    assert len({run(["-c", script], tmp_path, PYTHONHASHSEED=seed) for seed in "12"}) == 1
+
+
+def test_imports_point_down():
+    level = {name: k for k, names in enumerate(LAYERS) for name in names}
+    for path in ROOT.glob("nx_mc/*/*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("nx_mc."):
+                used, own = node.module.split(".")[1], path.parent.name
+                assert used == own or level[used] < level[own], (path, node.module)
