@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 MOST_NODES = 5000  # already more cells than a figure has pixels
 _DOT_POINTS = 130  # a link's dot is this many points wide, over the number of rows or columns
+_DARKEST = 0.7  # of the colour map, so that black dots show on it
 _AXIS_NAMES = {
     "undirected": ("Nodes", "Nodes"),
     "directed": ("Sources", "Targets"),
@@ -31,7 +32,9 @@ def draw_matrix(
     `order` is "centrality", "matching_1" and so on; by default the first matching trait, if there
     is one. `G` is a graph or a model, as in `draw_traits`. The limit is 5,000 nodes.
     """
-    style.pyplot()
+    plt = style.pyplot()
+    from matplotlib.colors import ListedColormap
+
     if isinstance(G, Model | nx.Graph):
         size = len(G._state.network.nodes if isinstance(G, Model) else G)
         refuse_above(MOST_NODES, size, "nodes", "draw_matrix", "Use draw_traits.")
@@ -42,8 +45,9 @@ def draw_matrix(
         raise InputError(f"order must be one of this model's traits, {names}, not {order!r}.")
     rows, cols = (np.argsort(t[:, names.index(trait)], kind="stable") for t in state.traits)
     ax = style.axes(ax)
+    shades = ListedColormap(plt.get_cmap("YlOrBr")(np.linspace(0, _DARKEST, 256)))
     matrix = Model(state).probability_matrix()[np.ix_(rows, cols)]
-    image = ax.imshow(matrix, cmap="YlOrBr", vmin=0, vmax=1, aspect="auto", interpolation="nearest")
+    image = ax.imshow(matrix, cmap=shades, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
     ax.figure.colorbar(image, ax=ax, label="Link probability", location="bottom", shrink=0.6)
     i, j = network.pairs.adjacency[rows][:, cols].nonzero()
     width = min(6, _DOT_POINTS / max(matrix.shape))

@@ -136,7 +136,7 @@ def draw_traits(
     entries.append((_dot(ax, "0.75", area=areas.min()), "least central"))
     entries.append((_dot(ax, "0.75", area=areas.max()), "most central"))
     ax.set(xlabel=names[0], ylabel=names[1])
-    if len(state.form.lambdas) >= 2:
+    if state.form.active >= 2:
         ax.set_aspect("equal", adjustable="datalim")
     if scale is not None:
         ax.figure.colorbar(scale, ax=ax, label=style.plain(color), location="bottom", shrink=0.6)

@@ -13,12 +13,12 @@ from nx_mc.fitting.starts import slot_adjacency, start
 from nx_mc.support.arguments import Array
 
 MOST_PAIRS = 1_000_000  # a few minutes
-LEAST_PENALTY = 1e-6  # keeps traits finite where the likelihood has no maximum
+LEAST_PENALTY = 5e-7  # keeps traits finite where the likelihood has no maximum
 
 _STAGES = 100
 _TEMPERATURES = (1.5, 0.05)
-_HOT_PENALTY = 0.03  # holds the traits together while nodes still change places
-_COLD_PENALTY = 1e-4
+_HOT_PENALTY = 0.015  # holds the traits together while nodes still change places
+_COLD_PENALTY = 5e-5
 _CHAIN_PAIRS = 200_000  # pairs over all chains, which sets the effort
 _CHAINS = (2, 48)
 _CULL_STAGES = 10  # so often, the worst quarter of the chains restart from the best quarter
@@ -38,7 +38,7 @@ _STALL = 1e-3  # a gain in log-likelihood per round, relative to the loss, that 
 
 @dataclass(frozen=True)
 class _Objective:
-    """Minus the log-likelihood, plus penalty / 2 times the squares of the centred traits."""
+    """Minus the log-likelihood, plus `penalty` times the squares of the centred traits."""
 
     likelihood: Likelihood
     penalty: float
@@ -47,8 +47,8 @@ class _Objective:
         loss, gradient = self.likelihood(traits, value)
         for role in roles(self.likelihood.pairs):
             offset = traits[:, role] - traits[:, role].mean(axis=1, keepdims=True)
-            loss += self.penalty / 2 * np.square(offset).sum(axis=(1, 2))
-            gradient[:, role] += self.penalty * offset
+            loss += self.penalty * np.square(offset).sum(axis=(1, 2))
+            gradient[:, role] += 2 * self.penalty * offset
         return loss, gradient
 
 
@@ -71,7 +71,7 @@ class _Mover:
                 batch = slots[part]
                 places = self._places(traits, batch, own)
                 energy = self._settle(places, traits[:, other], batch, own, other)
-                energy += penalty / 2 * np.square(places - centre).sum(axis=3)
+                energy += penalty * np.square(places - centre).sum(axis=3)
                 choice = np.argmin(energy - temperature * self.rng.gumbel(size=energy.shape), 1)
                 traits[:, batch] = np.take_along_axis(places, choice[:, None, :, None], 1)[:, 0]
 

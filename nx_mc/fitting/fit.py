@@ -162,8 +162,8 @@ def fit(
         Variational Bayes, or the paper's maximum likelihood by simulated annealing (up to a
         million pairs), which fits the observed links more tightly and predicts worse.
     penalty : float, optional
-        For "ml": the precision of a Gaussian penalty on the scaled traits. About 0.25 keeps them
-        interpretable where the likelihood has no maximum.
+        For "ml": the weight of a penalty on the squares of the scaled traits. About 0.25 keeps
+        them interpretable where the likelihood has no maximum.
     kind : "undirected", "directed" or "bipartite", optional
         Overrides the variant, which is otherwise read from the graph.
     top_nodes : iterable of nodes, optional

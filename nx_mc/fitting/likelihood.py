@@ -9,6 +9,7 @@ The intercept is part of the centralities here.
 """
 
 from abc import ABC, abstractmethod
+from collections import deque
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -22,8 +23,7 @@ from nx_mc.support.runtime import Map
 
 _TILE = 384  # a float32 tile and its scratch copy fit a core's own cache
 _BLOCK = 128  # side of a sampled block
-_BLOCKS_PER_TASK = 16
-_LINKS_PER_TASK = 2**14
+_LINKS_PER_TASK = 2**13  # their gathered rows stay in cache
 _EXACT_PAIRS = 1_000_000  # past this, sampling is several times quicker and as accurate
 NEVER = -1e4  # the logit of a pair that does not count
 
@@ -51,7 +51,7 @@ def factors(sources: Array, targets: Array) -> tuple[Array, Array]:
     return expand(sources, 2, 0), expand(targets, 1, 1)
 
 
-def bernoulli(logits: Array, links: Array, excluded: Array, value: bool) -> Array:
+def bernoulli(logits: Array, links: Array | slice, excluded: Array, value: bool) -> Array:
     """Overwrite `logits` (draws, pairs) with p - y; return minus each pair's log-likelihood.
 
     `links` and `excluded` index the pairs. Without `value`, no pair's loss is returned.
@@ -144,6 +144,23 @@ class ExactLikelihood(Likelihood):
         return loss, d_left, d_right
 
 
+@dataclass(frozen=True)
+class _Deal:
+    """Nodes shuffled into hands. Spare seats repeat the last node, and are not `filled`."""
+
+    seated: Array
+    filled: Array
+    seat: Array
+
+    @classmethod
+    def draw(cls, count: int, hands: int, rng: np.random.Generator) -> "_Deal":
+        seated = rng.permutation(-(-count // hands) * hands)
+        seat = np.empty_like(seated)
+        seat[seated] = np.arange(len(seated))
+        seated = seated.reshape(hands, -1)
+        return cls(np.minimum(seated, count - 1), seated < count, seat[:count])
+
+
 class SampledLikelihood(Likelihood):
     """Every link, and an unbiased estimate of the non-links from fresh random blocks.
 
@@ -159,62 +176,55 @@ class SampledLikelihood(Likelihood):
         self._hands = max(1, min(rows, cols, int((rows * cols) ** 0.5) // side))
         diagonal = np.arange(rows if pairs.square and not pairs.self_loops else 0) * (cols + 1)
         skipped = np.concatenate([pairs.observed, pairs.forbidden, pairs.unknown, diagonal])
-        self._skipped = np.array(np.divmod(skipped, cols), dtype=np.int32)
-        self._link_starts = np.searchsorted(pairs.links[0], np.arange(rows + 1))
-
-    def _deal(self, factor: Array, own: int) -> tuple[Array, Array, Array]:
-        """Shuffle a factor into hands; give it, the node in each seat, and each node's seat."""
-        count = len(factor)
-        seats = -(-count // self._hands) * self._hands
-        seated = self._rng.permutation(seats)
-        seat = np.empty(seats, dtype=np.int32)
-        seat[seated] = np.arange(seats, dtype=np.int32)
-        seated = np.minimum(seated, count - 1)
-        dealt = factor.take(seated, axis=0)
-        dealt[seat[count:], own] = NEVER
-        shape = self._hands, seats // self._hands
-        return dealt.reshape(*shape, -1), seated.reshape(shape), seat[:count]
+        self._skipped = np.divmod(skipped, cols)
+        i, j = pairs.links
+        starts = np.searchsorted(i, np.arange(rows + 1)).astype(np.int32)
+        entries = np.zeros(len(i), dtype=np.float32), j.astype(np.int32), starts
+        self._residuals = sparse.csr_array(entries, shape=pairs.shape)
 
     def _non_links(self, left: Array, right: Array, value: bool) -> tuple[float, Array, Array]:
-        a, row_nodes, row_seat = self._deal(left, 0)
-        b, col_nodes, col_seat = self._deal(right, 1)
-        height, width = a.shape[1], b.shape[1]
+        rows, cols = (_Deal.draw(count, self._hands, self._rng) for count in self.pairs.shape)
+        height, width = rows.seated.shape[1], cols.seated.shape[1]
         i, j = self._skipped
-        met = np.flatnonzero((row_seat // height).take(i) == (col_seat // width).take(j))
-        skipped = np.sort(row_seat[i[met]].astype(np.int64) * width + col_seat[j[met]] % width)
+        small = np.min_scalar_type(self._hands)  # so that the look-ups stay in cache
+        row_hand, col_hand = (rows.seat // height).astype(small), (cols.seat // width).astype(small)
+        met = np.flatnonzero(row_hand.take(i) == col_hand.take(j))
+        skipped = np.sort(rows.seat[i[met]] * width + cols.seat[j[met]] % width)
+        weight = self._hands / 2 if self.pairs.symmetric else self._hands
+        depth = left.shape[1]
+        d_left, d_right = (np.empty((*x.seated.shape, depth), left.dtype) for x in (rows, cols))
 
         def work(hands: slice) -> float:
-            cells = a[hands] @ np.ascontiguousarray(b[hands].swapaxes(1, 2))
+            u, v, real_u, real_v = (
+                x[hands] for x in (rows.seated, cols.seated, rows.filled, cols.filled)
+            )
+            a, b = left.take(u, axis=0), right.take(v, axis=0)
+            a[~real_u, 0] = b[~real_v, 1] = NEVER
+            cells = a @ np.ascontiguousarray(b.swapaxes(1, 2))
             first = hands.start * height * width
             low, high = np.searchsorted(skipped, [first, first + cells.size])
             if self.pairs.partitions:
-                allowed = self.pairs.groups_allow(row_nodes[hands, :, None], col_nodes[hands, None])
-                np.putmask(cells, ~allowed, NEVER)
+                np.putmask(cells, ~self.pairs.groups_allow(u[:, :, None], v[:, None]), NEVER)
             loss = bernoulli(cells.reshape(1, -1), skipped[:0], skipped[low:high] - first, value)
-            a[hands], b[hands] = cells @ b[hands], cells.swapaxes(1, 2) @ a[hands]
+            np.matmul(cells, weight * b, out=d_left[hands])
+            np.matmul(cells.swapaxes(1, 2), weight * a, out=d_right[hands])
             return float(np.sum(loss))
 
-        per_task = max(1, _BLOCKS_PER_TASK * _BLOCK**2 // (height * width))
-        loss = sum(self._spread(work, cuts(self._hands, per_task)))
-        weight = self._hands / 2 if self.pairs.symmetric else self._hands
-        d_left = a.reshape(-1, a.shape[2]).take(row_seat, axis=0)
-        d_right = b.reshape(-1, b.shape[2]).take(col_seat, axis=0)
-        d_left *= weight
-        d_right *= weight
-        return weight * loss, d_left, d_right
+        loss = sum(self._spread(work, cuts(self._hands, max(1, _TILE**2 // (height * width)))))
+        d_left, d_right = d_left.reshape(-1, depth), d_right.reshape(-1, depth)
+        return weight * loss, d_left.take(rows.seat, axis=0), d_right.take(cols.seat, axis=0)
 
     def _links(self, left: Array, right: Array, value: bool) -> tuple[float, Array, Array]:
         i, j = self.pairs.links
-        cells = np.empty((1, len(i)), dtype=left.dtype)
+        cells = self._residuals.data = self._residuals.data.astype(left.dtype, copy=False)
 
-        def work(part: slice) -> float:
+        def work(part: slice) -> None:
             a, b = left.take(i[part], axis=0), right.take(j[part], axis=0)
-            np.einsum("pk,pk->p", a, b, out=cells[0, part])
-            return float(np.sum(bernoulli(cells[:, part], np.arange(len(a)), i[:0], value)))
+            np.einsum("pk,pk->p", a, b, out=cells[part])
 
-        loss = sum(self._spread(work, cuts(len(i), _LINKS_PER_TASK)))
-        residuals = sparse.csr_array((cells[0], j, self._link_starts), shape=self.pairs.shape)
-        products = [partial(residuals.dot, right), partial(residuals.T.dot, left)]
+        deque(self._spread(work, cuts(len(i), _LINKS_PER_TASK)), 0)
+        loss = float(bernoulli(cells[None], slice(None), i[:0], value).sum())
+        products = [partial(self._residuals.dot, right), partial(self._residuals.T.dot, left)]
         d_left, d_right = self._spread(lambda product: product(), products)
         return loss, d_left, d_right
 

@@ -4,8 +4,9 @@ A posterior is one array `(parts, slots, 1 + dim)`: means, log standard deviatio
 graph is directed, how much each in-trait moves with the noise of the same node's out-trait.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,14 +17,20 @@ from nx_mc.support.arguments import Array
 MEAN, LOG_SD, COUPLING = range(3)
 
 # The hyperprior on a variance, as so many imagined nodes with that variance.
-_CENTRALITY_BELIEF = (4.0, 1.0)
-_OPTIONAL_BELIEF = (4.0, 0.1)  # a dimension that may shrink away
-_REQUESTED_BELIEF = (8.0, 1.0)  # a dimension the user asked for
+Belief: TypeAlias = tuple[float, float]
+_CENTRALITY = (4.0, 1.0)
+OPTIONAL = (4.0, 0.1)  # a dimension that may well be idle
+FIRM = (8.0, 1.0)  # one that is to stay in use
 
 # Independent posteriors overcharge sparse graphs, whose linked nodes really move together, and
 # so lose every dimension. The positions' divergence is weighted by 1 - 3 / degree^2 to make up.
 _SPARSITY_RELIEF = 3.0
 _LEAST_WEIGHT = 0.7
+
+
+def requested(dim: int) -> list[Belief]:
+    """For dimensions the user asked for. Later ones weaken, or the fit invents structure for them."""
+    return [(FIRM[0], FIRM[1] / (k + 1) ** 2) for k in range(dim)]
 
 
 def column_means(values: Array) -> Array:
@@ -51,12 +58,11 @@ class Prior:
 
     @classmethod
     def build(
-        cls, pairs: Pairs, dim: int, optional: bool, precisions: Mapping[int, Array]
+        cls, pairs: Pairs, beliefs: Sequence[Belief], precisions: Mapping[int, Array]
     ) -> "Prior":
-        belief = _OPTIONAL_BELIEF if optional else _REQUESTED_BELIEF
-        nodes, variance = np.array([_CENTRALITY_BELIEF] + [belief] * dim, dtype=np.float32).T
+        nodes, variance = np.array([_CENTRALITY, *beliefs], dtype=np.float32).T
         degree = 2 * len(pairs.links[0]) / (pairs.shape[0] if pairs.square else sum(pairs.shape))
-        weight = [1] + [max(_LEAST_WEIGHT, 1 - _SPARSITY_RELIEF / degree**2)] * dim
+        weight = [1] + [max(_LEAST_WEIGHT, 1 - _SPARSITY_RELIEF / degree**2)] * len(beliefs)
         return cls(pairs, nodes, variance, np.array(weight, dtype=np.float32), precisions)
 
     def take(self, columns: Array) -> "Prior":

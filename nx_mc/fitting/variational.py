@@ -7,7 +7,16 @@ import numpy as np
 
 from nx_mc.fitting.adam import Adam
 from nx_mc.fitting.likelihood import Likelihood, SampledLikelihood, roles
-from nx_mc.fitting.prior import COUPLING, LOG_SD, MEAN, Prior, column_means
+from nx_mc.fitting.prior import (
+    COUPLING,
+    FIRM,
+    LOG_SD,
+    MEAN,
+    OPTIONAL,
+    Prior,
+    column_means,
+    requested,
+)
 from nx_mc.fitting.starts import start
 from nx_mc.model.posterior import Gaussians
 from nx_mc.support.arguments import Array
@@ -20,6 +29,7 @@ _MOST_WINDOWS = 60
 _TOLERANCE = 0.003  # gain over a window, relative to the objective, that counts as none
 _COOLING_STEPS = 80  # the rate then falls to nothing, which averages the noise away
 _WARM_VARIANCE = 0.25  # least prior variance in the first window, while nodes find their places
+_WARM_REQUESTED = 1.0  # with no dimension to spare, nodes need more room to pass each other
 _LEAST_SIGNAL = 0.2  # variance between nodes over variance within, below which a dimension goes
 _THIN = 0.6  # a direction with less than this of the variance of the next is put on trial
 _BEND_PRICE = 0.5  # it goes if the fit loses less than this share of the divergence saved
@@ -131,10 +141,10 @@ class _Ascent:
 
 
 def _optimise(
-    ascent: _Ascent, choose_dim: bool, tick: Callable[[], object]
+    ascent: _Ascent, choose_dim: bool, warm: float, tick: Callable[[], object]
 ) -> tuple[Gaussians, bool]:
     steady = np.full(_WINDOW, _RATE)
-    ascent.run(steady, _WARM_VARIANCE, tick)
+    ascent.run(steady, warm, tick)
     previous, converged = np.inf, False
     for _ in range(_MOST_WINDOWS):
         terms = ascent.run(steady, 0.0, tick)
@@ -160,8 +170,9 @@ def fit_variational(
     """The posterior over all slots, and whether it converged. `dim=None` chooses the dimension."""
     pairs = likelihood.pairs
     width = min(MOST_AUTO_DIMENSIONS, min(pairs.shape) - 1) if dim is None else dim
-    prior = Prior.build(pairs, width, dim is None, {})
-    return _optimise(_Ascent(likelihood, prior, start(pairs, width, rng), rng), dim is None, tick)
+    prior = Prior.build(pairs, [OPTIONAL] * width if dim is None else requested(dim), {})
+    ascent = _Ascent(likelihood, prior, start(pairs, width, rng), rng)
+    return _optimise(ascent, dim is None, _WARM_VARIANCE if dim is None else _WARM_REQUESTED, tick)
 
 
 def continue_variational(
@@ -175,5 +186,7 @@ def continue_variational(
     pairs = likelihood.pairs
     extra = _START_SD * rng.standard_normal((len(means), spare))
     traits = np.hstack([means, extra]).astype(np.float32)
-    prior = Prior.build(pairs, traits.shape[1] - 1, False, precisions)
-    return _optimise(_Ascent(likelihood, prior, traits, rng), False, lambda: None)[0]
+    prior = Prior.build(pairs, [FIRM] * (traits.shape[1] - 1), precisions)
+    return _optimise(_Ascent(likelihood, prior, traits, rng), False, _WARM_VARIANCE, lambda: None)[
+        0
+    ]

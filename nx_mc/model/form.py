@@ -7,6 +7,7 @@ import numpy as np
 from nx_mc.support.arguments import Array
 
 _NEGLIGIBLE = 1e-10  # a spread, in logits, that is only rounding error
+_IDLE = 0.01  # a lambda below this moves hardly any logit by 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,11 @@ class Form:
         """The form whose free axes are the matching dimensions themselves."""
         origin, axes = np.zeros(len(lambdas)), np.diag(np.sqrt(lambdas))
         return cls(lambdas, deltas, intercept, (origin, origin), (axes, axes))
+
+    @property
+    def active(self) -> int:
+        """How many of the leading dimensions have not shrunk to nothing."""
+        return int(np.sum(self.lambdas >= _IDLE))
 
     def _surplus(self, role: int, matching: Array, position: Array) -> Array:
         """The free centrality less delta times the constrained one."""

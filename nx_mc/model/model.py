@@ -283,9 +283,12 @@ class Model(Tabular):
             "in-sample AUC": f"{self.auc:.4f}",
             "true positive rate": f"{self.true_positive_rate:.4f} at cut-off {self.cutoff:.3g}",
         }
+        active = self._state.form.active
         notes = {
             "The likelihood has no maximum (perfect separation): the traits were kept finite, but "
             "their scale means little. Pass penalty=0.25.": estimation.separated,
+            f"From dimension {active + 1} on, lambda has shrunk to nothing: the links do not "
+            "support those traits, so do not interpret them.": active < self.dim,
             "The fit sampled the non-links.": estimation.sampled,
             "The statistics are estimated from sampled non-links.": self._statistics[3],
         }

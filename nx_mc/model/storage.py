@@ -16,7 +16,7 @@ from nx_mc.model.state import Estimation, State
 from nx_mc.network.network import Network
 from nx_mc.network.reading import read_links
 from nx_mc.network.variant import own_labels
-from nx_mc.support.arguments import Array, Node, require_graph
+from nx_mc.support.arguments import Array, Node, node_data, require_graph
 from nx_mc.support.errors import InputError, StoredFitError, warn
 
 FORMAT = 1
@@ -70,12 +70,12 @@ def _matching_keys(keys: Iterable[Any], prefix: str, pattern: str) -> list[str]:
 
 
 def _node_keys(G: nx.Graph, prefix: str) -> list[str]:
-    return _matching_keys(set().union(*G.nodes.values()), prefix, _NODE_KEYS)
+    return _matching_keys(set().union(*node_data(G)), prefix, _NODE_KEYS)
 
 
 def _has_remains(G: nx.Graph, prefix: str) -> bool:
     index = f"{prefix}_fit_index"
-    return f"{prefix}_checksum" in G.graph or any(index in data for data in G.nodes.values())
+    return f"{prefix}_checksum" in G.graph or any(index in data for data in node_data(G))
 
 
 def check_prefix(G: nx.Graph, prefix: str) -> None:
@@ -92,8 +92,9 @@ def check_prefix(G: nx.Graph, prefix: str) -> None:
 
 
 def _erase(G: nx.Graph, prefix: str) -> None:
-    for key in _node_keys(G, prefix):
-        for data in G.nodes.values():
+    keys = _node_keys(G, prefix)
+    for data in node_data(G):
+        for key in keys:
             data.pop(key, None)
     for key in _matching_keys(G.graph, prefix, _GRAPH_KEYS):
         del G.graph[key]
@@ -101,7 +102,7 @@ def _erase(G: nx.Graph, prefix: str) -> None:
 
 def erase_all(G: nx.Graph) -> None:
     """Remove every stored fit, whatever its prefix."""
-    keys = set().union(G.graph, *G.nodes.values())
+    keys = set().union(G.graph, *node_data(G))
     marks = (re.fullmatch(r"(.+)_fit_index", key) for key in keys if isinstance(key, str))
     for prefix in {PREFIX, *(mark[1] for mark in marks if mark)}:
         if _has_remains(G, prefix):
@@ -153,7 +154,7 @@ def write(G: nx.Graph, state: State, prefix: str) -> None:
         )
         return
     header, keys, values = _serialise(state, prefix)
-    before = [(data, data.copy()) for data in (G.graph, *G.nodes.values())]
+    before = [(data, data.copy()) for data in (G.graph, *node_data(G))]
     try:
         _erase(G, prefix)
         for node, row in zip(state.network.nodes, values, strict=True):
@@ -219,7 +220,7 @@ def links_among(G: nx.Graph, network: Network) -> Array:
 
 def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> Network:
     ours = set(_node_keys(G, prefix))
-    nodes = [n for n, data in G.nodes.items() if not ours.isdisjoint(data)]
+    nodes = [n for n, data in G.nodes(data=True) if not ours.isdisjoint(data)]
     if len(nodes) != details["nodes"]:
         raise NoCurrentFit(
             f"The stored fit is of {details['nodes']} nodes, but {len(nodes)} carry traits: nodes "

@@ -1,7 +1,10 @@
 """Lists of node pairs as users pass them: iterators, edge views, arrays and data frames."""
 
+import struct
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain, islice
+from functools import reduce
+from itertools import islice
+from operator import iadd, itemgetter
 from typing import Any
 
 import networkx as nx
@@ -50,8 +53,9 @@ def pair_chunks(pairs: Any, known: Mapping[Any, int], name: str) -> Iterator[lis
 def look_up(pairs: Sequence[Sequence[Any]], index: Mapping[Any, int], name: str) -> Array:
     """The two ends of `pairs` as a (2, n) array of node numbers."""
     try:
-        numbers = map(index.__getitem__, chain.from_iterable(pairs))
-        return np.fromiter(numbers, np.int64, 2 * len(pairs)).reshape(-1, 2).T
+        ends: list[Any] = reduce(iadd, pairs, [])
+        numbers = itemgetter(*ends)(index) if ends else ()  # the quickest way to look up many keys
+        return np.frombuffer(struct.pack(f"{len(ends)}q", *numbers), np.int64).reshape(-1, 2).T
     except KeyError as error:
         raise nx.NodeNotFound(f"Node {error.args[0]!r} in {name} is not in the graph.") from None
     except TypeError as error:

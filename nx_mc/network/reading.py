@@ -12,7 +12,7 @@ import numpy as np
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import look_up, pair_chunks, read_pairs
 from nx_mc.network.variant import decide, own_labels
-from nx_mc.support.arguments import Array, Node, require_graph, unknown_attribute
+from nx_mc.support.arguments import Array, Node, node_data, require_graph, unknown_attribute
 from nx_mc.support.errors import InputError, warn
 
 STRUCTURE_OPTIONS = ("kind", "top_nodes", "groups", "forbidden", "unknown", "self_loops")
@@ -39,9 +39,9 @@ def read_groups(G: nx.Graph, name: Any) -> tuple[Array, dict[Hashable, int]]:
     """Each node's group number, and the numbers of the group labels."""
     if not isinstance(name, Hashable):
         raise InputError("groups must be the name of a node attribute, such as groups='guild'.")
-    labels = [data.get(name) for data in G.nodes.values()]
+    labels = [data.get(name) for data in node_data(G)]
     if all(label is None for label in labels):
-        raise unknown_attribute(G.nodes.values(), name)
+        raise unknown_attribute(node_data(G), name)
     for node, label in zip(G, labels, strict=True):
         if label is None or not isinstance(label, Hashable) or label != label:
             raise InputError(f"Node {node!r} has no usable group in {name!r}. Give it one.")

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from nx_mc.network.pairs import encode
-from nx_mc.support.arguments import Array, Node, node_list
+from nx_mc.support.arguments import Array, Node, node_data, node_list
 from nx_mc.support.errors import InputError, warn
 
 KINDS = ("undirected", "directed", "bipartite")
@@ -44,8 +44,10 @@ def own_labels(G: nx.Graph, nodes: Sequence[Node], sides: Array | None) -> tuple
 
 
 def _labelled_sides(G: nx.Graph) -> Array | None:
-    labels = [side_label(data["bipartite"]) if "bipartite" in data else None
-              for data in G.nodes.values()]  # fmt: skip
+    values = [data.get("bipartite") for data in node_data(G)]
+    if all(value is None for value in values):
+        return None
+    labels = list(map(side_label, values))
     first: dict[Any, Node] = {}
     for node, label in zip(G, labels, strict=True):
         first.setdefault(label, node)
@@ -70,6 +72,11 @@ def _two_colouring(n: int, u: Array, v: Array) -> tuple[Array | None, int, int]:
     A graph is two-colourable exactly if no node meets its twin in the double cover.
     """
     u, v = u[u != v], v[u != v]
+    if len(u):  # most graphs show a triangle at their busiest node, which settles it quickly
+        near = np.zeros(n, dtype=bool)
+        near[v[u == np.bincount(u).argmax()]] = True
+        if np.any(near[u] & near[v]):
+            return None, 0, 0
     ends = np.concatenate([u, u + n]), np.concatenate([v + n, v])
     cover = sparse.coo_array((np.ones(2 * len(u), dtype=bool), ends), shape=(2 * n, 2 * n))
     count, label = connected_components(cover, directed=False)
@@ -161,7 +168,7 @@ def pin(G: nx.Graph, kind: str, sides: Array | None, u: Array, v: Array) -> None
     else:
         doubtful = (
             G.is_directed() != (kind == "directed")
-            or any("bipartite" in data for data in G.nodes.values())
+            or any("bipartite" in data for data in node_data(G))
             or (kind == "undirected" and _two_colouring(len(G), u, v)[2] >= _SUSPICIOUS_CYCLES)
         )
     if doubtful or G.graph.get(KIND_ATTRIBUTE) in (*KINDS, _TWO_SIDED):

@@ -58,6 +58,11 @@ def require_graph(G: Any) -> None:
         raise InputError("The graph has no nodes. Add nodes and links first.")
 
 
+def node_data(G: nx.Graph) -> list[dict[Any, Any]]:
+    """Each node's attribute dict; several times quicker than `G.nodes.values()`."""
+    return [data for _, data in G.nodes(data=True)]
+
+
 def node_list(G: nx.Graph, nodes: Any, name: str) -> list[Node]:
     """Read one node or many, as NetworkX reads an nbunch, but name an absent one."""
     if nodes in G:

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
+from itertools import chain
 from numbers import Integral
 from typing import Any, TypeAlias, TypeVar
 
@@ -19,6 +20,7 @@ T = TypeVar("T")
 Map: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 _SLOW_SECONDS = 2.0  # a bar for anything quicker is only flicker
+_LONGEST_RUN = 64
 _in_job: ContextVar[bool] = ContextVar("in_job", default=False)
 _blas_lock = threading.Lock()
 _blas_holders: list[Any] = []
@@ -68,7 +70,12 @@ def threads(n_jobs: int | None) -> Iterator[Map]:
     with serial_libraries(), ThreadPoolExecutor(count) as pool:
 
         def spread(work: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
-            return pool.map(work, items) if min(count, len(items)) > 1 else map(work, items)
+            if min(count, len(items)) < 2:
+                return map(work, items)
+            # A few runs a thread: handing over each small item costs as much as doing it.
+            size = min(-(-len(items) // count), _LONGEST_RUN)
+            runs = (items[start : start + size] for start in range(0, len(items), size))
+            return chain.from_iterable(pool.map(lambda run: list(map(work, run)), runs))
 
         yield spread
 

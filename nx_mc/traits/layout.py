@@ -28,7 +28,8 @@ def plane(state: State, role: int) -> tuple[Array, list[str]]:
     They are the first two matching traits, scaled so that distances are the model's. With fewer,
     centrality takes the vertical axis, and with none its rank takes the horizontal one.
     """
-    matching, centrality = state.scaled_matching(role), state.traits[role][:, 0]
+    matching = state.scaled_matching(role)[:, : state.form.active]
+    centrality = state.traits[role][:, 0]
     if matching.shape[1] >= 2:
         return matching[:, :2], ["Matching trait 1 (scaled)", "Matching trait 2 (scaled)"]
     if matching.shape[1]:
@@ -40,9 +41,9 @@ def plane(state: State, role: int) -> tuple[Array, list[str]]:
 def trait_layout(G: nx.Graph | Model, *, side: Any = None, **fit_options: Any) -> dict[Node, Array]:
     """Positions by the first two matching traits, for `pos` in `nx.draw`.
 
-    With one matching dimension, the second coordinate is centrality. A node of a directed graph
-    lies midway between its two roles, unless `side` names one. The current stored fit is used
-    unless `fit_options` are given; otherwise `G` is fitted, and not changed.
+    With just one matching dimension in use, the second coordinate is centrality. A node of a
+    directed graph lies midway between its roles, unless `side` names one. The current stored fit
+    is used unless `fit_options` are given; otherwise `G` is fitted, and not changed.
 
     Examples
     --------

@@ -8,7 +8,7 @@ import networkx as nx
 
 from nx_mc.network.network import Network
 from nx_mc.network.variant import side_label
-from nx_mc.support.arguments import unknown_attribute
+from nx_mc.support.arguments import node_data, unknown_attribute
 from nx_mc.support.errors import InputError
 from nx_mc.traits.correlation import Correlation
 from nx_mc.traits.covariates import Records, is_missing
@@ -50,8 +50,8 @@ def described_roles(
     if network.kind != "bipartite" or side is not None:
         return roles
     for name in names:
-        if not any(name in data for data in G.nodes.values()):
-            raise unknown_attribute(G.nodes.values(), name)
+        if not any(name in data for data in node_data(G)):
+            raise unknown_attribute(node_data(G), name)
 
     def described(role: int) -> bool:
         records = role_records(G, network, role)
@@ -78,7 +78,7 @@ def described_count(G: nx.Graph, names: Sequence[Any], correlation: Correlation 
     """At least how many nodes an analysis will hold, so that a limit can precede the fit."""
     nodes = [
         data
-        for node, data in G.nodes.items()
+        for node, data in G.nodes(data=True)
         if not any(is_missing(data.get(name)) for name in names)
         and (correlation is None or correlation._covers({node: data}))
     ]

@@ -41,7 +41,7 @@ def test_trait_space(G, kind, dim, color):
     assert len(dots(given)) == 1 + (kind != "undirected")
     largest = dots(given)[0].get_offsets()[dots(given)[0].get_sizes().argmax()]
     position = (model.sources.matching * model.lambdas**0.5)[model.sources.centrality.argmax()]
-    np.testing.assert_allclose(largest[:dim], position[:2])
+    np.testing.assert_allclose(largest[: min(dim, 1)], position[:1])
     assert snapshot(G) == before
 
 

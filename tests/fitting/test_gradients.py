@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import approx_fprime
 
 from nx_mc.fitting import likelihood
-from nx_mc.fitting.prior import LOG_SD, Prior
+from nx_mc.fitting.prior import LOG_SD, OPTIONAL, Prior
 from nx_mc.network.reading import read_network
 from tests.graphs import candidates, example
 
@@ -44,7 +44,7 @@ def test_value_and_gradient_over_many_tiles(case, kind, monkeypatch):
 def test_the_sampled_likelihood_is_unbiased(case, monkeypatch):
     pairs, *_, traits = case
     monkeypatch.setattr(likelihood, "_BLOCK", 2)
-    monkeypatch.setattr(likelihood, "_BLOCKS_PER_TASK", 1)
+    monkeypatch.setattr(likelihood, "_TILE", 4)
     sampled = likelihood.SampledLikelihood(pairs, map, np.random.default_rng(0))
     sampled._hands = 5  # does not divide the nodes, so hands are padded
     draws = zip(*(sampled(traits[None]) for _ in range(2000)), strict=True)
@@ -62,7 +62,7 @@ def test_gradient_of_the_divergence(case, kind, correlated):
     rng = np.random.default_rng(1)
     root = rng.normal(size=(12, 12)) @ (np.eye(12) - 1 / 12)
     prior = Prior.build(
-        pairs, 2, True, dict.fromkeys((0, 1), root.T @ root / 12) if correlated else {}
+        pairs, [OPTIONAL] * 2, dict.fromkeys((0, 1), root.T @ root / 12) if correlated else {}
     )
     prior = replace(prior, weight=np.array([1, 0.8, 0.8]))
     posterior = rng.normal(0, 0.5, (2 + (kind == "directed"), *traits.shape))

@@ -18,6 +18,11 @@ def test_the_karate_club_splits_as_it_did(karate, options, weighted):
     assert min(len(cluster ^ officers) for cluster in found) <= 1
 
 
+def test_a_dimension_without_support_is_flagged(karate):
+    assert "From dimension 2 on" in nx_mc.fit(karate, 2).summary()
+    assert "From dimension" not in nx_mc.fit(karate, 1).summary()
+
+
 def test_the_papers_distance(karate):
     model = nx_mc.fit(karate, 3)
     v, c = model.sources.matching, model.deltas[0] * model.sources.centrality
@@ -66,4 +71,7 @@ def test_layout(G, kind, dim):
     )
     pos = nx_mc.trait_layout(G, side={"directed": "out", "bipartite": 0}.get(kind))
     points = np.array([pos[node] for node in model.sources.nodes])
-    np.testing.assert_allclose(points[:, :dim], model.sources.matching * model.lambdas**0.5)
+    used = model.lambdas > 0.01
+    scaled = (model.sources.matching * model.lambdas**0.5)[:, used]
+    np.testing.assert_allclose(points[:, : used.sum()], scaled)
+    assert used.sum() == 2 or list(points[:, 1]) == list(model.sources.centrality)
