@@ -19,7 +19,8 @@ Work = Callable[[], list[float]]
 
 def graph_tool(n: int, train: Any, pairs: Any, folder: Path) -> Work:
     """2,000 sweeps of burn-in, then 40 samples 30 sweeps apart."""
-    import graph_tool.all as gt
+    import graph_tool as gt
+    from graph_tool.inference import MeasuredBlockState
 
     gt.seed_rng(1)
     gt.openmp_set_num_threads(1)
@@ -29,7 +30,7 @@ def graph_tool(n: int, train: Any, pairs: Any, folder: Path) -> Work:
 
     def work() -> list[float]:
         once = {"n": g.new_ep("int", val=1), "x": g.new_ep("int", val=1)}
-        state = gt.MeasuredBlockState(g, **once, n_default=1, x_default=0)
+        state = MeasuredBlockState(g, **once, n_default=1, x_default=0)
         total = np.zeros(len(pairs))
         for sweep in range(1, 2000 + 40 * 30 + 1):
             state.mcmc_sweep()

@@ -24,6 +24,7 @@ from nx_mc.support.runtime import Map
 _TILE = 384  # a float32 tile and its scratch copy fit a core's own cache
 _BLOCK = 128  # side of a sampled block
 _LINKS_PER_TASK = 2**13  # their gathered rows stay in cache
+_LINK_COST = 10  # of a link taken singly, in pairs of a tile
 _EXACT_PAIRS = 1_000_000  # past this, sampling is several times quicker and as accurate
 NEVER = -1e4  # the logit of a pair that does not count
 
@@ -237,5 +238,6 @@ class SampledLikelihood(Likelihood):
 
 
 def should_sample(pairs: Pairs) -> bool:
-    """Whether the graph is large, and sampling would skip most of its pairs."""
-    return pairs.size > max(_EXACT_PAIRS, _BLOCK * sum(pairs.shape))
+    """Whether the graph is large, and sparse enough for sampling to save time."""
+    sampled_cost = _BLOCK * sum(pairs.shape) + _LINK_COST * len(pairs.links[0])
+    return pairs.size > max(_EXACT_PAIRS, sampled_cost)

@@ -29,7 +29,7 @@ _LEAST_WEIGHT = 0.7
 
 
 def requested(dim: int) -> list[Belief]:
-    """For dimensions the user asked for. Later ones weaken, or the fit invents structure for them."""
+    """For dimensions the user asked for. Were all firm, the fit would invent structure."""
     return [(FIRM[0], FIRM[1] / (k + 1) ** 2) for k in range(dim)]
 
 
@@ -61,7 +61,8 @@ class Prior:
         cls, pairs: Pairs, beliefs: Sequence[Belief], precisions: Mapping[int, Array]
     ) -> "Prior":
         nodes, variance = np.array([_CENTRALITY, *beliefs], dtype=np.float32).T
-        degree = 2 * len(pairs.links[0]) / (pairs.shape[0] if pairs.square else sum(pairs.shape))
+        # Between two sides, the geometric mean of their degrees.
+        degree = (1 + pairs.square) * len(pairs.links[0]) / np.sqrt(np.prod(pairs.shape))
         weight = [1] + [max(_LEAST_WEIGHT, 1 - _SPARSITY_RELIEF / degree**2)] * len(beliefs)
         return cls(pairs, nodes, variance, np.array(weight, dtype=np.float32), precisions)
 

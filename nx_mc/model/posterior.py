@@ -40,8 +40,8 @@ def log_odds(probabilities: Array) -> Array:
     return np.log((probabilities + _LEAST_PROBABILITY) / (1 - probabilities + _LEAST_PROBABILITY))
 
 
-def logistic_normal(mean: Array, variance: Array) -> Array:
-    """E[expit(x)] for normal x, with a small relative error however rare the link.
+def logistic_normal(mean: Array, variance: Array, log_factor: Array | float = 0) -> Array:
+    """exp(log_factor) E[expit(x)] for normal x, with a small relative error however rare.
 
     Below the midpoint it uses E[expit(x)] = E[exp(x)] E[expit(-x - variance)].
     """
@@ -50,24 +50,33 @@ def logistic_normal(mean: Array, variance: Array) -> Array:
     total = np.zeros_like(mean)
     for weight, slope in zip(_WEIGHTS, _SLOPES, strict=True):
         total += weight * ndtr(reflected / np.sqrt(slope**-2 + variance))
-    return np.minimum(total * np.exp(np.minimum(log_rate, 0)), 1)
+    return np.minimum(total * np.exp(np.minimum(log_rate, 0) + log_factor), 1)
 
 
 def _average(a: Array, b: Array, variance: Array) -> Array:
-    """The logit is skewed, so it is replaced by the normal that shares E[e^x] and E[x e^x].
+    """A saddlepoint approximation, from the exact cumulant function K(t) = log E[exp(t logit)].
 
-    Both are known exactly, and they govern the upper tail, where a rare link's chance lies.
+    The logit is skewed, so it is treated as normal only under the tilt exp(t logit) that brings
+    its mean nearest to 0, where the logistic curve bends. For a rare link t is 1, and the result
+    tends to the exact E[exp(logit)].
     """
     gap = np.square(a[:, 1:] - b[:, 1:])
-    centrality, spread = a[:, 0] + b[:, 0], variance[:, 0]
+    centrality, spread, noise = a[:, 0] + b[:, 0], variance[:, 0], variance[:, 1:]
     if not variance.any():
         return expit(centrality - gap.sum(axis=1))
-    shrink = 1 / (1 + 2 * variance[:, 1:])
-    gap *= shrink
-    log_rate = centrality + spread / 2 + np.einsum("pk->p", np.log(shrink) / 2 - gap)
-    tilted = centrality + spread - np.einsum("pk,pk->p", gap + variance[:, 1:], shrink)
-    excess = np.maximum(tilted - log_rate, 0)
-    return logistic_normal(log_rate - excess, 2 * excess)
+
+    def slope(t: Array | float, shrink: Array) -> Array:
+        return centrality + t * spread - np.einsum("pk,pk->p", gap * shrink + noise, shrink)
+
+    at_zero, at_one = centrality - np.einsum("pk->p", gap + noise), slope(1, 1 / (1 + 2 * noise))
+    t = np.clip(-at_zero / np.maximum(at_one - at_zero, _LEAST_PROBABILITY), 0, 1)
+    shrink = 1 / (1 + 2 * t[:, None] * noise)
+    tilted_mean, gap, noise = slope(t, shrink), gap * shrink, noise * shrink
+    cumulant = t * (centrality + t * spread / 2 - np.einsum("pk->p", gap))
+    cumulant += np.einsum("pk->p", np.log(shrink)) / 2
+    tilted_variance = spread + 2 * np.einsum("pk,pk->p", 2 * gap * shrink + noise, noise)
+    mean = tilted_mean - t * tilted_variance
+    return logistic_normal(mean, tilted_variance, cumulant - t * (mean + t * tilted_variance / 2))
 
 
 def average_probability(sources: Gaussians, targets: Gaussians, i: Array, j: Array) -> Array:

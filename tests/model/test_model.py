@@ -105,10 +105,10 @@ def test_the_posterior_average_against_simulation():
     traits = Gaussians(rng.normal(0, 0.8, (40, 4)), rng.uniform(0.02, 0.3, (40, 4)))
     draws = traits.mean + np.sqrt(traits.variance) * rng.normal(size=(60_000, 40, 4))
     a, b = draws[:, :20], draws[:, 20:]
-    simulated = expit(a[..., 0] + b[..., 0] - np.square(a - b)[..., 1:].sum(axis=2)).mean(axis=0)
+    each = expit(a[..., 0] + b[..., 0] - np.square(a - b)[..., 1:].sum(axis=2))
+    simulated, error = each.mean(axis=0), each.std(axis=0) / len(each) ** 0.5
     ours = average_probability(traits, traits, np.arange(20), np.arange(20, 40))
-    np.testing.assert_allclose(ours, simulated, rtol=0.1)
-    np.testing.assert_allclose(ours, simulated, atol=0.015)
+    assert np.all(np.abs(ours - simulated) < 0.025 * simulated + 3 * error)
 
 
 def test_intervals_nest(karate):

@@ -117,41 +117,41 @@ graph [
   edge [
     source 0
     target 5
-    probability 0.8404322543712147
+    probability 0.7578267275552082
   ]
   edge [
     source 0
     target 6
-    probability 0.7978055170764029
+    probability 0.7074998843765067
   ]
   edge [
     source 1
     target 6
-    probability 0.8629434245605215
+    probability 0.8292391132525107
   ]
   edge [
     source 1
     target 7
-    probability 0.8441622699854138
+    probability 0.7743418393817587
   ]
   edge [
     source 2
     target 5
-    probability 0.8695242622396449
+    probability 0.8378160074121542
   ]
   edge [
     source 2
     target 7
-    probability 0.8440029388723218
+    probability 0.7573357362249
   ]
   edge [
     source 3
     target 4
-    probability 0.8365503446866366
+    probability 0.7725505314816191
   ]
   edge [
     source 3
     target 7
-    probability 0.8386581915839988
+    probability 0.767683266761134
   ]
 ]

@@ -150,96 +150,96 @@ graph [
   edge [
     source 0
     target 1
-    probability 0.8126533270392664
+    probability 0.7439514916103761
   ]
   edge [
     source 0
     target 3
-    probability 0.9003022169640061
+    probability 0.8563251644360668
   ]
   edge [
     source 0
     target 4
-    probability 0.9131292082330734
+    probability 0.8732154965788854
   ]
   edge [
     source 0
     target 6
-    probability 0.7512273952527184
+    probability 0.6427258627103509
   ]
   edge [
     source 0
     target 7
-    probability 0.8588191444256257
+    probability 0.7973110803016963
   ]
   edge [
     source 1
     target 3
-    probability 0.7074648162673123
+    probability 0.6271864148453061
   ]
   edge [
     source 1
     target 4
-    probability 0.9186089338373287
+    probability 0.8955840619853697
   ]
   edge [
     source 1
     target 5
-    probability 0.8245376817490511
+    probability 0.7629558977707009
   ]
   edge [
     source 1
     target 7
-    probability 0.9012619473635713
+    probability 0.8856004654529748
   ]
   edge [
     source 2
     target 0
-    probability 0.7359568439857433
+    probability 0.6561815293364489
   ]
   edge [
     source 2
     target 3
-    probability 0.8352393309111392
+    probability 0.7938255751132746
   ]
   edge [
     source 2
     target 4
-    probability 0.7632609163695677
+    probability 0.6830802943477252
   ]
   edge [
     source 3
     target 4
-    probability 0.8868854830882442
+    probability 0.8467494037806185
   ]
   edge [
     source 3
     target 5
-    probability 0.8023024270464519
+    probability 0.7418615800328812
   ]
   edge [
     source 3
     target 7
-    probability 0.8664811921768116
+    probability 0.8356315378351096
   ]
   edge [
     source 5
     target 4
-    probability 0.8006704382103109
+    probability 0.7367753987329935
   ]
   edge [
     source 5
     target 7
-    probability 0.8167702203384152
+    probability 0.7721238430370106
   ]
   edge [
     source 6
     target 1
-    probability 0.8146475007786145
+    probability 0.763493504126055
   ]
   edge [
     source 7
     target 1
-    probability 0.7504399725466977
+    probability 0.6609267374184785
   ]
 ]

@@ -117,51 +117,51 @@ graph [
   edge [
     source 0
     target 1
-    probability 0.8454993146855668
+    probability 0.8307581390133391
   ]
   edge [
     source 0
     target 2
-    probability 0.857592478396882
+    probability 0.8382168436440898
   ]
   edge [
     source 0
     target 5
-    probability 0.7500313028731364
+    probability 0.7166262067048201
   ]
   edge [
     source 0
     target 6
-    probability 0.7325070037544549
+    probability 0.6984154774996043
   ]
   edge [
     source 0
     target 7
-    probability 0.6200131449650825
+    probability 0.5722225585967219
   ]
   edge [
     source 1
     target 2
-    probability 0.5391505261320617
+    probability 0.5011610166190453
   ]
   edge [
     source 1
     target 6
-    probability 0.5301272332075325
+    probability 0.5078454398494808
   ]
   edge [
     source 2
     target 3
-    probability 0.6590112274681519
+    probability 0.6361944754288571
   ]
   edge [
     source 2
     target 5
-    probability 0.7165805272235032
+    probability 0.697191528268079
   ]
   edge [
     source 3
     target 5
-    probability 0.6316741809808867
+    probability 0.6157166783824874
   ]
 ]

@@ -1,0 +1,83 @@
+"""Traits against attributes: Tuesday Lake, the karate club's split, and pure noise."""
+
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+from forecasts import RANKS
+from joblib import Parallel, delayed
+from networks import load
+from report import arguments, figures, header, row
+
+import nx_mc
+from nx_mc import Phylogenetic, Spatial
+
+SEEDS = 10
+VALIDATIONS = 40
+
+
+def tuesday_lake(data: Path) -> None:
+    G, taxonomy = load(data, "tuesday_lake"), Phylogenetic.from_taxonomy(RANKS)
+    header("Trait", "Slope on log10 mass", "p", "Pagel's lambda", "p")
+    for trait, fit in nx_mc.explain_traits(
+        G, "log10_body_mass", correlation=taxonomy, dim=2
+    ).items():
+        slope, signal = fit.records[1:]
+        row(trait, *(f"{r[key]:.2g}" for r in (slope, signal) for key in ("estimate", "p_value")))
+
+
+def karate_club() -> None:
+    G = nx.karate_club_graph()
+    officers = {node for node, club in G.nodes(data="club") if club == "Officer"}
+
+    def matched(model: nx_mc.Model, weighted: bool) -> int:
+        return len(G) - min(len(c ^ officers) for c in nx_mc.clusters(model, 2, weighted=weighted))
+
+    header("Fit", "Members matched")
+    found = sorted({matched(nx_mc.fit(G, 2, seed=seed), False) for seed in range(SEEDS)})
+    row(f"default, unweighted, {SEEDS} seeds", *found)
+    for penalty in (0.1, 0.25, 0.5, 1):
+        row(f"penalty {penalty}", matched(nx_mc.fit(G, 2, method="ml", penalty=penalty), True))
+
+
+def with_noise(data: Path, seed: int) -> nx.Graph:
+    G, rng = load(data, "oribatid_mites"), np.random.default_rng(seed)
+    for values in G.nodes.values():
+        values.update(zip(["a", "b", "x", "y"], rng.normal(size=4), strict=True))
+        values["family"] = f"f{rng.integers(10)}"
+    return G
+
+
+def p_values(data: Path, model: nx_mc.Model, seed: int) -> list[float | None]:
+    G = with_noise(data, seed)
+    model.annotate(G)
+    spatial, kin = (
+        nx_mc.regress(G, "mc_matching_1", "a", correlation=correlation, nodes=model.sources.nodes)
+        for correlation in (Spatial("x", "y"), Phylogenetic.from_taxonomy("family"))
+    )
+    mantel = nx_mc.mantel_test(G, "a", side=0, permutations=199, seed=seed)
+    return [
+        spatial.p_values["a"],
+        spatial.correlation_p_value,
+        kin.correlation_p_value,
+        mantel.p_value,
+    ]
+
+
+def validation(data: Path, seed: int) -> list[float]:
+    G = with_noise(data, seed)
+    result = nx_mc.validate_forecast(G, ["a", "b", "family"], side=0, group_size=7, seed=seed)
+    return [result.auc, result.baseline_auc, result.informative]
+
+
+if __name__ == "__main__":
+    options = arguments(__doc__, [], repeats=500)
+    tuesday_lake(options.data)
+    karate_club()
+    model, parallel = nx_mc.fit(load(options.data, "oribatid_mites")), Parallel(options.jobs)
+    found = parallel(delayed(p_values)(options.data, model, s) for s in range(options.repeats))
+    header("Slope", "Spatial correlation", "Pagel's lambda", "Mantel")
+    row(*figures(np.mean(np.array(found) <= 0.05, axis=0)))
+    found = parallel(delayed(validation)(options.data, seed) for seed in range(VALIDATIONS))
+    header("AUC with noise", "AUC without", "Called informative")
+    row(*figures(np.mean(found, axis=0)))
