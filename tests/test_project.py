@@ -76,8 +76,8 @@ assert "matplotlib" not in sys.modules and "dendropy" not in sys.modules
 
 def test_imports_point_down():
     level = {name: k for k, names in enumerate(LAYERS) for name in names}
-    for path in ROOT.glob("nx_mc/*/*.py"):
+    for path in ROOT.glob("nx_mc/*/**/*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("nx_mc."):
-                used, own = node.module.split(".")[1], path.parent.name
+                used, own = node.module.split(".")[1], path.relative_to(ROOT).parts[1]
                 assert used == own or level[used] < level[own], (path, node.module)

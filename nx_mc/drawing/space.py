@@ -12,7 +12,7 @@ from nx_mc.model.state import State
 from nx_mc.network.network import Network
 from nx_mc.support.arguments import Array, whole_number
 from nx_mc.support.errors import InputError
-from nx_mc.traits.clustering import linkage, trait_space
+from nx_mc.traits.clustering import check_size, linkage, trait_space
 from nx_mc.traits.covariates import Categories, Numbers, read_covariate
 from nx_mc.traits.layout import plane, state_of
 from nx_mc.traits.sides import DIRECTED_ROLES, chosen_roles
@@ -155,6 +155,8 @@ def draw_dendrogram(
 ) -> "Axes":
     """Draw `linkage`, with its `k` clusters in colour. It takes a model or a graph."""
     style.pyplot()
+    if isinstance(model, nx.Graph) and side is None:
+        check_size(len(model))
     state = state_of(model, fit_options)
     merges, nodes = linkage(Model(state), weighted=weighted, side=side), trait_space(state, side)[0]
     k = min(whole_number(k, "k", 1), len(nodes))

@@ -79,12 +79,14 @@ class Joining:
         """The stored fit, if all that was added since is nodes without links."""
         if not may_reuse(options):
             return None
+        prefix = options.get("prefix", storage.PREFIX)
         try:
-            state = storage.read(self.old, options.get("prefix", storage.PREFIX))
+            state = storage.read(self.old, prefix)
         except storage.NoCurrentFit:
             return None
         added = [node for node in self.old if node not in state.network.index]
-        return None if any(self.old.degree[node] for node in added) else state
+        linked = any(self.old.degree[node] for node in added)
+        return state if not linked and storage.sides_hold(self.old, state, prefix) else None
 
     def fit(self) -> State:
         return self._stored or self._estimator.fit(self.network)

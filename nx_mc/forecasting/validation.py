@@ -98,7 +98,10 @@ class _Trial:
         """
         network, rng = self.network, generator(seed)
         kept = np.setdiff1d(np.arange(len(network.nodes)), network.members[self.roles[0]][rows])
-        state = replace(self.estimator, seed=rng).fit(network.subset(kept))
+        rest = network.subset(kept)
+        if not len(rest.pairs.observed):  # these nodes held every link
+            return np.empty((5, 0))
+        state = replace(self.estimator, seed=rng).fit(rest)
         forecaster = Forecaster(
             state, dict.fromkeys(self.roles, self.inputs(rows)), self.regressor, rng, {}
         )
@@ -132,6 +135,8 @@ def _measures(columns: Array) -> dict[str, float]:
 def _p_value(columns: Array) -> float:
     row, linked, forecast, baseline, _ = columns
     gain = np.square(baseline - linked) - np.square(forecast - linked)
+    if not len(gain):
+        return 1.0
     gains = np.bincount(np.unique(row, return_inverse=True)[1], gain)
     mean, error = mean_and_error(gains)
     return float(stdtr(len(gains) - 1, -mean / error)) if error > 1e-12 else 1.0

@@ -9,12 +9,24 @@ import numpy as np
 from nx_mc.prediction.dendrograms import Dendrogram
 from nx_mc.prediction.driver import Scored, network_of, read_ebunch, requested, scored
 from nx_mc.prediction.partitions import Blocks
-from nx_mc.support.arguments import Array, Seed, generator, require_graph, whole_number
+from nx_mc.support.arguments import Array, Seed, child_seed, generator, require_graph, whole_number
 from nx_mc.support.errors import refuse_above
-from nx_mc.support.runtime import progress_bar
+from nx_mc.support.runtime import run_jobs
 
 MOST_NODES = 500  # a few minutes
 _CHAINS = 4  # both samplers can stick in one mode
+
+
+def _chain(
+    sampler: type[Dendrogram] | type[Blocks], adjacency: Array, samples: int, seed: int
+) -> Array:
+    """The mean probabilities of a chain that burns in for as long as it then samples."""
+    chain, total = sampler(adjacency, generator(seed)), np.zeros(adjacency.shape)
+    for number in range(2 * samples):
+        chain.advance(chain.sweep)
+        if number >= samples:
+            total += chain.probabilities()
+    return total / samples
 
 
 def _average(
@@ -23,9 +35,9 @@ def _average(
     ebunch: Any,
     samples: int,
     seed: Seed,
+    n_jobs: int | None,
     progress: bool | None,
 ) -> Iterator[Scored]:
-    """Average over chains that each burn in for as long as they then sample."""
     require_graph(G)
     if G.is_directed():
         raise nx.NetworkXNotImplemented(
@@ -37,19 +49,12 @@ def _average(
     each = -(-whole_number(samples, "samples", 1) // _CHAINS)
     adjacency = np.zeros((len(G), len(G)), dtype=bool)
     adjacency[tuple(network.links)] = True
-    total = np.zeros(adjacency.shape)
-    with progress_bar("Sampling", 2 * each * _CHAINS, progress) as bar:
-        for _ in range(_CHAINS):
-            chain = sampler(adjacency, rng)
-            for number in range(2 * each):
-                chain.advance(chain.sweep)
-                if number >= each:
-                    total += chain.probabilities()
-                bar.update()
+    jobs = [(sampler, adjacency, each, child_seed(rng)) for _ in range(_CHAINS)]
+    total = np.mean(run_jobs(_chain, jobs, "Sampling", n_jobs, progress), axis=0)
     np.fill_diagonal(total, 0)
 
     def scorer(i: Array, j: Array) -> Array:
-        return total[tuple(network.numbers(i, j))] / (each * _CHAINS)
+        return total[tuple(network.numbers(i, j))]
 
     return scored(network, requested(network, ends), scorer)
 
@@ -60,6 +65,7 @@ def hierarchical_random_graph(
     *,
     samples: int = 400,
     seed: Seed = 0,
+    n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Iterator[Scored]:
     """Yield link probabilities averaged over `samples` dendrograms, drawn by their likelihood.
@@ -81,7 +87,7 @@ def hierarchical_random_graph(
     >>> nx_mc.top_links(G, 1, predictor=nx_mc.hierarchical_random_graph)[0][:2]
     (0, 1)
     """
-    return _average(Dendrogram, G, ebunch, samples, seed, progress)
+    return _average(Dendrogram, G, ebunch, samples, seed, n_jobs, progress)
 
 
 def stochastic_block_model(
@@ -90,6 +96,7 @@ def stochastic_block_model(
     *,
     samples: int = 400,
     seed: Seed = 0,
+    n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Iterator[Scored]:
     """Yield link reliabilities averaged over `samples` partitions, drawn from their posterior.
@@ -105,4 +112,4 @@ def stochastic_block_model(
     >>> nx_mc.top_links(G, 1, predictor=nx_mc.stochastic_block_model)[0][:2]
     (0, 1)
     """
-    return _average(Blocks, G, ebunch, samples, seed, progress)
+    return _average(Blocks, G, ebunch, samples, seed, n_jobs, progress)

@@ -31,6 +31,7 @@ from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import progress_bar, threads
 
 SCANNED_PAIRS = 50_000_000  # about a minute for the quickest predictors
+_LISTED_PAIRS = 1_000_000  # a predictor gets a plain list up to this size, and a stream beyond
 _TILE = 512
 _TILES_PER_ROUND = 64  # screened against one threshold, on threads
 _SLACK = 1e-3  # in log probability; covers the error of the posterior average
@@ -167,5 +168,6 @@ def top_links(
         refuse_above(SCANNED_PAIRS, size, "pairs", "top_links with this predictor", instead)
         every = partial(requested, network, None)
         chunks = every if chosen is None else partial(_touching, network, chosen)
-        triples = iter(predictor(G, PairStream(network, chunks)))
+        ebunch = PairStream(network, chunks)
+        triples = iter(predictor(G, list(ebunch) if size <= _LISTED_PAIRS else ebunch))
     return heapq.nlargest(k, triples, key=lambda triple: triple[2])

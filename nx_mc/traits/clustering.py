@@ -18,6 +18,11 @@ _TIE = (
 )
 
 
+def check_size(nodes: int) -> None:
+    instead = "Run sklearn.cluster.KMeans on model.sources.matching * model.lambdas ** 0.5."
+    refuse_above(MOST_NODES, nodes, "nodes", "Clustering by trait distance", instead)
+
+
 def trait_space(state: State, side: Any) -> tuple[list[Node], Array, Array]:
     """The nodes that `side` names, their scaled matching traits and their scaled centralities."""
     network = state.network
@@ -53,8 +58,7 @@ def trait_distance(model: Model, *, weighted: bool = True, side: Any = None) -> 
     (561,)
     """
     nodes, positions, heights = trait_space(require_model(model), side)
-    instead = "Run sklearn.cluster.KMeans on model.sources.matching * model.lambdas ** 0.5."
-    refuse_above(MOST_NODES, len(nodes), "nodes", "Clustering by trait distance", instead)
+    check_size(len(nodes))
     if not model.dim:
         return np.zeros(len(nodes) * (len(nodes) - 1) // 2)
     distances = pdist(positions)

@@ -178,6 +178,7 @@ def test_a_large_graph_makes_no_square_array_and_refuses_to():
         lambda: nx_mc.linkage(model),
         lambda: nx_mc.goodness_of_fit(G),
         lambda: nx_mc.draw_matrix(G),
+        lambda: nx_mc.draw_dendrogram(G),
         lambda: nx_mc.top_links(G, predictor=nx_mc.jaccard_coefficient),
         lambda: nx_mc.matching_centrality_graph(10**6),
     ):

@@ -45,6 +45,11 @@ def test_workers_change_nothing(karate):
     assert len(one.records) == 4
 
 
+def test_a_node_that_holds_every_link_cannot_be_scored():
+    records = nx_mc.validate_forecast(nx.star_graph(5)).records
+    assert [record["nodes"] for record in records if np.isnan(record["accuracy"])] == [(0,)]
+
+
 def test_too_large_a_group():
     with pytest.raises(nx_mc.InputError, match="group_size"):
         nx_mc.validate_forecast(nx.complete_graph(5), group_size=4)

@@ -76,6 +76,15 @@ def test_a_stale_fit_is_not_used(karate, change):
     assert list(nx_mc.matching_centrality(fitted)) == list(nx_mc.matching_centrality(clean))
 
 
+def test_sides_labelled_after_the_fit_are_used():
+    G = nx.path_graph(6)
+    nx_mc.fit(G)
+    nx.set_node_attributes(G, {node: node % 2 for node in G}, "bipartite")
+    assert len(list(nx_mc.matching_centrality(G))) == 4
+    nx_mc.fit(G, kind="undirected")
+    assert len(list(nx_mc.matching_centrality(G))) == 10
+
+
 def test_a_stale_fit_does_not_open_or_score(karate):
     model = nx_mc.fit(karate)
     karate.remove_edge(0, 1)

@@ -1,0 +1,122 @@
+"""Storing a fit on a graph, and removing one."""
+
+import json
+import re
+from dataclasses import asdict
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.model.state import State
+from nx_mc.model.storage.format import (
+    FORMAT,
+    GRAPH_KEYS,
+    PAIR_LISTS,
+    PREFIX,
+    checksum_of,
+    digest_of,
+    fingerprint_of,
+    label_pattern,
+    matching_keys,
+    node_keys,
+    parameter_keys,
+    trait_keys,
+)
+from nx_mc.support.arguments import Array, node_data
+from nx_mc.support.errors import InputError, warn
+
+
+def _has_remains(G: nx.Graph, prefix: str) -> bool:
+    index = f"{prefix}_fit_index"
+    return f"{prefix}_checksum" in G.graph or any(index in data for data in node_data(G))
+
+
+def check_prefix(G: nx.Graph, prefix: str) -> None:
+    """Refuse a prefix that GML cannot save, or under which the user's own attributes lie."""
+    if not isinstance(prefix, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", prefix):
+        raise InputError(f"prefix must be a letter and then letters, digits or _, not {prefix!r}.")
+    if not _has_remains(G, prefix) and not nx.is_frozen(G):
+        taken = node_keys(G, prefix) + matching_keys(G.graph, prefix, GRAPH_KEYS)
+        if taken:
+            raise InputError(
+                f"Storing the fit would overwrite your attribute {min(taken)!r}. Pass another "
+                "prefix=, or store=False."
+            )
+
+
+def _erase(G: nx.Graph, prefix: str) -> None:
+    keys = node_keys(G, prefix)
+    for data in node_data(G):
+        for key in keys:
+            data.pop(key, None)
+    for key in matching_keys(G.graph, prefix, GRAPH_KEYS):
+        del G.graph[key]
+
+
+def erase_all(G: nx.Graph) -> None:
+    """Remove every stored fit, whatever its prefix."""
+    keys = set().union(G.graph, *node_data(G))
+    marks = (re.fullmatch(r"(.+)_fit_index", key) for key in keys if isinstance(key, str))
+    for prefix in {PREFIX, *(mark[1] for mark in marks if mark)}:
+        if _has_remains(G, prefix):
+            _erase(G, prefix)
+
+
+def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], list[str], Array]:
+    """The graph attributes, the node keys, and a row of their values for each node."""
+    network, form = state.network, state.form
+    dim, uncertain = len(form.lambdas), state.estimation.method == "bayes"
+    labels = {
+        "index": np.arange(len(network.nodes)),
+        "side": network.sides,
+        "group": network.groups,
+    }
+    columns = {name: column for name, column in labels.items() if column is not None}
+    blocks = [np.hstack([state.traits[r], state.sds[r]][: 1 + uncertain]) for r in (0, 1)]
+    if network.kind == "directed":
+        traits = np.hstack(blocks)
+    else:
+        traits = np.empty((len(network.nodes), blocks[0].shape[1]))
+        traits[network.members[1]], traits[network.members[0]] = blocks[1], blocks[0]
+    values = np.column_stack([*columns.values(), traits])
+    details = {
+        "nodes": len(network.nodes),
+        "labels": list(columns),
+        "bipartite": digest_of("", label_pattern(G, network)),
+        "self_loops": network.self_loops,
+        "grouped_by": network.grouped_by if isinstance(network.grouped_by, str | int) else None,
+        "estimation": asdict(state.estimation),
+        "origins": [origin.tolist() for origin in form.origins],
+        "axes": [axes.tolist() for axes in form.axes],
+        **{name: getattr(network, name).tolist() for name in PAIR_LISTS},
+    }
+    parameters = [form.intercept, *form.deltas, *form.lambdas.tolist()]
+    header = {"format": FORMAT, "kind": network.kind, "dim": dim, "details": json.dumps(details)}
+    header |= dict(zip(parameter_keys(dim), parameters, strict=True))
+    header |= {"fingerprint": fingerprint_of(network), "checksum": checksum_of(header, values)}
+    keys = [f"{prefix}_fit_{name}" for name in columns]
+    keys += trait_keys(network.kind, dim, prefix, uncertain)
+    return {f"{prefix}_{key}": value for key, value in header.items()}, keys, values
+
+
+def write(G: nx.Graph, state: State, prefix: str) -> None:
+    """Replace the fit stored under `prefix`: wholly, or on any error not at all."""
+    if nx.is_frozen(G):
+        warn(
+            "The traits were not stored: the graph is frozen, or a view that shares its parent's "
+            "attributes. Use G.copy() to keep them, or pass store=False."
+        )
+        return
+    header, keys, values = _serialise(G, state, prefix)
+    before = [(data, data.copy()) for data in (G.graph, *node_data(G))]
+    try:
+        _erase(G, prefix)
+        for node, row in zip(state.network.nodes, values, strict=True):
+            G.nodes[node].update(zip(keys, row.tolist(), strict=True))
+        G.graph.update(header)
+    except BaseException:
+        for data, old in before:
+            data.clear()
+            data.update(old)
+        raise
