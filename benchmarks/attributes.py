@@ -13,7 +13,7 @@ import nx_mc
 from nx_mc import Phylogenetic, Spatial
 
 SEEDS = 10
-VALIDATIONS = 40
+VALIDATIONS = 20
 
 
 def tuesday_lake(data: Path) -> None:
@@ -41,7 +41,7 @@ def karate_club() -> None:
 
 
 def with_noise(data: Path, seed: int) -> nx.Graph:
-    G, rng = load(data, "oribatid_mites"), np.random.default_rng(seed)
+    G, rng = load(data, "doubs_fish"), np.random.default_rng(seed)
     for values in G.nodes.values():
         values.update(zip(["a", "b", "x", "y"], rng.normal(size=4), strict=True))
         values["family"] = f"f{rng.integers(10)}"
@@ -66,7 +66,7 @@ def p_values(data: Path, model: nx_mc.Model, seed: int) -> list[float | None]:
 
 def validation(data: Path, seed: int) -> list[float]:
     G = with_noise(data, seed)
-    result = nx_mc.validate_forecast(G, ["a", "b", "family"], side=0, group_size=7, seed=seed)
+    result = nx_mc.validate_forecast(G, ["a", "b", "family"], side=0, group_size=3, seed=seed)
     return [result.auc, result.baseline_auc, result.informative]
 
 
@@ -74,7 +74,7 @@ if __name__ == "__main__":
     options = arguments(__doc__, [], repeats=500)
     tuesday_lake(options.data)
     karate_club()
-    model, parallel = nx_mc.fit(load(options.data, "oribatid_mites")), Parallel(options.jobs)
+    model, parallel = nx_mc.fit(load(options.data, "doubs_fish")), Parallel(options.jobs)
     found = parallel(delayed(p_values)(options.data, model, s) for s in range(options.repeats))
     header("Slope", "Spatial correlation", "Pagel's lambda", "Mantel")
     row(*figures(np.mean(np.array(found) <= 0.05, axis=0)))
