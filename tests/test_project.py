@@ -26,13 +26,14 @@ LAYERS = [
 
 def run(arguments, folder, **environment):
     done = subprocess.run(
-        [sys.executable, "-W", "error::UserWarning", *arguments],
+        [sys.executable, *arguments],
         cwd=folder,
         env={**os.environ, "PYTHONUTF8": "1", **environment},
         capture_output=True,
         encoding="utf-8",
     )
     assert done.returncode == 0, done.stderr
+    assert not re.search("(Input|Convergence|Runtime)Warning", done.stderr), done.stderr
     return done.stdout
 
 

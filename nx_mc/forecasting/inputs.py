@@ -79,8 +79,11 @@ class Inputs:
                 level = covariate.levels[covariate.codes[unseen.argmax()]]
                 problem = f"have a category of {name} unseen in training, such as {level!r}"
                 self._warn(unseen, f"{problem}, which is treated as missing")
-            elif isinstance(covariate, Numbers) or len(covariate.keys) <= _WIDE:
-                self._warn_if_far(covariate.columns(self.known, False)[1], name)
+            elif isinstance(covariate, Numbers):
+                self._warn_if_far(covariate.values[:, None], name)
+            elif len(covariate.keys):  # by its largest entry, as one unseen word is ordinary
+                largest = abs(covariate.values).max(axis=1).toarray().reshape(-1, 1)
+                self._warn_if_far(np.where(covariate.missing[:, None], np.nan, largest), name)
         if self.layout is not None and self.layout.parameter == "range":
             points = self.layout.features(self.known)
             self._warn(np.isnan(points.sum(axis=1)), "are missing coordinates, which are imputed")
@@ -89,7 +92,7 @@ class Inputs:
     def _warn(self, affected: Array, problem: str) -> None:
         if affected.any():
             first = self.nodes[int(affected.argmax())]
-            warn(f"{affected.sum()} nodes, the first being {first!r}, {problem}.")
+            warn(f"{affected.sum()} of the nodes, starting with {first!r}, {problem}.")
 
     def _warn_if_far(self, values: Array, what: str) -> None:
         values = impute(values, self.known)

@@ -24,8 +24,9 @@ def common_count(paths: Paths, two_sided: bool, i: Array, j: Array) -> Array:
 
 
 def jaccard(paths: Paths, two_sided: bool, i: Array, j: Array) -> Array:
-    common, a, b = common_count(paths, two_sided, i, j), paths.out_degree[i], paths.in_degree[j]
-    return common / np.maximum(a * b if two_sided else a + b - common, 1)
+    a, b = paths.onward if two_sided else (paths.out_degree, paths.in_degree)
+    common = common_count(paths, two_sided, i, j)
+    return common / np.maximum(a[i] + b[j] - common, 1)
 
 
 def resource_allocation(paths: Paths, two_sided: bool, i: Array, j: Array) -> Array:
@@ -70,8 +71,8 @@ def jaccard_coefficient(
 ) -> Iterator[Scored]:
     """Of the neighbours of either u or v, the share that neighbour both.
 
-    If directed, those are u's successors and v's predecessors. Between two sides it is the count
-    of paths u - a - b - v over the degree product: how densely the two neighbourhoods are linked.
+    If directed, those are u's successors and v's predecessors. Between two sides, links take the
+    place of neighbours: of the other links of u's neighbours and of v's, the share that are both.
 
     Examples
     --------

@@ -69,6 +69,11 @@ class Paths:
     def into(self) -> sparse.csr_array:
         return self.out if self.symmetric else sparse.csr_array(self.out.T)
 
+    @cached_property
+    def onward(self) -> tuple[Array, Array]:
+        """For each row, and each column, how many other links its neighbours have."""
+        return self.out @ (self.in_degree - 1), self.into @ (self.out_degree - 1)
+
     def two_step(self, i: Array, j: Array, weights: Array) -> Array:
         """The sum of `weights[w]` over i -> w -> j."""
         return row_products(scaled(self.out, weights), self.into, i, j)

@@ -26,6 +26,7 @@ _ENOUGH_LINKS = 5000  # no further fold is fitted once this many links have been
 _MOST_LINKS = 20_000  # examples taken from one fold
 _NON_LINKS_PER_LINK = 5
 _EVEN_BLEND_LINKS = 400  # with fewer examples the linear learner is the more accurate
+_SELF_RELIANT_LINKS = 1000  # with fewer, the score also leans on the model alone
 _LINKS_PER_LEAF = 200
 _LEAVES = (8, 24)
 
@@ -57,7 +58,7 @@ def _training_set(
 
 
 def _learn(features: Array, labels: Array, rng: np.random.Generator) -> Callable[[Array], Array]:
-    """Blend the log odds of a linear learner and of boosted trees, which gain weight with data."""
+    """Blend the log odds of the model, a linear learner and boosted trees, by how much data."""
     linear = make_pipeline(StandardScaler(), LogisticRegression(C=0.3, max_iter=1000))
     trees = HistGradientBoostingClassifier(
         max_iter=300,
@@ -71,10 +72,17 @@ def _learn(features: Array, labels: Array, rng: np.random.Generator) -> Callable
     )
     linear.fit(features, labels)
     trees.fit(features, labels)
-    share = labels.sum() / (labels.sum() + _EVEN_BLEND_LINKS)
-    return lambda X: expit(
-        share * trees.decision_function(X) + (1 - share) * linear.decision_function(X)
-    )
+    alone = LogisticRegression().fit(features[:, :1], labels)
+    tree_share = labels.sum() / (labels.sum() + _EVEN_BLEND_LINKS)
+    model_share = max(0, 1 - labels.sum() / _SELF_RELIANT_LINKS) / 2
+
+    def score(X: Array) -> Array:
+        learnt = tree_share * trees.decision_function(X) + (
+            1 - tree_share
+        ) * linear.decision_function(X)
+        return expit(model_share * alone.decision_function(X[:, :1]) + (1 - model_share) * learnt)
+
+    return score
 
 
 def _scorer(network: Network, estimator: Estimator) -> Scorer:

@@ -21,7 +21,8 @@ def by_definition(G, u, v):
         found = [p for p in nx.all_simple_paths(G, u, v, 3) if len(p) == 4]
         product = G.degree[u] * G.degree[v]
         allocation = sum(1 / (G.degree[a] * G.degree[b]) for _, a, b, _ in found)
-        return len(found), len(found) / max(product, 1), allocation, product
+        a, b = ([frozenset(link) for link in G.edges(G[end]) if end not in link] for end in (u, v))
+        return len(found), len(found) / max(len(a) + len(b) - len(found), 1), allocation, product
     if G.is_directed():
         a, b = set(G.succ[u]) - {u}, set(G.pred[v]) - {v}
         allocation = sum(1 / len(set(G.succ[w]) - {w}) for w in a & b)

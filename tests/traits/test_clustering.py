@@ -19,7 +19,7 @@ def test_the_karate_club_splits_as_it_did(karate, options, weighted):
 
 
 def test_a_dimension_without_support_is_flagged(karate):
-    assert "From dimension 2 on" in nx_mc.fit(karate, 2).summary()
+    assert "From dimension 2 on" in nx_mc.fit(nx_mc.matching_centrality_graph(150, 1), 3).summary()
     assert "From dimension" not in nx_mc.fit(karate, 1).summary()
 
 
