@@ -29,8 +29,8 @@ _LEAST_WEIGHT = 0.7
 
 
 def requested(dim: int) -> list[Belief]:
-    """For dimensions the user asked for. Were all firm, the fit would invent structure."""
-    return [(FIRM[0], FIRM[1] / (k + 1) ** 2) for k in range(dim)]
+    """For dimensions the user asked for, thinnest first. All firm, they would invent structure."""
+    return [(FIRM[0], FIRM[1] / (k + 1) ** 2) for k in reversed(range(dim))]
 
 
 def column_means(values: Array) -> Array:

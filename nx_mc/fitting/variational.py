@@ -29,7 +29,7 @@ _MOST_WINDOWS = 60
 _TOLERANCE = 0.003  # gain over a window, relative to the objective, that counts as none
 _COOLING_STEPS = 80  # the rate then falls to nothing, which averages the noise away
 _WARM_VARIANCE = 0.25  # least prior variance in the first window, while nodes find their places
-_WARM_REQUESTED = 1.0  # with no dimension to spare, nodes need more room to pass each other
+_ELBOW_ROOM = 3  # dimensions beyond those asked for, in which nodes first get past each other
 _LEAST_SIGNAL = 0.2  # variance between nodes over variance within, below which a dimension goes
 _THIN = 0.6  # a direction with less than this of the variance of the next is put on trial
 _BEND_PRICE = 0.5  # it goes if the fit loses less than this share of the divergence saved
@@ -53,6 +53,10 @@ class _Ascent:
         if isinstance(likelihood, SampledLikelihood):
             self.draws = 1
         self.table = rng.standard_normal(self.draws * traits.size + _NOISE_OFFSETS, np.float32)
+
+    @property
+    def dim(self) -> int:
+        return int(self.posterior.values.shape[2] - 1)
 
     def noise(self) -> Array:
         means = self.posterior.values[MEAN]
@@ -123,28 +127,34 @@ class _Ascent:
         self.posterior.take(np.flatnonzero(~idle), axis=2)
         self.prior = self.prior.take(np.flatnonzero(~idle))
 
-    def flattened(self) -> "_Ascent | None":
-        """A copy without the thinnest direction, if that is thin enough to be a mere bend."""
+    def _principal_axes(self) -> tuple[Array, Array]:
+        """The variances and directions of the positions, thinnest first."""
         positions = self.posterior.values[MEAN, :, 1:]
-        if positions.shape[1] < 2:
-            return None
-        spreads, axes = np.linalg.eigh(sum(np.cov(positions[r].T) for r in roles(self.pairs)))
-        if spreads[0] > _THIN * spreads[1]:
-            return None
+        return np.linalg.eigh(sum(np.cov(positions[role].T) for role in roles(self.pairs)))
+
+    def has_thin_direction(self) -> bool:
+        if self.dim < 2:
+            return False
+        thinnest, next_thinnest = self._principal_axes()[0][:2]
+        return bool(thinnest < _THIN * next_thinnest)
+
+    def flattened(self, dim: int) -> "_Ascent":
+        """A copy that keeps the `dim` widest directions, thinnest first."""
+        axes = self._principal_axes()[1]
         other = copy(self)
         other.posterior, other.shift = Adam(self.posterior.values.copy()), deepcopy(self.shift)
         posterior = other.posterior.values
-        posterior[MEAN, :, 1:] = positions @ axes
+        posterior[MEAN, :, 1:] = posterior[MEAN, :, 1:] @ axes
         posterior[LOG_SD:, :, 1:] = posterior[LOG_SD:, :, 1:] @ np.square(axes)
-        other._drop(np.arange(posterior.shape[2]) == 1)
+        other._drop(np.array([False] + [True] * (self.dim - dim) + [False] * dim))
         return other
 
 
 def _optimise(
-    ascent: _Ascent, choose_dim: bool, warm: float, tick: Callable[[], object]
+    ascent: _Ascent, choose_dim: bool, tick: Callable[[], object]
 ) -> tuple[Gaussians, bool]:
     steady = np.full(_WINDOW, _RATE)
-    ascent.run(steady, warm, tick)
+    ascent.run(steady, _WARM_VARIANCE, tick)
     previous, converged = np.inf, False
     for _ in range(_MOST_WINDOWS):
         terms = ascent.run(steady, 0.0, tick)
@@ -154,7 +164,8 @@ def _optimise(
             break
         previous = objective
     # A line of nodes can settle as an arc, which no small step straightens.
-    while choose_dim and (flat := ascent.flattened()) is not None:
+    while choose_dim and ascent.has_thin_direction():
+        flat = ascent.flattened(ascent.dim - 1)
         flat.run(steady, 0.0, tick)
         trial = flat.run(steady, 0.0, tick)
         if trial[0] - terms[0] >= _BEND_PRICE * (terms[1] - trial[1]):
@@ -169,10 +180,17 @@ def fit_variational(
 ) -> tuple[Gaussians, bool]:
     """The posterior over all slots, and whether it converged. `dim=None` chooses the dimension."""
     pairs = likelihood.pairs
-    width = min(MOST_AUTO_DIMENSIONS, min(pairs.shape) - 1) if dim is None else dim
-    prior = Prior.build(pairs, [OPTIONAL] * width if dim is None else requested(dim), {})
-    ascent = _Ascent(likelihood, prior, start(pairs, width, rng), rng)
-    return _optimise(ascent, dim is None, _WARM_VARIANCE if dim is None else _WARM_REQUESTED, tick)
+    wanted = MOST_AUTO_DIMENSIONS if dim is None else dim + _ELBOW_ROOM * (dim > 0)
+    width = min(wanted, min(pairs.shape) - 1)
+    ascent = _Ascent(
+        likelihood, Prior.build(pairs, [OPTIONAL] * width, {}), start(pairs, width, rng), rng
+    )
+    if dim is not None:
+        if width > dim:
+            ascent.run(np.full(2 * _WINDOW, _RATE), FIRM[1], tick)
+            ascent = ascent.flattened(dim)
+        ascent.prior = Prior.build(pairs, requested(dim), {})
+    return _optimise(ascent, dim is None, tick)
 
 
 def continue_variational(
@@ -187,6 +205,4 @@ def continue_variational(
     extra = _START_SD * rng.standard_normal((len(means), spare))
     traits = np.hstack([means, extra]).astype(np.float32)
     prior = Prior.build(pairs, [FIRM] * (traits.shape[1] - 1), precisions)
-    return _optimise(_Ascent(likelihood, prior, traits, rng), False, _WARM_VARIANCE, lambda: None)[
-        0
-    ]
+    return _optimise(_Ascent(likelihood, prior, traits, rng), False, lambda: None)[0]
