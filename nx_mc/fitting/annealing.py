@@ -8,9 +8,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 from nx_mc.fitting.adam import Adam
-from nx_mc.fitting.likelihood import NEVER, Likelihood, bernoulli, cuts, factors, roles
+from nx_mc.fitting.likelihood import NEVER, Likelihood, bernoulli, factors, roles
 from nx_mc.fitting.starts import slot_adjacency, start
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import cuts
 
 MOST_PAIRS = 1_000_000  # a few minutes
 LEAST_PENALTY = 5e-7  # keeps traits finite where the likelihood has no maximum

@@ -12,13 +12,13 @@ from abc import ABC, abstractmethod
 from collections import deque
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
 from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import cuts
 from nx_mc.support.runtime import Map
 
 _TILE = 384  # a float32 tile and its scratch copy fit a core's own cache
@@ -100,12 +100,6 @@ class _Tile:
     links: Array
     excluded: Array
     weight: float  # a half on the diagonal of a symmetric matrix, which holds each pair twice
-
-
-def cuts(length: int, most: int) -> list[slice]:
-    """Split `range(length)` evenly into slices of at most `most`."""
-    edges = np.linspace(0, length, -(-length // most) + 1).astype(int).tolist()
-    return [slice(a, b) for a, b in pairwise(edges)]
 
 
 class ExactLikelihood(Likelihood):

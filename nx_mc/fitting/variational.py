@@ -21,11 +21,11 @@ from nx_mc.fitting.starts import start
 from nx_mc.model.posterior import Gaussians
 from nx_mc.support.arguments import Array
 
-MOST_AUTO_DIMENSIONS = 16
-_RATE = 0.1
-_START_SD = 0.2
+MOST_AUTO_DIMENSIONS = 16  # only large, dense graphs use them all
+_RATE = 0.1  # at twice this, fits of sparse graphs grew unstable
+_START_SD = 0.2  # below the spread of the start, so that noise does not wash it out
 _WINDOW = 40  # steps between checks of convergence
-_MOST_WINDOWS = 60
+_MOST_WINDOWS = 60  # several times what real networks take
 _TOLERANCE = 0.003  # gain over a window, relative to the objective, that counts as none
 _COOLING_STEPS = 80  # the rate then falls to nothing, which averages the noise away
 _WARM_VARIANCE = 0.25  # least prior variance in the first window, while nodes find their places

@@ -7,14 +7,13 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit, softmax
 
-from nx_mc.fitting.likelihood import cuts
 from nx_mc.forecasting.inputs import Inputs
 from nx_mc.forecasting.learners import FOLDS, Learners
 from nx_mc.forecasting.mixture import Mixture
-from nx_mc.forecasting.process import thinned
 from nx_mc.model.posterior import log_odds
 from nx_mc.model.state import State
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import cuts, thinned
 
 _LEAST_NODES = 5  # with fewer, nothing can be learnt from attributes
 _TRIAL_NODES = 200  # known nodes that are forecast to weigh the learners

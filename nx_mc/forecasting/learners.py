@@ -14,12 +14,12 @@ from sklearn.base import clone
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.preprocessing import normalize
 
-from nx_mc.fitting.likelihood import cuts
 from nx_mc.forecasting.inputs import Inputs, impute
 from nx_mc.forecasting.mixture import Mixture
-from nx_mc.forecasting.process import Process, thinned
+from nx_mc.forecasting.process import Process
 from nx_mc.model.posterior import Gaussians
 from nx_mc.support.arguments import Array, child_seed
+from nx_mc.support.batches import cuts, thinned
 from nx_mc.traits import gls
 from nx_mc.traits.covariates import design
 

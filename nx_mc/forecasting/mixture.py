@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit, log_expit, softmax
 
-from nx_mc.fitting.likelihood import cuts
 from nx_mc.model.posterior import Gaussians, average_probability
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import cuts
 
 _CELLS = 2**20  # pairs of components scored at a time
 _REFINING_STEPS = 50

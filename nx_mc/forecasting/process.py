@@ -4,9 +4,9 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import minimize
 
-from nx_mc.fitting.likelihood import cuts
 from nx_mc.forecasting.inputs import Inputs
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import cuts, thinned
 
 _TUNING_NODES = 300  # weights are learnt on a sample of this size
 _TRAINING_NODES = 1500  # and predictions conditioned on one of this size
@@ -14,10 +14,6 @@ _QUERIES = 256
 _WEIGHT_SPREAD = 2.0  # prior standard deviation of a log weight, around even shares
 _LOG_WEIGHTS = (-9.0, 4.0)
 _ITERATIONS = 40
-
-
-def thinned(rows: Array, most: int, rng: np.random.Generator) -> Array:
-    return rows if len(rows) <= most else np.sort(rng.choice(rows, most, replace=False))
 
 
 def negative_log_posterior(log_weights: Array, kernels: Array, y: Array) -> tuple[float, Array]:

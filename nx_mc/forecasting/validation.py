@@ -10,12 +10,12 @@ from scipy.special import stdtr
 from nx_mc.fitting.fit import Estimator, network_to_refit, split_options
 from nx_mc.forecasting.forecaster import Forecaster, check_inputs, check_regressor
 from nx_mc.forecasting.inputs import Inputs
-from nx_mc.forecasting.process import thinned
 from nx_mc.model.metrics import mean_and_error, rank
 from nx_mc.model.model import MATRIX_CELLS, Model
 from nx_mc.model.state import State
 from nx_mc.network.network import Network
 from nx_mc.support.arguments import Array, Seed, child_seed, generator, require_graph, whole_number
+from nx_mc.support.batches import thinned
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import run_jobs
 from nx_mc.support.tables import Table, Tabular

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from nx_mc.fitting.likelihood import cuts
 from nx_mc.fitting.starts import slot_adjacency
 from nx_mc.model.model import Model
 from nx_mc.network.pairs import Pairs, encode
 from nx_mc.prediction.latent import resolve
 from nx_mc.support.arguments import Array, Seed, child_seed, generator, require_graph, whole_number
+from nx_mc.support.batches import cuts
 from nx_mc.support.errors import refuse_above
 from nx_mc.support.runtime import run_jobs
 from nx_mc.support.tables import Table, Tabular

@@ -59,6 +59,7 @@ def _training_set(
 
 def _learn(features: Array, labels: Array, rng: np.random.Generator) -> Callable[[Array], Array]:
     """Blend the log odds of the model, a linear learner and boosted trees, by how much data."""
+    # Both are regularised firmly, and not tuned: a small graph has too few links to tune on.
     linear = make_pipeline(StandardScaler(), LogisticRegression(C=0.3, max_iter=1000))
     trees = HistGradientBoostingClassifier(
         max_iter=300,

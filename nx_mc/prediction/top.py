@@ -9,7 +9,6 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_mc.fitting.likelihood import cuts
 from nx_mc.model.posterior import Gaussians
 from nx_mc.model.state import State
 from nx_mc.network.network import Network
@@ -27,6 +26,7 @@ from nx_mc.prediction.driver import (
 from nx_mc.prediction.latent import matching_centrality, resolve
 from nx_mc.prediction.paths import by_cost
 from nx_mc.support.arguments import Array, node_list, require_graph, whole_number
+from nx_mc.support.batches import cuts
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import progress_bar, threads
 

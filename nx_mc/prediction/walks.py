@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from nx_mc.fitting.likelihood import cuts
 from nx_mc.prediction.paths import inverse, row_products
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import cuts
 
 _CONTINUE = 0.85  # PageRank's usual damping
 _STEPS = 12  # from each end

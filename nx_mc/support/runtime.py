@@ -20,7 +20,7 @@ T = TypeVar("T")
 Map: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 _SLOW_SECONDS = 2.0  # a bar for anything quicker is only flicker
-_LONGEST_RUN = 64
+_LONGEST_RUN = 64  # items a thread takes at once; bounds the results that wait to be summed
 _in_job: ContextVar[bool] = ContextVar("in_job", default=False)
 _blas_lock = threading.Lock()
 _blas_holders: list[Any] = []
