@@ -17,6 +17,7 @@ from nx_mc.support.batches import cuts, thinned
 
 _LEAST_NODES = 5  # with fewer, nothing can be learnt from attributes
 _TRIAL_NODES = 200  # known nodes that are forecast to weigh the learners
+_LARGE_SET = 5000  # in a larger one they share few analogues, so each costs far more
 _TRIAL_PARTNERS = 1000  # partners sampled for that, and as many linked ones
 _EVEN_PULL = 0.5  # the prior pull of each share away from 0, in units of log-likelihood
 _LEAST_SHARE = 0.01  # a learner below this is not worth its time
@@ -86,7 +87,8 @@ class Blend:
     @classmethod
     def learn(cls, learners: Learners, state: State, role: int) -> "Blend":
         pairs, known, rng = state.network.pairs, learners.inputs.known, learners.rng
-        tried = rng.permutation(thinned(known, _TRIAL_NODES, rng))
+        most = _TRIAL_NODES if len(known) <= _LARGE_SET else _TRIAL_NODES // 4
+        tried = rng.permutation(thinned(known, most, rng))
         A = pairs.adjacency_of(role)[tried]
         sample = thinned(np.arange(A.shape[1]), _TRIAL_PARTNERS, rng)
         cols = np.union1d(sample, thinned(np.unique(A.indices), _TRIAL_PARTNERS, rng))

@@ -15,7 +15,7 @@ from nx_mc.network.pair_lists import look_up
 from nx_mc.network.variant import pin
 from nx_mc.support.arguments import Array, Node
 from nx_mc.support.errors import InputError
-from nx_mc.support.tables import HEAD_ROWS, Table, Tabular
+from nx_mc.support.tables import HEAD_ROWS, Table, Tabular, counted
 from nx_mc.traits.regression import role_trait_names
 
 
@@ -120,7 +120,7 @@ class Forecast(Tabular):
     def _table(self) -> Table:
         best = heapq.nlargest(HEAD_ROWS, self, key=lambda triple: triple[2])
         return Table(
-            f"Forecast for {len(self.nodes):,} new nodes: the likeliest links",
+            f"Forecast for {counted(len(self.nodes), 'new node')}: the likeliest links",
             [{"source": u, "target": v, "probability": p} for u, v, p in best],
-            [f"{len(self.links()):,} pairs reach the cut-off of {self.cutoff:.3g}."],
+            [f"Pairs that reach the cut-off of {self.cutoff:.3g}: {len(self.links()):,}"],
         )

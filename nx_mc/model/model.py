@@ -13,7 +13,7 @@ from nx_mc.model.state import State
 from nx_mc.network.pair_lists import look_up
 from nx_mc.support.arguments import Array, Node, Seed, generator, proportion, require_graph
 from nx_mc.support.errors import InputError, refuse_above
-from nx_mc.support.tables import HEAD_ROWS, Table, Tabular
+from nx_mc.support.tables import HEAD_ROWS, Table, Tabular, counted
 
 MATRIX_CELLS = 100_000_000  # 800 MB
 SAMPLE_PAIRS = 200_000_000  # about half a minute
@@ -293,8 +293,7 @@ class Model(Tabular):
             "The statistics are estimated from sampled non-links.": self._statistics[3],
         }
         return Table(
-            f"Matching-centrality model: {self.kind}, {self.dim} matching "
-            + ("dimension" if self.dim == 1 else "dimensions"),
+            f"Matching-centrality model: {self.kind}, {counted(self.dim, 'matching dimension')}",
             [{"quantity": name, "value": value} for name, value in facts.items()],
             [note for note, holds in notes.items() if holds],
         )

@@ -21,7 +21,7 @@ from nx_mc.prediction.stacking import stacked_matching_centrality
 from nx_mc.support.arguments import Array, Seed, child_seed, generator, whole_number
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import run_jobs
-from nx_mc.support.tables import Table, Tabular
+from nx_mc.support.tables import Table, Tabular, counted
 
 _DEFAULTS = matching_centrality, jaccard_coefficient, common_neighbor_count, degree_product
 
@@ -65,7 +65,7 @@ class Comparison(Tabular):
         which = "a sample of" if self.sampled else "all"
         return Table(
             f"Hidden links ranked against {which} {self.non_links:,} non-links: "
-            f"means of {splits} splits",
+            f"means of {counted(splits, 'split')}",
             self.means,
             ["difference: AUC less that of the best, on the same splits. se: standard error."],
         )

@@ -25,7 +25,7 @@ def hidden_count(pairs: Pairs, fraction: float) -> int:
     links = len(hideable(pairs)[0])
     count = round(proportion(fraction, "fraction") * links)
     if links < 2:
-        raise InputError(f"The graph has {links} links, too few to hide some and keep some.")
+        raise InputError(f"Hiding some links and keeping some takes 2, and the graph has {links}.")
     if not 0 < count < links:
         raise InputError(
             f"A fraction of {fraction:g} would hide {'all' if count else 'none'} of the {links} "

@@ -19,6 +19,10 @@ def _cell(value: Any) -> str:
     return str(value)
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def _markup(text: str) -> str:
     """Escape HTML, and isolate each dollar sign, between which MathJax would typeset."""
     return escape(text).replace("$", "<span>$</span>")
