@@ -46,7 +46,7 @@ def test_examples_run(example, tmp_path):
     assert run([example], tmp_path)
 
 
-@pytest.mark.parametrize("page", filter(code_of, PAGES), ids=lambda path: path.name)
+@pytest.mark.parametrize("page", [*filter(code_of, PAGES)], ids=lambda path: path.name)
 def test_the_manuals_code_runs(page, tmp_path):
     assert run(["-c", code_of(page)], tmp_path)
 

@@ -171,7 +171,7 @@ def test_odd_new_nodes_are_forecast_with_a_warning(karate, attributes, message, 
 def test_the_default_copes_where_gls_names_the_culprit():
     G = example("undirected", 60)
     for node, data in G.nodes.items():
-        data.update(one=1, twice=2 * data["niche"], many=np.sin(np.arange(80) * node))
+        data.update(one=1, twice=2 * data["niche"], many=np.sin(np.arange(1, 81) * (node + 1)))
     names = ["one", "niche", "twice", "many"]
     assert auc(G, nx_mc.forecast(*split(G), names)) > 0.78
     with pytest.raises(nx_mc.InputError, match="'one' is constant"):
