@@ -36,6 +36,7 @@ class Walks:
         self.visits, self.arrivals = (
             sparse.csr_array(sparse.vstack(part)) for part in zip(*parts, strict=True)
         )
+        self.norm = np.sqrt(self.visits.power(2) @ np.ones(n))  # large where a walk stays close
 
     def _walk(
         self, step: sparse.csr_array, rows: slice, least: float

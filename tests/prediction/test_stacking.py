@@ -2,10 +2,12 @@ import networkx as nx
 import numpy as np
 import pytest
 from networks import public_split
+from scipy import sparse
 from sklearn.metrics import roc_auc_score
 
 import nx_mc
 from nx_mc.network.reading import read_network
+from nx_mc.prediction.lookalikes import Lookalikes
 from nx_mc.prediction.walks import FAR, Walks
 from tests.graphs import candidates, example, scores
 
@@ -43,6 +45,24 @@ def test_distance_bounds_hold():
     )
     assert np.all((lower <= hops[u, v]) & (hops[u, v] <= upper))
     assert np.mean(upper == hops[u, v]) > 0.95
+
+
+def test_lookalikes_vote_by_their_jaccard_index(monkeypatch):
+    monkeypatch.setattr("nx_mc.prediction.paths._ENTRIES", 50)
+    A = 1.0 * (np.random.default_rng(0).random((20, 12)) < 0.25)
+    A[3] = 0
+    shared = A @ A.T
+    weights = (shared / np.maximum(A.sum(1)[:, None] + A.sum(1) - shared, 1)) ** 3
+    np.fill_diagonal(weights, 0)
+    both, cells = (sparse.csr_array(A), sparse.csr_array(A.T)), np.indices(A.shape).reshape(2, -1)
+    np.testing.assert_allclose(Lookalikes(*both).votes(*cells)[0], (weights @ A).ravel())
+    monkeypatch.setattr("nx_mc.prediction.lookalikes._KEPT", 3)
+    np.testing.assert_allclose(Lookalikes(*both).total, np.sort(weights)[:, -3:].sum(axis=1))
+
+
+def test_a_hub_makes_no_lookalikes():
+    star = sparse.csr_array(np.ones((100_000, 1)))
+    assert not Lookalikes(star, sparse.csr_array(star.T)).total.any()
 
 
 @pytest.mark.parametrize(("name", "seal"), [("usair", 0.966), ("celegans", 0.903)])
