@@ -78,7 +78,9 @@ class Prior:
         precision = self.precisions[role]
         return offset, precision @ offset, np.diag(precision)[:, None] * sd
 
-    def divergence(self, posterior: Array, sd: Array, gradient: Array, floor: float) -> float:
+    def divergence(
+        self, posterior: Array, sd: Array, gradient: Array, floor: float | Array
+    ) -> float:
         """The weighted divergence from the best prior whose variances are at least `floor`.
 
         Its gradient is added to `gradient`. Terms that no parameter changes are left out.

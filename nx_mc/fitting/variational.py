@@ -29,6 +29,8 @@ _MOST_WINDOWS = 60  # several times what real networks take
 _TOLERANCE = 0.003  # gain over a window, relative to the objective, that counts as none
 _COOLING_STEPS = 80  # the rate then falls to nothing, which averages the noise away
 _WARM_VARIANCE = 0.25  # least prior variance in the first window, while nodes find their places
+_SHELTER_VARIANCE = (0.1, 1.5)  # least prior variance of the last and first sheltered dimension
+_SHELTER_DEGREE = 5  # with fewer links a slot, sheltered dimensions learn noise and keep it
 _ELBOW_ROOM = 3  # dimensions beyond those asked for, in which nodes first get past each other
 _LEAST_SIGNAL = 0.2  # variance between nodes over variance within, below which a dimension goes
 _THIN = 0.6  # a direction with less than this of the variance of the next is put on trial
@@ -63,7 +65,7 @@ class _Ascent:
         first = self.rng.integers(_NOISE_OFFSETS)
         return self.table[first : first + self.draws * means.size].reshape(-1, *means.shape)
 
-    def step(self, noise: Array, rate: float, floor: float, value: bool) -> Array:
+    def step(self, noise: Array, rate: float, floor: float | Array, value: bool) -> Array:
         posterior, n = self.posterior.values, self.pairs.shape[0]
         coupled = len(posterior) > COUPLING
         sd = np.exp(posterior[LOG_SD])
@@ -89,7 +91,7 @@ class _Ascent:
         self.posterior.step(gradient, rate)
         return np.array([loss.mean(), divergence])
 
-    def run(self, rates: Array, floor: float, tick: Callable[[], object]) -> Array:
+    def run(self, rates: Array, floor: float | Array, tick: Callable[[], object]) -> Array:
         """Step at these rates, in pairs with opposite noise; give the mean loss and divergence."""
         values = []
         for number, rate in enumerate(rates[::2].tolist()):
@@ -150,6 +152,16 @@ class _Ascent:
         return other
 
 
+def _shelter(dim: int) -> Array:
+    """Floors on the prior variances, under which a real dimension can form before it shrinks away.
+
+    They fall steeply, so that the structure gathers in the first dimensions.
+    """
+    last, first = _SHELTER_VARIANCE
+    floors = np.maximum(first / np.arange(1, dim + 1) ** 1.5, last)
+    return np.array([_WARM_VARIANCE, *floors], dtype=np.float32)
+
+
 def _optimise(
     ascent: _Ascent, choose_dim: bool, tick: Callable[[], object]
 ) -> tuple[Gaussians, bool]:
@@ -190,6 +202,8 @@ def fit_variational(
             ascent.run(np.full(2 * _WINDOW, _RATE), FIRM[1], tick)
             ascent = ascent.flattened(dim)
         ascent.prior = Prior.build(pairs, requested(dim), {})
+    elif 2 * len(pairs.links[0]) >= _SHELTER_DEGREE * roles(pairs)[-1].stop:
+        ascent.run(np.full(2 * _WINDOW, _RATE), _shelter(width), tick)
     return _optimise(ascent, dim is None, tick)
 
 

@@ -42,6 +42,12 @@ def test_planted_traits_are_recovered(kind, dim):
     assert 0.8 < np.mean(covered) < 0.97
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sparse_graph_keeps_its_real_dimensions(seed):
+    G = nx_mc.matching_centrality_graph(400, 2, kind="bipartite", mean_degree=8, seed=seed)
+    assert nx_mc.fit(G).dim == 2
+
+
 def test_a_random_graph_needs_no_dimension():
     assert nx_mc.fit(nx.gnp_random_graph(150, 0.1, seed=0)).dim == 0
 
