@@ -60,7 +60,9 @@ def _training_set(
 def _learn(features: Array, labels: Array, rng: np.random.Generator) -> Callable[[Array], Array]:
     """Blend the log odds of the model, a linear learner and boosted trees, by how much data."""
     # Both are regularised firmly, and not tuned: a small graph has too few links to tune on.
-    linear = make_pipeline(StandardScaler(), LogisticRegression(C=0.3, max_iter=1000))
+    # Weights of 0.3 do what C=0.3 does, and scikit-learn 1.10 deprecates that name.
+    logistic = LogisticRegression(class_weight={0: 0.3, 1: 0.3}, max_iter=1000)
+    linear = make_pipeline(StandardScaler(), logistic)
     trees = HistGradientBoostingClassifier(
         max_iter=300,
         learning_rate=0.04,
