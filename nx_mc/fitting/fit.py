@@ -9,6 +9,7 @@ import numpy as np
 
 from nx_mc.fitting import annealing
 from nx_mc.fitting.likelihood import ExactLikelihood, SampledLikelihood, roles, should_sample
+from nx_mc.fitting.locality import localised
 from nx_mc.fitting.variational import fit_variational
 from nx_mc.model import storage
 from nx_mc.model.model import Model
@@ -69,6 +70,7 @@ class Estimator:
         dim = self._checked_dim(pairs)
         sampled = should_sample(pairs) if self.sampled is None else bool(self.sampled)
         with threads(self.n_jobs) as spread, progress_bar("Fitting", None, self.progress) as bar:
+            pairs, back = localised(pairs, rng)
             likelihood = (
                 SampledLikelihood(pairs, spread, rng) if sampled else ExactLikelihood(pairs, spread)
             )
@@ -86,7 +88,7 @@ class Estimator:
                 estimation = Estimation(
                     "ml", converged, penalty, bool(not penalty and reach > _RUNAWAY)
                 )
-            state = State.from_slots(network, slots, estimation)
+            state = State.from_slots(network, slots[back], estimation)
         if not converged:
             warn(
                 "The fit did not converge: it was still improving at the step limit. Try another "

@@ -19,7 +19,7 @@ from scipy import sparse
 from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts
-from nx_mc.support.runtime import Map
+from nx_mc.support.runtime import Map, by_rows
 
 _TILE = 384  # a float32 tile and its scratch copy fit a core's own cache
 _BLOCK = 128  # side of a sampled block
@@ -38,18 +38,34 @@ def roles(pairs: Pairs) -> list[slice]:
     return [slice(0, rows)] if pairs.symmetric else [slice(0, rows), slice(rows, sum(pairs.shape))]
 
 
-def factors(sources: Array, targets: Array) -> tuple[Array, Array]:
+def factors(sources: Array, targets: Array, spread: Map = map) -> tuple[Array, Array]:
     """Two thin matrices whose product is the logits."""
 
-    def expand(traits: Array, scale: int, own: int) -> Array:
+    def expand(scale: int, own: int, traits: Array, factor: Array) -> None:
         position = traits[..., 1:]
-        factor = np.empty((*traits.shape[:-1], traits.shape[-1] + 1), dtype=traits.dtype)
         factor[..., own] = traits[..., 0] - np.einsum("...k,...k->...", position, position)
         factor[..., 1 - own] = 1
         np.multiply(position, scale, out=factor[..., 2:])
-        return factor
 
-    return expand(sources, 2, 0), expand(targets, 1, 1)
+    left, right = (np.empty((*x.shape[:-1], x.shape[-1] + 1), x.dtype) for x in (sources, targets))
+    by_rows(spread, partial(expand, 2, 0), sources, left)
+    by_rows(spread, partial(expand, 1, 1), targets, right)
+    return left, right
+
+
+def _add_source_slope(slope: Array, sources: Array, d_left: Array) -> None:
+    """The chain rule through the left factor."""
+    own = d_left[..., 1:] - d_left[..., :1] * sources
+    own *= 2
+    own[..., 0] = d_left[..., 0]
+    slope += own
+
+
+def _add_target_slope(slope: Array, targets: Array, d_right: Array) -> None:
+    """The chain rule through the right factor."""
+    own = d_right[..., 1:] - 2 * d_right[..., 1:2] * targets
+    own[..., 0] = d_right[..., 1]
+    slope += own
 
 
 def bernoulli(logits: Array, links: Array | slice, excluded: Array, value: bool) -> Array:
@@ -72,7 +88,7 @@ class Likelihood(ABC):
 
     def __init__(self, pairs: Pairs, spread: Map) -> None:
         self.pairs = pairs
-        self._spread = spread
+        self.spread = spread
 
     @abstractmethod
     def _sum(self, left: Array, right: Array, value: bool) -> tuple[Array, Array, Array]:
@@ -81,16 +97,11 @@ class Likelihood(ABC):
     def __call__(self, traits: Array, value: bool = True) -> tuple[Array, Array]:
         rows, cols = self.pairs.shape
         sources, targets = traits[:, :rows], traits[:, -cols:]
-        loss, d_left, d_right = self._sum(*factors(sources, targets), value)
-        # Chain rule. The factors' first two columns are dropped or reused to avoid copies.
-        d_sources, d_targets = d_left[..., 1:], d_right[..., 1:]
-        d_sources *= 2
-        d_sources -= 2 * d_left[..., :1] * sources
-        d_sources[..., 0] = d_left[..., 0]
-        d_targets[..., 1:] -= 2 * d_right[..., 1:2] * targets[..., 1:]
-        if self.pairs.symmetric:
-            return loss, d_sources + d_targets
-        return loss, np.concatenate([d_sources, d_targets], axis=1)
+        loss, d_left, d_right = self._sum(*factors(sources, targets, self.spread), value)
+        slope = np.zeros_like(traits)
+        by_rows(self.spread, _add_source_slope, slope[:, :rows], sources, d_left)
+        by_rows(self.spread, _add_target_slope, slope[:, -cols:], targets, d_right)
+        return loss, slope
 
 
 @dataclass(frozen=True)
@@ -131,7 +142,7 @@ class ExactLikelihood(Likelihood):
 
         loss, d_left, d_right = np.zeros(len(left)), np.zeros_like(left), np.zeros_like(right)
         for tile, (part, d_a, d_b) in zip(
-            self._tiles, self._spread(work, self._tiles), strict=True
+            self._tiles, self.spread(work, self._tiles), strict=True
         ):
             loss += tile.weight * part
             d_left[:, tile.rows] += tile.weight * d_a
@@ -156,6 +167,10 @@ class _Deal:
         return cls(np.minimum(seated, count - 1), seated < count, seat[:count])
 
 
+def _add_rows(table: Array, rows: Array, total: Array) -> None:
+    total += table.take(rows[:, 0], axis=0)
+
+
 class SampledLikelihood(Likelihood):
     """Every link, and an unbiased estimate of the non-links from fresh random blocks.
 
@@ -177,7 +192,8 @@ class SampledLikelihood(Likelihood):
         entries = np.zeros(len(i), dtype=np.float32), j.astype(np.int32), starts
         self._residuals = sparse.csr_array(entries, shape=pairs.shape)
 
-    def _non_links(self, left: Array, right: Array, value: bool) -> tuple[float, Array, Array]:
+    def _non_links(self, left: Array, right: Array, value: bool, *gradients: Array) -> float:
+        """The loss. Its gradients with respect to the two factors are added to `gradients`."""
         rows, cols = (_Deal.draw(count, self._hands, self._rng) for count in self.pairs.shape)
         height, width = rows.seated.shape[1], cols.seated.shape[1]
         i, j = self._skipped
@@ -205,9 +221,11 @@ class SampledLikelihood(Likelihood):
             np.matmul(cells.swapaxes(1, 2), weight * a, out=d_right[hands])
             return float(np.sum(loss))
 
-        loss = sum(self._spread(work, cuts(self._hands, max(1, _TILE**2 // (height * width)))))
-        d_left, d_right = d_left.reshape(-1, depth), d_right.reshape(-1, depth)
-        return weight * loss, d_left.take(rows.seat, axis=0), d_right.take(cols.seat, axis=0)
+        loss = sum(self.spread(work, cuts(self._hands, max(1, _TILE**2 // (height * width)))))
+        for gradient, deal, by_seat in zip(gradients, (rows, cols), (d_left, d_right), strict=True):
+            collect = partial(_add_rows, by_seat.reshape(-1, depth))
+            by_rows(self.spread, collect, deal.seat[:, None], gradient)
+        return weight * loss
 
     def _links(self, left: Array, right: Array, value: bool) -> tuple[float, Array, Array]:
         i, j = self.pairs.links
@@ -217,18 +235,16 @@ class SampledLikelihood(Likelihood):
             a, b = left.take(i[part], axis=0), right.take(j[part], axis=0)
             np.einsum("pk,pk->p", a, b, out=cells[part])
 
-        deque(self._spread(work, cuts(len(i), _LINKS_PER_TASK)), 0)
+        deque(self.spread(work, cuts(len(i), _LINKS_PER_TASK)), 0)
         loss = float(bernoulli(cells[None], slice(None), i[:0], value).sum())
         products = [partial(self._residuals.dot, right), partial(self._residuals.T.dot, left)]
-        d_left, d_right = self._spread(lambda product: product(), products)
+        d_left, d_right = self.spread(lambda product: product(), products)
         return loss, d_left, d_right
 
     def _sum(self, left: Array, right: Array, value: bool) -> tuple[Array, Array, Array]:
-        loss, d_left, d_right = self._non_links(left[0], right[0], value)
-        link_loss, link_left, link_right = self._links(left[0], right[0], value)
-        d_left += link_left
-        d_right += link_right
-        return np.array([loss + link_loss]), d_left[None], d_right[None]
+        loss, d_left, d_right = self._links(left[0], right[0], value)
+        loss += self._non_links(left[0], right[0], value, d_left, d_right)
+        return np.array([loss]), d_left[None], d_right[None]
 
 
 def should_sample(pairs: Pairs) -> bool:

@@ -20,7 +20,9 @@ def slot_adjacency(pairs: Pairs) -> sparse.csr_array:
     return A if pairs.symmetric else sparse.csr_array(sparse.bmat([[None, A], [A.T, None]]))
 
 
-def _positions(A: sparse.csr_array, dim: int, rng: np.random.Generator) -> Array:
+def smoothed_noise(
+    A: sparse.csr_array, dim: int, rng: np.random.Generator, most_rounds: int = _ROUNDS[1]
+) -> Array:
     """Subspace iteration on the random walk, which nears its leading eigenvectors.
 
     Unlike an eigensolver it cannot fail, and it leaves components at separate random places.
@@ -29,7 +31,7 @@ def _positions(A: sparse.csr_array, dim: int, rng: np.random.Generator) -> Array
     walk = sparse.csr_array(A + sparse.identity(n, format="csr"), dtype=np.float32)
     walk.data /= np.repeat(walk.sum(axis=1), np.diff(walk.indptr))
     X = rng.standard_normal((n, dim), dtype=np.float32)
-    rounds = int(np.clip(min(3 * n**0.5, _LINK_VISITS / walk.nnz), *_ROUNDS))
+    rounds = int(np.clip(min(3 * n**0.5, _LINK_VISITS / walk.nnz), _ROUNDS[0], most_rounds))
     for _ in range(rounds // _ROUNDS_PER_WHITENING):
         for _ in range(_ROUNDS_PER_WHITENING):
             X = walk @ X
@@ -52,7 +54,7 @@ def start(pairs: Pairs, dim: int, rng: np.random.Generator) -> Array:
     if pairs.kind == "directed":  # a node's two roles start near each other
         A = A + sparse.diags([1.0, 1.0], [rows, -rows], shape=A.shape)
     if dim:
-        traits[:, 1:] = _positions(A, dim, rng)
+        traits[:, 1:] = smoothed_noise(A, dim, rng)
     a = traits[rng.integers(rows, size=_PAIR_SAMPLE)].astype(float)
     b = traits[-cols:][rng.integers(cols, size=_PAIR_SAMPLE)]
     rate = np.exp(a[:, 0] + b[:, 0] - np.square(a[:, 1:] - b[:, 1:]).sum(axis=1)).mean()

@@ -50,7 +50,7 @@ class _Ascent:
         posterior = np.zeros((2 + (self.pairs.kind == "directed"), *traits.shape), np.float32)
         posterior[MEAN], posterior[LOG_SD] = traits, np.log(_START_SD)
         self.posterior = Adam(posterior)
-        self.shift = Adam(np.zeros(1, dtype=np.float32))  # moves all centralities at once
+        self.shift = Adam(np.zeros((1, 1), dtype=np.float32))  # moves all centralities at once
         self.draws = int(np.clip(_SMALL_GRAPH_PAIRS // np.prod(self.pairs.shape), 1, _MOST_DRAWS))
         if isinstance(likelihood, SampledLikelihood):
             self.draws = 1
@@ -71,7 +71,7 @@ class _Ascent:
         sd = np.exp(posterior[LOG_SD])
         traits = sd * noise
         traits += posterior[MEAN]
-        traits[..., 0] += self.shift.values
+        traits[..., :1] += self.shift.values
         if coupled:
             traits[:, n:] += posterior[COUPLING, n:] * noise[:, :n]
         loss, slope = self.likelihood(traits, value)
@@ -86,9 +86,9 @@ class _Ascent:
         gradient[LOG_SD] *= sd
         if self.draws > 1:
             gradient /= self.draws
-        self.shift.step(gradient[MEAN, :, :1].sum(axis=0), rate)
+        self.shift.step(gradient[MEAN, :, :1].sum(axis=0, keepdims=True), rate)
         divergence = self.prior.divergence(posterior, sd, gradient, floor)
-        self.posterior.step(gradient, rate)
+        self.posterior.step(gradient, rate, self.likelihood.spread)
         return np.array([loss.mean(), divergence])
 
     def run(self, rates: Array, floor: float | Array, tick: Callable[[], object]) -> Array:
@@ -103,7 +103,7 @@ class _Ascent:
 
     def gaussians(self) -> Gaussians:
         posterior = self.posterior.values.astype(float)
-        posterior[MEAN, :, 0] += self.shift.values
+        posterior[MEAN, :, :1] += self.shift.values
         variance = np.exp(2 * posterior[LOG_SD]) + np.square(posterior[COUPLING:]).sum(axis=0)
         return Gaussians(posterior[MEAN], variance)
 

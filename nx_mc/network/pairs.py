@@ -1,7 +1,7 @@
 """Which cells of the source-by-target matrix are links, impossible or unexamined."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -106,6 +106,23 @@ class Pairs:
     def adjacency_of(self, role: int) -> sparse.csr_array:
         """The links with a row for each source (role 0), or for each target (role 1)."""
         return sparse.csr_array(self.adjacency.T) if role else self.adjacency
+
+    def reordered(self, rows: Array, cols: Array) -> "Pairs":
+        """The same pairs, with row `rows[0]` and column `cols[0]` first, and so on."""
+        new_row, new_col = np.argsort(rows), np.argsort(cols)
+
+        def moved(codes: Array) -> Array:
+            i, j = np.divmod(codes, self.shape[1])
+            return np.sort(self.code(new_row[i], new_col[j]))
+
+        groups = (replace(p, rows=p.rows[rows], cols=p.cols[cols]) for p in self.partitions)
+        return replace(
+            self,
+            present=moved(self.present),
+            partitions=tuple(groups),
+            forbidden=moved(self.forbidden),
+            unknown=moved(self.unknown),
+        )
 
     def groups_allow(self, i: Array, j: Array) -> Array:
         allowed = np.ones(np.broadcast_shapes(np.shape(i), np.shape(j)), dtype=bool)

@@ -20,7 +20,8 @@ STRUCTURE_OPTIONS = ("kind", "top_nodes", "groups", "forbidden", "unknown", "sel
 
 def read_links(G: nx.Graph, index: Mapping[Node, int]) -> Array:
     """Every arc of `G` by node numbers; an undirected edge gives both, parallel edges one."""
-    nodes, neighbours = zip(*G.adjacency(), strict=True)
+    # Not zip(*...): its object a node sets the garbage collector walking the whole graph.
+    nodes, neighbours = ([item[k] for item in G.adjacency()] for k in range(2))
     u = np.repeat(np.fromiter(map(index.__getitem__, nodes), np.int64), list(map(len, neighbours)))
     v = np.fromiter(map(index.__getitem__, chain.from_iterable(neighbours)), np.int64, len(u))
     return np.stack([u, v])
