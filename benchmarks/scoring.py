@@ -31,9 +31,7 @@ if __name__ == "__main__":
     }
     header("Score", "nx_mc", "NetworkX", "Times faster")
     for name, both in races.items():
-        ours, theirs = (
-            min(timed(lambda f: deque(f(G, pairs), 0), f)[1] for _ in range(options.repeats))
-            for f in both
-        )
+        in_turn = [timed(lambda f: deque(f(G, pairs), 0), f)[1] for f in both * options.repeats]
+        ours, theirs = min(in_turn[::2]), min(in_turn[1::2])
         row(name, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}")
     row("top_links, k = 100", f"{timed(nx_mc.top_links, G, 100, predictor=model)[1]:.2f}", "", "")

@@ -18,7 +18,10 @@ def _no_pairs() -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """A graph by node numbers. Lists of pairs are (2, n) arrays of such numbers."""
+    """A graph by node numbers. Lists of pairs are (2, n) arrays of such numbers.
+
+    Unless the kind is directed, a link may be listed either way round, or both.
+    """
 
     nodes: tuple[Node, ...]
     kind: str
@@ -77,7 +80,7 @@ class Network:
 
     def _codes(self, ends: Array) -> Array:
         if self.kind != "bipartite" and not self.self_loops:
-            ends = ends[:, ends[0] != ends[1]]
+            ends = ends.compress(ends[0] != ends[1], axis=1)
         _, i, j = self.cells(*ends)
         return encode(i, j, len(self.members[1]), self.kind == "undirected")
 

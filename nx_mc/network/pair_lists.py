@@ -10,11 +10,11 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_mc.network.pairs import BLOCK_PAIRS
 from nx_mc.support.arguments import Array
 from nx_mc.support.errors import InputError
 
 _LONGEST_EDGE = 4  # (u, v, key, data)
+_CHUNK = 2**13  # so many Python pairs stay in cache over the passes that check them
 
 
 def _is_pair(item: Any) -> bool:
@@ -38,7 +38,7 @@ def pair_chunks(pairs: Any, known: Mapping[Any, int], name: str) -> Iterator[lis
     if isinstance(pairs, str) or not isinstance(pairs, Iterable):
         raise InputError(f"{name} must be an iterable of pairs, such as [(u, v)], not {pairs!r}.")
     stream = map(np.ndarray.tolist, pairs) if getattr(pairs, "ndim", 0) == 2 else iter(pairs)
-    while items := list(islice(stream, BLOCK_PAIRS)):
+    while items := list(islice(stream, _CHUNK)):
         two_nodes = len(items) == 2 and _all_nodes(items, known)
         if two_nodes and not all(_is_pair(item) and _all_nodes(item, known) for item in items):
             raise InputError(f"{name} is one bare pair. Put it in a list: [{tuple(items)!r}].")

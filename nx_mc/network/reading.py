@@ -102,7 +102,7 @@ def read_network(
     links = read_links(G, dict(zip(G, range(len(G)), strict=True)))
     _warn_of_zero_weights(G)
     if not G.is_directed():
-        links = links[:, links[0] != links[1]]
+        links = links.compress(links[0] != links[1], axis=1)
     kind, sides = decide(G, links[0], links[1], kind, top_nodes, groups)
     if self_loops not in (None, True, False):
         raise InputError(f"self_loops must be True, False or None, not {self_loops!r}.")
@@ -110,6 +110,8 @@ def read_network(
         raise InputError(f"self_loops=True needs a directed graph, and this one is {kind}.")
     if self_loops is None:
         self_loops = kind == "directed" and bool(np.any(links[0] == links[1]))
+    if kind != "directed" and not G.is_directed():  # one arc an edge is enough from here on
+        links = links.compress(links[0] < links[1], axis=1)
     network = Network(
         tuple(G), kind, links, sides, bool(self_loops), own_labels(G, tuple(G), sides)
     )

@@ -49,6 +49,7 @@ def _average(
     each = -(-whole_number(samples, "samples", 1) // _CHAINS)
     adjacency = np.zeros((len(G), len(G)), dtype=bool)
     adjacency[tuple(network.links)] = True
+    adjacency |= adjacency.T
     jobs = [(sampler, adjacency, each, child_seed(rng)) for _ in range(_CHAINS)]
     total = np.mean(run_jobs(_chain, jobs, "Sampling", n_jobs, progress), axis=0)
     np.fill_diagonal(total, 0)
