@@ -22,6 +22,8 @@ from nx_mc.support.batches import cuts
 from nx_mc.support.runtime import Map, by_rows
 
 _TILE = 384  # a float32 tile and its scratch copy fit a core's own cache
+_HALVED = 256  # from this many nodes, skipping a mirrored quarter pays for two more tiles
+_THREADED_PAIRS = 100_000  # with fewer, handing tiles to threads costs more than it saves
 _BLOCK = 128  # side of a sampled block
 _LINKS_PER_TASK = 2**13  # their gathered rows stay in cache
 _LINK_COST = 10  # of a link taken singly, in pairs of a tile
@@ -77,10 +79,11 @@ def bernoulli(logits: Array, links: Array | slice, excluded: Array, value: bool)
     logits[:, links] *= -1
     logits[:, excluded] = NEVER
     odds = np.exp(np.clip(logits, -limit, limit, out=logits), out=logits)
-    loss = np.log1p(odds if value else odds[:, :0])
-    odds /= odds + 1
+    total = odds + 1
+    odds /= total
     odds[:, links] *= -1
-    return loss
+    # log1p is five times slower without AVX-512, and the digits it keeps vanish in the sum.
+    return np.log(total, out=total) if value else total[:, :0]
 
 
 class Likelihood(ABC):
@@ -110,19 +113,20 @@ class _Tile:
     cols: slice
     links: Array
     excluded: Array
-    weight: float  # a half on the diagonal of a symmetric matrix, which holds each pair twice
+    mirrored: bool  # on the diagonal of a symmetric matrix, so it holds each pair twice
 
 
 class ExactLikelihood(Likelihood):
     """Every pair."""
 
     def __init__(self, pairs: Pairs, spread: Map) -> None:
-        super().__init__(pairs, spread)
+        super().__init__(pairs, spread if pairs.size > _THREADED_PAIRS else map)
         rows, cols = pairs.shape
+        side = _HALVED if pairs.symmetric and rows <= _TILE else _TILE
         self._tiles = [
             self._tile(a, b)
-            for a in cuts(rows, max(_TILE, _TILE**2 // cols))
-            for b in cuts(cols, max(_TILE, _TILE**2 // rows))
+            for a in cuts(rows, max(side, side**2 // cols))
+            for b in cuts(cols, max(side, side**2 // rows))
             if not (pairs.symmetric and b.start < a.start)
         ]
 
@@ -130,23 +134,22 @@ class ExactLikelihood(Likelihood):
         pairs = self.pairs
         links = np.flatnonzero(pairs.adjacency[rows, cols].toarray())
         excluded = np.flatnonzero(~pairs.counted(*np.ogrid[rows, cols]))
-        weight = 0.5 if pairs.symmetric and rows == cols else 1.0
-        return _Tile(rows, cols, links, excluded.astype(np.int32), weight)
+        return _Tile(rows, cols, links, excluded.astype(np.int32), pairs.symmetric and rows == cols)
 
     def _sum(self, left: Array, right: Array, value: bool) -> tuple[Array, Array, Array]:
-        def work(tile: _Tile) -> tuple[Array, Array, Array]:
+        def work(tile: _Tile) -> tuple[Array, Array, Array | float]:
             a, b = left[:, tile.rows], right[:, tile.cols]
             cells = a @ np.ascontiguousarray(b.swapaxes(1, 2))
             loss = bernoulli(cells.reshape(len(a), -1), tile.links, tile.excluded, value)
+            if tile.mirrored:  # its rows alone give each node's whole slope
+                return loss.sum(axis=1) / 2, cells @ b, 0.0
             return loss.sum(axis=1), cells @ b, cells.swapaxes(1, 2) @ a
 
         loss, d_left, d_right = np.zeros(len(left)), np.zeros_like(left), np.zeros_like(right)
-        for tile, (part, d_a, d_b) in zip(
-            self._tiles, self.spread(work, self._tiles), strict=True
-        ):
-            loss += tile.weight * part
-            d_left[:, tile.rows] += tile.weight * d_a
-            d_right[:, tile.cols] += tile.weight * d_b
+        for tile, (part, d_a, d_b) in zip(self._tiles, self.spread(work, self._tiles), strict=True):
+            loss += part
+            d_left[:, tile.rows] += d_a
+            d_right[:, tile.cols] += d_b
         return loss, d_left, d_right
 
 
