@@ -2,6 +2,7 @@
 
 GRAPH_TOOL_PYTHON and PECANPY_PYTHON name interpreters that have those libraries; a peer whose
 variable is unset is skipped. A number as a name means a simulated graph of that many nodes.
+With --repeats, each row is the run of median time.
 """
 
 import json
@@ -9,7 +10,9 @@ import os
 import subprocess
 import sys
 import tempfile
+from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -70,6 +73,12 @@ def write_split(data: Path, name: str, folder: Path) -> tuple[int, np.ndarray]:
     return n, np.arange(len(pairs)) < count
 
 
+def run(python: str, contender: str, folder: str, n: int) -> dict[str, Any]:
+    script = str(Path(__file__).with_name("contender.py"))
+    subprocess.run([python, script, contender, folder, str(n)], check=True)
+    return dict(json.loads(Path(folder, "result.json").read_text()))
+
+
 if __name__ == "__main__":
     options = arguments(__doc__, list(CONTENDERS), repeats=1)
     header(
@@ -85,9 +94,8 @@ if __name__ == "__main__":
                 )
                 if python is None:
                     continue
-                script = str(Path(__file__).with_name("contender.py"))
-                subprocess.run([python, script, contender, folder, str(n)], check=True)
-                result = json.loads(Path(folder, "result.json").read_text())
+                runs = [run(python, contender, folder, n) for _ in range(options.repeats)]
+                result = sorted(runs, key=itemgetter("seconds"))[len(runs) // 2]
                 ours = ours or result["seconds"]
                 row(
                     name,
