@@ -27,6 +27,7 @@ _START_SD = 0.2  # below the spread of the start, so that noise does not wash it
 _WINDOW = 40  # steps between checks of convergence
 _MOST_WINDOWS = 60  # several times what real networks take
 _TOLERANCE = 0.003  # gain over a window, relative to the objective, that counts as none
+_HUGE_SLOTS, _HUGE_TOLERANCE = 50_000, 0.01  # with more, smaller gains added time but no AUC
 _COOLING_STEPS = 80  # the rate then falls to nothing, which averages the noise away
 _WARM_VARIANCE = 0.25  # least prior variance in the first window, while nodes find their places
 _SHELTER_VARIANCE = (0.1, 1.5)  # least prior variance of the last and first sheltered dimension
@@ -167,11 +168,12 @@ def _optimise(
 ) -> tuple[Gaussians, bool]:
     steady = np.full(_WINDOW, _RATE)
     ascent.run(steady, _WARM_VARIANCE, tick)
+    tolerance = _HUGE_TOLERANCE if roles(ascent.pairs)[-1].stop > _HUGE_SLOTS else _TOLERANCE
     previous, converged = np.inf, False
     for _ in range(_MOST_WINDOWS):
         terms = ascent.run(steady, 0.0, tick)
         objective, pruned = terms.sum(), choose_dim and ascent.prune()
-        converged = not pruned and bool(previous - objective < _TOLERANCE * abs(objective))
+        converged = not pruned and bool(previous - objective < tolerance * abs(objective))
         if converged:
             break
         previous = objective
