@@ -18,6 +18,7 @@ from nx_mc.support.tables import HEAD_ROWS, Table, Tabular, counted
 MATRIX_CELLS = 100_000_000  # 800 MB
 SAMPLE_PAIRS = 200_000_000  # about half a minute
 _STATISTICS_PAIRS = 2_000_000  # non-links behind the fit statistics; more are sampled
+_STATISTICS_PAIRS_A_NODE = 20  # a fixed sample would meet ever fewer of the likely pairs
 _INTERVAL_DRAWS = 4096
 
 
@@ -194,7 +195,8 @@ class Model(Tabular):
     def _scored(self) -> tuple[Array, Array, float]:
         """The probabilities of the links and of the non-links, and the weight of the latter."""
         pairs = self._state.network.pairs
-        i, j, weight = pairs.non_links(_STATISTICS_PAIRS, generator(0))
+        most = max(_STATISTICS_PAIRS, _STATISTICS_PAIRS_A_NODE * len(self._state.network.nodes))
+        i, j, weight = pairs.non_links(most, generator(0))
         return self._state.probabilities(*pairs.links), self._state.probabilities(i, j), weight
 
     @cached_property

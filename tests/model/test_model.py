@@ -80,6 +80,17 @@ def test_statistics_match_their_definitions(G, kind):
     assert model.true_positive_rate == pytest.approx(called[y].mean())
 
 
+def test_sampled_statistics_grow_with_the_graph_and_stay_close(kind, monkeypatch):
+    G = nx_mc.matching_centrality_graph(300, 1, kind=kind, seed=0)
+    exact = nx_mc.fit(G, 1)
+    expected, auc = exact.expected_links, exact.auc
+    monkeypatch.setattr("nx_mc.model.model._STATISTICS_PAIRS", 1)
+    sampled = nx_mc.Model.from_graph(G)
+    assert "estimated from sampled" in sampled.summary()
+    assert sampled.expected_links == pytest.approx(expected, rel=0.1)
+    assert sampled.auc == pytest.approx(auc, abs=0.01)
+
+
 @given(*[st.lists(st.integers(0, 4), min_size=1, max_size=9)] * 2, st.sampled_from([1, 7.5]))
 def test_ranking_with_ties_and_weights(links, non_links, weight):
     ranking = rank(np.array(links), np.array(non_links), weight)
