@@ -40,6 +40,10 @@ def roles(pairs: Pairs) -> list[slice]:
     return [slice(0, rows)] if pairs.symmetric else [slice(0, rows), slice(rows, sum(pairs.shape))]
 
 
+def slot_count(pairs: Pairs) -> int:
+    return int(roles(pairs)[-1].stop)
+
+
 def factors(sources: Array, targets: Array, spread: Map = map) -> tuple[Array, Array]:
     """Two thin matrices whose product is the logits."""
 

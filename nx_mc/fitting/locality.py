@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from nx_mc.fitting.likelihood import slot_count
 from nx_mc.fitting.starts import slot_adjacency, smoothed_noise
 from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
@@ -13,10 +14,9 @@ _DIM, _ROUNDS = 8, 16  # a rough map is enough
 
 def localised(pairs: Pairs, rng: np.random.Generator) -> tuple[Pairs, Array | slice]:
     """The renumbered pairs, and the index that puts their slots back in the old order."""
-    rows, cols = pairs.shape
-    if (rows if pairs.symmetric else rows + cols) <= CACHED_SLOTS:
+    if slot_count(pairs) <= CACHED_SLOTS:
         return pairs, slice(None)
-    A = slot_adjacency(pairs)
+    rows, A = pairs.shape[0], slot_adjacency(pairs)
     if pairs.kind == "directed":  # a node's two roles keep one number
         A = pairs.adjacency + pairs.adjacency_of(1)
     order = KDTree(smoothed_noise(A, _DIM, rng, _ROUNDS)).indices

@@ -6,7 +6,7 @@ from copy import copy, deepcopy
 import numpy as np
 
 from nx_mc.fitting.adam import Adam
-from nx_mc.fitting.likelihood import Likelihood, SampledLikelihood, roles
+from nx_mc.fitting.likelihood import Likelihood, SampledLikelihood, roles, slot_count
 from nx_mc.fitting.prior import (
     COUPLING,
     FIRM,
@@ -168,7 +168,7 @@ def _optimise(
 ) -> tuple[Gaussians, bool]:
     steady = np.full(_WINDOW, _RATE)
     ascent.run(steady, _WARM_VARIANCE, tick)
-    tolerance = _HUGE_TOLERANCE if roles(ascent.pairs)[-1].stop > _HUGE_SLOTS else _TOLERANCE
+    tolerance = _HUGE_TOLERANCE if slot_count(ascent.pairs) > _HUGE_SLOTS else _TOLERANCE
     previous, converged = np.inf, False
     for _ in range(_MOST_WINDOWS):
         terms = ascent.run(steady, 0.0, tick)
@@ -204,7 +204,7 @@ def fit_variational(
             ascent.run(np.full(2 * _WINDOW, _RATE), FIRM[1], tick)
             ascent = ascent.flattened(dim)
         ascent.prior = Prior.build(pairs, requested(dim), {})
-    elif 2 * len(pairs.links[0]) >= _SHELTER_DEGREE * roles(pairs)[-1].stop:
+    elif 2 * len(pairs.links[0]) >= _SHELTER_DEGREE * slot_count(pairs):
         ascent.run(np.full(2 * _WINDOW, _RATE), _shelter(width), tick)
     return _optimise(ascent, dim is None, tick)
 
