@@ -5,9 +5,9 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 from forecasts import RANKS
+from harness import arguments, figures, header, row
 from joblib import Parallel, delayed
 from networks import load
-from report import arguments, figures, header, row
 
 import nx_mc
 from nx_mc import Phylogenetic, Spatial

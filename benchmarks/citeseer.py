@@ -2,8 +2,8 @@
 
 import networkx as nx
 import numpy as np
-from networks import Pair, load, rows
-from report import arguments, figures, header, row, timed
+from harness import arguments, figures, header, row, timed
+from networks import Pair, add_words, load, rows
 from sklearn.metrics import roc_auc_score
 
 import nx_mc
@@ -23,8 +23,7 @@ def measure(G: nx.Graph, hidden: list[str], pairs: list[Pair], labels: list[bool
 if __name__ == "__main__":
     options = arguments(__doc__, [], repeats=2)
     folder, G = options.data / "citeseer", load(options.data, "citeseer")
-    for record in rows(folder / "features.csv"):
-        G.nodes[record["node"]]["words"] = set(record["features"].split())
+    add_words(G, folder)
     hidden = [record["node"] for record in rows(folder / "deal_hidden_nodes.csv")]
     test = rows(folder / "deal_test_pairs.csv")
     pairs, labels = [(r["source"], r["target"]) for r in test], [r["label"] == "1" for r in test]

@@ -6,9 +6,9 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from harness import arguments, figures, header, row
 from joblib import Parallel, delayed
 from networks import load
-from report import arguments, figures, header, row
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.feature_extraction import DictVectorizer
 from sklearn.metrics import roc_auc_score

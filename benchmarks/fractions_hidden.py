@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from harness import arguments, figures, header, row
 from networks import load
-from report import arguments, figures, header, row
 
 import nx_mc
 

@@ -1,7 +1,7 @@
 """In-sample AUC and true positive rate of `method="ml"`, beside the paper's Table S1."""
 
+from harness import arguments, header, row, timed
 from networks import load
-from report import arguments, header, row, timed
 
 import nx_mc
 

@@ -4,6 +4,8 @@ A network is a folder with `nodes.csv` (`node`, then attributes) and `edges.csv`
 """
 
 import csv
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 import networkx as nx
@@ -14,6 +16,8 @@ DIRECTED = {
     "lazega_friendship",
     "celegans_directed",
     "polblogs_directed",
+    "ir90s_conflicts",
+    "citeseer_directed",
 }
 Pair = tuple[str, str]
 
@@ -23,14 +27,56 @@ def rows(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def load(data: Path, name: str) -> nx.Graph:
-    """The network, with its attributes left as text."""
+@cache
+def index(corpus: Path) -> dict[str, dict[str, str]]:
+    """The rows of a corpus's `index.csv` by name; none if the folder has no index."""
+    path = corpus / "index.csv"
+    return {row["name"]: row for row in rows(path)} if path.exists() else {}
+
+
+def select(
+    corpus: Path, wanted: Callable[[dict[str, str]], bool], per_family: int = 2
+) -> list[str]:
+    """The names of the wanted networks, at most so many a family."""
+    families: dict[str, list[str]] = {}
+    for name, row in index(corpus).items():
+        if wanted(row):
+            families.setdefault(row["family"], []).append(name)
+    return [name for names in families.values() for name in names[:per_family]]
+
+
+def load(data: Path, name: str, weighted: bool = False) -> nx.Graph:
+    """The network, with its node attributes left as text and its kind pinned."""
     if name == "karate":
         return nx.karate_club_graph()
-    G = nx.DiGraph() if name in DIRECTED else nx.Graph()
+    kind = index(data).get(name, {}).get("kind")
+    G = nx.DiGraph() if name in DIRECTED or kind == "directed" else nx.Graph()
+    if kind == "undirected":
+        G.graph["model_kind"] = kind
     G.add_nodes_from((row.pop("node"), row) for row in rows(data / name / "nodes.csv"))
-    G.add_edges_from((row["source"], row["target"]) for row in rows(data / name / "edges.csv"))
+    for row in rows(data / name / "edges.csv"):
+        weight = {"weight": float(row.get("weight", 1))} if weighted else {}
+        G.add_edge(row["source"], row["target"], **weight)
     return G
+
+
+def load_events(data: Path, name: str) -> nx.Graph:
+    """A network of timed events, directions dropped; each edge lists its times."""
+    G = nx.Graph()
+    for row in rows(data / name / "edges.csv"):
+        if not G.has_edge(row["source"], row["target"]):
+            G.add_edge(row["source"], row["target"], time=[])
+        G.edges[row["source"], row["target"]]["time"].append(float(row["time"]))
+    return G
+
+
+def add_words(G: nx.Graph, folder: Path) -> None:
+    for record in rows(folder / "features.csv"):
+        G.nodes[record["node"]]["words"] = set(record["features"].split())
+
+
+def has_counts(G: nx.Graph) -> bool:
+    return all(weight == int(weight) for *_, weight in G.edges(data="weight"))
 
 
 def public_split(data: Path, name: str, number: int) -> tuple[nx.Graph, list[Pair], list[bool]]:

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from harness import arguments, figures, header, row, timed
 from joblib import Parallel, delayed
 from networks import public_split
-from report import arguments, figures, header, row, timed
 from sklearn.metrics import roc_auc_score
 
 import nx_mc

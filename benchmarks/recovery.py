@@ -5,7 +5,7 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from report import figures, header, row
+from harness import figures, header, row
 from scipy.linalg import orthogonal_procrustes
 from scipy.special import expit
 

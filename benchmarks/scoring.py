@@ -6,8 +6,8 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from harness import arguments, header, row, timed
 from networks import load
-from report import arguments, header, row, timed
 
 import nx_mc
 

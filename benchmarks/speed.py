@@ -16,8 +16,8 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from harness import arguments, header, row
 from networks import load
-from report import arguments, header, row
 from scipy.spatial import KDTree
 from sklearn.metrics import roc_auc_score
 

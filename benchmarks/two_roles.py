@@ -5,8 +5,8 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from harness import arguments, figures, header, row
 from networks import load
-from report import arguments, figures, header, row
 
 import nx_mc
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import nx_mc
 
 KINDS = ["undirected", "directed", "bipartite"]
-ODD_LABELS = [1, "a", (2, 3), frozenset({4}), "Zoë", 2.5, ("x", ("y",)), "1"]
+ODD_LABELS = [1, "a", (2, 3), frozenset({4}), "Zoë", 2.5, ("x", ("y",)), "one"]
 
 
 @cache
@@ -83,4 +83,21 @@ def small_graphs(draw):
     else:
         G.graph["model_kind"] = kind
     G.add_edges_from(draw(st.lists(st.sampled_from(candidates(G)), min_size=1, max_size=25)))
+    return G
+
+
+def rounded(G):
+    """As a tool that keeps 15 digits, and writes every number as a float, would leave it."""
+    G = G.copy()
+    for data in (G.graph, *G.nodes.values()):
+        data.update({k: float(f"{v:.15g}") for k, v in data.items() if type(v) in (int, float)})
+    return G
+
+
+def unfitted(G):
+    """A copy that never held a fit."""
+    G = G.copy()
+    for data in (G.graph, *G.nodes.values()):
+        for key in [key for key in data if key.startswith("mc_")]:
+            del data[key]
     return G

@@ -15,12 +15,15 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LAYERS = [
     ["support"],
-    ["network"],
+    ["network", "files"],
+    ["attributes"],
     ["model"],
     ["fitting"],
     ["traits"],
     ["prediction", "forecasting"],
+    ["evaluation"],
     ["drawing"],
+    ["reporting"],
 ]
 
 

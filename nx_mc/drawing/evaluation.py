@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nx_mc.drawing import style
-from nx_mc.forecasting.validation import ForecastValidation
-from nx_mc.prediction.comparison import Comparison
+from nx_mc.evaluation.comparison import Comparison
+from nx_mc.evaluation.forecast_validation import ForecastValidation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,15 +1,16 @@
 """The adjacency matrix over the model's probabilities."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import networkx as nx
 import numpy as np
 
 from nx_mc.drawing import style
+from nx_mc.fitting.doorway import state_of
+from nx_mc.fitting.options import FitOptions
 from nx_mc.model.model import Model
 from nx_mc.model.storage import PREFIX, trait_names
 from nx_mc.support.errors import InputError, refuse_above
-from nx_mc.traits.layout import state_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +26,11 @@ _AXIS_NAMES = {
 
 
 def draw_matrix(
-    G: nx.Graph | Model, order: str | None = None, *, ax: "Axes | None" = None, **fit_options: Any
+    G: nx.Graph | Model,
+    order: str | None = None,
+    *,
+    ax: "Axes | None" = None,
+    **fit_options: Unpack[FitOptions],
 ) -> "Axes":
     """Draw the links as dots over the link probabilities, with the nodes sorted by a trait.
 

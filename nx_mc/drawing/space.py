@@ -1,21 +1,25 @@
 """Nodes in trait space, and their dendrogram."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Unpack
 
 import networkx as nx
 import numpy as np
 from scipy.cluster import hierarchy
 
+from nx_mc.attributes.covariates import Categories, Numbers, read_covariate
+from nx_mc.attributes.sides import DIRECTED_ROLES, chosen_roles
 from nx_mc.drawing import style
+from nx_mc.fitting.doorway import state_of
+from nx_mc.fitting.options import FitOptions
 from nx_mc.model.model import Model
 from nx_mc.model.state import State
 from nx_mc.network.network import Network
 from nx_mc.support.arguments import Array, whole_number
 from nx_mc.support.errors import InputError
+from nx_mc.support.values import is_null
 from nx_mc.traits.clustering import check_size, linkage, trait_space
-from nx_mc.traits.covariates import Categories, Numbers, read_covariate
-from nx_mc.traits.layout import plane, state_of
-from nx_mc.traits.sides import DIRECTED_ROLES, chosen_roles
+from nx_mc.traits.layout import plane
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,25 +38,59 @@ def _role_name(network: Network, role: int) -> str:
     return own if isinstance(own, str) else f"{('top', 'bottom')[role]} nodes"
 
 
+def _is_number(value: Any) -> bool:
+    """Matplotlib would take "0.5" for a grey."""
+    return isinstance(value, str) and value.replace(".", "").isdigit()
+
+
+def _given_values(network: Network, color: Any) -> list[Any] | None:
+    """A value a node, unless `color` is the name of an attribute."""
+    if hasattr(color, "items") and any(node in color for node in network.nodes):
+        return [color.get(node) for node in network.nodes]
+    if isinstance(color, str) or not isinstance(color, Iterable):
+        return None
+    values = [] if isinstance(color, Mapping) else list(color)
+    if len(values) == len(network.nodes):
+        return values
+    if isinstance(color, tuple):
+        return None
+    raise InputError(
+        f"color= needs a value for each of the {len(network.nodes)} nodes: a list in the order of "
+        "the graph, a dict by node, or the name of a node attribute."
+    )
+
+
 def _colouring(G: Any, network: Network, name: Any) -> tuple[list[Any], list[tuple[Any, str]], Any]:
     """A colour for each node; (colour, label) pairs for the legend; a scale for a colour bar."""
-    if not isinstance(G, nx.Graph):
+    from matplotlib.colors import is_color_like
+
+    if (values := _given_values(network, name)) is not None:
+        given = [value for value in values if not is_null(value)]
+        if all(is_color_like(value) and not _is_number(value) for value in given):
+            return [style.GREY if is_null(value) else value for value in values], [], None
+        name, records = (
+            "color",
+            {n: {"color": v} for n, v in zip(network.nodes, values, strict=True)},
+        )
+    elif isinstance(G, nx.Graph):
+        records = {node: G.nodes[node] for node in network.nodes}
+    else:
         raise InputError("color= names a node attribute, so pass the graph instead of the model.")
-    covariate = read_covariate({node: G.nodes[node] for node in network.nodes}, name)
+    covariate = read_covariate(records, name)
     unknown = [(style.GREY, "missing")] * bool(covariate.missing.any())
     if isinstance(covariate, Categories):
         codes, levels = covariate.codes, covariate.levels
     elif isinstance(covariate, Numbers):
-        values = np.unique(covariate.values[~covariate.missing])
-        if len(values) > _FEW_VALUES:
+        distinct = np.unique(covariate.values[~covariate.missing])
+        if len(distinct) > _FEW_VALUES:
             plt = style.pyplot()
-            scale = plt.cm.ScalarMappable(plt.Normalize(values[0], values[-1]), "viridis")
+            scale = plt.cm.ScalarMappable(plt.Normalize(distinct[0], distinct[-1]), "viridis")
             shades = zip(covariate.missing, scale.to_rgba(covariate.values), strict=True)
             return [style.GREY if absent else shade for absent, shade in shades], unknown, scale
-        codes = np.where(covariate.missing, -1, np.searchsorted(values, covariate.values))
+        codes = np.where(covariate.missing, -1, np.searchsorted(distinct, covariate.values))
         levels = [
-            f"{name} {G.nodes[network.nodes[np.argmax(codes == k)]][name]}"
-            for k in range(len(values))
+            f"{name} {records[network.nodes[np.argmax(codes == k)]][name]}"
+            for k in range(len(distinct))
         ]
     else:
         raise InputError(f"color= needs numbers or categories, but {name!r} holds vectors.")
@@ -78,11 +116,11 @@ def draw_traits(
     G: nx.Graph | Model,
     color: Any = None,
     *,
-    side: Any = None,
+    side: Hashable = None,
     links: bool = True,
     labels: bool = False,
     ax: "Axes | None" = None,
-    **fit_options: Any,
+    **fit_options: Unpack[FitOptions],
 ) -> "Axes":
     """Draw the nodes in trait space, larger the more central they are.
 
@@ -90,8 +128,8 @@ def draw_traits(
     ----------
     G : graph or Model
         A graph's current stored fit is used unless `fit_options` are given; else it is fitted.
-    color : node attribute name, optional
-        Of numbers or categories.
+    color : node attribute name, list or dict, optional
+        Numbers or categories. A list (in the order of the nodes) or a dict may hold colours too.
     side : optional
         One role or side. By default both are drawn, with different markers.
     links : bool
@@ -139,7 +177,8 @@ def draw_traits(
     if state.form.active >= 2:
         ax.set_aspect("equal", adjustable="datalim")
     if scale is not None:
-        ax.figure.colorbar(scale, ax=ax, label=style.plain(color), location="bottom", shrink=0.6)
+        title = style.plain(color) if isinstance(color, str | int) else ""
+        ax.figure.colorbar(scale, ax=ax, label=title, location="bottom", shrink=0.6)
     style.legend(ax, entries)
     return ax
 
@@ -149,9 +188,9 @@ def draw_dendrogram(
     k: int = 2,
     *,
     weighted: bool = True,
-    side: Any = None,
+    side: Hashable = None,
     ax: "Axes | None" = None,
-    **fit_options: Any,
+    **fit_options: Unpack[FitOptions],
 ) -> "Axes":
     """Draw `linkage`, with its `k` clusters in colour. It takes a model or a graph."""
     style.pyplot()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import log
+from math import log, prod
 
 import numpy as np
 from scipy.optimize import minimize
@@ -148,7 +148,7 @@ def _anneal(
     tick: Callable[[], object],
 ) -> Array:
     """The chains at the end of the schedule, best first."""
-    count = int(np.clip(_CHAIN_PAIRS // np.prod(likelihood.pairs.shape), *_CHAINS))
+    count = int(np.clip(_CHAIN_PAIRS // prod(likelihood.pairs.shape), *_CHAINS))
     chains = Adam(np.stack([start(likelihood.pairs, dim, rng) for _ in range(count)]))
     mover = _Mover(likelihood, rng)
     penalties = np.maximum(np.geomspace(_HOT_PENALTY, _COLD_PENALTY, _STAGES), penalty).tolist()

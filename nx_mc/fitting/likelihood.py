@@ -167,7 +167,7 @@ class _Deal:
 
     @classmethod
     def draw(cls, count: int, hands: int, rng: np.random.Generator) -> "_Deal":
-        seated = rng.permutation(-(-count // hands) * hands)
+        seated = rng.permutation(-(-count // hands) * hands).astype(np.int64)
         seat = np.empty_like(seated)
         seat[seated] = np.arange(len(seated))
         seated = seated.reshape(hands, -1)
@@ -191,7 +191,9 @@ class SampledLikelihood(Likelihood):
         rows, cols = pairs.shape
         side = _BLOCK if pairs.symmetric else 2 * _BLOCK  # a node is source and target there
         self._hands = max(1, min(rows, cols, int((rows * cols) ** 0.5) // side))
-        diagonal = np.arange(rows if pairs.square and not pairs.self_loops else 0) * (cols + 1)
+        diagonal = np.arange(
+            rows if pairs.square and not pairs.self_loops else 0, dtype=np.int64
+        ) * (cols + 1)
         skipped = np.concatenate([pairs.observed, pairs.forbidden, pairs.unknown, diagonal])
         self._skipped = np.divmod(skipped, cols)
         i, j = pairs.links

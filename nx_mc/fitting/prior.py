@@ -6,6 +6,7 @@ graph is directed, how much each in-trait moves with the noise of the same node'
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import prod
 from typing import TypeAlias
 
 import numpy as np
@@ -62,7 +63,7 @@ class Prior:
     ) -> "Prior":
         nodes, variance = np.array([_CENTRALITY, *beliefs], dtype=np.float32).T
         # Between two sides, the geometric mean of their degrees.
-        degree = (1 + pairs.square) * len(pairs.links[0]) / np.sqrt(np.prod(pairs.shape))
+        degree = (1 + pairs.square) * len(pairs.links[0]) / np.sqrt(prod(pairs.shape))
         weight = [1] + [max(_LEAST_WEIGHT, 1 - _SPARSITY_RELIEF / degree**2)] * len(beliefs)
         return cls(pairs, nodes, variance, np.array(weight, dtype=np.float32), precisions)
 

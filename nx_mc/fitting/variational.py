@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from copy import copy, deepcopy
+from math import prod
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class _Ascent:
         posterior[MEAN], posterior[LOG_SD] = traits, np.log(_START_SD)
         self.posterior = Adam(posterior)
         self.shift = Adam(np.zeros((1, 1), dtype=np.float32))  # moves all centralities at once
-        self.draws = int(np.clip(_SMALL_GRAPH_PAIRS // np.prod(self.pairs.shape), 1, _MOST_DRAWS))
+        self.draws = int(np.clip(_SMALL_GRAPH_PAIRS // prod(self.pairs.shape), 1, _MOST_DRAWS))
         if isinstance(likelihood, SampledLikelihood):
             self.draws = 1
         self.table = rng.standard_normal(self.draws * traits.size + _NOISE_OFFSETS, np.float32)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit, softmax
 
-from nx_mc.forecasting.inputs import Inputs
+from nx_mc.attributes.kernels import Attributes
 from nx_mc.forecasting.learners import FOLDS, Learners
 from nx_mc.forecasting.mixture import Mixture
 from nx_mc.model.posterior import log_odds
@@ -28,7 +28,7 @@ _ADJUSTMENT_PRECISION = 4.0
 _ADJUSTED_CELLS = 2**20
 
 
-def can_blend(inputs: Inputs) -> bool:
+def can_blend(inputs: Attributes) -> bool:
     known = inputs.known
     return len(known) >= _LEAST_NODES and bool(inputs.similarities(known[:1], known[:1]))
 
@@ -120,7 +120,7 @@ class Blend:
         beliefs = [_candidates(learners)[k](inputs.known, inputs.new) for k in used]
         return Mixture.blend(beliefs, self.shares[used])
 
-    def adjust(self, block: Array, inputs: Inputs) -> Array:
+    def adjust(self, block: Array, inputs: Attributes) -> Array:
         """Adjust, in place, the probabilities between the new nodes and the first rows."""
         if self.adjustment is not None:
             for part in cuts(len(block), max(1, _ADJUSTED_CELLS // block.shape[1])):

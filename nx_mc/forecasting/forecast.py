@@ -1,46 +1,54 @@
 """`forecast`: the links of nodes that the fit has not seen."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Hashable, Iterator
+from typing import Any, Unpack
 
 import networkx as nx
 import numpy as np
 
-from nx_mc.forecasting.forecaster import Forecaster, check_inputs, check_regressor
-from nx_mc.forecasting.inputs import Inputs
-from nx_mc.forecasting.joining import Joining, new_records
+from nx_mc.attributes.correlation import Correlation, require_correlation
+from nx_mc.attributes.covariates import attribute_names
+from nx_mc.attributes.kernels import Attributes
+from nx_mc.attributes.sides import chosen_roles
+from nx_mc.fitting.doorway import enter
+from nx_mc.fitting.options import LinkOptions
+from nx_mc.forecasting.beliefs import Forecaster, check_inputs, check_regressor
+from nx_mc.forecasting.new_nodes import NewNodes, joined_network, new_records
 from nx_mc.forecasting.result import Forecast
 from nx_mc.model.model import MATRIX_CELLS, Model, Traits
 from nx_mc.network.network import Network
-from nx_mc.support.arguments import Node, generator, require_graph
+from nx_mc.support.arguments import (
+    Names,
+    Node,
+    Records,
+    generator,
+    require_graph,
+)
 from nx_mc.support.errors import refuse_above
 from nx_mc.support.runtime import serial_libraries
-from nx_mc.traits.correlation import Correlation, require_correlation
-from nx_mc.traits.covariates import attribute_names
-from nx_mc.traits.sides import chosen_roles
 
 
-def _with_new_nodes(joining: Joining, joined: Network) -> nx.Graph:
+def _with_new_nodes(G: nx.Graph, new: Records, joined: Network) -> nx.Graph:
     """The user's graph with the new nodes, labelled by side as the others are."""
-    G = joining.G.copy()
-    G.add_nodes_from(joining.new.items())
+    G = G.copy()
+    G.add_nodes_from(new.items())
     if joined.sides is not None and joined.side_labels:
         firsts = (joined.nodes[(joined.sides == side).argmax()] for side in (0, 1))
         labels = [G.nodes[node]["bipartite"] for node in firsts]
-        for node in joining.new:
+        for node in new:
             G.nodes[node]["bipartite"] = labels[joined.sides[joined.index[node]]]
     return G
 
 
 def forecast(
     G: nx.Graph,
-    new_nodes: Any,
-    covariates: Any = (),
+    new_nodes: NewNodes,
+    covariates: Names = (),
     *,
     correlation: Correlation | None = None,
     regressor: Any = None,
-    side: Any = None,
-    **fit_options: Any,
+    side: Hashable = None,
+    **fit_options: Unpack[LinkOptions],
 ) -> Forecast:
     """Predict the traits and links of new nodes from their attributes. `G` is not changed.
 
@@ -51,7 +59,8 @@ def forecast(
     Parameters
     ----------
     G : any NetworkX graph
-    new_nodes : nodes of `G`, or a dict from new nodes to dicts of attributes
+    new_nodes : nodes of `G`, a dict from new nodes to dicts of attributes, or a DataFrame
+        A DataFrame has a row a node, with the nodes as its index.
     covariates : attribute name, or several
         Numbers, booleans, categories or vectors. Missing values are imputed, with a warning.
     correlation : Spatial or Phylogenetic, optional
@@ -78,23 +87,23 @@ def forecast(
     names, new = attribute_names(covariates), new_records(G, new_nodes)
     instead = "Forecast the new nodes in batches."
     refuse_above(MATRIX_CELLS, len(new) * len(G), "pairs", "A forecast", instead)
-    joining = Joining(G, new, fit_options)
-    asked = chosen_roles(joining.network, side)
-    joined, fitted = joining.joined(side, names, correlation), joining.network.pairs.shape
+    study = enter(G, fit_options, new=new)
+    asked = chosen_roles(study.network, side)
+    joined, fitted = joined_network(study, side, names, correlation), study.network.pairs.shape
 
-    inputs: dict[int, Inputs] = {}
+    inputs: dict[int, Attributes] = {}
     for role in chosen_roles(joined, None):
         if joined.kind == "directed" and role:
             inputs[role] = inputs[0]
         elif joined.pairs.shape[role] > fitted[role]:
             nodes = joined.labels(joined.members[role])
-            records = {node: new[node] if node in new else G.nodes[node] for node in nodes}
-            inputs[role] = Inputs.read(records, fitted[role], names, correlation)
+            records = {node: study.records[node] for node in nodes}
+            inputs[role] = Attributes.read(records, fitted[role], names, correlation)
             check_inputs(inputs[role], regressor)
 
-    state = joining.fit()
+    state = study.fitted()
     links = {r: joined.pairs.adjacency_of(r)[fitted[r] :][:, : fitted[1 - r]] for r in inputs}
-    forecaster = Forecaster(state, inputs, regressor, generator(fit_options.get("seed", 0)), links)
+    forecaster = Forecaster(state, inputs, regressor, generator(study.estimator.seed), links)
     traits = [Traits._of([], values[:0]) for values in state.traits]
     blocks = [np.empty((0, 0))] * 2
     with serial_libraries():
@@ -102,20 +111,29 @@ def forecast(
             traits[role] = Traits._of(data.nodes[fitted[role] :], forecaster.traits(role))
             if role in asked:
                 blocks[role] = forecaster.probabilities(role)
-    targets, graph = traits[joined.kind != "undirected"], _with_new_nodes(joining, joined)
+    targets, graph = traits[joined.kind != "undirected"], _with_new_nodes(G, new, joined)
     return Forecast(Model(state), traits[0], targets, graph, joined, (blocks[0], blocks[1]))
 
 
 def forecast_links(
     G: nx.Graph,
-    new_nodes: Any,
-    covariates: Any = (),
+    new_nodes: NewNodes,
+    covariates: Names = (),
     *,
     correlation: Correlation | None = None,
     regressor: Any = None,
-    side: Any = None,
-    **fit_options: Any,
+    side: Hashable = None,
+    **fit_options: Unpack[LinkOptions],
 ) -> Iterator[tuple[Node, Node, float]]:
     """Yield `(u, v, probability)` for the pairs of a `forecast`, which takes the same arguments."""
-    choices = {"correlation": correlation, "regressor": regressor, "side": side}
-    return iter(forecast(G, new_nodes, covariates, **choices, **fit_options))
+    return iter(
+        forecast(
+            G,
+            new_nodes,
+            covariates,
+            correlation=correlation,
+            regressor=regressor,
+            side=side,
+            **fit_options,
+        )
+    )

@@ -6,6 +6,7 @@ A learner is a function of the rows it may learn from and the rows to predict.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,15 @@ from sklearn.base import clone
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.preprocessing import normalize
 
-from nx_mc.forecasting.inputs import Inputs, impute
+from nx_mc.attributes.covariates import design
+from nx_mc.attributes.kernels import Attributes, impute
+from nx_mc.forecasting.gaussian_process import Process
 from nx_mc.forecasting.mixture import Mixture
-from nx_mc.forecasting.process import Process
 from nx_mc.model.posterior import Gaussians
 from nx_mc.support.arguments import Array, child_seed
 from nx_mc.support.batches import cuts, thinned
+from nx_mc.support.runtime import scikit_learn_lock
 from nx_mc.traits import gls
-from nx_mc.traits.covariates import design
 
 FOLDS = 5
 _POPULATION = 200  # nodes that stand for all
@@ -47,7 +49,7 @@ def _strongest(weights: Array) -> sparse.csr_array:
 class Learners:
     """For one role. `traits` belong to the first rows of `inputs`."""
 
-    inputs: Inputs
+    inputs: Attributes
     traits: Gaussians
     rng: np.random.Generator
 
@@ -128,7 +130,7 @@ class Learners:
             sparse.hstack([sparse.csr_array(self.inputs.table), *self.inputs.wide])
         )
         X.indices, X.indptr = X.indices.astype(np.int32), X.indptr.astype(np.int32)
-        return X if self.inputs.wide and np.prod(X.shape) > _DENSE_CELLS else X.toarray()
+        return X if self.inputs.wide and prod(X.shape) > _DENSE_CELLS else X.toarray()
 
     def custom(self, regressor: Any, known: Array, new: Array) -> Mixture:
         """A copy of a scikit-learn regressor a trait; its variance is its cross-validated error."""
@@ -139,9 +141,14 @@ class Learners:
         template.set_params(**dict.fromkeys(unseeded, child_seed(self.rng)))
 
         def predict(train: Array, test: Array) -> Array:
-            return np.column_stack(
-                [clone(template).fit(X[train], y).predict(X[test]) for y in Y[train].T]
-            )
+            with scikit_learn_lock:
+                try:
+                    return np.column_stack(
+                        [clone(template).fit(X[train], y).predict(X[test]) for y in Y[train].T]
+                    )
+                except (ValueError, IndexError):  # it may only do several outputs at once
+                    found = clone(template).fit(X[train], Y[train]).predict(X[test])
+                    return np.reshape(found, (len(test), -1))
 
         folds = np.array_split(self.rng.permutation(known), min(FOLDS, len(known)))
         errors = np.vstack([predict(np.setdiff1d(known, fold), fold) - Y[fold] for fold in folds])

@@ -255,7 +255,7 @@ class Model(Tabular):
         for node in self._state.network.nodes:
             if node not in G:
                 raise nx.NodeNotFound(f"The model's node {node!r} is not in the graph.")
-        storage.check_prefix(G, prefix)
+        storage.check_prefix(G, prefix, self.kind)
         storage.write(G, self._state, prefix)
 
     @classmethod
@@ -267,7 +267,7 @@ class Model(Tabular):
         StoredFitError
             If there is no fit, its links have changed, it was edited, or its format is newer.
         """
-        return cls(storage.read(G, prefix))
+        return cls(storage.find(G, prefix).state(G))
 
     def _table(self) -> Table:
         network, estimation = self._state.network, self._state.estimation

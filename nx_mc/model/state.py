@@ -61,8 +61,8 @@ class State:
     def in_order_of(self, nodes: Iterable[Node]) -> "State":
         """The same fit, with its nodes numbered in another order."""
         old = self.network
-        order = np.fromiter(map(old.index.__getitem__, nodes), np.int64)
-        if np.all(np.diff(order) == 1):
+        order = old.order_of(nodes)
+        if order is None:
             return self
         network = old.subset(order)
         rows, cols = (old.place[order[members]] for members in network.members)

@@ -1,6 +1,6 @@
 """Node labels and their places in the source-by-target matrix."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -34,6 +34,9 @@ class Network:
     barred_groups: Array = field(default_factory=_no_pairs)
     forbidden: Array = field(default_factory=_no_pairs)
     unknown: Array = field(default_factory=_no_pairs)
+    # Later fields have plain defaults, which stand in for them in older pickles.
+    digraph: bool | None = None  # whether the graph had directions, if that is known
+    idle_loops: Array | None = None  # the self-loops of a graph without, which no fit uses
 
     @cached_property
     def index(self) -> dict[Node, int]:
@@ -44,7 +47,8 @@ class Network:
         """The node numbers of the rows, and of the columns."""
         if self.kind == "bipartite":
             return np.flatnonzero(self.sides == 0), np.flatnonzero(self.sides == 1)
-        return np.arange(len(self.nodes)), np.arange(len(self.nodes))
+        everyone = np.arange(len(self.nodes), dtype=np.int64)
+        return everyone, everyone
 
     @cached_property
     def place(self) -> Array:
@@ -113,7 +117,7 @@ class Network:
 
     def subset(self, kept: Array) -> "Network":
         """The network among the nodes numbered `kept`, in that order."""
-        number = np.full(len(self.nodes), -1)
+        number = np.full(len(self.nodes), -1, dtype=np.int64)
         number[kept] = np.arange(len(kept))
 
         def among(ends: Array) -> Array:
@@ -127,7 +131,17 @@ class Network:
             groups=None if self.groups is None else self.groups[kept],
             forbidden=among(self.forbidden),
             unknown=among(self.unknown),
+            idle_loops=None if self.idle_loops is None else among(self.idle_loops),
         )
+
+    def order_of(self, nodes: Iterable[Node]) -> Array | None:
+        """The numbers of all the nodes, as listed; None if that is their present order."""
+        order = np.fromiter(map(self.index.__getitem__, nodes), np.int64)
+        return None if np.all(np.diff(order) == 1) else order
+
+    def in_order_of(self, nodes: Iterable[Node]) -> "Network":
+        order = self.order_of(nodes)
+        return self if order is None else self.subset(order)
 
     def graph(self, i: Array, j: Array) -> nx.Graph:
         """A new graph of this kind with links at the given cells."""

@@ -9,6 +9,9 @@ from scipy import sparse
 
 from nx_mc.support.arguments import Array
 
+# A *role* is a set of traits: that of the rows, or of the columns. `1 - role` is the other one.
+SOURCES, TARGETS = ROLES = 0, 1
+
 BLOCK_PAIRS = 2**16  # pairs handled at a time: amortises NumPy's overhead, stays in cache
 _SAMPLING_ROUNDS = 100  # ends rejection sampling where hardly any pair is eligible
 
@@ -45,7 +48,7 @@ class Partition:
         a, b = self.rows[i], self.cols[j]
         if not len(self.barred):
             return a != b
-        return (a != b) & ~contains(self.barred, a * self.count + b)
+        return (a != b) & ~contains(self.barred, a.astype(np.int64) * self.count + b)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +107,8 @@ class Pairs:
         )
 
     def adjacency_of(self, role: int) -> sparse.csr_array:
-        """The links with a row for each source (role 0), or for each target (role 1)."""
-        return sparse.csr_array(self.adjacency.T) if role else self.adjacency
+        """The links with a row for each node in that role."""
+        return sparse.csr_array(self.adjacency.T) if role == TARGETS else self.adjacency
 
     def reordered(self, rows: Array, cols: Array) -> "Pairs":
         """The same pairs, with row `rows[0]` and column `cols[0]` first, and so on."""
@@ -130,14 +133,17 @@ class Pairs:
             allowed &= partition.allows(i, j)
         return allowed
 
-    def possible(self, i: Array, j: Array) -> Array:
-        """Whether a link could exist."""
+    def allowed(self, i: Array, j: Array) -> Array:
+        """Whether no group or forbidden pair rules a link out."""
         allowed = self.groups_allow(i, j)
-        if self.square and not self.self_loops:
-            allowed &= i != j
         if len(self.forbidden):
             allowed &= ~contains(self.forbidden, self.code(i, j))
         return allowed
+
+    def possible(self, i: Array, j: Array) -> Array:
+        """Whether a link could exist."""
+        allowed = self.allowed(i, j)
+        return allowed & (i != j) if self.square and not self.self_loops else allowed
 
     def counted(self, i: Array, j: Array) -> Array:
         """Whether the pair enters the likelihood."""
@@ -155,7 +161,7 @@ class Pairs:
         """Every pair once, in row order, a block at a time."""
         total = self.shape[0] * self.shape[1]
         for start in range(0, total, BLOCK_PAIRS):
-            yield self.cells(np.arange(start, min(start + BLOCK_PAIRS, total)))
+            yield self.cells(np.arange(start, min(start + BLOCK_PAIRS, total), dtype=np.int64))
 
     def non_links(
         self, limit: int, rng: np.random.Generator, loops: bool = True

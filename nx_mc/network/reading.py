@@ -1,72 +1,95 @@
-"""From a NetworkX graph and the user's options to a `Network`."""
+"""From a NetworkX graph and its structure options to a `Network`."""
 
-from collections.abc import Hashable, Mapping
-from dataclasses import replace
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from itertools import chain
-from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import networkx as nx
 import numpy as np
 
+from nx_mc.network.checks import check_unused_weights, edge_data
 from nx_mc.network.network import Network
-from nx_mc.network.pair_lists import look_up, pair_chunks, read_pairs
-from nx_mc.network.variant import decide, own_labels
-from nx_mc.support.arguments import Array, Node, node_data, require_graph, unknown_attribute
+from nx_mc.network.pair_lists import PairList, listed_pairs, look_up, read_pairs
+from nx_mc.network.variant import Kind, decide, own_labels
+from nx_mc.support.arguments import Array, Node, Nodes, Records, attribute_name, unknown_attribute
 from nx_mc.support.errors import InputError, warn
+from nx_mc.support.values import is_null
 
-STRUCTURE_OPTIONS = ("kind", "top_nodes", "groups", "forbidden", "unknown", "self_loops")
+Groups: TypeAlias = Hashable | Mapping[Any, Hashable]  # an attribute's name, or each node's label
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The options of `fit` that say which pairs of a graph count. None is "not given"."""
+
+    kind: Kind | None = None
+    top_nodes: Nodes | None = None
+    groups: Groups | None = None
+    forbidden: PairList | None = None
+    unknown: PairList | None = None
+    self_loops: bool | None = None
 
 
 def read_links(G: nx.Graph, index: Mapping[Node, int]) -> Array:
     """Every arc of `G` by node numbers; an undirected edge gives both, parallel edges one."""
     # Not zip(*...): its object a node sets the garbage collector walking the whole graph.
     nodes, neighbours = ([item[k] for item in G.adjacency()] for k in range(2))
+    if nx.is_frozen(G):  # a filtered view's length can count neighbours that it does not list
+        neighbours = [list(iter(near)) for near in neighbours]
     u = np.repeat(np.fromiter(map(index.__getitem__, nodes), np.int64), list(map(len, neighbours)))
     v = np.fromiter(map(index.__getitem__, chain.from_iterable(neighbours)), np.int64, len(u))
     return np.stack([u, v])
 
 
-def _warn_of_zero_weights(G: nx.Graph) -> None:
-    edges = chain.from_iterable(neighbours.values() for _, neighbours in G.adjacency())
-    if G.is_multigraph():
-        edges = chain.from_iterable(parallel.values() for parallel in edges)
-    weights = (data.get("weight") for data in filter(None, edges))
-    if any(isinstance(weight, Real | np.bool_) and weight == 0 for weight in weights):
-        warn("Edges of weight 0 count as links. Remove them if they stand for absent links.")
+def with_arcs(network: Network, arcs: Array, digraph: bool) -> Network:
+    """The network with the result of `read_links` as its links."""
+    loops = arcs[:, :0] if digraph else arcs.compress(arcs[0] == arcs[1], axis=1)
+    if not digraph:  # unless the kind is directed, one arc an edge is enough
+        kept = arcs[0] != arcs[1] if network.kind == "directed" else arcs[0] < arcs[1]
+        arcs = arcs.compress(kept, axis=1)
+    return replace(network, links=arcs, digraph=digraph, idle_loops=loops)
 
 
-def read_groups(G: nx.Graph, name: Any) -> tuple[Array, dict[Hashable, int]]:
-    """Each node's group number, and the numbers of the group labels."""
-    if not isinstance(name, Hashable):
-        raise InputError("groups must be the name of a node attribute, such as groups='guild'.")
-    labels = [data.get(name) for data in node_data(G)]
-    if all(label is None for label in labels):
-        raise unknown_attribute(node_data(G), name)
-    for node, label in zip(G, labels, strict=True):
-        if label is None or not isinstance(label, Hashable) or label != label:
-            raise InputError(f"Node {node!r} has no usable group in {name!r}. Give it one.")
-    number = {label: k for k, label in enumerate(dict.fromkeys(labels))}
-    return np.array([number[label] for label in labels]), number
+def group_labels(records: Records, groups: Any) -> list[Hashable]:
+    """The group of each node in `records`."""
+    if isinstance(groups, Mapping):
+        labels, where = [groups.get(node) for node in records], "groups="
+    else:
+        name = attribute_name(groups, "groups")
+        labels, where = [data.get(name) for data in records.values()], repr(name)
+        if len(records) > 1 and not any(name in data for data in records.values()):
+            raise unknown_attribute(records.values(), name)
+    for node, label in zip(records, labels, strict=True):
+        if is_null(label) or not isinstance(label, Hashable):
+            raise InputError(
+                f"Node {node!r} has a missing or unusable group in {where}. Give it one."
+            )
+    return labels
 
 
-def _with_exclusions(
-    G: nx.Graph, network: Network, groups: Any, forbidden: Any, unknown: Any
-) -> Network:
-    index = network.index
-    numbers, group_index = (None, {}) if groups is None else read_groups(G, groups)
+def numbered(labels: Iterable[Hashable]) -> tuple[Array, dict[Hashable, int]]:
+    """Each label's number, counting in order of first appearance; and those numbers by label."""
+    seen: dict[Hashable, int] = {}
+    return np.fromiter((seen.setdefault(label, len(seen)) for label in labels), np.int64), seen
+
+
+def _with_exclusions(G: nx.Graph, network: Network, structure: Structure) -> Network:
+    index, groups = network.index, structure.groups
+    numbers, group_index = (None, {}) if groups is None else numbered(group_labels(G.nodes, groups))
     of_groups: list[Any] = []
     of_nodes: list[Any] = []
-    listed = pair_chunks(() if forbidden is None else forbidden, index | group_index, "forbidden")
-    for a, b in chain.from_iterable(listed):
+    for a, b in listed_pairs(structure.forbidden, index | group_index, "forbidden"):
         (of_groups if a in group_index and b in group_index else of_nodes).append((a, b))
     network = replace(
         network,
         groups=numbers,
-        grouped_by=groups,
+        grouped_by=groups if isinstance(groups, Hashable) else getattr(groups, "name", None),
         barred_groups=look_up(of_groups, group_index, "forbidden"),
         forbidden=look_up(of_nodes, index, "forbidden"),
-        unknown=read_pairs(() if unknown is None else unknown, index, "unknown"),
+        unknown=read_pairs(
+            () if structure.unknown is None else structure.unknown, index, "unknown"
+        ),
     )
     pairs = network.pairs
     i, j = pairs.cells(pairs.present)
@@ -87,34 +110,21 @@ def _with_exclusions(
     return network
 
 
-def read_network(
-    G: nx.Graph,
-    *,
-    kind: str | None = None,
-    top_nodes: Any = None,
-    groups: Any = None,
-    forbidden: Any = None,
-    unknown: Any = None,
-    self_loops: bool | None = None,
-) -> Network:
-    """Read `G` without changing it. The options are those of `fit`."""
-    require_graph(G)
-    links = read_links(G, dict(zip(G, range(len(G)), strict=True)))
-    _warn_of_zero_weights(G)
-    if not G.is_directed():
-        links = links.compress(links[0] != links[1], axis=1)
-    kind, sides = decide(G, links[0], links[1], kind, top_nodes, groups)
+def read_network(G: nx.Graph, structure: Structure = Structure()) -> Network:
+    """Read `G` without changing it."""
+    nodes, self_loops = tuple(G), structure.self_loops
+    arcs = read_links(G, dict(zip(nodes, range(len(G)), strict=True)))
+    check_unused_weights(edge_data(G))
+    u, v = arcs if G.is_directed() else arcs.compress(arcs[0] != arcs[1], axis=1)
+    kind, sides = decide(G, u, v, structure.kind, structure.top_nodes, structure.groups)
     if self_loops not in (None, True, False):
         raise InputError(f"self_loops must be True, False or None, not {self_loops!r}.")
     if self_loops and kind != "directed":
         raise InputError(f"self_loops=True needs a directed graph, and this one is {kind}.")
     if self_loops is None:
-        self_loops = kind == "directed" and bool(np.any(links[0] == links[1]))
-    if kind != "directed" and not G.is_directed():  # one arc an edge is enough from here on
-        links = links.compress(links[0] < links[1], axis=1)
-    network = Network(
-        tuple(G), kind, links, sides, bool(self_loops), own_labels(G, tuple(G), sides)
-    )
-    if groups is None and forbidden is None and unknown is None:
+        self_loops = kind == "directed" and bool(np.any(u == v))
+    network = Network(nodes, kind, arcs, sides, bool(self_loops), own_labels(G, nodes, sides))
+    network = with_arcs(network, arcs, G.is_directed())
+    if structure.groups is None and structure.forbidden is None and structure.unknown is None:
         return network
-    return _with_exclusions(G, network, groups, forbidden, unknown)
+    return _with_exclusions(G, network, structure)

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import networkx as nx
 import numpy as np
@@ -12,10 +12,13 @@ from scipy.sparse.csgraph import connected_components
 from nx_mc.network.pairs import encode
 from nx_mc.support.arguments import Array, Node, node_data, node_list
 from nx_mc.support.errors import InputError, warn
+from nx_mc.support.values import is_null
 
+Kind: TypeAlias = Literal["undirected", "directed", "bipartite"]
 KINDS = ("undirected", "directed", "bipartite")
 KIND_ATTRIBUTE = "model_kind"  # a graph attribute that stands in for `kind=`
 _TWO_SIDED = "directed between sides"  # its value for a labelled DiGraph with links both ways
+_PINNED_FOR = "model_kind_set_for"  # that value, and the class of the graph that `pin` set it on
 
 # Each independent cycle is even by chance half the time: seven give under 1%.
 _CONVINCING_CYCLES = 7
@@ -24,12 +27,14 @@ _SUSPICIOUS_CYCLES = 2  # one even cycle is just a ring
 
 def side_label(value: Any) -> Hashable:
     """One spelling for a value of `bipartite`: 0, "0", 0.0 and False are the same side."""
+    if is_null(value):
+        return None
     if isinstance(value, str):
         text = value.strip().casefold()
         spelled = {"0": 0, "0.0": 0, "false": 0, "1": 1, "1.0": 1, "true": 1}
         return spelled.get(text, text or None)
     if isinstance(value, Real | np.bool_):
-        return float(value) if value == value else None
+        return float(value)
     return value if isinstance(value, Hashable) else repr(value)
 
 
@@ -56,6 +61,8 @@ def _labelled_sides(G: nx.Graph) -> Array | None:
     fix = "Give every node one of two values, or pass top_nodes= or kind=."
     if None in first:
         raise InputError(f"Node {first[None]!r} has no 'bipartite' value, but others do. {fix}")
+    if len(first) == 1:
+        return np.zeros(len(G), dtype=np.int64)
     if len(first) > 2:
         seen = ", ".join(f"{G.nodes[n]['bipartite']!r} (node {n!r})" for n in [*first.values()][:3])
         raise InputError(
@@ -108,6 +115,18 @@ def _demanded_sides(G: nx.Graph, u: Array, v: Array) -> Array:
     return sides
 
 
+def _stamp(pinned: Any, digraph: bool) -> str:
+    return f"{pinned}, on a {'DiGraph' if digraph else 'Graph'}"
+
+
+def pinned_kind(G: nx.Graph) -> str | None:
+    """The kind in the graph's attribute, unless the graph has gained or lost directions since."""
+    pinned = G.graph.get(KIND_ATTRIBUTE)
+    if pinned not in (*KINDS, _TWO_SIDED):
+        return None
+    return None if G.graph.get(_PINNED_FOR) == _stamp(pinned, not G.is_directed()) else pinned
+
+
 def decide(
     G: nx.Graph, u: Array, v: Array, kind: str | None, top_nodes: Any, grouped_by: Any
 ) -> tuple[str, Array | None]:
@@ -116,7 +135,7 @@ def decide(
         raise InputError(f"kind must be one of {KINDS} or None, not {kind!r}.")
     if top_nodes is not None and kind == "undirected":
         raise InputError("top_nodes makes a graph bipartite, so drop it or kind='undirected'.")
-    pinned = G.graph.get(KIND_ATTRIBUTE) if kind is None and top_nodes is None else None
+    pinned = pinned_kind(G) if kind is None and top_nodes is None else None
     if pinned in KINDS:
         kind = pinned
     plain = "directed" if G.is_directed() else "undirected"
@@ -127,10 +146,14 @@ def decide(
         sides = np.array([node not in top for node in G], dtype=np.int64)
     elif kind in ("undirected", "directed"):
         return kind, None
-    elif grouped_by == "bipartite" and kind is None:
+    elif isinstance(grouped_by, str) and grouped_by == "bipartite" and kind is None:
         return plain, None
     else:
         sides = _labelled_sides(G)
+        if sides is not None and not sides.any():  # one side alone, as a projection leaves it
+            if kind is None:
+                return plain, None
+            sides = None
         if sides is None and kind == "bipartite":
             sides = _demanded_sides(G, u, v)
         elif sides is None and plain == "undirected" and grouped_by is None:
@@ -173,3 +196,4 @@ def pin(G: nx.Graph, kind: str, sides: Array | None, u: Array, v: Array) -> None
         )
     if doubtful or G.graph.get(KIND_ATTRIBUTE) in (*KINDS, _TWO_SIDED):
         G.graph[KIND_ATTRIBUTE] = _TWO_SIDED if kind == "directed" and sides is not None else kind
+        G.graph[_PINNED_FOR] = _stamp(G.graph[KIND_ATTRIBUTE], G.is_directed())

@@ -1,1 +1,1 @@
-"""Missing links: predictors in the shape of NetworkX, and their comparison."""
+"""Missing links: predictors in the shape of NetworkX, and the best of their scores."""

@@ -12,9 +12,12 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_mc.prediction.driver import Scored, network_of, read_ebunch, requested, scored
+from nx_mc.fitting.doorway import enter
+from nx_mc.network.pair_lists import PairList
+from nx_mc.network.variant import Kind
+from nx_mc.prediction.driver import Scored, read_ebunch, requested, scored
 from nx_mc.prediction.paths import Paths, inverse
-from nx_mc.support.arguments import Array
+from nx_mc.support.arguments import Array, Nodes
 
 
 def common_count(paths: Paths, two_sided: bool, i: Array, j: Array) -> Array:
@@ -40,20 +43,27 @@ def _product(paths: Paths, two_sided: bool, i: Array, j: Array) -> Array:
 
 
 def _predict(
-    score: Callable[[Paths, bool, Array, Array], Array], G: nx.Graph, ebunch: Any, **structure: Any
+    score: Callable[[Paths, bool, Array, Array], Array],
+    G: nx.Graph,
+    ebunch: PairList | None,
+    **structure: Any,
 ) -> Iterator[Scored]:
     ends = read_ebunch(G, ebunch)
-    network = network_of(G, **structure)
+    network = enter(G, structure, use="structure").network
     paths, two_sided = Paths(network.pairs), network.sides is not None
 
     def scorer(i: Array, j: Array) -> Array:
-        return score(paths, two_sided, i, j) * network.pairs.groups_allow(i, j)
+        return score(paths, two_sided, i, j) * network.pairs.allowed(i, j)
 
     return scored(network, requested(network, ends), scorer)
 
 
 def common_neighbor_count(
-    G: nx.Graph, ebunch: Any = None, *, kind: str | None = None, top_nodes: Any = None
+    G: nx.Graph,
+    ebunch: PairList | None = None,
+    *,
+    kind: Kind | None = None,
+    top_nodes: Nodes | None = None,
 ) -> Iterator[Scored]:
     """Count the paths u - w - v; u -> w -> v if directed; u - a - b - v between two sides.
 
@@ -67,7 +77,11 @@ def common_neighbor_count(
 
 
 def jaccard_coefficient(
-    G: nx.Graph, ebunch: Any = None, *, kind: str | None = None, top_nodes: Any = None
+    G: nx.Graph,
+    ebunch: PairList | None = None,
+    *,
+    kind: Kind | None = None,
+    top_nodes: Nodes | None = None,
 ) -> Iterator[Scored]:
     """Of the neighbours of either u or v, the share that neighbour both.
 
@@ -84,7 +98,11 @@ def jaccard_coefficient(
 
 
 def resource_allocation_index(
-    G: nx.Graph, ebunch: Any = None, *, kind: str | None = None, top_nodes: Any = None
+    G: nx.Graph,
+    ebunch: PairList | None = None,
+    *,
+    kind: Kind | None = None,
+    top_nodes: Nodes | None = None,
 ) -> Iterator[Scored]:
     """Sum 1 / degree(w) over the paths u - w - v.
 
@@ -101,7 +119,11 @@ def resource_allocation_index(
 
 
 def degree_product(
-    G: nx.Graph, ebunch: Any = None, *, kind: str | None = None, top_nodes: Any = None
+    G: nx.Graph,
+    ebunch: PairList | None = None,
+    *,
+    kind: Kind | None = None,
+    top_nodes: Nodes | None = None,
 ) -> Iterator[Scored]:
     """Multiply the degrees of u and v; if directed, u's out-degree and v's in-degree.
 

@@ -1,4 +1,4 @@
-"""What all predictors share: reading the graph and `ebunch`, and scoring lazily in chunks."""
+"""What all predictors share: reading `ebunch`, and scoring lazily in chunks."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -9,31 +9,14 @@ from typing import Any, TypeAlias
 import networkx as nx
 import numpy as np
 
-from nx_mc.model import storage
 from nx_mc.network.network import Network
-from nx_mc.network.pair_lists import read_pairs
+from nx_mc.network.pair_lists import PairList, read_pairs
 from nx_mc.network.pairs import BLOCK_PAIRS
-from nx_mc.network.reading import read_network
 from nx_mc.support.arguments import Array, Node, require_graph
-from nx_mc.support.errors import StoredFitError
 
 Scored: TypeAlias = tuple[Node, Node, float]
 Predictor: TypeAlias = Callable[..., Iterable[Scored]]
 Scorer: TypeAlias = Callable[[Array, Array], Array]  # from rows and columns to scores
-
-
-def network_of(G: nx.Graph, **structure: Any) -> Network:
-    """Read `G`. Unless they are given, kind and sides are those of its current stored fit."""
-    if structure.get("kind") is None and structure.get("top_nodes") is None:
-        try:
-            stored = storage.read_current(G)
-        except StoredFitError:  # no trait is used here, so damaged ones do no harm
-            stored = None
-        if stored is not None:
-            fitted = stored.network
-            top = None if fitted.sides is None else fitted.labels(np.flatnonzero(fitted.sides == 0))
-            structure = {**structure, "kind": fitted.kind, "top_nodes": top}
-    return read_network(G, **structure)
 
 
 def unwrap(predictor: Predictor) -> tuple[Predictor, dict[str, Any]]:
@@ -43,7 +26,7 @@ def unwrap(predictor: Predictor) -> tuple[Predictor, dict[str, Any]]:
     return predictor, {}
 
 
-def read_ebunch(G: nx.Graph, ebunch: Any) -> Array | None:
+def read_ebunch(G: nx.Graph, ebunch: PairList | None) -> Array | None:
     """Check `ebunch` before any slow work, and number its nodes in the order of `G`."""
     require_graph(G)
     if ebunch is None:

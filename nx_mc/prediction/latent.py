@@ -1,49 +1,23 @@
 """The model as a link predictor."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
+from typing import Unpack
 
 import networkx as nx
 
-from nx_mc.fitting.fit import current_or_new
-from nx_mc.model.model import Model, require_model
-from nx_mc.model.state import State
-from nx_mc.model.storage import links_among
-from nx_mc.network.network import Network
-from nx_mc.network.pairs import contains
+from nx_mc.fitting.doorway import enter
+from nx_mc.fitting.options import FitOptions
+from nx_mc.model.model import Model
+from nx_mc.network.pair_lists import PairList
 from nx_mc.prediction.driver import Scored, read_ebunch, requested, scored
-from nx_mc.support.arguments import require_graph
-from nx_mc.support.errors import InputError
-
-
-def resolve(G: nx.Graph, model: Model | None, options: dict[str, Any]) -> tuple[State, Network]:
-    """The fit that is to score `G`, and the links of `G`, both numbered in its order."""
-    require_graph(G)
-    if model is None:
-        state = current_or_new(G, options).in_order_of(G)
-        return state, state.network
-    state = require_model(model)
-    if options:
-        raise InputError(f"Pass either model= or options for a new fit, not {list(options)} too.")
-    for node in (*G, *state.network.nodes):
-        if node not in G or node not in state.network.index:
-            raise nx.NodeNotFound(
-                f"Node {node!r} is not in both the graph and the model. Fit this graph, or use "
-                "forecast for new nodes."
-            )
-    state = state.in_order_of(G)
-    network = replace(state.network, links=links_among(G, state.network))
-    if not contains(network.pairs.present, state.network.pairs.observed).all():
-        raise InputError(
-            "The model was fitted on links that this graph lacks, so it would score links it has "
-            "already seen. Leave out model= to fit this graph."
-        )
-    return state, network
 
 
 def matching_centrality(
-    G: nx.Graph, ebunch: Any = None, *, model: Model | None = None, **fit_options: Any
+    G: nx.Graph,
+    ebunch: PairList | None = None,
+    *,
+    model: Model | None = None,
+    **fit_options: Unpack[FitOptions],
 ) -> Iterator[Scored]:
     """Yield `(u, v, probability)` under the matching-centrality model. `G` is not changed.
 
@@ -73,5 +47,5 @@ def matching_centrality(
     True
     """
     ends = read_ebunch(G, ebunch)
-    state, network = resolve(G, model, fit_options)
-    return scored(network, requested(network, ends), state.probabilities)
+    study = enter(G, fit_options, model=model)
+    return scored(study.network, requested(study.network, ends), study.fitted().probabilities)

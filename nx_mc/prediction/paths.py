@@ -16,7 +16,7 @@ _DENSE_CELLS = 2**22  # a temporary matrix this small is quicker to look up when
 
 def by_cost(costs: Array) -> Iterator[slice]:
     """Runs of consecutive items that each cost about `_ENTRIES`."""
-    starts = np.flatnonzero(np.diff(np.cumsum(costs) // _ENTRIES, prepend=-1))
+    starts = np.flatnonzero(np.diff(np.cumsum(costs, dtype=np.int64) // _ENTRIES, prepend=-1))
     return (slice(a, b) for a, b in pairwise([*starts.tolist(), len(costs)]))
 
 
@@ -46,7 +46,10 @@ def entries(matrix: sparse.csr_array, i: Array, j: Array) -> Array:
     if height * width <= _DENSE_CELLS:
         return matrix.toarray()[i, j]
     matrix.sort_indices()
-    codes = np.repeat(np.arange(height) * width, np.diff(matrix.indptr)) + matrix.indices
+    codes = (
+        np.repeat(np.arange(height, dtype=np.int64) * width, np.diff(matrix.indptr))
+        + matrix.indices
+    )
     wanted = i.astype(np.int64) * width + j
     found, result = contains(codes, wanted), np.zeros(len(i), dtype=matrix.dtype)
     result[found] = matrix.data[np.searchsorted(codes, wanted[found])]
@@ -63,7 +66,7 @@ class Paths:
             self.out.eliminate_zeros()
         self.symmetric = pairs.symmetric
         self.out_degree = np.diff(self.out.indptr).astype(np.int64)
-        self.in_degree = np.bincount(self.out.indices, minlength=pairs.shape[1])
+        self.in_degree = np.bincount(self.out.indices, minlength=pairs.shape[1]).astype(np.int64)
 
     @cached_property
     def into(self) -> sparse.csr_array:

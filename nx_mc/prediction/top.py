@@ -9,23 +9,29 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from nx_mc.fitting.doorway import enter
 from nx_mc.model.posterior import Gaussians
 from nx_mc.model.state import State
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import Pairs
-from nx_mc.network.reading import STRUCTURE_OPTIONS
+from nx_mc.network.reading import Structure
 from nx_mc.prediction.driver import (
     PairStream,
     Predictor,
     Scored,
-    network_of,
     requested,
     scored,
     unwrap,
 )
-from nx_mc.prediction.latent import matching_centrality, resolve
+from nx_mc.prediction.latent import matching_centrality
 from nx_mc.prediction.paths import by_cost
-from nx_mc.support.arguments import Array, node_list, require_graph, whole_number
+from nx_mc.support.arguments import (
+    Array,
+    Nodes,
+    node_list,
+    require_graph,
+    whole_number,
+)
 from nx_mc.support.batches import cuts
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import progress_bar, threads
@@ -120,7 +126,7 @@ def top_links(
     G: nx.Graph,
     k: int = 10,
     *,
-    nodes: Any = None,
+    nodes: Nodes | None = None,
     predictor: Predictor = matching_centrality,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -156,13 +162,17 @@ def top_links(
     if function is matching_centrality:
         model = options.pop("model", None)
         effort = {"n_jobs": n_jobs, "progress": progress} if model is None else {}
-        state, network = resolve(G, model, effort | options)
+        study = enter(G, effort | options, model=model)
+        state, network = study.fitted(), study.network
         if chosen is None and k:
             best = network.numbers(*_search(state, network.pairs, k, n_jobs, progress))
             return list(scored(network, [best], state.probabilities))
         triples = scored(network, _touching(network, chosen or []), state.probabilities)
     else:
-        network = network_of(G, **{key: options[key] for key in options.keys() & STRUCTURE_OPTIONS})
+        options = {k: list(v) if isinstance(v, Iterator) else v for k, v in options.items()}
+        shared = options.keys() & {*vars(Structure()), "prefix"}
+        network = enter(G, {key: options[key] for key in shared}, use="structure").network
+        predictor = partial(function, **options)
         size = network.pairs.size if chosen is None else len(chosen) * max(network.pairs.shape)
         instead = "Pass nodes=, or use the default predictor, which needs no full scan."
         refuse_above(SCANNED_PAIRS, size, "pairs", "top_links with this predictor", instead)

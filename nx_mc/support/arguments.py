@@ -1,7 +1,7 @@
 """Checks of the arguments that many public functions share."""
 
 import difflib
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, ValuesView
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -13,6 +13,9 @@ from nx_mc.support.errors import InputError
 
 Array: TypeAlias = NDArray[Any]
 Node: TypeAlias = Hashable
+Nodes: TypeAlias = Hashable | Iterable[Hashable]  # one node, or several
+Names: TypeAlias = Hashable | Iterable[Hashable]  # of one node attribute, or of several
+Records: TypeAlias = Mapping[Node, Mapping[Any, Any]]  # nodes and their attributes
 Seed: TypeAlias = int | np.integer[Any] | np.random.Generator | np.random.RandomState | None
 
 _SEED_RANGE = 2**31 - 1  # what scikit-learn's `random_state` takes on every platform
@@ -63,15 +66,48 @@ def node_data(G: nx.Graph) -> list[dict[Any, Any]]:
     return [data for _, data in G.nodes(data=True)]
 
 
-def node_list(G: nx.Graph, nodes: Any, name: str) -> list[Node]:
+def _is_mask(G: Collection[Node], nodes: Any, found: list[Any]) -> bool:
+    values = list(nodes.values()) if isinstance(nodes, dict) else found
+    if values and all(isinstance(value, bool | np.bool_) for value in values):
+        return not any(isinstance(node, bool | np.bool_) for node in G)
+    return len(found) == len(G) > 2 and all(isinstance(v, Real) and v in (0, 1) for v in found)
+
+
+def _holds(G: Collection[Node], node: Any) -> bool:
+    try:
+        return node in G
+    except TypeError:
+        return False
+
+
+def node_list(G: Collection[Node], nodes: Any, name: str) -> list[Node]:
     """Read one node or many, as NetworkX reads an nbunch, but name an absent one."""
-    if nodes in G:
-        return [nodes]
-    found = [nodes] if isinstance(nodes, str) or not isinstance(nodes, Iterable) else list(nodes)
+    single = _holds(G, nodes) or isinstance(nodes, str) or not isinstance(nodes, Iterable)
+    found = [nodes] if single else list(nodes)
+    if _is_mask(G, nodes, found):
+        raise InputError(
+            f"{name} is a boolean mask. Pass the nodes themselves, as in "
+            "[node for node, wanted in zip(G, mask) if wanted]."
+        )
     for node in found:
-        if node not in G:
+        if not _holds(G, node):
             raise nx.NodeNotFound(f"{name} names {node!r}, which is not in the graph.")
     return list(dict.fromkeys(found))
+
+
+def attribute_name(name: Any, use: str) -> Hashable:
+    """Refuse values where the name of an attribute is due."""
+    try:
+        hash(name)
+    except TypeError:
+        pass
+    else:
+        if not isinstance(name, Iterator | ValuesView | range):
+            return name  # type: ignore[no-any-return]
+    raise InputError(
+        f"{use} takes the name of an attribute, not its values (a {type(name).__name__}). Store "
+        "them first, as in nx.set_node_attributes(G, values, 'name'), and pass that name."
+    )
 
 
 def unknown_attribute(records: Iterable[Mapping[Any, Any]], name: Any) -> InputError:
@@ -80,4 +116,6 @@ def unknown_attribute(records: Iterable[Mapping[Any, Any]], name: Any) -> InputE
     by_case = {key.casefold(): key for key in known}
     near = [by_case[key] for key in difflib.get_close_matches(str(name).casefold(), by_case)]
     hint = f"Did you mean {' or '.join(map(repr, near))}?" if near else f"Nodes have {known[:20]}."
+    if isinstance(name, tuple | Real):
+        hint += " Pass the names of attributes, not their values."
     return InputError(f"No node has the attribute {name!r}. {hint}")

@@ -1,11 +1,12 @@
 """Threads, joblib workers and progress bars."""
 
+import multiprocessing
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cache
 from itertools import chain
@@ -29,6 +30,10 @@ _FEW_RUNS = 4  # up to this many, handing them to threads costs more than it sav
 _in_job: ContextVar[bool] = ContextVar("in_job", default=False)
 _blas_lock = threading.Lock()
 _blas_holders: list[Any] = []
+
+# scikit-learn swaps the process's warning filters in and out, which overlapping threads undo in
+# the wrong order. Every call to it holds this lock.
+scikit_learn_lock = threading.RLock()
 
 
 @cache
@@ -94,16 +99,35 @@ def by_rows(spread: Map, work: Callable[..., None], *arrays: Array) -> None:
         deque(spread(lambda run: work(*(x[..., run, :] for x in arrays)), cuts(rows, _ROWS)), 0)
 
 
-def progress_bar(label: str, total: int | None, progress: bool | None) -> Any:
-    """A tqdm bar: always, never, or (None) on a terminal or in a notebook once work is slow."""
+class _NoBar(AbstractContextManager["_NoBar"]):
+    def update(self, steps: int = 1) -> None:
+        pass
+
+    def __exit__(self, *exception: object) -> None:
+        pass
+
+
+@cache
+def _bar_class() -> Any:
+    """tqdm, without the process-wide lock that fixes multiprocessing's start method."""
     from tqdm import tqdm
 
-    automatic = progress is None
+    bar: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
+    bar.set_lock(threading.RLock())
+    return bar
+
+
+def progress_bar(label: str, total: int | None, progress: bool | None) -> Any:
+    """A tqdm bar: always, never, or (None) on a terminal or in a notebook once work is slow."""
+    automatic, is_terminal = progress is None, getattr(sys.stderr, "isatty", None)
+    if is_terminal is None or getattr(sys.stderr, "closed", False):
+        return _NoBar()
     if automatic:
-        watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-        progress = watched and not _in_job.get()
+        progress = ("ipykernel" in sys.modules or is_terminal()) and not _in_job.get()
+    if not progress:
+        return _NoBar()
     delay = _SLOW_SECONDS if automatic else 0
-    return tqdm(desc=label, total=total, disable=not progress, delay=delay, leave=not automatic)
+    return _bar_class()(desc=label, total=total, delay=delay, leave=not automatic)
 
 
 def _job(work: Callable[..., T], arguments: tuple[Any, ...]) -> T:
@@ -113,6 +137,17 @@ def _job(work: Callable[..., T], arguments: tuple[Any, ...]) -> T:
             return work(*arguments)
     finally:
         _in_job.reset(token)
+
+
+@contextmanager
+def _start_method_kept() -> Iterator[None]:
+    """joblib's pools fix multiprocessing's start method, which the user may yet want to choose."""
+    undecided = multiprocessing.get_start_method(allow_none=True) is None
+    try:
+        yield
+    finally:
+        if undecided:
+            multiprocessing.set_start_method(None, force=True)
 
 
 def run_jobs(
@@ -127,7 +162,7 @@ def run_jobs(
     streams = getattr(joblib.parallel.get_active_backend()[0], "supports_return_generator", False)
     parallel = joblib.Parallel(n_jobs=n_jobs, return_as="generator" if streams else "list")
     results = []
-    with progress_bar(label, len(jobs), progress) as bar:
+    with _start_method_kept(), progress_bar(label, len(jobs), progress) as bar:
         for result in parallel(joblib.delayed(_job)(work, job) for job in jobs):
             results.append(result)
             bar.update()

@@ -1,1 +1,1 @@
-"""Traits beside node attributes: regression, correlation structures and clustering."""
+"""Traits beside node attributes: regression, the Mantel test, clustering and layout."""

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist
 
+from nx_mc.attributes.sides import chosen_roles
 from nx_mc.model.model import Model, require_model
 from nx_mc.model.state import State
 from nx_mc.support.arguments import Array, Node, whole_number
 from nx_mc.support.errors import InputError, refuse_above
-from nx_mc.traits.sides import chosen_roles
 
 MOST_NODES = 15_000  # 900 MB of distances
 _TIE = (

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from nx_mc.attributes.correlation import Layout
 from nx_mc.support.arguments import Array
 from nx_mc.support.errors import InputError, refuse_above
-from nx_mc.traits.correlation import Layout
 
 MOST_CORRELATED_NODES = 2000  # a minute or two for a spatial structure
 _SHARES = np.linspace(0, 1, 21)

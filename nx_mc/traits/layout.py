@@ -1,25 +1,17 @@
 """Node positions in trait space."""
 
-from typing import Any
+from collections.abc import Hashable
+from typing import Unpack
 
 import networkx as nx
 import numpy as np
 
-from nx_mc.fitting.fit import current_or_new
+from nx_mc.attributes.sides import chosen_roles
+from nx_mc.fitting.doorway import state_of
+from nx_mc.fitting.options import FitOptions
 from nx_mc.model.model import Model
 from nx_mc.model.state import State
 from nx_mc.support.arguments import Array, Node
-from nx_mc.support.errors import InputError
-from nx_mc.traits.sides import chosen_roles
-
-
-def state_of(source: Any, options: dict[str, Any]) -> State:
-    """The fit behind a model, or behind a graph: its current stored one, or else a new one."""
-    if not isinstance(source, Model):
-        return current_or_new(source, options)
-    if options:
-        raise InputError(f"A fitted model takes no fit options, but got {list(options)}.")
-    return source._state
 
 
 def plane(state: State, role: int) -> tuple[Array, list[str]]:
@@ -38,7 +30,9 @@ def plane(state: State, role: int) -> tuple[Array, list[str]]:
     return np.column_stack([rank, centrality]), ["Quantile of centrality", "Centrality"]
 
 
-def trait_layout(G: nx.Graph | Model, *, side: Any = None, **fit_options: Any) -> dict[Node, Array]:
+def trait_layout(
+    G: nx.Graph | Model, *, side: Hashable = None, **fit_options: Unpack[FitOptions]
+) -> dict[Node, Array]:
     """Positions by the first two matching traits, for `pos` in `nx.draw`.
 
     With just one matching dimension in use, the second coordinate is centrality. A node of a

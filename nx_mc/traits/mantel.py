@@ -1,22 +1,30 @@
 """Mantel's permutation test between distances in traits and in attributes."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import networkx as nx
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
-from sklearn.metrics import euclidean_distances
 
-from nx_mc.fitting.fit import current_or_new
-from nx_mc.support.arguments import Array, Seed, generator, require_graph, whole_number
+from nx_mc.attributes.correlation import Correlation, require_correlation
+from nx_mc.attributes.covariates import Categories, Covariate, Numbers, attribute_names
+from nx_mc.attributes.sides import described_count, described_roles, one_role, role_records
+from nx_mc.fitting.doorway import enter
+from nx_mc.fitting.options import ThreadOptions
+from nx_mc.support.arguments import (
+    Array,
+    Names,
+    Seed,
+    generator,
+    require_graph,
+    whole_number,
+)
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import progress_bar, serial_libraries
 from nx_mc.support.tables import Table, Tabular
-from nx_mc.traits.correlation import Correlation, require_correlation
-from nx_mc.traits.covariates import Categories, Covariate, Numbers, attribute_names
 from nx_mc.traits.regression import complete_cases
-from nx_mc.traits.sides import described_count, described_roles, one_role, role_records
 
 MOST_NODES = 3000  # a minute or two for 999 permutations
 _LEAST_NODES = 3
@@ -56,7 +64,9 @@ def _distance(covariate: Covariate, rows: Array) -> Array:
         return pdist(covariate.values[rows, None])
     if isinstance(covariate, Categories):
         return pdist(covariate.codes[rows, None], "hamming")
-    return squareform(euclidean_distances(covariate.values[rows]), checks=False)
+    products = (covariate.values[rows] @ covariate.values[rows].T).toarray()
+    squares = np.diag(products)[:, None] + np.diag(products) - 2 * products
+    return np.sqrt(np.maximum(squareform(squares, checks=False), 0))
 
 
 def _unit(distances: Array) -> Array:
@@ -66,14 +76,14 @@ def _unit(distances: Array) -> Array:
 
 def mantel_test(
     G: nx.Graph,
-    covariates: Any = (),
+    covariates: Names = (),
     *,
     correlation: Correlation | None = None,
-    side: Any = None,
+    side: Hashable = None,
     permutations: int = 999,
     seed: Seed = 0,
     progress: bool | None = None,
-    **fit_options: Any,
+    **fit_options: Unpack[ThreadOptions],
 ) -> MantelTest:
     """Test whether nodes that are alike in their attributes are alike in their traits.
 
@@ -94,14 +104,19 @@ def mantel_test(
     permutations = whole_number(permutations, "permutations", 1)
     if not names and correlation is None:
         raise InputError("There is nothing to test against. Give covariates or a correlation.")
+    study = enter(G, fit_options)
     instead = "Use explain_traits without a correlation."
     refuse_above(
-        MOST_NODES, described_count(G, names, correlation), "nodes", "mantel_test", instead
+        MOST_NODES,
+        described_count(study.records, names, correlation),
+        "nodes",
+        "mantel_test",
+        instead,
     )
-    state = current_or_new(G, fit_options)
-    roles = described_roles(G, state.network, side, names, correlation)
+    state = study.fitted()
+    roles = described_roles(study.records, state.network, side, names, correlation)
     role = one_role(roles) if state.network.kind == "bipartite" else roles[0]
-    records = role_records(G, state.network, role)
+    records = role_records(study.records, state.network, role)
     found, rows, kept = complete_cases(records, names, correlation, np.ones(len(records), bool))
     refuse_above(MOST_NODES, len(rows), "nodes", "mantel_test", instead)
     if len(rows) < _LEAST_NODES:

@@ -1,32 +1,40 @@
 """Regressions of node attributes, and of the fitted traits, on other attributes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
-from typing import Any
+from typing import Any, Unpack
 
 import networkx as nx
 import numpy as np
 from scipy.special import chdtrc, ndtr
 
-from nx_mc.fitting.fit import current_or_new
-from nx_mc.model.state import State
-from nx_mc.model.storage import PREFIX, trait_names
-from nx_mc.support.arguments import Array, node_list, require_graph
-from nx_mc.support.errors import InputError, warn
-from nx_mc.support.runtime import serial_libraries
-from nx_mc.support.tables import Table, Tabular
-from nx_mc.traits import gls
-from nx_mc.traits.correlation import Correlation, require_correlation
-from nx_mc.traits.covariates import (
+from nx_mc.attributes.correlation import Correlation, require_correlation
+from nx_mc.attributes.covariates import (
     Covariate,
-    Records,
     attribute_names,
     design,
     read_covariate,
     read_numbers,
 )
-from nx_mc.traits.sides import DIRECTED_ROLES, described_count, described_roles, role_records
+from nx_mc.attributes.sides import DIRECTED_ROLES, described_count, described_roles, role_records
+from nx_mc.fitting.doorway import enter, node_records
+from nx_mc.fitting.options import LinkOptions
+from nx_mc.model.state import State
+from nx_mc.model.storage import PREFIX, trait_names
+from nx_mc.support.arguments import (
+    Array,
+    Names,
+    Nodes,
+    Records,
+    attribute_name,
+    node_list,
+    require_graph,
+)
+from nx_mc.support.errors import InputError, warn
+from nx_mc.support.runtime import serial_libraries
+from nx_mc.support.tables import Table, Tabular
+from nx_mc.traits import gls
 
 
 @dataclass(frozen=True, repr=False)
@@ -173,10 +181,10 @@ def _regressions(
 def regress(
     G: nx.Graph,
     response: Any,
-    covariates: Any = (),
+    covariates: Names = (),
     *,
     correlation: Correlation | None = None,
-    nodes: Any = None,
+    nodes: Nodes | None = None,
 ) -> Regression:
     """Regress one node attribute on others, by maximum-likelihood GLS.
 
@@ -204,11 +212,11 @@ def regress(
     >>> nx_mc.regress(G, "mc_matching_1", "club").p_values["club[Officer]"] < 0.001
     True
     """
-    require_graph(G)
+    records = node_records(G)
     require_correlation(correlation)
-    records = {
-        node: G.nodes[node] for node in (G if nodes is None else node_list(G, nodes, "nodes"))
-    }
+    response = attribute_name(response, "response")
+    if nodes is not None:
+        records = {node: records[node] for node in node_list(records, nodes, "nodes")}
     if not records:
         raise InputError("nodes is empty. Name some, or leave it out to use all.")
     responses = {response: read_numbers(records, response, "a response")}
@@ -223,11 +231,11 @@ def role_trait_names(state: State, role: int, prefix: str = PREFIX) -> list[str]
 
 def explain_traits(
     G: nx.Graph,
-    covariates: Any = (),
+    covariates: Names = (),
     *,
     correlation: Correlation | None = None,
-    side: Any = None,
-    **fit_options: Any,
+    side: Hashable = None,
+    **fit_options: Unpack[LinkOptions],
 ) -> TraitRegressions:
     """Regress every trait on node attributes, as `regress` does one.
 
@@ -244,14 +252,17 @@ def explain_traits(
     require_graph(G)
     require_correlation(correlation)
     names = attribute_names(covariates)
-    gls.check_size(described_count(G, names, correlation), correlation)
-    state = current_or_new(G, fit_options)
-    roles = described_roles(G, state.network, side, names, correlation)
+    study = enter(G, fit_options)
+    gls.check_size(described_count(study.records, names, correlation), correlation)
+    state = study.fitted()
+    roles = described_roles(study.records, state.network, side, names, correlation)
     found = []
     for role in roles:
-        traits = role_trait_names(state, role, fit_options.get("prefix", PREFIX))
+        traits = role_trait_names(state, role, study.prefix)
         if state.network.kind == "bipartite" and len(roles) > 1:
             traits = [f"{trait} ({('top', 'bottom')[role]})" for trait in traits]
         responses = dict(zip(traits, state.traits[role].T, strict=True))
-        found += _regressions(role_records(G, state.network, role), responses, names, correlation)
+        found += _regressions(
+            role_records(study.records, state.network, role), responses, names, correlation
+        )
     return TraitRegressions({regression.response: regression for regression in found})

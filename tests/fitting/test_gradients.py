@@ -7,7 +7,7 @@ from scipy.optimize import approx_fprime
 
 from nx_mc.fitting import likelihood
 from nx_mc.fitting.prior import LOG_SD, OPTIONAL, Prior
-from nx_mc.network.reading import read_network
+from nx_mc.network.reading import Structure, read_network
 from tests.graphs import candidates, example
 
 
@@ -18,7 +18,7 @@ def case(kind):
     group = {node: f"g{k}" for node, k in nx.greedy_color(G.to_undirected()).items()}
     nx.set_node_attributes(G, group, "group")
     free = [(u, v) for u, v in candidates(G) if group[u] != group[v]]
-    network = read_network(G, groups="group", forbidden=free[:2], unknown=free[2:4])
+    network = read_network(G, Structure(groups="group", forbidden=free[:2], unknown=free[2:4]))
     slots = likelihood.slot_count(network.pairs)
     traits = np.random.default_rng(0).normal(0, 0.6, (slots, 3))
     return network.pairs, list(G.edges), free[4:], traits

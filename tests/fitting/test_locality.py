@@ -5,7 +5,7 @@ import numpy as np
 
 import nx_mc
 from nx_mc.fitting import locality
-from nx_mc.network.reading import read_network
+from nx_mc.network.reading import Structure, read_network
 from nx_mc.support import runtime
 
 
@@ -14,7 +14,9 @@ def test_renumbering_keeps_every_cell(G, monkeypatch):
     colours = nx.greedy_color(G.to_undirected())
     nx.set_node_attributes(G, {node: f"colour {k}" for node, k in colours.items()}, "group")
     absent = [(u, v) for u, v, _ in nx_mc.degree_product(G)]
-    old = read_network(G, groups="group", forbidden=absent[::7], unknown=absent[1::7]).pairs
+    old = read_network(
+        G, Structure(groups="group", forbidden=absent[::7], unknown=absent[1::7])
+    ).pairs
     new, back = locality.localised(old, np.random.default_rng(0))
     rows, cols = old.shape
     i, j = back[:rows, None], back[-cols:] - (0 if old.symmetric else rows)

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import nx_mc
-from nx_mc.network.reading import read_network
+from nx_mc.network.reading import Structure, read_network
 from tests.graphs import example
 
 
@@ -13,7 +13,7 @@ def davis():
 
 
 def top_of(G, **options):
-    network = read_network(G, **options)
+    network = read_network(G, Structure(**options))
     assert network.kind == "bipartite"
     return set(network.labels(network.members[0]))
 
@@ -59,7 +59,7 @@ def test_bad_sides_are_named(labels, message, call):
 def test_an_unlabelled_edge_list_is_bipartite_if_unambiguous():
     G, women = davis()
     assert top_of(G) == women
-    assert read_network(G, kind="undirected").kind == "undirected"
+    assert read_network(G, Structure(kind="undirected")).kind == "undirected"
 
 
 def test_sides_of_a_disconnected_graph_are_never_guessed():
@@ -69,7 +69,7 @@ def test_sides_of_a_disconnected_graph_are_never_guessed():
         assert nx_mc.fit(G).kind == "undirected"
     assert caught[0].filename == __file__
     with pytest.raises(nx_mc.InputError, match="top_nodes"):
-        read_network(G, kind="bipartite")
+        read_network(G, Structure(kind="bipartite"))
     women.add("another woman")
     assert top_of(G, top_nodes=iter(women)) == women
 

@@ -7,8 +7,8 @@ from sklearn.metrics import roc_auc_score
 
 import nx_mc
 from nx_mc.network.reading import read_network
-from nx_mc.prediction.lookalikes import Lookalikes
-from nx_mc.prediction.walks import FAR, Walks
+from nx_mc.prediction.stacking.lookalikes import Lookalikes
+from nx_mc.prediction.stacking.walks import FAR, Walks
 from tests.graphs import candidates, example, scores
 
 
@@ -16,7 +16,10 @@ def test_it_learns_what_the_model_cannot():
     """Reciprocity without any structure in the nodes."""
     G = nx.gnm_random_graph(150, 900, seed=0).to_directed()
     predictors = [nx_mc.stacked_matching_centrality, nx_mc.matching_centrality]
-    stacked, alone = (r["auc"] for r in nx_mc.compare_predictors(G, predictors, repeats=1).records)
+    stacked, alone = (
+        r["auc"]
+        for r in nx_mc.compare_predictors(G, predictors, repeats=1, kind="directed").records
+    )
     assert stacked > 0.9 > alone
 
 
@@ -56,7 +59,7 @@ def test_lookalikes_vote_by_their_jaccard_index(monkeypatch):
     np.fill_diagonal(weights, 0)
     both, cells = (sparse.csr_array(A), sparse.csr_array(A.T)), np.indices(A.shape).reshape(2, -1)
     np.testing.assert_allclose(Lookalikes(*both).votes(*cells)[0], (weights @ A).ravel())
-    monkeypatch.setattr("nx_mc.prediction.lookalikes._KEPT", 3)
+    monkeypatch.setattr("nx_mc.prediction.stacking.lookalikes._KEPT", 3)
     np.testing.assert_allclose(Lookalikes(*both).total, np.sort(weights)[:, -3:].sum(axis=1))
 
 

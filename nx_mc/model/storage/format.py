@@ -1,4 +1,4 @@
-"""The attribute names and digests of format 1."""
+"""The attribute names and digests of the stored formats."""
 
 import hashlib
 import json
@@ -10,14 +10,20 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.network.network import Network
+from nx_mc.network.pairs import encode
+from nx_mc.network.reading import numbered
 from nx_mc.network.variant import side_label
 from nx_mc.support.arguments import Array, node_data
 
-FORMAT = 1
+FORMAT = 2
 PREFIX = "mc"
 
-_NODE_KEYS = r"((out|in)_)?(centrality|matching_\d+)|fit_(index|side|group|((out|in)_)?sd_\d+)"
+_TRAIT_KEYS = r"centrality|matching_\d+"
+_NODE_KEYS = rf"((out|in)_)?({_TRAIT_KEYS})|fit_(index|side|group|((out|in)_)?sd_\d+)"
 GRAPH_KEYS = r"format|kind|dim|intercept|delta_[12]|lambda_\d+|details|fingerprint|checksum"
+_ROUNDING = 1e-14  # twice the most that keeping 15 digits changes a number, relatively
+_STRIDES = (0.6180339887498949, 0.41421356237309515)  # irrational, so no two places weigh alike
+_CHUNK = 2**16
 PAIR_LISTS = ("barred_groups", "forbidden", "unknown")
 
 
@@ -44,21 +50,52 @@ def fingerprint_of(network: Network) -> str:
     return digest_of(network.kind, network.pairs.present)
 
 
+def arcs_digest(network: Network) -> str:
+    """Of what the fingerprint leaves out: the directions and self-loops that the kind ignores."""
+    ends = network.links if network.digraph else network.idle_loops
+    assert ends is not None
+    return digest_of(
+        str(network.digraph), encode(ends[0], ends[1], len(network.nodes), symmetric=False)
+    )
+
+
+def signature_of(values: Array) -> list[float]:
+    """Two weighted sums, and one of absolute values. Unlike a digest, it survives rounding."""
+    flat, total = np.ravel(values), np.zeros(3)
+    for start in range(0, len(flat), _CHUNK):
+        part = flat[start : start + _CHUNK]
+        places = np.arange(start + 1, start + 1 + len(part), dtype=float)
+        for k, stride in enumerate(_STRIDES):
+            turns = places * stride
+            total[k] += np.sum(part * (1 + turns - np.floor(turns)))
+        total[2] += 2 * np.abs(part).sum()
+    return total.tolist()  # type: ignore[no-any-return]
+
+
+def signature_holds(values: Array, signature: list[float]) -> bool:
+    if not np.isfinite(values).all():
+        return False
+    return bool(
+        np.abs(np.subtract(signature_of(values), signature)).max() <= _ROUNDING * signature[2]
+    )
+
+
 def label_pattern(G: nx.Graph, network: Network) -> Array:
     """Which nodes share a value of `bipartite`, whatever its spelling."""
     values = dict(G.nodes(data="bipartite"))
-    seen: dict[Any, int] = {}
-    labels = (None if values[node] is None else side_label(values[node]) for node in network.nodes)
-    return np.fromiter((seen.setdefault(label, len(seen)) for label in labels), np.int64)
+    return numbered(None if values[n] is None else side_label(values[n]) for n in network.nodes)[0]
 
 
 def parameter_keys(dim: int) -> list[str]:
     return ["intercept", "delta_1", "delta_2", *(f"lambda_{k + 1}" for k in range(dim))]
 
 
-def checksum_of(header: dict[str, Any], values: Array) -> str:
-    numbers = [float(header[key]) + 0.0 for key in parameter_keys(int(header["dim"]))]
-    return digest_of(json.dumps([header["kind"], header["details"], numbers]), values)
+def checksum_of(header: dict[str, Any]) -> str:
+    """Of the text attributes. The details hold the signature of the numbers."""
+    text = json.dumps(
+        [header["kind"], int(header["dim"]), header["fingerprint"], header["details"]]
+    )
+    return digest_of(text, np.empty(0))
 
 
 def matching_keys(keys: Iterable[Any], prefix: str, pattern: str) -> list[str]:
@@ -66,5 +103,17 @@ def matching_keys(keys: Iterable[Any], prefix: str, pattern: str) -> list[str]:
     return [key for key in keys if isinstance(key, str) and ours(key)]
 
 
+def stored_prefixes(G: nx.Graph) -> list[str]:
+    names = (key for key in G.graph if isinstance(key, str) and key.endswith("_checksum"))
+    return [name.removesuffix("_checksum") for name in names]
+
+
 def node_keys(G: nx.Graph, prefix: str) -> list[str]:
-    return matching_keys(set().union(*node_data(G)), prefix, _NODE_KEYS)
+    """Those of the fit under `prefix`. `run_out_centrality` may be of `run` or of `run_out`."""
+    keys = matching_keys(set().union(*node_data(G)), prefix, _NODE_KEYS)
+    for other in stored_prefixes(G):
+        directed = G.graph.get(f"{other}_kind") == "directed"
+        if other != prefix:
+            theirs = matching_keys(keys, other, f"{'(out|in)_' * directed}({_TRAIT_KEYS})")
+            keys = [key for key in keys if key not in theirs]
+    return keys

@@ -1,7 +1,9 @@
 """Opening a stored fit, unless it is stale or damaged."""
 
 import json
-from dataclasses import replace
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from operator import itemgetter
 from typing import Any
 
@@ -10,11 +12,13 @@ import numpy as np
 
 from nx_mc.model.form import Form
 from nx_mc.model.state import Estimation, State
+from nx_mc.model.storage import format_1
 from nx_mc.model.storage.format import (
     FORMAT,
     GRAPH_KEYS,
     PAIR_LISTS,
     PREFIX,
+    arcs_digest,
     checksum_of,
     digest_of,
     fingerprint_of,
@@ -22,11 +26,12 @@ from nx_mc.model.storage.format import (
     matching_keys,
     node_keys,
     parameter_keys,
+    signature_holds,
     trait_keys,
 )
 from nx_mc.network.network import Network
-from nx_mc.network.reading import read_links
-from nx_mc.network.variant import own_labels
+from nx_mc.network.reading import numbered, read_links, with_arcs
+from nx_mc.network.variant import KINDS, own_labels, pinned_kind
 from nx_mc.support.arguments import Array, Node, require_graph
 from nx_mc.support.errors import StoredFitError
 
@@ -52,8 +57,8 @@ def _header(G: nx.Graph, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
         )
     try:
         version = float(header["format"])
-        if version == FORMAT:
-            needed = ["kind", "details", "fingerprint", "checksum", "dim"]
+        if version in (1, FORMAT):
+            needed = ["format", "kind", "details", "fingerprint", "checksum", "dim"]
             needed += parameter_keys(int(header["dim"]))
             return {key: header[key] for key in needed}, json.loads(header["details"])
     except KeyError as error:
@@ -80,11 +85,11 @@ def _columns(G: nx.Graph, nodes: list[Node], keys: list[str]) -> Array:
     return values
 
 
-def links_among(G: nx.Graph, network: Network) -> Array:
-    """The links of `G` between nodes of `network`, by its node numbers."""
+def with_links_of(G: nx.Graph, network: Network) -> Network:
+    """The network with the links that its nodes have in `G`."""
     index = network.index if len(G) == len(network.nodes) else dict.fromkeys(G, -1) | network.index
-    links = read_links(G, index)
-    return links[:, (links >= 0).all(axis=0) & (G.is_directed() | (links[0] != links[1]))]
+    arcs = read_links(G, index)
+    return with_arcs(network, arcs.compress((arcs >= 0).all(axis=0), axis=1), G.is_directed())
 
 
 def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> Network:
@@ -100,10 +105,15 @@ def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> 
     if not np.isfinite(columns).all() or np.any(columns[order, 0] != np.arange(len(nodes))):
         raise _damaged(f"the values of '{prefix}_fit_index' no longer number the nodes")
     labels = dict(zip(details["labels"], columns[order].T.astype(np.int64), strict=True))
+    if "numbering" in details and (
+        np.any(columns % 1)
+        or digest_of("", columns[order].astype(np.int64)) != details["numbering"]
+    ):
+        raise _damaged(f"'{prefix}_fit_side' or '{prefix}_fit_group' has changed")
     if header["kind"] == "bipartite" and set(labels["side"].tolist()) != {0, 1}:
         raise _damaged(f"'{prefix}_fit_side' is not 0 or 1")
     ordered = tuple(nodes[k] for k in order)
-    lists = {name: np.array(details[name], dtype=np.int64) for name in PAIR_LISTS}
+    lists: dict[str, Any] = {name: np.array(details[name], dtype=np.int64) for name in PAIR_LISTS}
     return Network(
         nodes=ordered,
         kind=header["kind"],
@@ -117,60 +127,110 @@ def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> 
     )
 
 
-def _with_current_links(G: nx.Graph, network: Network, fingerprint: str) -> Network:
-    network = replace(network, links=links_among(G, network))
-    if fingerprint_of(network) != fingerprint or not network.cells(*network.links)[0].all():
-        raise NoCurrentFit(f"The links have changed since the stored fit, so it is stale. {_REFIT}")
-    return network
-
-
-def read(G: nx.Graph, prefix: str = PREFIX) -> State:
-    """The stored fit, if the links among its nodes are unchanged."""
-    require_graph(G)
-    header, details = _header(G, prefix)
+@contextmanager
+def _parsing() -> Iterator[None]:
     try:
-        network = _network(G, prefix, header, details)
-        dim, estimation = int(header["dim"]), Estimation(**details["estimation"])
-        uncertain = estimation.method == "bayes"
-        keys = [f"{prefix}_fit_{name}" for name in details["labels"]]
-        keys += trait_keys(network.kind, dim, prefix, uncertain)
-        values = _columns(G, list(network.nodes), keys)
-        intact = checksum_of(header, values) == header["checksum"]
+        yield
     except StoredFitError:
         raise
     except (KeyError, TypeError, ValueError, IndexError) as error:
         raise _damaged(f"a graph attribute cannot be read ({error})") from None
-    if not intact:
-        raise _damaged(f"its values do not match '{prefix}_checksum'")
-    network = _with_current_links(G, network, header["fingerprint"])
-
-    stored = values[:, len(details["labels"]) :]
-    a, b = (
-        np.hsplit(stored, 2) if network.kind == "directed" else (stored[m] for m in network.members)
-    )
-    traits = a[:, : dim + 1].copy(), b[:, : dim + 1].copy()
-    sds = (a[:, dim + 1 :], b[:, dim + 1 :]) if uncertain else (0 * np.abs(a), 0 * np.abs(b))
-    intercept, delta1, delta2, *lambdas = (float(header[key]) for key in parameter_keys(dim))
-    origins = np.array(details["origins"], dtype=float).reshape(2, dim)
-    axes = np.array(details["axes"], dtype=float).reshape(2, dim, dim)
-    form = Form(
-        np.array(lambdas), (delta1, delta2), intercept, (origins[0], origins[1]), (axes[0], axes[1])
-    )
-    return State(network, form, traits, sds, estimation)
 
 
-def sides_hold(G: nx.Graph, state: State, prefix: str) -> bool:
-    """False if `bipartite` was set or changed after the fit, and now gives other sides."""
-    pattern, sides = label_pattern(G, state.network), state.network.sides
-    if not pattern.any() or digest_of("", pattern) == _header(G, prefix)[1]["bipartite"]:
-        return True
-    return sides is not None and np.array_equal(pattern, sides ^ sides[0])
+@dataclass(frozen=True, eq=False)
+class Stored:
+    """A stored fit whose links are those of the graph. Its traits are read only on demand."""
+
+    network: Network
+    prefix: str
+    header: dict[str, Any]
+    details: dict[str, Any]
+    opened: State | None = None
+
+    @property
+    def _is_format_1(self) -> bool:
+        return float(self.header["format"]) == 1
+
+    def _sides_hold(self, G: nx.Graph) -> bool:
+        """False if `bipartite` was set or changed after the fit, and now gives other sides."""
+        pattern, sides = label_pattern(G, self.network), self.network.sides
+        if not pattern.any() or digest_of("", pattern) == self.details["bipartite"]:
+            return True
+        return sides is not None and np.array_equal(pattern, sides ^ sides[0])
+
+    def _groups_hold(self, G: nx.Graph) -> bool:
+        network = self.network
+        if network.groups is None or network.grouped_by is None:
+            return True
+        labels = [G.nodes[node].get(network.grouped_by) for node in network.nodes]
+        if all(label is None for label in labels):
+            return True
+        now = numbered(x if isinstance(x, Hashable) else None for x in labels)[0]
+        return np.array_equal(now, numbered(network.groups.tolist())[0])
+
+    def describes(self, G: nx.Graph) -> bool:
+        """Whether the graph's attributes, too, still say what they said to the fit."""
+        if self._is_format_1 and not format_1.directions_hold(G, self.network):
+            return False
+        pinned = pinned_kind(G)
+        if pinned in KINDS and pinned not in (
+            self.details.get("pinned", pinned),
+            self.network.kind,
+        ):
+            return False
+        return self._sides_hold(G) and self._groups_hold(G)
+
+    def state(self, G: nx.Graph) -> State:
+        """The fit, unless its numbers were edited."""
+        if self.opened is not None:
+            return self.opened
+        network, header, details = self.network, self.header, self.details
+        with _parsing():
+            dim, estimation = int(header["dim"]), Estimation(**details["estimation"])
+            uncertain = estimation.method == "bayes"
+            keys = trait_keys(network.kind, dim, self.prefix, uncertain)
+            values = _columns(G, list(network.nodes), keys)
+            parameters = np.array([float(header[key]) for key in parameter_keys(dim)])
+            origins = np.array(details["origins"], dtype=float).reshape(2, dim)
+            axes = np.array(details["axes"], dtype=float).reshape(2, dim, dim)
+        directed = network.kind == "directed"
+        a, b = np.hsplit(values, 2) if directed else (values[m] for m in network.members)
+        traits = a[:, : dim + 1].copy(), b[:, : dim + 1].copy()
+        if self._is_format_1:
+            intact = format_1.is_intact(header, details, network, values, traits)
+        else:
+            intact = all(map(signature_holds, (parameters, values), details["signatures"]))
+        if not intact:
+            raise _damaged(f"its values do not match '{self.prefix}_checksum'")
+        sds = (a[:, dim + 1 :], b[:, dim + 1 :]) if uncertain else (0 * np.abs(a), 0 * np.abs(b))
+        intercept, delta1, delta2 = parameters[:3].tolist()
+        form = Form(
+            parameters[3:],
+            (delta1, delta2),
+            intercept,
+            (origins[0], origins[1]),
+            (axes[0], axes[1]),
+        )
+        return State(network, form, traits, sds, estimation)
 
 
-def read_current(G: nx.Graph, prefix: str = PREFIX) -> State | None:
-    """The stored fit if it is of exactly the nodes and links of `G`; else None."""
-    try:
-        state = read(G, prefix)
-    except NoCurrentFit:
-        return None
-    return state if len(state.network.nodes) == len(G) and sides_hold(G, state, prefix) else None
+def find(G: nx.Graph, prefix: str = PREFIX) -> Stored:
+    """The stored fit, if the links among its nodes are unchanged."""
+    require_graph(G)
+    header, details = _header(G, prefix)
+    with _parsing():
+        is_format_1 = float(header["format"]) == 1
+        if not is_format_1 and checksum_of(header) != header["checksum"]:
+            raise _damaged(f"its graph attributes do not match '{prefix}_checksum'")
+        network = with_links_of(G, _network(G, prefix, header, details))
+        same = fingerprint_of(network) == header["fingerprint"]
+    if not same or not network.cells(*network.links)[0].all():
+        raise NoCurrentFit(f"The links have changed since the stored fit, so it is stale. {_REFIT}")
+    stored = Stored(network, prefix, header, details)
+    if is_format_1:  # one checksum guards both its structure and its traits
+        return replace(stored, opened=stored.state(G))
+    if arcs_digest(network) != details["arcs"]:
+        raise NoCurrentFit(
+            f"Directions or self-loops have changed since the stored fit, so it is stale. {_REFIT}"
+        )
+    return stored

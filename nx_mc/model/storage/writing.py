@@ -14,6 +14,7 @@ from nx_mc.model.storage.format import (
     GRAPH_KEYS,
     PAIR_LISTS,
     PREFIX,
+    arcs_digest,
     checksum_of,
     digest_of,
     fingerprint_of,
@@ -21,8 +22,12 @@ from nx_mc.model.storage.format import (
     matching_keys,
     node_keys,
     parameter_keys,
+    signature_of,
+    stored_prefixes,
     trait_keys,
 )
+from nx_mc.model.storage.reading import with_links_of
+from nx_mc.network.variant import pinned_kind
 from nx_mc.support.arguments import Array, node_data
 from nx_mc.support.errors import InputError, warn
 
@@ -32,10 +37,18 @@ def _has_remains(G: nx.Graph, prefix: str) -> bool:
     return f"{prefix}_checksum" in G.graph or any(index in data for data in node_data(G))
 
 
-def check_prefix(G: nx.Graph, prefix: str) -> None:
-    """Refuse a prefix that GML cannot save, or under which the user's own attributes lie."""
+def check_prefix(G: nx.Graph, prefix: str, kind: str) -> None:
+    """Refuse a prefix that GML cannot save, or under which other attributes lie."""
     if not isinstance(prefix, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", prefix):
         raise InputError(f"prefix must be a letter and then letters, digits or _, not {prefix!r}.")
+    for other in stored_prefixes(G):
+        kinds = {other: G.graph.get(f"{other}_kind"), prefix: kind}
+        short, long = sorted([other, prefix], key=len)
+        if long in (f"{short}_out", f"{short}_in") and kinds[short] == "directed" != kinds[long]:
+            raise InputError(
+                f"The fits under the prefixes {other!r} and {prefix!r} would both store "
+                f"'{long}_centrality'. Pass another prefix=."
+            )
     if not _has_remains(G, prefix) and not nx.is_frozen(G):
         taken = node_keys(G, prefix) + matching_keys(G.graph, prefix, GRAPH_KEYS)
         if taken:
@@ -66,6 +79,7 @@ def erase_all(G: nx.Graph) -> None:
 def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], list[str], Array]:
     """The graph attributes, the node keys, and a row of their values for each node."""
     network, form = state.network, state.form
+    as_built = with_links_of(G, network) if network.digraph is None else network
     dim, uncertain = len(form.lambdas), state.estimation.method == "bayes"
     labels = {
         "index": np.arange(len(network.nodes)),
@@ -80,7 +94,13 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
         traits = np.empty((len(network.nodes), blocks[0].shape[1]))
         traits[network.members[1]], traits[network.members[0]] = blocks[1], blocks[0]
     values = np.column_stack([*columns.values(), traits])
+    parameters = [form.intercept, *form.deltas, *form.lambdas.tolist()]
     details = {
+        "digraph": as_built.digraph,
+        "pinned": pinned_kind(G),
+        "arcs": arcs_digest(as_built),
+        "numbering": digest_of("", np.column_stack(list(columns.values())).astype(np.int64)),
+        "signatures": [signature_of(np.array(parameters)), signature_of(traits)],
         "nodes": len(network.nodes),
         "labels": list(columns),
         "bipartite": digest_of("", label_pattern(G, network)),
@@ -91,10 +111,10 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
         "axes": [axes.tolist() for axes in form.axes],
         **{name: getattr(network, name).tolist() for name in PAIR_LISTS},
     }
-    parameters = [form.intercept, *form.deltas, *form.lambdas.tolist()]
     header = {"format": FORMAT, "kind": network.kind, "dim": dim, "details": json.dumps(details)}
     header |= dict(zip(parameter_keys(dim), parameters, strict=True))
-    header |= {"fingerprint": fingerprint_of(network), "checksum": checksum_of(header, values)}
+    header["fingerprint"] = fingerprint_of(network)
+    header["checksum"] = checksum_of(header)
     keys = [f"{prefix}_fit_{name}" for name in columns]
     keys += trait_keys(network.kind, dim, prefix, uncertain)
     return {f"{prefix}_{key}": value for key, value in header.items()}, keys, values
@@ -120,3 +140,5 @@ def write(G: nx.Graph, state: State, prefix: str) -> None:
             data.clear()
             data.update(old)
         raise
+    finally:  # or NetworkX's backends would go on using their copies without the traits
+        getattr(G, "__networkx_cache__", {}).clear()

@@ -1,0 +1,88 @@
+"""Ways to hide links that use nothing of nx_mc, so that every release gets the same splits."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from networks import Pair
+from sklearn.metrics import average_precision_score, roc_auc_score
+
+
+@dataclass
+class Split:
+    train: nx.Graph
+    pairs: list[Pair]
+    labels: np.ndarray
+
+    def scores(self, predictor: Any, **options: Any) -> np.ndarray:
+        return np.array([score for *_, score in predictor(self.train, self.pairs, **options)])
+
+    def measures(self, scores: Any) -> list[float]:
+        """AUC and average precision."""
+        return [roc_auc_score(self.labels, scores), average_precision_score(self.labels, scores)]
+
+    def hits(self, scores: np.ndarray, k: int) -> float:
+        """The percentage of the hidden links that outscore the k-th best non-link."""
+        return 100 * float(np.mean(scores[self.labels] > np.sort(scores[~self.labels])[-k]))
+
+
+def sides(G: nx.Graph) -> tuple[list[Any], list[Any]]:
+    """The nodes that can be sources, and those that can be targets."""
+    sources = [node for node, side in G.nodes(data="bipartite") if side != "1"]
+    return sources, [node for node, side in G.nodes(data="bipartite") if side != "0"]
+
+
+def non_links(G: nx.Graph, most: int, rng: np.random.Generator) -> list[Pair]:
+    """All of them, or a uniform sample of `most`."""
+    sources, targets = sides(G)
+    cells, once = len(sources) * len(targets), sources == targets and not G.is_directed()
+    drawn = rng.choice(cells, min(cells, 3 * (most + G.number_of_edges())), replace=False)
+    i, j = np.divmod(drawn, len(targets))
+    pairs = ((sources[a], targets[b]) for a, b in zip(i, j, strict=True) if a < b or not once)
+    return [(u, v) for u, v in pairs if u != v and not G.has_edge(u, v)][:most]
+
+
+def against_non_links(
+    G: nx.Graph, train: nx.Graph, hidden: Iterable[Pair], most: int, rng: np.random.Generator
+) -> Split:
+    pairs = [*hidden, *non_links(G, most, rng)]
+    pairs = [pairs[k] for k in rng.permutation(len(pairs))]
+    return Split(train, pairs, np.array([G.has_edge(*pair) for pair in pairs]))
+
+
+def at_random(
+    G: nx.Graph, fraction: float, seed: int, most: int | None = 20_000, unused: float = 0
+) -> Split:
+    """`most=None` takes as many non-links as hidden links. `unused` links are in neither part."""
+    rng = np.random.default_rng([7, seed])
+    links = [(u, v) for u, v in G.edges if u != v]
+    links = [links[k] for k in rng.permutation(len(links))]
+    train, hidden = G.copy(), links[: round(fraction * len(links))]
+    train.remove_edges_from(links[: round((fraction + unused) * len(links))])
+    return against_non_links(G, train, hidden, most or len(hidden), rng)
+
+
+def thinned(G: nx.Graph, fraction: float, seed: int) -> Split:
+    """Drop each visit with chance `fraction`."""
+    rng, train, hidden = np.random.default_rng([8, seed]), G.copy(), []
+    for u, v, count in G.edges(data="weight"):
+        train.edges[u, v]["weight"] = left = int(rng.binomial(int(count), 1 - fraction))
+        if not left:
+            hidden.append((u, v))
+    train.remove_edges_from(hidden)
+    return against_non_links(G, train, hidden, 20_000, rng)
+
+
+def in_time(G: nx.Graph, fraction: float, seed: int) -> Split:
+    """Hide the last links to appear, and rank only pairs of nodes seen before them."""
+    first = np.sort([min(times) for *_, times in G.edges(data="time")])
+    cut, train = first[round((1 - fraction) * len(first))], nx.Graph()
+    for u, v, times in G.edges(data="time"):
+        if min(times) < cut:
+            train.add_edge(u, v, time=[time for time in times if time < cut])
+    seen = G.subgraph(train).copy()
+    seen = nx.compose(nx.empty_graph(train), seen)  # in an order that no set decides
+    hidden = [(u, v) for u, v in G.edges if u in train and v in train and v not in train[u]]
+    return against_non_links(seen, train, hidden, 60_000, np.random.default_rng([9, seed]))

@@ -1,0 +1,1 @@
+"""Node attributes as arrays: covariates, correlation structures, trees and pair terms."""

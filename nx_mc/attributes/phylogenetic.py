@@ -1,0 +1,199 @@
+"""Correlation by shared descent, with Pagel's lambda."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from numbers import Real
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.attributes.correlation import Correlation, Layout
+from nx_mc.attributes.covariates import attribute_names, category
+from nx_mc.attributes.newick import read_trees
+from nx_mc.attributes.trees import Tree, read_graph
+from nx_mc.support.arguments import Array, Node, Records, unknown_attribute
+from nx_mc.support.errors import InputError, warn
+from nx_mc.support.values import is_missing
+
+_MEAN_CELLS = 2**24  # up to this size, the mean over several trees is worked out once
+_LANDMARKS = 32  # relatives whose kinship places a node
+
+
+class _Tips(Layout):
+    """Nodes in a tree, which is rooted anew at their last common ancestor."""
+
+    parameter = "lambda"
+    free_share = True
+
+    def __init__(self, tree: Tree, vertices: Array) -> None:
+        order = np.argsort(vertices)
+        self.place = np.argsort(order)
+        # In preorder, two vertices part at the shallowest parent of any vertex between them.
+        last = vertices.max() + 1
+        forks = np.minimum.reduceat(tree.parent_depth[:last], vertices[order][:-1] + 1)
+        root = forks.min() if len(forks) else 0.0
+        self.forks, self.depth = forks - root, tree.depth[vertices] - root
+
+    def _shared(self, rows: Array, cols: Array) -> Array:
+        """The length of the path from the root that two different nodes have in common."""
+        shared = np.empty((len(rows), len(cols)))
+        for row, place in zip(shared, self.place[rows], strict=True):
+            before = np.minimum.accumulate(self.forks[:place][::-1])[::-1]
+            after = np.minimum.accumulate(self.forks[place:])
+            row[:] = np.concatenate([before, [0], after])[self.place[cols]]
+        return shared
+
+    def similarity(self, rows: Array, cols: Array, scale: float) -> Array:
+        shared = self._shared(rows, cols)
+        depths = np.sqrt(np.outer(self.depth[rows], self.depth[cols]))
+        np.divide(shared, depths, out=shared, where=depths > 0)
+        shared[rows[:, None] == cols] = 1
+        return shared
+
+    def distance(self, rows: Array, cols: Array) -> Array:
+        """The length of the path between the nodes."""
+        length = self.depth[rows, None] + self.depth[cols] - 2 * self._shared(rows, cols)
+        return np.where(rows[:, None] == cols, 0, length)
+
+    def features(self, known: Array) -> Array:
+        ordered = known[np.argsort(self.place[known])]
+        landmarks = ordered[:: -(-len(known) // _LANDMARKS)]
+        return self.similarity(landmarks, np.arange(len(self.place)), 1).T
+
+
+class _Forest(_Tips):
+    """The mean over several trees of the same nodes."""
+
+    def __init__(self, trees: Sequence[_Tips]) -> None:
+        self.trees, self.place, self.mean = trees, trees[0].place, None
+        if len(self.place) ** 2 <= _MEAN_CELLS:
+            everyone = np.arange(len(self.place))
+            self.mean = self.similarity(everyone, everyone, 1)
+
+    def similarity(self, rows: Array, cols: Array, scale: float) -> Array:
+        if self.mean is not None:
+            return self.mean[np.ix_(rows, cols)]
+        return reduce(np.add, (t.similarity(rows, cols, scale) for t in self.trees)) / len(
+            self.trees
+        )
+
+    def distance(self, rows: Array, cols: Array) -> Array:
+        return reduce(np.add, (tree.distance(rows, cols) for tree in self.trees)) / len(self.trees)
+
+
+def _spelling(label: Any) -> str:
+    if isinstance(label, Real) and float(label).is_integer():
+        return str(int(float(label)))
+    if isinstance(label, str) and re.fullmatch(r"\d+\.0", label):
+        return label[:-2]
+    return " ".join(str(label).replace("_", " ").split())
+
+
+def _taxonomy(records: Records, ranks: list[Any]) -> Tree:
+    """A tree with one step a rank and one to the node. Blank ranks add no shared descent."""
+    for rank in ranks:
+        if not any(rank in data for data in records.values()):
+            raise unknown_attribute(records.values(), rank)
+    T = nx.DiGraph()
+    for row, data in enumerate(records.values()):
+        names = [None if is_missing(data.get(r)) else category(data[r]) for r in ranks]
+        parent: tuple[str | None, ...] = ()
+        for taxon in (tuple(names[: k + 1]) for k, name in enumerate(names) if name):
+            T.add_edge(parent, taxon, length=len(taxon) - len(parent))
+            parent = taxon
+        T.add_edge(parent, row, length=len(ranks) + 1 - len(parent))
+    return read_graph(T, ())
+
+
+class Phylogenetic(Correlation):
+    """Correlation lambda times the share of the root-to-tip path that two nodes have in common.
+
+    Parameters
+    ----------
+    tree : Newick or Nexus text, the path of such a file, or a NetworkX tree
+        Tips are matched to nodes by label, underscores standing for spaces. Extra tips are pruned.
+        Without branch lengths all are 1; in a NetworkX tree they are the edge attribute `length`,
+        `branch_length` or `weight`. With unequal depths, the shared path is divided by the
+        geometric mean of the two depths. Of several Nexus trees, the correlations are averaged.
+    root : node, optional
+        Of an undirected NetworkX tree.
+
+    Examples
+    --------
+    >>> import nx_mc
+    >>> nx_mc.Phylogenetic("((Homo_sapiens:1,Pan_paniscus:1):2,Mus_musculus:3);")
+    Phylogenetic(a tree with 3 labels)
+    """
+
+    def __init__(self, tree: Any, *, root: Any = None) -> None:
+        if root is not None and not isinstance(tree, nx.Graph):
+            raise InputError("root= is for NetworkX trees; Newick text gives its own root.")
+        self._trees = [read_graph(tree, root)] if isinstance(tree, nx.Graph) else read_trees(tree)
+        self._tree = self._trees[0]
+        if len(self._trees) > 1:
+            warn(f"Correlations and distances are the means over {len(self._trees)} trees.")
+        self._spellings: dict[str, list[Any]] = {}
+        for label in self._tree.vertices:
+            self._spellings.setdefault(_spelling(label), []).append(label)
+
+    @staticmethod
+    def from_taxonomy(ranks: Iterable[Any]) -> "Phylogenetic":
+        """Build the tree from node attributes that hold ranks, the highest rank first."""
+        return _Taxonomic(attribute_names(ranks))
+
+    def __repr__(self) -> str:
+        trees = f"the mean of {len(self._trees)} trees" if len(self._trees) > 1 else "a tree"
+        return f"Phylogenetic({trees} with {len(self._tree.vertices)} labels)"
+
+    def _tip(self, node: Node) -> Any:
+        labels = [node] if node in self._tree.vertices else self._spellings.get(_spelling(node), [])
+        if len(labels) > 1:
+            raise InputError(f"The duplicate tips {labels} all match node {node!r}. Keep one.")
+        return labels[0] if labels else None
+
+    def _missing(self, records: Records) -> Array:
+        return np.zeros(len(records), dtype=bool)
+
+    def _covers(self, records: Records) -> bool:
+        return any(self._tip(node) is not None for node in records)
+
+    def _layout(self, records: Records) -> Layout:
+        vertices = {node: self._tip(node) for node in records}
+        if absent := [node for node, vertex in vertices.items() if vertex is None]:
+            example = ""
+            if len(absent) == len(records):
+                tip = list(self._tree.vertices)[-1]
+                example = f"Its tips look like {tip!r}, and the nodes like {absent[0]!r}. "
+            raise InputError(
+                f"The tree lacks {len(absent)} of the nodes: {', '.join(map(repr, absent[:5]))}. "
+                f"{example}Add them as tips, correct their spelling, or choose other nodes."
+            )
+        ((vertex, count),) = Counter(vertices.values()).most_common(1)
+        if count > 1:
+            twins = [node for node in vertices if vertices[node] == vertex]
+            raise InputError(f"The nodes {twins} match one tip of the tree. Give each its own.")
+        each = [
+            _Tips(tree, np.array([tree.vertices[tip] for tip in vertices.values()]))
+            for tree in self._trees
+        ]
+        return each[0] if len(each) == 1 else _Forest(each)
+
+
+class _Taxonomic(Phylogenetic):
+    def __init__(self, ranks: list[Any]) -> None:
+        if not ranks:
+            raise InputError("Name at least one rank, as in from_taxonomy(['family', 'genus']).")
+        self._ranks = ranks
+
+    def __repr__(self) -> str:
+        return f"Phylogenetic.from_taxonomy({self._ranks!r})"
+
+    def _covers(self, records: Records) -> bool:
+        return not all(is_missing(data.get(r)) for data in records.values() for r in self._ranks)
+
+    def _layout(self, records: Records) -> Layout:
+        tree = _taxonomy(records, self._ranks)
+        return _Tips(tree, np.array([tree.vertices[row] for row in range(len(records))]))

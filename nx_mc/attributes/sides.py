@@ -1,0 +1,90 @@
+"""What `side=` means, and which nodes have the attributes asked for."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from nx_mc.attributes.correlation import Correlation
+from nx_mc.network.network import Network
+from nx_mc.network.pairs import SOURCES, TARGETS
+from nx_mc.network.variant import side_label
+from nx_mc.support.arguments import Records, unknown_attribute
+from nx_mc.support.errors import InputError
+from nx_mc.support.values import is_missing, is_null
+
+DIRECTED_ROLES = ("out", "in")
+
+
+def side_number(network: Network, side: Any) -> int:
+    """0 for the top side and 1 for the other. The user's own labels come first."""
+    for labels in (network.side_labels, (0, 1), ("top", "bottom")):
+        if side_label(side) in labels:
+            return labels.index(side_label(side))
+    own = [label for label in network.side_labels if label not in (0, 1)]
+    raise InputError(f"The side must be one of {[0, 1, *own]} in this graph, not {side!r}.")
+
+
+def chosen_roles(network: Network, side: Any) -> list[int]:
+    """The sets of traits that `side` names."""
+    if is_null(side):
+        return [SOURCES] if network.kind == "undirected" else [SOURCES, TARGETS]
+    if network.kind == "bipartite":
+        return [side_number(network, side)]
+    if network.kind == "undirected":
+        raise InputError("An undirected graph has no sides. Leave out side=.")
+    if not isinstance(side, str) or side not in DIRECTED_ROLES:
+        raise InputError(f"side must be 'out' or 'in' on a directed graph, not {side!r}.")
+    return [DIRECTED_ROLES.index(side)]
+
+
+def role_records(everyone: Records, network: Network, role: int) -> Records:
+    return {node: everyone[node] for node in network.labels(network.members[role])}
+
+
+def described_roles(
+    everyone: Records,
+    network: Network,
+    side: Any,
+    names: Sequence[Any],
+    correlation: Correlation | None,
+) -> list[int]:
+    """As `chosen_roles`, but by default just the sides of a bipartite graph that have the data."""
+    roles = chosen_roles(network, side)
+    if network.kind != "bipartite" or not is_null(side):
+        return roles
+    for name in names:
+        if not any(name in data for data in everyone.values()):
+            raise unknown_attribute(everyone.values(), name)
+
+    def described(role: int) -> bool:
+        records = role_records(everyone, network, role)
+        blank = any(all(is_missing(d.get(name)) for d in records.values()) for name in names)
+        return not blank and (correlation is None or correlation._covers(records))
+
+    if found := list(filter(described, roles)):
+        return found
+    if correlation is not None and not correlation._covers(everyone):
+        correlation._layout(everyone)  # raises, naming the attribute or the nodes
+    raise InputError(
+        "Neither side of the graph has all of the covariates and the correlation's data. Use "
+        "those of one side at a time."
+    )
+
+
+def one_role(roles: list[int]) -> int:
+    if len(roles) > 1:
+        raise InputError("Either side could be meant. Pass side=0 or side=1, or your own label.")
+    return roles[0]
+
+
+def described_count(
+    everyone: Records, names: Sequence[Any], correlation: Correlation | None
+) -> int:
+    """At least how many nodes an analysis will hold, so that a limit can precede the fit."""
+    nodes = [
+        data
+        for node, data in everyone.items()
+        if not any(is_missing(data.get(name)) for name in names)
+        and (correlation is None or correlation._covers({node: data}))
+    ]
+    return min(Counter(side_label(data.get("bipartite")) for data in nodes).values(), default=0)

@@ -1,0 +1,1 @@
+"""How far to trust a fit: hidden links, comparisons, forecast validation, goodness of fit."""

@@ -1,0 +1,232 @@
+"""The paper's two checks of whether forecasts can be trusted."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any, Unpack
+
+import networkx as nx
+import numpy as np
+from scipy.special import stdtr
+
+from nx_mc.attributes.correlation import Correlation, require_correlation
+from nx_mc.attributes.covariates import attribute_names
+from nx_mc.attributes.kernels import Attributes
+from nx_mc.attributes.sides import described_roles, one_role, role_records
+from nx_mc.fitting.doorway import enter
+from nx_mc.fitting.estimator import Estimator
+from nx_mc.fitting.options import ModelOptions
+from nx_mc.forecasting.beliefs import Forecaster, check_inputs, check_regressor
+from nx_mc.model.metrics import mean_and_error, rank
+from nx_mc.model.model import MATRIX_CELLS, Model
+from nx_mc.model.state import State
+from nx_mc.network.network import Network
+from nx_mc.support.arguments import (
+    Array,
+    Names,
+    Records,
+    Seed,
+    child_seed,
+    generator,
+    require_graph,
+    whole_number,
+)
+from nx_mc.support.batches import thinned
+from nx_mc.support.errors import InputError, refuse_above
+from nx_mc.support.runtime import run_jobs
+from nx_mc.support.tables import Table, Tabular
+from nx_mc.traits.regression import role_trait_names
+
+_LEVEL = 0.05
+_LEAST_NODES = 3  # left after a group is removed
+_LEFT_OUT_NODES = 100  # whose traits are predicted singly; more would barely sharpen r
+
+
+@dataclass(frozen=True, repr=False)
+class ForecastValidation(Tabular):
+    """The result of `validate_forecast`.
+
+    `auc` and `accuracy` pool all forecast pairs, and `records` has them for each removed group.
+    The baseline forecasts without attributes. `p_value` is a one-sided paired t-test, over the
+    removed nodes, that attributes lower the squared error of the probabilities.
+    `trait_correlations` are between each fitted trait and its leave-one-out prediction.
+    """
+
+    records: list[dict[str, Any]]
+    auc: float
+    accuracy: float
+    baseline_auc: float
+    baseline_accuracy: float
+    p_value: float
+    trait_correlations: dict[str, float]
+
+    @property
+    def informative(self) -> bool:
+        """Whether the attributes did better than no attributes, beyond chance."""
+        return self.p_value < _LEVEL and self.auc > self.baseline_auc
+
+    def _table(self) -> Table:
+        verdict = (
+            f"The attributes improve the forecasts (p = {self.p_value:.2g})."
+            if self.informative
+            else f"The attributes do no better than no attributes (p = {self.p_value:.2g})."
+        )
+        correlations = ", ".join(f"{k} {r:.2f}" for k, r in self.trait_correlations.items())
+        removed = sum(len(record["nodes"]) for record in self.records)
+        return Table(
+            f"Forecasts of {removed} nodes, removed before the fit in {len(self.records)} groups",
+            [
+                {"forecast": "with attributes", "auc": self.auc, "accuracy": self.accuracy},
+                {
+                    "forecast": "without",
+                    "auc": self.baseline_auc,
+                    "accuracy": self.baseline_accuracy,
+                },
+            ],
+            [verdict, f"Leave-one-out correlation of the traits: {correlations}"],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    network: Network
+    estimator: Estimator
+    records: Records
+    names: list[Any]
+    correlation: Correlation | None
+    regressor: Any
+    roles: list[int]
+
+    def inputs(self, last: Array) -> Attributes:
+        """The attributes, with the nodes in rows `last` as new ones."""
+        nodes = list(self.records)
+        order = np.concatenate([np.setdiff1d(np.arange(len(nodes)), last), last]).astype(int)
+        records = {nodes[row]: self.records[nodes[row]] for row in order}
+        return Attributes.read(records, len(nodes) - len(last), self.names, self.correlation)
+
+    def remove(self, rows: Array, seed: int) -> Array:
+        """Fit without these nodes. Each pair of theirs with the rest gives a column of:
+
+        the removed node's row, the link, the forecast, the baseline, and the cut-off.
+        """
+        network, rng = self.network, generator(seed)
+        kept = np.setdiff1d(np.arange(len(network.nodes)), network.members[self.roles[0]][rows])
+        rest = network.subset(kept)
+        if not len(rest.pairs.observed):  # these nodes held every link
+            return np.empty((5, 0))
+        state = replace(self.estimator, seed=rng).fit(rest)
+        forecaster = Forecaster(
+            state, dict.fromkeys(self.roles, self.inputs(rows)), self.regressor, rng, {}
+        )
+        cutoff, columns = Model(state).cutoff, []
+        for role in self.roles:
+            places = network.place[kept[state.network.members[1 - role]]]
+            own, other = rows[:, None], places[None]
+            cells = (other, own) if role else (own, other)
+            forecast = forecaster.probabilities(role)[:, : len(places)]
+            table = own, network.pairs.linked(*cells), forecast, forecaster.baseline(role), cutoff
+            columns.append(np.stack(np.broadcast_arrays(*table))[:, network.pairs.counted(*cells)])
+        return np.hstack(columns)
+
+    def leave_out(self, state: State, inputs: Attributes, row: int, seed: int) -> Array:
+        """A node's constrained traits, predicted from those of all the others."""
+        others = dict.fromkeys(self.roles, replace(inputs, known=np.delete(inputs.known, row)))
+        forecaster = Forecaster(state, others, self.regressor, generator(seed), {})
+        return np.hstack([forecaster.traits(role)[0] for role in self.roles])
+
+
+def _measures(columns: Array) -> dict[str, float]:
+    _, linked, forecast, baseline, cutoff = columns
+    found = {}
+    for prefix, scores in (("", forecast), ("baseline_", baseline)):
+        found[f"{prefix}auc"] = rank(scores[linked > 0], scores[linked == 0]).auc
+        right = (scores >= cutoff) == linked
+        found[f"{prefix}accuracy"] = float(right.mean()) if len(right) else np.nan
+    return found
+
+
+def _p_value(columns: Array) -> float:
+    row, linked, forecast, baseline, _ = columns
+    gain = np.square(baseline - linked) - np.square(forecast - linked)
+    if not len(gain):
+        return 1.0
+    gains = np.bincount(np.unique(row, return_inverse=True)[1], gain)
+    mean, error = mean_and_error(gains)
+    return float(stdtr(len(gains) - 1, -mean / error)) if error > 1e-12 else 1.0
+
+
+def _correlation(a: Array, b: Array) -> float:
+    return float(np.corrcoef(a, b)[0, 1]) if min(a.std(), b.std()) > 0 else np.nan
+
+
+def validate_forecast(
+    G: nx.Graph,
+    covariates: Names = (),
+    *,
+    correlation: Correlation | None = None,
+    regressor: Any = None,
+    side: Hashable = None,
+    group_size: int = 1,
+    seed: Seed = 0,
+    max_groups: int = 100,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    **fit_options: Unpack[ModelOptions],
+) -> ForecastValidation:
+    """Remove nodes, refit, and forecast their links with and without their attributes.
+
+    Nodes are dealt at random into groups of `group_size` (the paper uses 1 and 4), and up to
+    `max_groups` of those are removed in turn, on `n_jobs` joblib workers. Accuracy is the share
+    of pairs called rightly at each refit's cut-off. Other arguments are those of `forecast`; a
+    stored fit lends only its kind and exclusions.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> G = nx.karate_club_graph()
+    >>> nx_mc.validate_forecast(G, "club", regressor="gls", group_size=4).informative
+    True
+    """
+    require_graph(G)
+    require_correlation(correlation)
+    check_regressor(regressor)
+    names, rng = attribute_names(covariates), generator(seed)
+    study = enter(G, fit_options, use="structure")
+    network, estimator = study.network, study.estimator
+    roles = described_roles(study.records, network, side, names, correlation)
+    records = role_records(
+        study.records, network, one_role(roles) if network.kind == "bipartite" else 0
+    )
+    size, most = (
+        whole_number(group_size, "group_size", 1),
+        whole_number(max_groups, "max_groups", 1),
+    )
+    if size > len(records) - _LEAST_NODES:
+        raise InputError(
+            f"Removing {size} of {len(records)} nodes leaves too few. Lower group_size."
+        )
+    order = rng.permutation(len(records))[: size * most]
+    instead = "Lower group_size or max_groups."
+    refuse_above(MATRIX_CELLS, len(order) * len(G), "pairs", "validate_forecast", instead)
+    inputs = Attributes.read(records, len(records), names, correlation)
+    check_inputs(inputs, regressor)
+
+    state = replace(estimator, seed=rng, progress=progress).fit(network)
+    trial = _Trial(network, estimator, records, names, correlation, regressor, roles)
+    groups = [np.sort(order[start : start + size]) for start in range(0, len(order), size)]
+    jobs: list[tuple[Any, ...]] = [(group, child_seed(rng)) for group in groups]
+    removed = run_jobs(trial.remove, jobs, "Removing nodes", n_jobs, progress)
+    singles = thinned(order, _LEFT_OUT_NODES, rng)
+    jobs = [(state, inputs, row, child_seed(rng)) for row in singles]
+    predicted = np.array(run_jobs(trial.leave_out, jobs, "Predicting traits", n_jobs, progress))
+
+    fitted = np.hstack([state.traits[role][singles] for role in roles])
+    traits = [name for role in roles for name in role_trait_names(state, role)]
+    return ForecastValidation(
+        records=[
+            {"nodes": tuple(inputs.nodes[row] for row in group), **_measures(columns)}
+            for group, columns in zip(groups, removed, strict=True)
+        ],
+        **_measures(np.hstack(removed)),
+        p_value=_p_value(np.hstack(removed)),
+        trait_correlations=dict(zip(traits, map(_correlation, fitted.T, predicted.T), strict=True)),
+    )

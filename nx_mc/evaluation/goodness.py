@@ -1,0 +1,164 @@
+"""Whether graphs drawn from the model look like the observed one."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from nx_mc.fitting.doorway import enter
+from nx_mc.fitting.starts import slot_adjacency
+from nx_mc.model.model import Model
+from nx_mc.network.pairs import Pairs, encode
+from nx_mc.support.arguments import Array, Seed, child_seed, generator, require_graph, whole_number
+from nx_mc.support.batches import cuts
+from nx_mc.support.errors import refuse_above
+from nx_mc.support.runtime import run_jobs
+from nx_mc.support.tables import Table, Tabular
+
+MOST_NODES = 5000  # a minute or two
+_PATH_SOURCES = 200  # path lengths are measured from at most this many nodes
+_ROWS = 512
+_BAND = (0.025, 0.975)
+_BINS = np.array([0, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 1])
+
+
+@dataclass(frozen=True, repr=False)
+class GoodnessOfFit(Tabular):
+    """The result of `goodness_of_fit`.
+
+    `records` has a dict a statistic: its observed value, its mean and 95% band over the sampled
+    graphs, and a two-sided `p_value`. `calibration` has a dict for each bin of probability.
+    """
+
+    records: list[dict[str, Any]]
+    calibration: list[dict[str, Any]]
+    samples: int
+
+    def _table(self) -> Table:
+        missed = [
+            r["statistic"]
+            for r in self.records
+            if r["observed"] < r["low"] or r["observed"] > r["high"]
+        ]
+        verdict = f"Outside the 95% band: {', '.join(missed) or 'nothing'}."
+        return Table(
+            f"The graph beside {self.samples} drawn from the model", self.records, [verdict]
+        )
+
+    def _calibration_table(self) -> Table:
+        return Table("Calibration, in sample", self.calibration)
+
+    def summary(self) -> str:
+        return f"{super().summary()}\n\n{self._calibration_table().text()}"
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + self._calibration_table().html()
+
+
+def _clustering(A: sparse.csr_array, two_sided: bool) -> float:
+    """The share of two-step paths that close into triangles, or of three-step ones into squares."""
+    degree = np.diff(A.indptr).astype(float)
+    closed = 0.0
+    for rows in cuts(A.shape[0], _ROWS):
+        shared = A[rows] @ A
+        closed += shared.data @ (shared.data - 1) if two_sided else shared.multiply(A[rows]).sum()
+    paths = degree @ (degree - 1)
+    if two_sided:  # a node shares all its neighbours with itself
+        closed, paths = closed - paths, (degree - 1) @ (A @ (degree - 1))
+    return float(closed / paths) if paths else 0.0
+
+
+def _statistics(pairs: Pairs, two_sided: bool, sources: Array) -> dict[str, float]:
+    A = pairs.adjacency
+    found = {"links": float(len(pairs.links[0]))}
+    sets = {"undirected": [""], "directed": ["out-", "in-"], "bipartite": ["top ", "bottom "]}
+    for name, degree in zip(sets[pairs.kind], (A.sum(axis=1), A.sum(axis=0)), strict=False):
+        found[f"{name}degree sd"], found[f"largest {name}degree"] = degree.std(), degree.max()
+    if pairs.kind == "directed":
+        routes = sparse.csr_array(A - sparse.diags(A.diagonal()))
+        routes.eliminate_zeros()
+        found["reciprocity"] = routes.multiply(routes.T).sum() / max(A.nnz, 1)
+        plain = sparse.csr_array(routes.maximum(routes.T))
+    else:
+        routes = plain = slot_adjacency(pairs)
+    hops = dijkstra(routes, indices=sources, unweighted=True)
+    hops = hops[np.isfinite(hops) & (hops > 0)]
+    return found | {
+        "isolated nodes": np.sum(np.diff(plain.indptr) == 0),
+        "largest component": np.bincount(connected_components(plain)[1]).max(),
+        "clustering": _clustering(plain, two_sided),
+        "mean path length": hops.mean() if len(hops) else 0.0,
+    }
+
+
+def _simulate(
+    pairs: Pairs, codes: Array, probabilities: Array, two_sided: bool, sources: Array, seed: int
+) -> list[float]:
+    drawn = codes[generator(seed).random(len(codes)) < probabilities]
+    present = encode(*np.divmod(drawn, pairs.shape[1]), pairs.shape[1], pairs.symmetric)
+    return list(_statistics(replace(pairs, present=present), two_sided, sources).values())
+
+
+def _calibration(probabilities: Array, linked: Array) -> list[dict[str, Any]]:
+    bins = np.digitize(probabilities, _BINS[1:-1])
+    return [
+        {
+            "probability": f"{_BINS[k]:g} to {_BINS[k + 1]:g}",
+            "pairs": int(np.sum(bins == k)),
+            "predicted": float(probabilities[bins == k].mean()),
+            "observed": float(linked[bins == k].mean()),
+        }
+        for k in np.unique(bins)
+    ]
+
+
+def goodness_of_fit(
+    G: nx.Graph,
+    model: Model | None = None,
+    *,
+    samples: int = 200,
+    seed: Seed = 0,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> GoodnessOfFit:
+    """Compare degrees, clustering and path lengths with those of graphs drawn from the model.
+
+    Without `model`, the current stored fit is used, or else `G` is fitted. Clustering is
+    transitivity, ignoring directions; between two sides it is Robins and Alexander's. Path length
+    is the mean over connected pairs, from at most 200 starting nodes. The limit is 5,000 nodes.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> links = nx_mc.goodness_of_fit(nx.karate_club_graph()).records[0]
+    >>> links["low"] < links["observed"] < links["high"]
+    True
+    """
+    require_graph(G)
+    instead = "Compare model.expected_links with the links, and use compare_predictors."
+    refuse_above(MOST_NODES, len(G), "nodes", "goodness_of_fit", instead)
+    samples, rng = whole_number(samples, "samples", 1), generator(seed)
+    study = enter(G, {}, model=model)
+    state, network = study.fitted(), study.network
+    pairs, two_sided = network.pairs, network.sides is not None
+    codes = np.concatenate([pairs.code(i, j)[pairs.counted(i, j)] for i, j in pairs.blocks()])
+    cells = np.divmod(codes, pairs.shape[1])
+    probabilities, sources = state.probabilities(*cells), rng.permutation(len(G))[:_PATH_SOURCES]
+    jobs = [
+        (pairs, codes, probabilities, two_sided, sources, child_seed(rng)) for _ in range(samples)
+    ]
+    simulated = np.array(
+        run_jobs(_simulate, jobs, "Sampling graphs", n_jobs, progress), dtype=float
+    )
+    records = []
+    for (name, seen), values in zip(
+        _statistics(pairs, two_sided, sources).items(), simulated.T, strict=True
+    ):
+        low, high = np.quantile(values, _BAND).tolist()
+        tail = (1 + min(np.sum(values <= seen), np.sum(values >= seen))) / (1 + samples)
+        summary = {"observed": float(seen), "mean": float(values.mean()), "low": low, "high": high}
+        records.append({"statistic": name, **summary, "p_value": min(1.0, 2 * float(tail))})
+    return GoodnessOfFit(records, _calibration(probabilities, pairs.linked(*cells)), samples)

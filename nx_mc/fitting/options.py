@@ -1,0 +1,75 @@
+"""The options of `fit`, as other functions take them. A new option is added here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Literal, TypedDict
+
+from nx_mc.fitting.estimator import Estimator
+from nx_mc.model.storage import PREFIX
+from nx_mc.network.pair_lists import PairList
+from nx_mc.network.reading import Groups, Structure
+from nx_mc.network.variant import Kind
+from nx_mc.support.arguments import Nodes, Seed
+from nx_mc.support.errors import InputError
+
+
+class ModelOptions(TypedDict, total=False):
+    """The options that no function names as an argument of its own."""
+
+    dim: int | Literal["auto"]
+    method: Literal["bayes", "ml"]
+    penalty: float | None
+    kind: Kind | None
+    top_nodes: Nodes | None
+    groups: Groups | None
+    forbidden: PairList | None
+    unknown: PairList | None
+    self_loops: bool | None
+    store: bool
+    prefix: str
+    sampled: bool | None
+
+
+class ThreadOptions(ModelOptions, total=False):
+    """With `n_jobs`."""
+
+    n_jobs: int | None
+
+
+class LinkOptions(ThreadOptions, total=False):
+    """With `seed` and `progress` too."""
+
+    seed: Seed
+    progress: bool | None
+
+
+class FitOptions(LinkOptions, total=False):
+    """Every option of `fit`, which describes them."""
+
+
+_NEUTRAL = {"prefix", "store", "n_jobs", "progress"}  # these do not shape a fit
+
+
+@dataclass(frozen=True)
+class Options:
+    """Checked options, sorted by what they are about."""
+
+    structure: Structure
+    estimator: Estimator
+    prefix: str
+    ask_for_new_fit: bool
+
+    @classmethod
+    def read(cls, options: Mapping[str, Any]) -> "Options":
+        if options.get("store"):
+            raise InputError("This function never changes the graph. Call fit(G) to store traits.")
+        known = FitOptions.__annotations__
+        for name in options:
+            if name not in known:
+                raise InputError(f"{name!r} is not an option of fit. Those are {', '.join(known)}.")
+
+        def part(kind: Any) -> Any:
+            return kind(**{f.name: options[f.name] for f in fields(kind) if f.name in options})
+
+        prefix = options.get("prefix", PREFIX)
+        return cls(part(Structure), part(Estimator), prefix, not options.keys() <= _NEUTRAL)

@@ -1,0 +1,78 @@
+"""Gaussian-process regression with a learnt sum of fixed kernels."""
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+from scipy.optimize import minimize
+
+from nx_mc.attributes.kernels import Attributes
+from nx_mc.support.arguments import Array
+from nx_mc.support.batches import cuts, thinned
+
+_TUNING_NODES = 300  # weights are learnt on a sample of this size
+_TRAINING_NODES = 1500  # and predictions conditioned on one of this size
+_QUERIES = 256
+_WEIGHT_SPREAD = 2.0  # prior standard deviation of a log weight, around even shares
+_LOG_WEIGHTS = (-9.0, 4.0)
+_ITERATIONS = 40
+
+
+def negative_log_posterior(log_weights: Array, kernels: Array, y: Array) -> tuple[float, Array]:
+    """Of the kernels' weights, the last kernel being the noise; with its gradient."""
+    weights = np.exp(log_weights)
+    factor = cho_factor(1 + np.tensordot(weights, kernels, 1))
+    inverse = cho_solve(factor, np.eye(len(y)))
+    alpha = inverse @ y
+    even = np.log([0.5 / max(len(kernels) - 1, 1)] * (len(kernels) - 1) + [0.5])
+    surprise = (log_weights - even) / _WEIGHT_SPREAD
+    loss = y @ alpha / 2 + np.log(np.diag(factor[0])).sum() + surprise @ surprise / 2
+    gradient = weights * np.tensordot(kernels, inverse - np.outer(alpha, alpha)) / 2
+    return loss, gradient + surprise / _WEIGHT_SPREAD
+
+
+class Process:
+    """Independent processes for the columns of `Y`, whose rows are those of `inputs`."""
+
+    def __init__(
+        self, inputs: Attributes, Y: Array, known: Array, rng: np.random.Generator
+    ) -> None:
+        self.inputs, self.rng = inputs, rng
+        self.centre, self.spread = Y[known].mean(axis=0), Y[known].std(axis=0) + 1e-12
+        self.Y = (Y - self.centre) / self.spread
+        rows = thinned(known, _TUNING_NODES, rng)
+        kernels = np.stack([*inputs.kernels(rows, rows), np.eye(len(rows))])
+        self.weights = [
+            np.exp(
+                minimize(
+                    negative_log_posterior,
+                    np.full(len(kernels), -np.log(len(kernels))),
+                    args=(kernels, y),
+                    jac=True,
+                    bounds=[_LOG_WEIGHTS] * len(kernels),
+                    options={"maxiter": _ITERATIONS},
+                ).x
+            )
+            for y in self.Y[rows].T
+        ]
+
+    def correlation(self, rows: Array) -> Array:
+        """One correlation matrix between the nodes, with each column weighing by its variance."""
+        kernels = np.stack([*self.inputs.kernels(rows, rows), np.eye(len(rows))])
+        covariance = np.tensordot(self.spread**2 @ np.array(self.weights), kernels, 1)
+        return covariance / np.diag(covariance).mean()
+
+    def predict(self, known: Array, new: Array) -> tuple[Array, Array]:
+        """Means and variances, noise included."""
+        known = thinned(known, _TRAINING_NODES, self.rng)
+        among = np.stack([*self.inputs.kernels(known, known), np.eye(len(known))])
+        factors = [cho_factor(1 + np.tensordot(weights, among, 1)) for weights in self.weights]
+        mean, variance = np.empty((2, len(new), len(factors)))
+        for part in cuts(len(new), _QUERIES):
+            across = np.stack(self.inputs.kernels(new[part], known))
+            own = np.stack([np.diag(k) for k in self.inputs.kernels(new[part], new[part])])
+            for k, (weights, factor) in enumerate(zip(self.weights, factors, strict=True)):
+                covariance = 1 + np.tensordot(weights[:-1], across, 1)
+                solved = cho_solve(factor, covariance.T).T
+                mean[part, k] = solved @ self.Y[known, k]
+                left = 1 + weights[:-1] @ own - (solved * covariance).sum(axis=1)
+                variance[part, k] = np.maximum(left, 0) + weights[-1]
+        return self.centre + mean * self.spread, variance * self.spread**2

@@ -1,0 +1,1 @@
+"""The two MCMC methods that the paper compares itself with."""

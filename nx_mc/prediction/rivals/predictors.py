@@ -1,0 +1,118 @@
+"""The two methods that the paper compares itself with, as link predictors."""
+
+from collections.abc import Iterator
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.fitting.doorway import enter
+from nx_mc.network.pair_lists import PairList
+from nx_mc.prediction.driver import Scored, read_ebunch, requested, scored
+from nx_mc.prediction.rivals.dendrograms import Dendrogram
+from nx_mc.prediction.rivals.partitions import Blocks
+from nx_mc.support.arguments import Array, Seed, child_seed, generator, require_graph, whole_number
+from nx_mc.support.errors import refuse_above
+from nx_mc.support.runtime import run_jobs
+
+MOST_NODES = 500  # a few minutes
+_CHAINS = 4  # both samplers can stick in one mode
+
+
+def _chain(
+    sampler: type[Dendrogram] | type[Blocks], adjacency: Array, samples: int, seed: int
+) -> Array:
+    """The mean probabilities of a chain that burns in for as long as it then samples."""
+    chain, total = sampler(adjacency, generator(seed)), np.zeros(adjacency.shape)
+    for number in range(2 * samples):
+        chain.advance(chain.sweep)
+        if number >= samples:
+            total += chain.probabilities()
+    return total / samples
+
+
+def _average(
+    sampler: type[Dendrogram] | type[Blocks],
+    G: nx.Graph,
+    ebunch: PairList | None,
+    samples: int,
+    seed: Seed,
+    n_jobs: int | None,
+    progress: bool | None,
+) -> Iterator[Scored]:
+    require_graph(G)
+    if G.is_directed():
+        raise nx.NetworkXNotImplemented(
+            "This predictor is for undirected graphs. Use matching_centrality or G.to_undirected()."
+        )
+    instead = "Use matching_centrality or stacked_matching_centrality."
+    refuse_above(MOST_NODES, len(G), "nodes", "This MCMC sampler", instead)
+    ends, rng = read_ebunch(G, ebunch), generator(seed)
+    network = enter(G, {}, use="structure").network
+    each = -(-whole_number(samples, "samples", 1) // _CHAINS)
+    adjacency = np.zeros((len(G), len(G)), dtype=bool)
+    adjacency[tuple(network.links)] = True
+    adjacency |= adjacency.T
+    jobs = [(sampler, adjacency, each, child_seed(rng)) for _ in range(_CHAINS)]
+    total = np.mean(run_jobs(_chain, jobs, "Sampling", n_jobs, progress), axis=0)
+    np.fill_diagonal(total, 0)
+
+    def scorer(i: Array, j: Array) -> Array:
+        return total[tuple(network.numbers(i, j))] * network.pairs.allowed(i, j)
+
+    return scored(network, requested(network, ends), scorer)
+
+
+def hierarchical_random_graph(
+    G: nx.Graph,
+    ebunch: PairList | None = None,
+    *,
+    samples: int = 400,
+    seed: Seed = 0,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Iterator[Scored]:
+    """Yield link probabilities averaged over `samples` dendrograms, drawn by their likelihood.
+
+    The method is that of Clauset, Moore and Newman (2008).
+
+    Raises
+    ------
+    NetworkXNotImplemented
+        If `G` is directed.
+    TooLargeError
+        Above 500 nodes.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> G = nx.barbell_graph(4, 0)
+    >>> G.remove_edge(0, 1)
+    >>> nx_mc.top_links(G, 1, predictor=nx_mc.hierarchical_random_graph)[0][:2]
+    (0, 1)
+    """
+    return _average(Dendrogram, G, ebunch, samples, seed, n_jobs, progress)
+
+
+def stochastic_block_model(
+    G: nx.Graph,
+    ebunch: PairList | None = None,
+    *,
+    samples: int = 400,
+    seed: Seed = 0,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Iterator[Scored]:
+    """Yield link reliabilities averaged over `samples` partitions, drawn from their posterior.
+
+    The method is that of Guimerà and Sales-Pardo (2009). Limits are those of
+    `hierarchical_random_graph`.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> G = nx.barbell_graph(5, 0)
+    >>> G.remove_edge(0, 1)
+    >>> nx_mc.top_links(G, 1, predictor=nx_mc.stochastic_block_model)[0][:2]
+    (0, 1)
+    """
+    return _average(Blocks, G, ebunch, samples, seed, n_jobs, progress)

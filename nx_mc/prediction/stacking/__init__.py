@@ -1,0 +1,1 @@
+"""The stacked predictor: a learner over the model and the local structure."""

@@ -1,0 +1,45 @@
+"""Bytes to text, as editors and spreadsheets save it."""
+
+import codecs
+
+from nx_mc.support.errors import InputError, warn
+
+_PROBE = 4096
+
+
+def _marked_encoding(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    head = raw[:_PROBE]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and not min(even, odd):
+        return "utf-16-be" if even else "utf-16-le"
+    return "utf-8"
+
+
+def decode(raw: bytes, what: str, encoding: str | None = None) -> str:
+    """UTF-8, -16 or -32; failing those Windows-1252, with a warning. Lines end in a line feed."""
+    chosen = encoding or _marked_encoding(raw)
+    try:
+        text = raw.decode(chosen)
+    except LookupError:
+        raise InputError(f"{encoding!r} is not the name of an encoding, as 'cp1250' is.") from None
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        line, guess = raw.count(b"\n", 0, start) + 1, raw.decode("cp1252", "replace")
+        if encoding or chosen != "utf-8" or "\ufffd" in guess or "\0" in guess:
+            raise InputError(
+                f"{what} is binary, truncated or not valid {chosen}, at line {line}. Save it as "
+                "UTF-8 text."
+            ) from None
+        text = guess
+        warn(
+            f"{what} is not UTF-8, so it was read as Windows-1252: line {line} has "
+            f"{text[max(start - 10, 0) : start + 10].strip()!r}. If garbled, save it as UTF-8."
+        )
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{what} is binary, not text (line {line}). Save it as UTF-8 text.")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,66 @@
+"""Single values as users have them: blanks, dates and durations."""
+
+import datetime
+import re
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+# "None" is not here: it is a usual name for a category.
+_MISSING = {
+    "",
+    "NA",
+    "na",
+    "N/A",
+    "n/a",
+    "#N/A",
+    "<NA>",
+    "NaN",
+    "nan",
+    "NAN",
+    "null",
+    "NULL",
+    "NaT",
+}
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
+_EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
+_DAY = datetime.timedelta(days=1)
+
+
+def is_null(value: Any) -> bool:
+    """Whether this is None, or the NaN, NA or NaT of any library."""
+    if isinstance(value, Real | Decimal | np.datetime64):
+        return bool(value != value)
+    return value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant")
+
+
+def is_missing(value: Any) -> bool:
+    """As `is_null`, or text that spells it."""
+    return value.strip() in _MISSING if isinstance(value, str) else is_null(value)
+
+
+def days(value: Any) -> float | None:
+    """A duration in days, or a date in days since 1970 (UTC if it has no zone); else None."""
+    if isinstance(value, str) and _ISO_DATE.fullmatch(value.strip()):
+        try:
+            value = datetime.datetime.fromisoformat(value.strip())
+        except ValueError:
+            return None
+    if type(value).__name__ == "Period":
+        value = value.to_timestamp()
+    if isinstance(value, np.datetime64):
+        value = value.astype("datetime64[us]") - np.datetime64(0, "us")
+    if isinstance(value, np.timedelta64):
+        return float(value.astype("timedelta64[us]") / np.timedelta64(1, "D"))
+    if isinstance(value, datetime.datetime):
+        value = (value if value.tzinfo else value.replace(tzinfo=datetime.UTC)) - _EPOCH
+    elif isinstance(value, datetime.date):
+        value = value - _EPOCH.date()
+    return value / _DAY if isinstance(value, datetime.timedelta) else None
+
+
+def is_table(value: Any) -> bool:
+    """Whether this is a pandas DataFrame, without importing pandas."""
+    return hasattr(value, "columns") and hasattr(value, "iloc")
