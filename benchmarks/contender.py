@@ -14,10 +14,11 @@ from typing import Any
 
 import numpy as np
 
+EFFORTS = ("quick", "thorough")
 Work = Callable[[], list[float]]
 
 
-def graph_tool(n: int, train: Any, pairs: Any, folder: Path) -> Work:
+def graph_tool(n: int, train: Any, pairs: Any) -> Work:
     """2,000 sweeps of burn-in, then 40 samples 30 sweeps apart."""
     import graph_tool as gt
     from graph_tool.inference import MeasuredBlockState
@@ -41,19 +42,22 @@ def graph_tool(n: int, train: Any, pairs: Any, folder: Path) -> Work:
     return work
 
 
-def pecanpy(n: int, train: Any, pairs: Any, folder: Path) -> Work:
-    """node2vec: 128 dimensions, 10 walks of 80, 2 workers, scored by cosine."""
-    from pecanpy import pecanpy as library
+def prone(n: int, train: Any, pairs: Any, dim: int) -> Work:
+    """On the adjacency matrix plus the identity, compiled beforehand, scored by cosine."""
+    from nodevectors import ProNE
+    from scipy import sparse
 
-    np.savetxt(folder / "train.edg", train, fmt="%d", delimiter="\t")
-    graph = library.SparseOTF(p=1, q=1, workers=2)
-    graph.read_edg(str(folder / "train.edg"), weighted=False, directed=False)
+    def embed(A: Any, dim: int) -> Any:
+        return ProNE(n_components=dim, verbose=False).fit_transform(A)
+
+    A = sparse.coo_matrix((np.ones(len(train)), tuple(train.T)), (n, n))
+    A = sparse.csr_matrix(A + A.T + sparse.identity(n))
+    embed(A[:300][:, :300], 8)
 
     def work() -> list[float]:
-        X = np.zeros((n, 128))
-        embedding = graph.embed(dim=128, num_walks=10, walk_length=80)
-        X[list(map(int, graph.nodes))] = embedding / np.linalg.norm(embedding, axis=1)[:, None]
-        return list((X[pairs[:, 0]] * X[pairs[:, 1]]).sum(axis=1))
+        X = embed(A, dim)
+        X /= np.linalg.norm(X, axis=1)[:, None] + 1e-12
+        return (X[pairs[:, 0]] * X[pairs[:, 1]]).sum(axis=1).tolist()  # type: ignore[no-any-return]
 
     return work
 
@@ -66,8 +70,22 @@ def on_networkx(name: str, n: int, train: Any, pairs: Any) -> Work:
     G, ebunch = nx.empty_graph(n), pairs.tolist()
     G.add_edges_from(zip(*train.T.tolist(), strict=True))
 
-    def model(G: nx.Graph, ebunch: Any) -> Any:
-        fitted = nx_mc.fit(G, sampled=False if name == "exact" else None)
+    options: dict[str, Any] = {"effort": name.split()[-1]} if name.endswith(EFFORTS) else {}
+    if name == "exact":
+        options = {"sampled": False}
+    if name == "everything":  # a count, a term of each sort and two covariates, all at random
+        rng = np.random.default_rng(0)
+        for node, (a, b) in enumerate(rng.normal(size=(n, 2)).tolist()):
+            G.nodes[node].update(a=a, b=b)
+        for (*_, data), count in zip(
+            G.edges(data=True), rng.geometric(0.5, len(train)).tolist(), strict=True
+        ):
+            data["count"] = count
+        terms = {"a": nx_mc.Difference("a"), "b": nx_mc.Source("b")}
+        options = {"weight": "count", "terms": terms, "covariates": ["a", "b"]}
+
+    def model(G: nx.Graph, ebunch: Any, **options: Any) -> Any:
+        fitted = nx_mc.fit(G, **options)
         FITTED.append(fitted)
         return nx_mc.matching_centrality(G, ebunch, model=fitted)
 
@@ -75,7 +93,9 @@ def on_networkx(name: str, n: int, train: Any, pairs: Any) -> Work:
         "networkx": nx.resource_allocation_index,
         "stacked": nx_mc.stacked_matching_centrality,
     }
-    return lambda: [score for *_, score in others.get(name, model)(G, ebunch)]
+    predictor = others.get(name.split()[0], model)
+    nx_mc.top_links(nx.path_graph(4), 1)  # so that, as for the peers, imports are not timed
+    return lambda: [score for *_, score in predictor(G, ebunch, **options)]
 
 
 FITTED: list[Any] = []
@@ -91,12 +111,15 @@ def peak_megabytes() -> float:
 if __name__ == "__main__":
     name, folder = sys.argv[1], Path(sys.argv[2])
     train, pairs = np.load(folder / "train.npy"), np.load(folder / "pairs.npy")
-    n, peers = int(sys.argv[3]), {"graph-tool": graph_tool, "pecanpy": pecanpy}
-    work = (
-        peers[name](n, train, pairs, folder)
-        if name in peers
-        else on_networkx(name, n, train, pairs)
-    )
+    n = int(sys.argv[3])
+    if name.startswith("ProNE"):
+        work = prone(n, train, pairs, int(name.split()[1]))
+    else:
+        work = (
+            graph_tool(n, train, pairs)
+            if name == "graph-tool"
+            else on_networkx(name, n, train, pairs)
+        )
     began = time.perf_counter()
     scores = work()
     result = {

@@ -1,8 +1,9 @@
-"""Time, peak memory and held-out AUC beside graph-tool, PecanPy and NetworkX, in one run.
+"""Time, peak memory and held-out AUC beside ProNE, graph-tool and NetworkX, in one run.
 
-GRAPH_TOOL_PYTHON and PECANPY_PYTHON name interpreters that have those libraries; a peer whose
-variable is unset is skipped. A number as a name means a simulated graph of that many nodes.
-With --repeats, each row is the run of median time.
+PRONE_PYTHON, GRAPH_TOOL_PYTHON and RELEASED_PYTHON name interpreters that have `nodevectors`,
+graph-tool and an earlier nx_mc; a contender whose variable is unset is skipped. A number as a name
+means a simulated graph of that many nodes. With --repeats, each row is the run of median time.
+--save names a picture of AUC against time.
 """
 
 import json
@@ -21,17 +22,20 @@ from networks import load
 from scipy.spatial import KDTree
 from sklearn.metrics import roc_auc_score
 
+LARGE = ["model", "model quick", "model thorough", "released", "ProNE 128", "ProNE 32", "networkx"]
 CONTENDERS = {
-    "karate": ["model"],
-    "terrorists_911": ["model", "graph-tool", "networkx"],
-    "usair": ["model", "graph-tool", "networkx"],
-    "facebook": ["model", "exact", "stacked", "networkx"],
-    "pubmed": ["model", "stacked", "networkx"],
-    "astroph": ["model", "stacked", "pecanpy", "networkx"],
-    "10000": ["model", "networkx"],
-    "100000": ["model", "networkx"],
+    "terrorists_911": ["model", "released", "graph-tool"],
+    "usair": ["model", "released", "graph-tool"],
+    "astroph": [*LARGE, "stacked quick", "stacked"],
+    "gowalla": [name for name in LARGE if name != "model thorough"],
+    "10000": ["model", "everything"],
+    "100000": ["model", "everything"],
 }
-PYTHONS = {"graph-tool": "GRAPH_TOOL_PYTHON", "pecanpy": "PECANPY_PYTHON"}
+PYTHONS = {
+    "graph-tool": "GRAPH_TOOL_PYTHON",
+    "ProNE": "PRONE_PYTHON",
+    "released": "RELEASED_PYTHON",
+}
 NEAREST, RANDOM_SHARE = 50, 0.05
 
 
@@ -79,30 +83,53 @@ def run(python: str, contender: str, folder: str, n: int) -> dict[str, Any]:
     return dict(json.loads(Path(folder, "result.json").read_text()))
 
 
+def draw(points: dict[str, dict[str, tuple[float, float]]], path: Path) -> None:
+    import matplotlib.pyplot as plt
+
+    shown = {name: found for name, found in points.items() if "ProNE 128" in found}
+    figure, axes = plt.subplots(
+        1, len(shown), figsize=(10, 3.8), squeeze=False, layout="constrained"
+    )
+    for ax, (name, found) in zip(axes[0], shown.items(), strict=True):
+        for contender, point in found.items():
+            ours = contender.startswith(("model", "stacked"))
+            ax.scatter(point[0], point[1], color="#0072B2" if ours else "#999999")
+            drop = -11 if contender in ("model quick", "released", "networkx") else 5
+            ax.annotate(
+                contender, point, xytext=(0, drop), textcoords="offset points", size=8, ha="center"
+            )
+        ax.set(title=name, xscale="log", xlabel="Seconds", ylabel="Held-out AUC")
+        ax.margins(0.12)
+    figure.savefig(path, dpi=90)
+
+
 if __name__ == "__main__":
     options = arguments(__doc__, list(CONTENDERS), repeats=1)
     header(
         "Network", "Contender", "Seconds", "Time / model's", "Peak MB", "AUC", "Expected / observed"
     )
+    points: dict[str, dict[str, tuple[float, float]]] = {}
     for name in options.only:
         with tempfile.TemporaryDirectory() as folder:
             n, labels = write_split(options.data, name, Path(folder))
             ours = None
-            for contender in CONTENDERS.get(name, ["model"]):
-                python = (
-                    os.environ.get(PYTHONS[contender]) if contender in PYTHONS else sys.executable
-                )
+            for contender in CONTENDERS.get(name, ["model", "released"]):
+                variable = PYTHONS.get(contender.split()[0])
+                python = os.environ.get(variable) if variable else sys.executable
                 if python is None:
                     continue
                 runs = [run(python, contender, folder, n) for _ in range(options.repeats)]
                 result = sorted(runs, key=itemgetter("seconds"))[len(runs) // 2]
-                ours = ours or result["seconds"]
+                ours, auc = ours or result["seconds"], roc_auc_score(labels, result["scores"])
+                points.setdefault(name, {})[contender] = result["seconds"], auc
                 row(
                     name,
                     contender,
                     f"{result['seconds']:.3g}",
                     f"{result['seconds'] / ours:.3g}",
                     f"{result['megabytes']:.0f}",
-                    f"{roc_auc_score(labels, result['scores']):.3f}",
+                    f"{auc:.4f}",
                     f"{result['calibration']:.2f}" if "calibration" in result else "",
                 )
+    if options.save:
+        draw(points, options.save)

@@ -1,7 +1,9 @@
 """The matching-centrality model of Rohr, Naisbit, Mazza and Bersier, for NetworkX graphs."""
 
 from nx_mc.attributes.phylogenetic import Phylogenetic
+from nx_mc.attributes.similarity import Similarity
 from nx_mc.attributes.spatial import Spatial
+from nx_mc.attributes.terms import Difference, Same, Source, Target
 from nx_mc.drawing.evaluation import draw_comparison, draw_forecast
 from nx_mc.drawing.matrix import draw_matrix
 from nx_mc.drawing.space import draw_dendrogram, draw_traits
@@ -43,6 +45,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Comparison",
     "ConvergenceWarning",
+    "Difference",
     "Forecast",
     "ForecastValidation",
     "GoodnessOfFit",
@@ -53,8 +56,12 @@ __all__ = [
     "Model",
     "Phylogenetic",
     "Regression",
+    "Same",
+    "Similarity",
+    "Source",
     "Spatial",
     "StoredFitError",
+    "Target",
     "TooLargeError",
     "TraitRegressions",
     "Traits",

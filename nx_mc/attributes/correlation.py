@@ -1,12 +1,15 @@
-"""What spatial and phylogenetic correlation structures have in common."""
+"""What the correlation structures have in common."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from nx_mc.support.arguments import Array, Records
 from nx_mc.support.errors import InputError
+
+T = TypeVar("T")
 
 
 class Layout(ABC):
@@ -19,7 +22,11 @@ class Layout(ABC):
     free_share: bool
 
     @abstractmethod
-    def distance(self, rows: Array, cols: Array) -> Array: ...
+    def pair_distance(self, u: Array, v: Array) -> Array:
+        """Between the nodes of each pair; `u` and `v` are broadcast."""
+
+    def distance(self, rows: Array, cols: Array) -> Array:
+        return self.pair_distance(rows[:, None], cols)
 
     @abstractmethod
     def similarity(self, rows: Array, cols: Array, scale: float) -> Array:
@@ -47,9 +54,27 @@ class Correlation(ABC):
     def _layout(self, records: Records) -> Layout: ...
 
 
-def require_correlation(correlation: Any) -> None:
-    if correlation is not None and not isinstance(correlation, Correlation):
+Correlations: TypeAlias = Correlation | Sequence[Correlation] | None
+
+
+def correlation_list(correlation: Any) -> list[Correlation]:
+    listed = list(correlation) if isinstance(correlation, list | tuple) else [correlation]
+    for item in listed:
+        if item is not None and not isinstance(item, Correlation):
+            raise InputError(
+                "correlation must be Spatial('x', 'y'), Phylogenetic(tree), Similarity(table) or "
+                f"a list of those, not {type(item).__name__}."
+            )
+    return [item for item in listed if item is not None]
+
+
+def covering(correlations: Sequence[Correlation], records: Records) -> list[Correlation]:
+    return [correlation for correlation in correlations if correlation._covers(records)]
+
+
+def single(correlations: Sequence[T], use: str) -> T | None:
+    if len(correlations) > 1:
         raise InputError(
-            "correlation must be None, Spatial('x', 'y') or Phylogenetic(tree), not "
-            f"{type(correlation).__name__}."
+            f"{use} takes one correlation for a set of nodes. Pass them one at a time."
         )
+    return correlations[0] if correlations else None

@@ -1,4 +1,4 @@
-"""The attributes of a set of nodes, prepared for the learners."""
+"""The attributes of a set of nodes, and the kernels that say how alike two nodes are."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial.distance import cdist
-from scipy.stats import skew
-from sklearn.preprocessing import normalize
 
-from nx_mc.attributes.correlation import Correlation, Layout
+from nx_mc.attributes.correlation import Correlation, Layout, covering, single
 from nx_mc.attributes.covariates import Categories, Covariate, Numbers, Vectors, read_covariate
+from nx_mc.attributes.sides import check_present, chosen_roles, held_by, role_records
+from nx_mc.network.network import Network
+from nx_mc.network.pairs import ROLES, SOURCES
 from nx_mc.support.arguments import Array, Node, Records
 from nx_mc.support.errors import warn
 
@@ -29,6 +29,21 @@ def impute(values: Array, known: Array) -> Array:
     absent = np.isnan(values)
     means = np.nansum(values[known], axis=0) / np.maximum((~absent[known]).sum(axis=0), 1)
     return np.where(absent, means, values)
+
+
+def skew(values: Array) -> float:
+    centred = values - values.mean()
+    return float(np.mean(centred**3) / (np.mean(centred**2) ** 1.5 or 1))
+
+
+def unit_rows(matrix: sparse.csr_array) -> sparse.csr_array:
+    norms = np.sqrt(matrix.multiply(matrix) @ np.ones(matrix.shape[1]))
+    return sparse.csr_array(sparse.diags(1 / np.where(norms > 0, norms, 1)) @ matrix)
+
+
+def _distances(a: Array, b: Array) -> Array:
+    squares = np.square(a).sum(axis=1)[:, None] + np.square(b).sum(axis=1) - 2 * a @ b.T
+    return np.sqrt(np.maximum(squares, 0))
 
 
 def _evened(values: Array, known: Array) -> Array:
@@ -53,16 +68,45 @@ class Attributes:
     nodes: list[Node]
     known: Array
     covariates: Sequence[Covariate]
-    layout: Layout | None
+    layouts: Sequence[Layout]
 
     @classmethod
     def read(
-        cls, records: Records, known: int, names: Sequence[Any], correlation: Correlation | None
+        cls, records: Records, known: int, names: Sequence[Any], correlations: Sequence[Correlation]
     ) -> "Attributes":
         """The first `known` records are those of fitted nodes."""
         covariates = [read_covariate(records, name) for name in names]
-        layout = None if correlation is None else correlation._layout(records)
-        return cls(list(records), np.arange(known), covariates, layout)
+        layouts = [correlation._layout(records) for correlation in correlations]
+        return cls(list(records), np.arange(known), covariates, layouts)
+
+    @classmethod
+    def by_role(
+        cls,
+        network: Network,
+        known: tuple[int, int],
+        everyone: Records,
+        names: Sequence[Any],
+        correlations: Sequence[Correlation],
+    ) -> dict[int, "Attributes"]:
+        """For every role. Each side of a bipartite graph takes the attributes that it has."""
+        check_present(everyone, names, correlations)
+        if network.kind != "bipartite":
+            own = cls.read(
+                role_records(everyone, network, SOURCES), known[SOURCES], names, correlations
+            )
+            return dict.fromkeys(chosen_roles(network, None), own)
+        found = {}
+        for role in ROLES:
+            records = role_records(everyone, network, role)
+            found[role] = cls.read(
+                records, known[role], held_by(records, names), covering(correlations, records)
+            )
+        return found
+
+    @property
+    def layout(self) -> Layout | None:
+        """For methods that take just one."""
+        return single(self.layouts, "regressor='gls'")
 
     @property
     def new(self) -> Array:
@@ -84,8 +128,8 @@ class Attributes:
             elif len(covariate.keys):  # by its largest entry, as one unseen word is ordinary
                 largest = abs(covariate.values).max(axis=1).toarray().reshape(-1, 1)
                 self._warn_if_far(np.where(covariate.missing[:, None], np.nan, largest), name)
-        if self.layout is not None and self.layout.parameter == "range":
-            points = self.layout.features(self.known)
+        for layout in (layout for layout in self.layouts if layout.parameter == "range"):
+            points = layout.features(self.known)
             self._warn(np.isnan(points.sum(axis=1)), "are missing coordinates, which are imputed")
             self._warn_if_far(points, "the coordinates")
 
@@ -121,9 +165,7 @@ class Attributes:
     @cached_property
     def table(self) -> Array:
         """The narrow covariates in their own units, and the layout's features."""
-        placed = (
-            [] if self.layout is None else [impute(self.layout.features(self.known), self.known)]
-        )
+        placed = [impute(layout.features(self.known), self.known) for layout in self.layouts]
         return np.hstack([np.empty((len(self.nodes), 0)), *self._blocks[0], *placed])
 
     @property
@@ -144,44 +186,45 @@ class Attributes:
         return blocks
 
     @cached_property
-    def _directions(self) -> list[sparse.csr_array]:
+    def directions(self) -> list[sparse.csr_array]:
         """The wide covariates as unit vectors, rare entries weighing more (tf-idf)."""
         directions = []
         for block in self.wide:
             used = np.bincount(block[self.known].indices, minlength=block.shape[1])
             rarity = np.log((2 + len(self.known)) / (1 + used))
-            directions.append(sparse.csr_array(normalize(block @ sparse.diags(rarity))))
+            directions.append(unit_rows(block @ sparse.diags(rarity)))
         return directions
 
     @cached_property
-    def _ranges(self) -> list[float]:
-        if self.layout is None or self.layout.parameter != "range":
-            return [1.0] * (self.layout is not None)
+    def _scaled_layouts(self) -> list[tuple[Layout, float]]:
+        """Each layout with its scale; a spatial one comes with a local and a regional range."""
+        found = [(layout, 1.0) for layout in self.layouts if layout.parameter != "range"]
         some = self.known[:: -(-len(self.known) // _PLACE_SAMPLE)]
-        distances = self.layout.distance(some, some)
-        distances = distances[np.isfinite(distances) & (distances > 0)]
-        return np.quantile(distances, _PLACE_QUANTILES).tolist() if len(distances) else []
+        for layout in (layout for layout in self.layouts if layout.parameter == "range"):
+            distances = layout.distance(some, some)
+            distances = distances[np.isfinite(distances) & (distances > 0)]
+            if len(distances):
+                found += [(layout, r) for r in np.quantile(distances, _PLACE_QUANTILES).tolist()]
+        return found
 
-    def similarities(self, rows: Array, cols: Array) -> list[Array]:
-        """Kernels that are 1 between twins: each wide covariate, all narrow ones, the layout."""
-        kernels = [(block[rows] @ block[cols].T).toarray() for block in self._directions]
+    def similarities(self, rows: Array, cols: Array, wide: bool = True) -> list[Array]:
+        """Kernels that are 1 between twins: each wide covariate, all narrow ones, the layouts."""
+        kernels = [(block[rows] @ block[cols].T).toarray() for block in self.directions if wide]
         if blocks := self._standardised:
-            X = np.hstack(blocks) / len(blocks) ** 0.5
-            kernels.append(_matern(cdist(X[rows], X[cols])))
-        if self.layout is not None:
-            kernels += [self.layout.similarity(rows, cols, scale) for scale in self._ranges]
-        return kernels
+            a, b = (np.hstack([x[at] for x in blocks]) / len(blocks) ** 0.5 for at in (rows, cols))
+            kernels.append(_matern(_distances(a, b)))
+        return kernels + [layout.similarity(rows, cols, r) for layout, r in self._scaled_layouts]
 
     def likeness(self, rows: Array, cols: Array) -> Array:
         """The mean of the `similarities`, from 0 to 1."""
         return np.maximum(np.mean(self.similarities(rows, cols), axis=0), 0)
 
-    def kernels(self, rows: Array, cols: Array) -> list[Array]:
+    def kernels(self, rows: Array, cols: Array, wide: bool = True) -> list[Array]:
         """`similarities`, then linear and smoother ones, of each covariate if they are few."""
-        kernels = self.similarities(rows, cols)
+        kernels = self.similarities(rows, cols, wide)
         if blocks := self._standardised:
-            X = np.hstack(blocks) / len(blocks) ** 0.5
-            kernels += [X[rows] @ X[cols].T, _matern(cdist(X[rows], X[cols]) / 3)]
+            a, b = (np.hstack([x[at] for x in blocks]) / len(blocks) ** 0.5 for at in (rows, cols))
+            kernels += [a @ b.T, _matern(_distances(a, b) / 3)]
             if 1 < len(blocks) <= _WIDE:
-                kernels += [_matern(cdist(block[rows], block[cols]) / 2) for block in blocks]
+                kernels += [_matern(_distances(block[rows], block[cols]) / 2) for block in blocks]
         return kernels

@@ -1,10 +1,8 @@
 """Correlation by shared descent, with Pagel's lambda."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import reduce
-from numbers import Real
+from functools import cached_property, reduce
 from typing import Any
 
 import networkx as nx
@@ -16,7 +14,7 @@ from nx_mc.attributes.newick import read_trees
 from nx_mc.attributes.trees import Tree, read_graph
 from nx_mc.support.arguments import Array, Node, Records, unknown_attribute
 from nx_mc.support.errors import InputError, warn
-from nx_mc.support.values import is_missing
+from nx_mc.support.values import is_missing, spelling
 
 _MEAN_CELLS = 2**24  # up to this size, the mean over several trees is worked out once
 _LANDMARKS = 32  # relatives whose kinship places a node
@@ -37,26 +35,33 @@ class _Tips(Layout):
         root = forks.min() if len(forks) else 0.0
         self.forks, self.depth = forks - root, tree.depth[vertices] - root
 
-    def _shared(self, rows: Array, cols: Array) -> Array:
+    @cached_property
+    def _least_forks(self) -> Array:
+        """Row k has the least of each run of 2^k forks, so any range takes two look-ups."""
+        rows, span = [np.append(self.forks, 0)], 1
+        while 2 * span <= len(self.forks):
+            rows.append(np.minimum(rows[-1], np.roll(rows[-1], -span)))
+            span *= 2
+        return np.stack(rows)
+
+    def _shared(self, u: Array, v: Array) -> Array:
         """The length of the path from the root that two different nodes have in common."""
-        shared = np.empty((len(rows), len(cols)))
-        for row, place in zip(shared, self.place[rows], strict=True):
-            before = np.minimum.accumulate(self.forks[:place][::-1])[::-1]
-            after = np.minimum.accumulate(self.forks[place:])
-            row[:] = np.concatenate([before, [0], after])[self.place[cols]]
-        return shared
+        a, b = self.place[u], self.place[v]
+        low, length = np.minimum(a, b), np.maximum(np.abs(a - b), 1)
+        level = np.frexp(length)[1] - 1
+        table = self._least_forks
+        return np.minimum(table[level, low], table[level, low + length - (1 << level)])
 
     def similarity(self, rows: Array, cols: Array, scale: float) -> Array:
-        shared = self._shared(rows, cols)
+        shared = self._shared(rows[:, None], cols)
         depths = np.sqrt(np.outer(self.depth[rows], self.depth[cols]))
         np.divide(shared, depths, out=shared, where=depths > 0)
         shared[rows[:, None] == cols] = 1
         return shared
 
-    def distance(self, rows: Array, cols: Array) -> Array:
+    def pair_distance(self, u: Array, v: Array) -> Array:
         """The length of the path between the nodes."""
-        length = self.depth[rows, None] + self.depth[cols] - 2 * self._shared(rows, cols)
-        return np.where(rows[:, None] == cols, 0, length)
+        return np.where(u == v, 0, self.depth[u] + self.depth[v] - 2 * self._shared(u, v))
 
     def features(self, known: Array) -> Array:
         ordered = known[np.argsort(self.place[known])]
@@ -80,16 +85,8 @@ class _Forest(_Tips):
             self.trees
         )
 
-    def distance(self, rows: Array, cols: Array) -> Array:
-        return reduce(np.add, (tree.distance(rows, cols) for tree in self.trees)) / len(self.trees)
-
-
-def _spelling(label: Any) -> str:
-    if isinstance(label, Real) and float(label).is_integer():
-        return str(int(float(label)))
-    if isinstance(label, str) and re.fullmatch(r"\d+\.0", label):
-        return label[:-2]
-    return " ".join(str(label).replace("_", " ").split())
+    def pair_distance(self, u: Array, v: Array) -> Array:
+        return reduce(np.add, (tree.pair_distance(u, v) for tree in self.trees)) / len(self.trees)
 
 
 def _taxonomy(records: Records, ranks: list[Any]) -> Tree:
@@ -137,7 +134,7 @@ class Phylogenetic(Correlation):
             warn(f"Correlations and distances are the means over {len(self._trees)} trees.")
         self._spellings: dict[str, list[Any]] = {}
         for label in self._tree.vertices:
-            self._spellings.setdefault(_spelling(label), []).append(label)
+            self._spellings.setdefault(spelling(label), []).append(label)
 
     @staticmethod
     def from_taxonomy(ranks: Iterable[Any]) -> "Phylogenetic":
@@ -149,7 +146,7 @@ class Phylogenetic(Correlation):
         return f"Phylogenetic({trees} with {len(self._tree.vertices)} labels)"
 
     def _tip(self, node: Node) -> Any:
-        labels = [node] if node in self._tree.vertices else self._spellings.get(_spelling(node), [])
+        labels = [node] if node in self._tree.vertices else self._spellings.get(spelling(node), [])
         if len(labels) > 1:
             raise InputError(f"The duplicate tips {labels} all match node {node!r}. Keep one.")
         return labels[0] if labels else None

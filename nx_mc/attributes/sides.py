@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from nx_mc.attributes.correlation import Correlation
+from nx_mc.attributes.correlation import Correlation, covering
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import SOURCES, TARGETS
 from nx_mc.network.variant import side_label
@@ -41,34 +41,57 @@ def role_records(everyone: Records, network: Network, role: int) -> Records:
     return {node: everyone[node] for node in network.labels(network.members[role])}
 
 
+def check_present(
+    everyone: Records, names: Sequence[Any], correlations: Sequence[Correlation]
+) -> None:
+    """Refuse an attribute or a correlation that applies to no node."""
+    for name in names:
+        if not any(name in data for data in everyone.values()):
+            raise unknown_attribute(everyone.values(), name)
+    for correlation in correlations:
+        if not correlation._covers(everyone):
+            correlation._layout(everyone)  # raises, naming the attribute or the nodes
+
+
+def held_by(records: Records, names: Sequence[Any]) -> list[Any]:
+    """The attributes that any of these nodes has a value for."""
+    return [name for name in names if not all(is_missing(d.get(name)) for d in records.values())]
+
+
+def own_attributes(
+    network: Network, records: Records, names: Sequence[Any], correlations: Sequence[Correlation]
+) -> tuple[list[Any], list[Correlation]]:
+    """Those that apply to the nodes of one role: each side of a bipartite graph has its own."""
+    own = held_by(records, names), covering(correlations, records)
+    return own if network.kind == "bipartite" and any(own) else (list(names), list(correlations))
+
+
 def described_roles(
     everyone: Records,
     network: Network,
     side: Any,
     names: Sequence[Any],
-    correlation: Correlation | None,
+    correlations: Sequence[Correlation],
 ) -> list[int]:
     """As `chosen_roles`, but by default just the sides of a bipartite graph that have the data."""
     roles = chosen_roles(network, side)
     if network.kind != "bipartite" or not is_null(side):
         return roles
-    for name in names:
-        if not any(name in data for data in everyone.values()):
-            raise unknown_attribute(everyone.values(), name)
+    check_present(everyone, names, correlations)
 
     def described(role: int) -> bool:
         records = role_records(everyone, network, role)
-        blank = any(all(is_missing(d.get(name)) for d in records.values()) for name in names)
-        return not blank and (correlation is None or correlation._covers(records))
+        return len(held_by(records, names)) == len(names) and (
+            not correlations or bool(covering(correlations, records))
+        )
 
-    if found := list(filter(described, roles)):
+    def partly(role: int) -> bool:
+        records = role_records(everyone, network, role)
+        return bool(held_by(records, names) or covering(correlations, records))
+
+    if found := list(filter(described, roles)) or list(filter(partly, roles)):
         return found
-    if correlation is not None and not correlation._covers(everyone):
-        correlation._layout(everyone)  # raises, naming the attribute or the nodes
-    raise InputError(
-        "Neither side of the graph has all of the covariates and the correlation's data. Use "
-        "those of one side at a time."
-    )
+    raise InputError("No node has a value for the covariates. Check the attributes.")
 
 
 def one_role(roles: list[int]) -> int:
@@ -78,13 +101,13 @@ def one_role(roles: list[int]) -> int:
 
 
 def described_count(
-    everyone: Records, names: Sequence[Any], correlation: Correlation | None
+    everyone: Records, names: Sequence[Any], correlations: Sequence[Correlation]
 ) -> int:
     """At least how many nodes an analysis will hold, so that a limit can precede the fit."""
     nodes = [
         data
         for node, data in everyone.items()
         if not any(is_missing(data.get(name)) for name in names)
-        and (correlation is None or correlation._covers({node: data}))
+        and (not correlations or covering(correlations, {node: data}))
     ]
     return min(Counter(side_label(data.get("bipartite")) for data in nodes).values(), default=0)

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from nx_mc.attributes.correlation import Correlation, Layout
 from nx_mc.attributes.covariates import read_numbers
@@ -28,14 +27,14 @@ class _Points(Layout):
         distinct = np.unique(np.round(placed / self.resolution) + 0.0, axis=0)
         self.free_share = nugget or len(distinct) < len(placed)
 
-    def distance(self, rows: Array, cols: Array) -> Array:
+    def pair_distance(self, u: Array, v: Array) -> Array:
         """A node without coordinates is infinitely far from the others."""
-        distance = cdist(self.points[rows], self.points[cols])
+        distance = np.sqrt(sum(np.square(axis[u] - axis[v]) for axis in self.points.T))
         if self.spherical:
             half_chord = np.minimum(distance / (2 * _EARTH_RADIUS_KM), 1)
             distance = 2 * _EARTH_RADIUS_KM * np.arcsin(half_chord)
         distance[np.isnan(distance)] = np.inf
-        distance[rows[:, None] == cols] = 0
+        distance[u == v] = 0
         return distance
 
     def similarity(self, rows: Array, cols: Array, scale: float) -> Array:

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 from scipy.special import stdtr
 
-from nx_mc.attributes.correlation import Correlation, require_correlation
+from nx_mc.attributes.correlation import Correlation, Correlations, correlation_list
 from nx_mc.attributes.covariates import attribute_names
 from nx_mc.attributes.kernels import Attributes
 from nx_mc.attributes.sides import described_roles, one_role, role_records
@@ -18,8 +18,8 @@ from nx_mc.fitting.options import ModelOptions
 from nx_mc.forecasting.beliefs import Forecaster, check_inputs, check_regressor
 from nx_mc.model.metrics import mean_and_error, rank
 from nx_mc.model.model import MATRIX_CELLS, Model
-from nx_mc.model.state import State
 from nx_mc.network.network import Network
+from nx_mc.network.pairs import oriented
 from nx_mc.support.arguments import (
     Array,
     Names,
@@ -30,14 +30,18 @@ from nx_mc.support.arguments import (
     require_graph,
     whole_number,
 )
-from nx_mc.support.batches import thinned
+from nx_mc.support.batches import cuts, thinned
 from nx_mc.support.errors import InputError, refuse_above
-from nx_mc.support.runtime import run_jobs
+from nx_mc.support.runtime import run_jobs, serial_libraries
 from nx_mc.support.tables import Table, Tabular
 from nx_mc.traits.regression import role_trait_names
 
 _LEVEL = 0.05
 _LEAST_NODES = 3  # left after a group is removed
+_MOST_GROUPS = 100
+_SMALL_GRAPH = 500  # nodes; up to this many, and `_MOST_GROUPS` to be forecast, each goes singly
+_FOLDS = 5  # otherwise so many groups go, of a tenth of the nodes at most
+_FOLD_CELLS = 1_000_000  # pairs forecast in such a fold, unless that leaves under 20 nodes
 _LEFT_OUT_NODES = 100  # whose traits are predicted singly; more would barely sharpen r
 
 
@@ -92,16 +96,12 @@ class _Trial:
     estimator: Estimator
     records: Records
     names: list[Any]
-    correlation: Correlation | None
+    correlations: list[Correlation]
     regressor: Any
     roles: list[int]
 
-    def inputs(self, last: Array) -> Attributes:
-        """The attributes, with the nodes in rows `last` as new ones."""
-        nodes = list(self.records)
-        order = np.concatenate([np.setdiff1d(np.arange(len(nodes)), last), last]).astype(int)
-        records = {nodes[row]: self.records[nodes[row]] for row in order}
-        return Attributes.read(records, len(nodes) - len(last), self.names, self.correlation)
+    def attributes(self, network: Network, known: tuple[int, int]) -> dict[int, Attributes]:
+        return Attributes.by_role(network, known, self.records, self.names, self.correlations)
 
     def remove(self, rows: Array, seed: int) -> Array:
         """Fit without these nodes. Each pair of theirs with the rest gives a column of:
@@ -109,29 +109,47 @@ class _Trial:
         the removed node's row, the link, the forecast, the baseline, and the cut-off.
         """
         network, rng = self.network, generator(seed)
-        kept = np.setdiff1d(np.arange(len(network.nodes)), network.members[self.roles[0]][rows])
-        rest = network.subset(kept)
+        removed = network.members[self.roles[0]][rows]
+        kept = np.setdiff1d(np.arange(len(network.nodes)), removed)
+        rest, whole = network.subset(kept), network.subset(np.concatenate([kept, removed]))
         if not len(rest.pairs.observed):  # these nodes held every link
             return np.empty((5, 0))
         state = replace(self.estimator, seed=rng).fit(rest)
+        blind = replace(whole, links=rest.links, weights=None).pairs
+        inputs = self.attributes(whole, rest.pairs.shape)
         forecaster = Forecaster(
-            state, dict.fromkeys(self.roles, self.inputs(rows)), self.regressor, rng, {}
+            state, blind, inputs, self.roles, self.regressor, self.estimator, rng
         )
         cutoff, columns = Model(state).cutoff, []
         for role in self.roles:
-            places = network.place[kept[state.network.members[1 - role]]]
-            own, other = rows[:, None], places[None]
-            cells = (other, own) if role else (own, other)
-            forecast = forecaster.probabilities(role)[:, : len(places)]
-            table = own, network.pairs.linked(*cells), forecast, forecaster.baseline(role), cutoff
-            columns.append(np.stack(np.broadcast_arrays(*table))[:, network.pairs.counted(*cells)])
+            others = np.arange(rest.pairs.shape[1 - role])
+            cells = oriented(role, inputs[role].new[:, None], others[None])
+            forecast = forecaster.probabilities(role)[:, : len(others)]
+            table = (
+                rows[:, None],
+                whole.pairs.linked(*cells),
+                forecast,
+                forecaster.baseline(role),
+                cutoff,
+            )
+            columns.append(np.stack(np.broadcast_arrays(*table))[:, whole.pairs.counted(*cells)])
         return np.hstack(columns)
 
-    def leave_out(self, state: State, inputs: Attributes, row: int, seed: int) -> Array:
-        """A node's constrained traits, predicted from those of all the others."""
-        others = dict.fromkeys(self.roles, replace(inputs, known=np.delete(inputs.known, row)))
-        forecaster = Forecaster(state, others, self.regressor, generator(seed), {})
-        return np.hstack([forecaster.traits(role)[0] for role in self.roles])
+
+def _groups(
+    nodes: int, graph_size: int, group_size: int | None, max_groups: int | None
+) -> tuple[int, int]:
+    """The size of a removed group, and the most groups."""
+    if (
+        group_size is None
+        and max_groups is None
+        and (nodes > _MOST_GROUPS or graph_size > _SMALL_GRAPH)
+    ):
+        return max(1, min(nodes // 10, max(20, _FOLD_CELLS // graph_size))), _FOLDS
+    return (
+        whole_number(1 if group_size is None else group_size, "group_size", 1),
+        whole_number(_MOST_GROUPS if max_groups is None else max_groups, "max_groups", 1),
+    )
 
 
 def _measures(columns: Array) -> dict[str, float]:
@@ -162,12 +180,12 @@ def validate_forecast(
     G: nx.Graph,
     covariates: Names = (),
     *,
-    correlation: Correlation | None = None,
+    correlation: Correlations = None,
     regressor: Any = None,
     side: Hashable = None,
-    group_size: int = 1,
+    group_size: int | None = None,
     seed: Seed = 0,
-    max_groups: int = 100,
+    max_groups: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
     **fit_options: Unpack[ModelOptions],
@@ -175,7 +193,10 @@ def validate_forecast(
     """Remove nodes, refit, and forecast their links with and without their attributes.
 
     Nodes are dealt at random into groups of `group_size` (the paper uses 1 and 4), and up to
-    `max_groups` of those are removed in turn, on `n_jobs` joblib workers. Accuracy is the share
+    `max_groups` of those are removed in turn, on `n_jobs` joblib workers. By default each
+    node goes singly, but if there are over 100 (or the graph has over 500), five larger groups go.
+
+    Accuracy is the share
     of pairs called rightly at each refit's cut-off. Other arguments are those of `forecast`; a
     stored fit lends only its kind and exclusions.
 
@@ -187,19 +208,16 @@ def validate_forecast(
     True
     """
     require_graph(G)
-    require_correlation(correlation)
+    correlations = correlation_list(correlation)
     check_regressor(regressor)
     names, rng = attribute_names(covariates), generator(seed)
     study = enter(G, fit_options, use="structure")
     network, estimator = study.network, study.estimator
-    roles = described_roles(study.records, network, side, names, correlation)
+    roles = described_roles(study.records, network, side, names, correlations)
     records = role_records(
         study.records, network, one_role(roles) if network.kind == "bipartite" else 0
     )
-    size, most = (
-        whole_number(group_size, "group_size", 1),
-        whole_number(max_groups, "max_groups", 1),
-    )
+    size, most = _groups(len(records), len(G), group_size, max_groups)
     if size > len(records) - _LEAST_NODES:
         raise InputError(
             f"Removing {size} of {len(records)} nodes leaves too few. Lower group_size."
@@ -207,23 +225,27 @@ def validate_forecast(
     order = rng.permutation(len(records))[: size * most]
     instead = "Lower group_size or max_groups."
     refuse_above(MATRIX_CELLS, len(order) * len(G), "pairs", "validate_forecast", instead)
-    inputs = Attributes.read(records, len(records), names, correlation)
-    check_inputs(inputs, regressor)
+    trial = _Trial(network, estimator, study.records, names, correlations, regressor, roles)
+    inputs = trial.attributes(network, network.pairs.shape)
+    check_inputs(inputs[roles[0]], regressor)
 
     state = replace(estimator, seed=rng, progress=progress).fit(network)
-    trial = _Trial(network, estimator, records, names, correlation, regressor, roles)
     groups = [np.sort(order[start : start + size]) for start in range(0, len(order), size)]
     jobs: list[tuple[Any, ...]] = [(group, child_seed(rng)) for group in groups]
     removed = run_jobs(trial.remove, jobs, "Removing nodes", n_jobs, progress)
     singles = thinned(order, _LEFT_OUT_NODES, rng)
-    jobs = [(state, inputs, row, child_seed(rng)) for row in singles]
-    predicted = np.array(run_jobs(trial.leave_out, jobs, "Predicting traits", n_jobs, progress))
+    forecaster = Forecaster(state, network.pairs, inputs, roles, regressor, estimator, rng)
+    batches = cuts(len(singles), max(1, len(records) // _LEFT_OUT_NODES))  # at most 1% at a time
+    with serial_libraries():
+        predicted = np.block(
+            [[forecaster.left_out_traits(r, singles[part]) for r in roles] for part in batches]
+        )
 
     fitted = np.hstack([state.traits[role][singles] for role in roles])
     traits = [name for role in roles for name in role_trait_names(state, role)]
     return ForecastValidation(
         records=[
-            {"nodes": tuple(inputs.nodes[row] for row in group), **_measures(columns)}
+            {"nodes": tuple(inputs[roles[0]].nodes[row] for row in group), **_measures(columns)}
             for group, columns in zip(groups, removed, strict=True)
         ],
         **_measures(np.hstack(removed)),

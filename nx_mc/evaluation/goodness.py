@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from nx_mc.fitting.doorway import enter
-from nx_mc.fitting.starts import slot_adjacency
+from nx_mc.fitting.starts import point_adjacency
 from nx_mc.model.model import Model
 from nx_mc.network.pairs import Pairs, encode
 from nx_mc.support.arguments import Array, Seed, child_seed, generator, require_graph, whole_number
@@ -83,7 +83,7 @@ def _statistics(pairs: Pairs, two_sided: bool, sources: Array) -> dict[str, floa
         found["reciprocity"] = routes.multiply(routes.T).sum() / max(A.nnz, 1)
         plain = sparse.csr_array(routes.maximum(routes.T))
     else:
-        routes = plain = slot_adjacency(pairs)
+        routes = plain = point_adjacency(pairs)
     hops = dijkstra(routes, indices=sources, unweighted=True)
     hops = hops[np.isfinite(hops) & (hops > 0)]
     return found | {

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.optimize import minimize
 
 from nx_mc.fitting.adam import Adam
-from nx_mc.fitting.likelihood import NEVER, Likelihood, bernoulli, factors, roles
-from nx_mc.fitting.starts import slot_adjacency, start
+from nx_mc.fitting.laws import NEVER, bernoulli
+from nx_mc.fitting.likelihood import Likelihood, factors, roles
+from nx_mc.fitting.starts import point_adjacency, start
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts
 
@@ -45,7 +46,7 @@ class _Objective:
     penalty: float
 
     def __call__(self, traits: Array, value: bool = True) -> tuple[Array, Array]:
-        loss, gradient = self.likelihood(traits, value)
+        loss, gradient, _ = self.likelihood(traits, value)
         for role in roles(self.likelihood.pairs):
             offset = traits[:, role] - traits[:, role].mean(axis=1, keepdims=True)
             loss += self.penalty * np.square(offset).sum(axis=(1, 2))
@@ -58,18 +59,18 @@ class _Mover:
 
     def __init__(self, likelihood: Likelihood, rng: np.random.Generator) -> None:
         self.pairs, self.rng = likelihood.pairs, rng
-        self.neighbours = slot_adjacency(self.pairs)
+        self.neighbours = point_adjacency(self.pairs)
 
     def sweep(self, traits: Array, temperature: float, penalty: float) -> None:
         sets = roles(self.pairs)
         for own, other in zip(sets, reversed(sets), strict=True):
-            slots = self.rng.permutation(np.arange(own.start, own.stop))
+            points = self.rng.permutation(np.arange(own.start, own.stop))
             most = _MOVE_CELLS // (len(traits) * _PLACES * (other.stop - other.start))
             if self.pairs.symmetric:
-                most = min(most, len(slots) // _UNDIRECTED_BATCHES)
+                most = min(most, len(points) // _UNDIRECTED_BATCHES)
             centre = traits[:, None, own].mean(axis=2, keepdims=True)
-            for part in cuts(len(slots), max(most, 1)):
-                batch = slots[part]
+            for part in cuts(len(points), max(most, 1)):
+                batch = points[part]
                 places = self._places(traits, batch, own)
                 energy = self._settle(places, traits[:, other], batch, own, other)
                 energy += penalty * np.square(places - centre).sum(axis=3)

@@ -2,8 +2,8 @@
 
 Only this module decides which stored fit, kind and exclusions apply to a call:
 
-- A stored fit is *current* while the graph has the nodes, links, direction, self-loops, sides and
-  groups that it was fitted on.
+- A stored fit is *current* while the graph has the nodes, links, direction, self-loops, sides,
+  groups, weights and terms that it was fitted on.
 - A current fit lends its kind and exclusions, wherever the call does not give its own.
 - Its traits are used if the call needs traits and gives no option that shapes a fit.
 - `fit` itself starts afresh.
@@ -11,10 +11,14 @@ Only this module decides which stored fit, kind and exclusions apply to a call:
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import networkx as nx
 
+from nx_mc.attributes.bases import Bases, bases_of
+from nx_mc.attributes.kernels import Attributes
+from nx_mc.attributes.terms import with_terms
 from nx_mc.fitting.estimator import Estimator
 from nx_mc.fitting.lending import completed, structure_of
 from nx_mc.fitting.options import Options
@@ -24,10 +28,12 @@ from nx_mc.model.state import State
 from nx_mc.network.checks import check_labels
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import listed_pairs
-from nx_mc.network.pairs import contains
 from nx_mc.network.reading import Structure, group_labels, read_network
+from nx_mc.network.weights import edge_weights
 from nx_mc.support.arguments import Node, Records, node_list, require_graph
-from nx_mc.support.errors import InputError, StoredFitError
+from nx_mc.support.batches import contains
+from nx_mc.support.errors import InputError, StoredFitError, warn
+from nx_mc.support.runtime import serial_libraries
 
 Use = Literal["traits", "structure", "nothing"]  # what a call takes from a current stored fit
 
@@ -49,14 +55,54 @@ class Study:
 
     network: Network
     records: Records
-    estimator: Estimator
-    prefix: str
+    options: Options
     stored: State | None = None
     arrivals: Arrivals = field(default_factory=Arrivals)
 
+    @property
+    def estimator(self) -> Estimator:
+        return self.options.estimator
+
+    @cached_property
+    def attributes(self) -> dict[int, Attributes]:
+        """By role, the covariates and correlations that are to inform the fit."""
+        names, correlations = self.options.covariates, self.options.correlations
+        if not names and not correlations:
+            return {}
+        found = Attributes.by_role(
+            self.network, self.network.pairs.shape, self.records, names, correlations
+        )
+        for attributes in dict.fromkeys(found.values()):
+            attributes.warn_of_oddities()
+        return found
+
+    @cached_property
+    def bases(self) -> Bases:
+        with serial_libraries():
+            return bases_of(self.attributes)
+
     def fitted(self) -> State:
         """The fit that was stored or passed in, if that applies; else a new one."""
-        return self.stored or self.estimator.fit(self.network)
+        if self.stored is not None:
+            return self.stored
+        state = self.estimator.fit(self.network, self.bases)
+        names = *map(str, self.options.covariates), *map(repr, self.options.correlations)
+        return (
+            replace(state, estimation=replace(state.estimation, informed_by=names))
+            if names
+            else state
+        )
+
+    def uninformed(self) -> State:
+        """As `fitted`, but with traits that no attribute has shaped, so they can be explained."""
+        state = self.fitted()
+        if not state.estimation.informed_by:
+            return state
+        warn(
+            f"The stored traits were informed by {', '.join(state.estimation.informed_by)}, so "
+            "explaining them by attributes would be circular. The graph is fitted anew without those."
+        )
+        return self.estimator.fit(state.network)
 
 
 def _current(G: nx.Graph, prefix: str, needed: bool, spare_nodes: bool) -> storage.Stored | None:
@@ -91,7 +137,7 @@ def _with_model(G: nx.Graph, model: Model, records: Records, options: Options) -
             "The model was fitted on links that this graph lacks, so it would score links it has "
             "already seen. Leave out model= to fit this graph."
         )
-    return Study(network, records, options.estimator, options.prefix, state)
+    return Study(network, records, options, state)
 
 
 def _set_apart(
@@ -109,7 +155,12 @@ def _set_apart(
     if structure.groups is not None:
         everyone = {node: records[node] for node in (*known, *new)}
         groups = dict(zip(everyone, group_labels(everyone, structure.groups), strict=True))
-    links = [*G.edges(present), *(G.in_edges(present) if G.is_directed() else ())]
+    edges = [
+        *G.edges(present, data=True),
+        *(G.in_edges(present, data=True) if G.is_directed() else ()),
+    ]
+    weights = edge_weights(edges, structure.weight)
+    links = [edge[:2] for edge, weight in zip(edges, weights, strict=True) if weight > 0]
     arrivals = Arrivals(
         nodes=tuple(new),
         links=[link for link in links if all(end in new or end in known for end in link)],
@@ -178,11 +229,15 @@ def enter(
     state = stored.state(old).in_order_of(old) if stored is not None and reuse else None
     if state is not None:
         network = state.network
-    elif stored is not None and as_stored:
-        network = stored.network.in_order_of(old)
     else:
-        network = read_network(old, structure)
-    return Study(network, records, options.estimator, options.prefix, state, arrivals)
+        unread = stored is not None and as_stored
+        network = (
+            stored.network.in_order_of(old) if stored and unread else read_network(old, structure)
+        )
+        if options.structure.weight is None:  # a fit lends which edges are links, not their weights
+            network = network.bare()
+        network = with_terms(network, records, options.terms)
+    return Study(network, records, options, state, arrivals)
 
 
 def state_of(source: nx.Graph | Model, fit_options: Mapping[str, Any]) -> State:
@@ -197,4 +252,8 @@ def state_of(source: nx.Graph | Model, fit_options: Mapping[str, Any]) -> State:
 def exclusion_options(study: Study) -> dict[str, Any]:
     """Fit options that give a copy of the graph, without stored fits, the same exclusions."""
     structure = vars(structure_of(study.network, study.records))
-    return {k: v for k, v in structure.items() if k not in ("kind", "top_nodes") and v is not None}
+    return {
+        k: v
+        for k, v in structure.items()
+        if k not in ("kind", "top_nodes", "weight") and v is not None
+    }

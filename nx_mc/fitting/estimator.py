@@ -1,23 +1,62 @@
 """From a `Network` to a fitted `State`, by either method."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
+from types import MappingProxyType
 
 import numpy as np
 
+from nx_mc.attributes.bases import Bases
 from nx_mc.fitting import annealing
-from nx_mc.fitting.likelihood import ExactLikelihood, SampledLikelihood, roles, should_sample
+from nx_mc.fitting.ascent import Ascent
+from nx_mc.fitting.design import Design
+from nx_mc.fitting.likelihood import ExactLikelihood, Likelihood, roles
 from nx_mc.fitting.locality import localised
-from nx_mc.fitting.variational import fit_variational
+from nx_mc.fitting.sampling import SampledLikelihood, should_sample
+from nx_mc.fitting.schedule import EFFORTS, Effort, schedule_for
+from nx_mc.fitting.standard_errors import coefficient_covariance
+from nx_mc.fitting.variational import continue_variational, fit_variational
 from nx_mc.model.posterior import Gaussians
-from nx_mc.model.state import Estimation, State
+from nx_mc.model.state import Effects, Estimation, State
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import Pairs
-from nx_mc.support.arguments import Seed, generator, whole_number
+from nx_mc.support.arguments import Array, Seed, generator, whole_number
 from nx_mc.support.errors import ConvergenceWarning, InputError, refuse_above, warn
 from nx_mc.support.runtime import progress_bar, threads
 
 _RUNAWAY = 10.0  # a trait this far from the mean, in logits, is held only by the least penalty
+
+
+NO_BASES: Bases = MappingProxyType({})
+
+
+def _starting_values(state: State, design: Design, back: Array | slice) -> tuple[Array, Array]:
+    """A fit's means and shared parameters, as the likelihood has them."""
+    found = np.vstack([state.gaussians[role].mean for role in range(len(roles(design.pairs)))])
+    means, shared = (
+        np.empty_like(found),
+        [] if state.dispersion is None else [np.log(state.dispersion)],
+    )
+    means[back] = found
+    means[:, 0] += sum(shared) / 2
+    coefficients = [] if state.effects is None else state.effects.coefficients * design.scales
+    return means, np.array([*coefficients, *shared])
+
+
+def _shared_results(ascent: Ascent) -> tuple[Effects | None, float | None]:
+    """The terms' effects in the user's units, and the dispersion of counts."""
+    design, count = ascent.likelihood.design, len(ascent.pairs.terms)
+    dispersion = float(np.exp(ascent.shared[-1])) if ascent.pairs.has_counts else None
+    if not count:
+        return None, dispersion
+    points, coefficients = ascent.gaussians(), ascent.shared[:count]
+    points.mean[:, 0] -= np.log(dispersion or 1) / 2
+    prior = ascent.prior.curvature(points.mean, np.sqrt(points.variance))
+    errors = np.sqrt(
+        np.diag(coefficient_covariance(design, points, coefficients, dispersion, prior))
+    )
+    return Effects(coefficients / design.scales, errors / design.scales, design.centres), dispersion
 
 
 @dataclass(frozen=True)
@@ -31,6 +70,7 @@ class Estimator:
     seed: Seed = 0
     n_jobs: int | None = None
     progress: bool | None = None
+    effort: Effort = "normal"
 
     def __post_init__(self) -> None:
         if self.method not in ("bayes", "ml"):
@@ -42,6 +82,8 @@ class Estimator:
                 raise InputError("penalty needs method='ml': the Bayesian fit learns its prior.")
             if not isinstance(self.penalty, Real) or not 0 <= self.penalty < np.inf:
                 raise InputError(f"penalty must be a number of at least 0, not {self.penalty!r}.")
+        if self.effort not in EFFORTS:
+            raise InputError(f"effort must be one of {EFFORTS}, not {self.effort!r}.")
         if self.sampled and self.method == "ml":
             raise InputError("sampled=True needs method='bayes': annealing visits every pair.")
 
@@ -60,31 +102,66 @@ class Estimator:
             )
         return int(self.dim)
 
-    def fit(self, network: Network) -> State:
+    def _annealed(
+        self, likelihood: Likelihood, dim: int, rng: np.random.Generator, tick: Callable[[], object]
+    ) -> tuple[Gaussians, Estimation]:
+        penalty = float(self.penalty or 0)
+        traits, converged = annealing.fit_annealing(likelihood, dim, penalty, rng, tick)
+        reach = max(
+            np.abs(traits[r] - traits[r].mean(axis=0)).max() for r in roles(likelihood.pairs)
+        )
+        estimation = Estimation("ml", converged, penalty, bool(not penalty and reach > _RUNAWAY))
+        return Gaussians(traits, np.zeros_like(traits)), estimation
+
+    def fit(self, network: Network, bases: Bases = NO_BASES) -> State:
+        """With `bases`, the nodes' attributes inform the prior."""
+        return self._estimate(network, bases, None)
+
+    def refit(self, state: State, bases: Bases) -> State:
+        """As `fit`, but starting from a Bayesian fit without them, whose dimensions all stay."""
+        return Estimator(
+            sampled=state.estimation.sampled,
+            seed=self.seed,
+            n_jobs=self.n_jobs,
+            progress=self.progress,
+            effort=self.effort,
+        )._estimate(state.network, bases, state)
+
+    def _estimate(self, network: Network, bases: Bases, earlier: State | None) -> State:
         pairs, rng = network.pairs, generator(self.seed)
         dim = self._checked_dim(pairs)
         sampled = should_sample(pairs) if self.sampled is None else bool(self.sampled)
+        schedule = schedule_for(pairs, self.effort, sampled)
         with threads(self.n_jobs) as spread, progress_bar("Fitting", None, self.progress) as bar:
-            pairs, back = localised(pairs, rng)
+            pairs, bases, back = localised(pairs, bases, rng)
             likelihood = (
-                SampledLikelihood(pairs, spread, rng) if sampled else ExactLikelihood(pairs, spread)
+                SampledLikelihood(pairs, spread, rng, schedule.partners)
+                if sampled
+                else ExactLikelihood(pairs, spread)
             )
             if self.method == "bayes" or dim is None:
-                slots, converged = fit_variational(likelihood, dim, rng, bar.update)
-                dim = slots.mean.shape[1] - 1
-                estimation = Estimation("bayes", converged, sampled=sampled)
-            if self.method == "ml":
-                penalty = float(self.penalty or 0)
-                traits, converged = annealing.fit_annealing(
-                    likelihood, dim, penalty, rng, bar.update
-                )
-                slots = Gaussians(traits, np.zeros_like(traits))
-                reach = max(np.abs(traits[r] - traits[r].mean(axis=0)).max() for r in roles(pairs))
+                if earlier is None:
+                    outcome = fit_variational(likelihood, dim, bases, schedule, rng, bar.update)
+                else:
+                    means, shared = _starting_values(earlier, likelihood.design, back)
+                    outcome = continue_variational(
+                        likelihood, means, shared, bases, schedule, rng, bar.update
+                    )
+                points, dim = outcome.ascent.gaussians(), outcome.ascent.dim
                 estimation = Estimation(
-                    "ml", converged, penalty, bool(not penalty and reach > _RUNAWAY)
+                    "bayes", outcome.converged, sampled=sampled, other_dims=outcome.other_dims
                 )
-            state = State.from_slots(network, slots[back], estimation)
-        if not converged:
+                effects, dispersion = _shared_results(outcome.ascent)
+                del outcome  # the optimiser's arrays, which are large
+            if self.method == "ml":
+                (points, estimation), effects, dispersion = (
+                    self._annealed(likelihood, dim, rng, bar.update),
+                    None,
+                    None,
+                )
+            del likelihood, pairs
+            state = State.from_points(network, points[back], estimation, effects, dispersion)
+        if not estimation.converged:
             warn(
                 "The fit did not converge: it was still improving at the step limit. Try another "
                 "seed or a lower dim" + ", or a penalty" * (self.method == "ml") + ".",

@@ -1,16 +1,20 @@
 """`fit`: from a graph to a `Model`."""
 
+from collections.abc import Hashable
 from typing import Literal
 
 import networkx as nx
 
+from nx_mc.attributes.correlation import Correlations
+from nx_mc.attributes.terms import Terms
 from nx_mc.fitting.doorway import enter
+from nx_mc.fitting.schedule import Effort
 from nx_mc.model import storage
 from nx_mc.model.model import Model
 from nx_mc.network.pair_lists import PairList
 from nx_mc.network.reading import Groups
 from nx_mc.network.variant import Kind
-from nx_mc.support.arguments import Nodes, Seed
+from nx_mc.support.arguments import Names, Nodes, Seed
 
 
 def fit(
@@ -31,10 +35,16 @@ def fit(
     sampled: bool | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
+    covariates: Names = (),
+    correlation: Correlations = None,
+    terms: Terms | None = None,
+    weight: Hashable = None,
+    effort: Effort = "normal",
 ) -> Model:
     """Fit the matching-centrality model, and store the traits as node attributes.
 
-    Weights are ignored, and parallel edges count once.
+    Without `weight`, every edge is a link and parallel edges count once. A fit already stored on
+    `G` plays no part.
 
     Parameters
     ----------
@@ -69,6 +79,19 @@ def fit(
         Threads; by default all cores. The result does not depend on it.
     progress : bool, optional
         By default a bar appears on a terminal or in a notebook once the fit is slow.
+    covariates : node attribute name, or several
+        Nodes with like attributes get like traits a priori, as far as the links bear that out.
+    correlation : Spatial, Phylogenetic or Similarity, or a list of them, optional
+        Likewise. On a bipartite graph, each side uses the covariates and structures it has.
+    terms : dict from names to pair covariates, optional
+        `Same`, `Difference`, `Source`, `Target`, `Spatial`, `Phylogenetic`, a graph, a labelled
+        DataFrame or a mapping from pairs. Each gets a coefficient, and the traits describe the rest.
+    weight : edge attribute name, optional
+        Whole numbers are negative binomial counts, and other weights log-normal given a link.
+        Parallel edges add up, an edge without the attribute counts 1, 0 is no link, and NaN is a
+        pair that was not examined.
+    effort : "quick", "normal" or "thorough"
+        How long the Bayesian search goes on.
 
     Raises
     ------

@@ -58,6 +58,7 @@ def structure_of(network: Network, records: Records) -> Structure:
         forbidden=_pairs(network, network.forbidden) + barred or None,
         unknown=_pairs(network, network.unknown) or None,
         self_loops=network.self_loops,
+        weight=network.weight,
     )
 
 

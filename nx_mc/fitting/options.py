@@ -1,15 +1,19 @@
 """The options of `fit`, as other functions take them. A new option is added here."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Literal, TypedDict
 
+from nx_mc.attributes.correlation import Correlation, Correlations, correlation_list
+from nx_mc.attributes.covariates import attribute_names
+from nx_mc.attributes.terms import Terms
 from nx_mc.fitting.estimator import Estimator
+from nx_mc.fitting.schedule import Effort
 from nx_mc.model.storage import PREFIX
 from nx_mc.network.pair_lists import PairList
 from nx_mc.network.reading import Groups, Structure
 from nx_mc.network.variant import Kind
-from nx_mc.support.arguments import Nodes, Seed
+from nx_mc.support.arguments import Names, Nodes, Seed
 from nx_mc.support.errors import InputError
 
 
@@ -28,6 +32,9 @@ class ModelOptions(TypedDict, total=False):
     store: bool
     prefix: str
     sampled: bool | None
+    terms: Terms | None
+    weight: Hashable
+    effort: Effort
 
 
 class ThreadOptions(ModelOptions, total=False):
@@ -46,6 +53,9 @@ class LinkOptions(ThreadOptions, total=False):
 class FitOptions(LinkOptions, total=False):
     """Every option of `fit`, which describes them."""
 
+    covariates: Names
+    correlation: Correlations
+
 
 _NEUTRAL = {"prefix", "store", "n_jobs", "progress"}  # these do not shape a fit
 
@@ -58,6 +68,9 @@ class Options:
     estimator: Estimator
     prefix: str
     ask_for_new_fit: bool
+    terms: Terms | None
+    covariates: list[Any]
+    correlations: list[Correlation]
 
     @classmethod
     def read(cls, options: Mapping[str, Any]) -> "Options":
@@ -71,5 +84,25 @@ class Options:
         def part(kind: Any) -> Any:
             return kind(**{f.name: options[f.name] for f in fields(kind) if f.name in options})
 
-        prefix = options.get("prefix", PREFIX)
-        return cls(part(Structure), part(Estimator), prefix, not options.keys() <= _NEUTRAL)
+        read = cls(
+            part(Structure),
+            part(Estimator),
+            options.get("prefix", PREFIX),
+            not options.keys() <= _NEUTRAL,
+            options.get("terms"),
+            attribute_names(options.get("covariates")),
+            correlation_list(options.get("correlation")),
+        )
+        bayesian = {
+            "covariates": read.covariates,
+            "correlation": read.correlations,
+            "terms": read.terms is not None and len(read.terms),
+            "weight": read.structure.weight is not None,
+        }
+        for name, given in bayesian.items():
+            if given and read.estimator.method == "ml":
+                raise InputError(
+                    f"{name}= needs method='bayes', the default: method='ml' is the paper's "
+                    "estimator, which sees bare links only."
+                )
+        return read

@@ -1,18 +1,20 @@
 """The Gaussian prior on the traits, learnt from the posterior as the fit goes.
 
-A posterior is one array `(parts, slots, 1 + dim)`: means, log standard deviations and, if the
+A posterior is one array `(parts, points, 1 + dim)`: means, log standard deviations and, if the
 graph is directed, how much each in-trait moves with the noise of the same node's out-trait.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from math import prod
 from typing import TypeAlias
 
 import numpy as np
 
+from nx_mc.attributes.bases import Bases
+from nx_mc.fitting.correlated import Correlated
 from nx_mc.fitting.likelihood import roles
-from nx_mc.network.pairs import Pairs
+from nx_mc.network.pairs import SOURCES, TARGETS, Pairs
 from nx_mc.support.arguments import Array
 
 MEAN, LOG_SD, COUPLING = range(3)
@@ -34,50 +36,142 @@ def requested(dim: int) -> list[Belief]:
     return [(FIRM[0], FIRM[1] / (k + 1) ** 2) for k in reversed(range(dim))]
 
 
+def column_sums(values: Array) -> Array:
+    """As a product, which is several times quicker than `sum` on a tall, thin array."""
+    return np.ones(len(values), dtype=values.dtype) @ values
+
+
 def column_means(values: Array) -> Array:
-    """As a product, which is several times quicker than `mean` on a tall, thin array."""
-    return np.ones(len(values), dtype=values.dtype) @ values / len(values)
+    return column_sums(values) / len(values)
 
 
-def _sums(values: Array) -> Array:
-    return len(values) * column_means(values)
+def mean_degree(pairs: Pairs) -> float:
+    """Counting links in and out. Between two sides, the geometric mean of their degrees."""
+    return float((1 + pairs.square) * len(pairs.links[0]) / prod(pairs.shape) ** 0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class _Moments:
+    """Of one role, with m the centred means, s the standard deviations and P the precision."""
+
+    offset: Array  # m
+    pull: Array  # P m
+    diagonal: Array | float  # of P
+    variance: Array  # diag(P) s^2
+    squares: Array  # E[x' P x], plus those of the hyperprior's imagined nodes
 
 
 @dataclass(frozen=True, eq=False)
 class Prior:
     """One normal per trait and role; an in-trait is centred on a multiple of the out-trait.
 
-    Nodes are independent, unless `precisions` gives a role the inverse of a correlation matrix
-    between its nodes. The two roles of a directed graph must then share it.
+    Nodes are independent, except in the roles in `correlated`. The two roles of a directed graph
+    share their correlation.
     """
 
     pairs: Pairs
     belief_nodes: Array
     belief_variance: Array
     weight: Array
-    precisions: Mapping[int, Array]
+    correlated: Mapping[int, Correlated]
 
     @classmethod
-    def build(
-        cls, pairs: Pairs, beliefs: Sequence[Belief], precisions: Mapping[int, Array]
-    ) -> "Prior":
+    def build(cls, pairs: Pairs, beliefs: Sequence[Belief], bases: Bases) -> "Prior":
         nodes, variance = np.array([_CENTRALITY, *beliefs], dtype=np.float32).T
-        # Between two sides, the geometric mean of their degrees.
-        degree = (1 + pairs.square) * len(pairs.links[0]) / np.sqrt(prod(pairs.shape))
-        weight = [1] + [max(_LEAST_WEIGHT, 1 - _SPARSITY_RELIEF / degree**2)] * len(beliefs)
-        return cls(pairs, nodes, variance, np.array(weight, dtype=np.float32), precisions)
+        relief = max(_LEAST_WEIGHT, 1 - _SPARSITY_RELIEF / mean_degree(pairs) ** 2)
+        weight = np.array([1] + [relief] * len(beliefs), dtype=np.float32)
+        correlated = {role: Correlated.start(basis, len(weight)) for role, basis in bases.items()}
+        return cls(pairs, nodes, variance, weight, correlated)
 
     def take(self, columns: Array) -> "Prior":
         nodes, variance = self.belief_nodes[columns], self.belief_variance[columns]
-        return Prior(self.pairs, nodes, variance, self.weight[columns], self.precisions)
+        correlated = {role: c.with_gains(c.gains[columns]) for role, c in self.correlated.items()}
+        return Prior(self.pairs, nodes, variance, self.weight[columns], correlated)
 
-    def _pull(self, role: int, means: Array, sd: Array) -> tuple[Array, Array, Array]:
-        """Centred means; the precision times those; and the precision's diagonal times `sd`."""
+    def learnt(self, posterior: Array) -> "Prior":
+        """With the correlations that suit the posterior better."""
+        if not self.correlated:
+            return self
+        moments = [
+            (
+                posterior[MEAN, r] - column_means(posterior[MEAN, r]),
+                np.exp(2 * posterior[LOG_SD, r]),
+            )
+            for r in roles(self.pairs)
+        ]
+        belief = self.belief_nodes, self.belief_variance
+        if self.pairs.kind == "directed":
+            both = self.correlated[SOURCES].learnt(moments, *belief)
+            return replace(self, correlated=dict.fromkeys(self.correlated, both))
+        correlated = {r: c.learnt([moments[r]], *belief) for r, c in self.correlated.items()}
+        return replace(self, correlated=correlated)
+
+    def _pull(self, role: int, means: Array) -> tuple[Array, Array]:
         offset = means - column_means(means)
-        if role not in self.precisions:
-            return offset, offset, sd
-        precision = self.precisions[role]
-        return offset, precision @ offset, np.diag(precision)[:, None] * sd
+        own = self.correlated.get(role)
+        return offset, offset if own is None else own.precision_times(offset)
+
+    def _moments(self, role: int, means: Array, sd: Array) -> _Moments:
+        (offset, pull), variance = self._pull(role, means), np.square(sd)
+        diagonal: Array | float = 1.0
+        if role in self.correlated:
+            diagonal = self.correlated[role].diagonal
+            variance *= diagonal
+        squares = np.einsum("pk,pk->k", offset, pull) + column_sums(variance)
+        squares += self.belief_nodes * self.belief_variance
+        return _Moments(offset, pull, diagonal, variance, squares)
+
+    def _independent(
+        self, role: int, own: _Moments, posterior: Array, gradient: Array, floor: float | Array
+    ) -> tuple[float, Array]:
+        """One role's divergence, and its weighted precisions; both arrays are of its points.
+
+        With S the `squares`, n nodes, and a hyperprior of v nodes of variance t, each trait adds
+
+            (S / s^2 + (n + v) log s^2 - n - v (1 + log t) - log det P) / 2 - sum log sd
+
+        whose minimum is at s^2 = S / (n + v).
+        """
+        n = len(own.offset)
+        learnt = np.maximum(own.squares / (n + self.belief_nodes), floor)
+        precision = self.weight / learnt
+        gradient[MEAN] += own.pull * precision
+        scratch = np.multiply(own.variance, precision, out=own.variance)
+        scratch -= self.weight
+        gradient[LOG_SD] += scratch
+        twice = own.squares / learnt + (n + self.belief_nodes) * np.log(learnt) - n
+        twice -= self.belief_nodes * (1 + np.log(self.belief_variance))
+        if role in self.correlated:
+            twice = twice + self.correlated[role].log_determinants
+        return float(self.weight @ (twice / 2 - column_sums(posterior[LOG_SD]))), precision
+
+    def _directed(
+        self,
+        out: _Moments,
+        into: _Moments,
+        posterior: Array,
+        sd: Array,
+        gradient: Array,
+        floor: float | Array,
+    ) -> float:
+        """The divergence of the in-traits y from a prior centred on b x, where x are out-traits.
+
+        The best b is E[y' P x] / E[x' P x], and it takes b E[y' P x] off the squares of y.
+        """
+        first, last = roles(self.pairs)
+        coupling, out_sd = posterior[COUPLING, last], sd[first] * out.diagonal
+        products = column_sums(into.offset * out.pull + coupling * out_sd)
+        slope = products / out.squares
+        squares = into.squares + column_sums(out.diagonal * np.square(coupling)) - slope * products
+        rest = replace(into, pull=into.pull - slope * out.pull, squares=squares)
+        total, precision = self._independent(
+            TARGETS, rest, posterior[:, last], gradient[:, last], floor
+        )
+        coupling = out.diagonal * coupling - slope * out_sd
+        gradient[COUPLING, last] += coupling * precision
+        gradient[MEAN, first] -= rest.pull * (slope * precision)
+        gradient[LOG_SD, first] -= coupling * sd[first] * (slope * precision)
+        return total
 
     def divergence(
         self, posterior: Array, sd: Array, gradient: Array, floor: float | Array
@@ -86,34 +180,24 @@ class Prior:
 
         Its gradient is added to `gradient`. Terms that no parameter changes are left out.
         """
-        total, earlier = 0.0, None
-        for number, role in enumerate(roles(self.pairs)):
-            n = role.stop - role.start
-            offset, pull, weighted_sd = self._pull(number, posterior[MEAN, role], sd[role])
-            variance = weighted_sd * sd[role]
-            squares = _sums(offset * pull + variance) + self.belief_nodes * self.belief_variance
-            if earlier is not None:
-                out, out_pull, out_sd, out_squares = earlier
-                diagonal = out_sd / sd[out]
-                coupling = posterior[COUPLING, role]
-                products = _sums(offset * out_pull + coupling * out_sd)
-                slope = products / out_squares
-                squares += _sums(diagonal * np.square(coupling)) - slope * products
-                pull = pull - slope * out_pull
-                coupling = diagonal * coupling - slope * out_sd
-            learnt = np.maximum(squares / (n + self.belief_nodes), floor)
-            precision = self.weight / learnt
-            gradient[MEAN, role] += pull * precision
-            variance *= precision
-            variance -= self.weight
-            gradient[LOG_SD, role] += variance
-            if earlier is not None:
-                gradient[COUPLING, role] += coupling * precision
-                gradient[MEAN, out] -= pull * (slope * precision)
-                gradient[LOG_SD, out] -= coupling * sd[out] * (slope * precision)
-            elif self.pairs.kind == "directed":
-                earlier = role, pull, weighted_sd, squares
-            twice = squares / learnt + (n + self.belief_nodes) * np.log(learnt) - n
-            twice -= self.belief_nodes * (1 + np.log(self.belief_variance))
-            total += float(self.weight @ (twice / 2 - _sums(posterior[LOG_SD, role])))
+        sets, total = roles(self.pairs), 0.0
+        moments = [self._moments(role, posterior[MEAN, r], sd[r]) for role, r in enumerate(sets)]
+        if self.pairs.kind == "directed":
+            total = self._directed(*moments, posterior, sd, gradient, floor)  # type: ignore[call-arg]
+            sets = sets[:1]
+        for role, r in enumerate(sets):
+            total += self._independent(role, moments[role], posterior[:, r], gradient[:, r], floor)[
+                0
+            ]
         return total
+
+    def curvature(self, means: Array, sd: Array) -> Callable[[Array], Array]:
+        """The prior's precision, as a function of changes in the traits; roles taken apart."""
+        sets = list(enumerate(roles(self.pairs)))
+        precisions = [
+            (r.stop - r.start + self.belief_nodes) / self._moments(role, means[r], sd[r]).squares
+            for role, r in sets
+        ]
+        return lambda x: np.vstack(
+            [self._pull(role, x[r])[1] * precisions[role] for role, r in sets]
+        )

@@ -14,8 +14,8 @@ _SPREAD = 0.5  # of each coordinate; from half of this, true dimensions were pru
 _PAIR_SAMPLE = 5000  # enough to place the intercept within a step or two of the optimiser
 
 
-def slot_adjacency(pairs: Pairs) -> sparse.csr_array:
-    """The links as a symmetric matrix over all slots."""
+def point_adjacency(pairs: Pairs) -> sparse.csr_array:
+    """The links as a symmetric matrix over all points."""
     A = pairs.adjacency
     return A if pairs.symmetric else sparse.csr_array(sparse.bmat([[None, A], [A.T, None]]))
 
@@ -46,11 +46,13 @@ def smoothed_noise(
 
 
 def start(pairs: Pairs, dim: int, rng: np.random.Generator) -> Array:
-    """Traits (slots, 1 + dim) that expect about the observed number of links."""
+    """Traits (points, 1 + dim) that expect about the observed number of links."""
     rows, cols = pairs.shape
-    A = slot_adjacency(pairs)
+    A = point_adjacency(pairs)
     traits = np.empty((A.shape[0], 1 + dim), dtype=np.float32)
-    traits[:, 0] = np.log1p(np.diff(A.indptr))
+    counts = pairs.link_weights if pairs.has_counts else np.ones(len(pairs.links[0]))
+    ends = np.concatenate([pairs.links[0], pairs.links[1] + len(traits) - cols])
+    traits[:, 0] = np.log1p(np.bincount(ends, np.tile(counts, 2), len(traits)))
     if pairs.kind == "directed":  # a node's two roles start near each other
         A = A + sparse.diags([1.0, 1.0], [rows, -rows], shape=A.shape)
     if dim:
@@ -58,5 +60,5 @@ def start(pairs: Pairs, dim: int, rng: np.random.Generator) -> Array:
     a = traits[rng.integers(rows, size=_PAIR_SAMPLE)].astype(float)
     b = traits[-cols:][rng.integers(cols, size=_PAIR_SAMPLE)]
     rate = np.exp(a[:, 0] + b[:, 0] - np.square(a[:, 1:] - b[:, 1:]).sum(axis=1)).mean()
-    traits[:, 0] += np.log(len(pairs.observed) / (rows * cols * rate)) / 2
+    traits[:, 0] += np.log(counts.sum() * (1 + pairs.symmetric) / (rows * cols * rate)) / 2
     return traits

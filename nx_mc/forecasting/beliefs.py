@@ -1,29 +1,28 @@
 """From a fit and attributes to the traits and link probabilities of new nodes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
+from nx_mc.attributes.bases import bases_of
 from nx_mc.attributes.covariates import design
 from nx_mc.attributes.kernels import Attributes, impute
-from nx_mc.fitting.likelihood import ExactLikelihood, roles
-from nx_mc.fitting.variational import continue_variational
+from nx_mc.fitting.estimator import Estimator
 from nx_mc.forecasting.blending import Blend, can_blend
-from nx_mc.forecasting.learners import Learners
+from nx_mc.forecasting.forests import leaf_shares
+from nx_mc.forecasting.learners import TREES, Learners
 from nx_mc.forecasting.mixture import Mixture
-from nx_mc.model.posterior import Gaussians
 from nx_mc.model.state import State
+from nx_mc.network.pairs import SOURCES, Pairs, oriented
 from nx_mc.support.arguments import Array
 from nx_mc.support.errors import InputError
 from nx_mc.traits import gls
 
-_INFORMED_NODES = 500  # the prior that attributes inform is a dense matrix over the nodes
-_SPARE_DIMENSIONS = 2  # with attributes, patterns too faint for the links alone become usable
-_INDEPENDENT_SHARE = 0.1  # of that prior, so that links can always overrule attributes
+_ROW_CELLS = 250_000  # a forest on the links themselves needs them as a dense matrix
+_ROW_SHARE = 0.4  # of the forecast that it gets, where attributes explain all
 
 
 def check_regressor(regressor: Any) -> None:
@@ -42,36 +41,47 @@ def check_inputs(inputs: Attributes, regressor: Any) -> None:
         gls.check_size(len(inputs.known), inputs.layout)
         terms, X = design(inputs.covariates, len(inputs.nodes), inputs.known)
         gls.check_design(terms, impute(X, inputs.known)[inputs.known])
-    elif regressor is not None and not inputs.covariates and inputs.layout is None:
+    elif regressor is not None and not inputs.covariates and not inputs.layouts:
         raise InputError("A regressor needs something to learn from. Give covariates.")
     inputs.warn_of_oddities()
 
 
-def _refined(belief: Mixture, links: sparse.csr_array, partners: Gaussians) -> Mixture:
-    """Take in the links that new nodes (rows) already have to fitted ones."""
-    linked = np.flatnonzero(np.diff(links.indptr))
-    refined = [belief[row : row + 1].given_links(partners[links[[row]].indices]) for row in linked]
-    rows = np.arange(len(belief))
-    rows[linked] = len(belief) + np.arange(len(linked))
-    return Mixture.stack([belief, *refined])[rows]
+def _believed(
+    learners: Learners, regressor: Any, blend: Blend | None, known: Array, new: Array
+) -> Mixture:
+    if blend is not None:
+        return blend.predict(learners, known, new)
+    if regressor is None:
+        return learners.population(known, new)
+    return (
+        learners.gls(known, new)
+        if isinstance(regressor, str)
+        else learners.custom(regressor, known, new)
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Forecaster:
-    """For the roles in `inputs`, whose rows that are not `known` are the new nodes.
+    """Use it under `serial_libraries`.
 
-    `links` holds, by role, any links that those already have. Use it under `serial_libraries`.
+    `joined` has the new nodes after the fitted ones, with any links they already have. `inputs`
+    has the attributes of every role, and `roles` says which of those are forecast.
     """
 
     state: State
+    joined: Pairs
     inputs: Mapping[int, Attributes]
+    roles: list[int]
     regressor: Any
+    estimator: Estimator
     rng: np.random.Generator
-    links: Mapping[int, sparse.csr_array]
+
+    def _learners_of(self, state: State) -> dict[int, Learners]:
+        return {r: Learners(self.inputs[r], state.gaussians[r], self.rng) for r in self.roles}
 
     @cached_property
     def _learners(self) -> dict[int, Learners]:
-        return {r: Learners(x, self.state.gaussians[r], self.rng) for r, x in self.inputs.items()}
+        return self._learners_of(self.state)
 
     @cached_property
     def _blends(self) -> dict[int, Blend]:
@@ -81,79 +91,91 @@ class Forecaster:
             if self.regressor is None and can_blend(learners.inputs)
         }
 
-    def _believe(self, role: int, learners: Learners, partners: Gaussians) -> Mixture:
-        rows = learners.inputs.known, learners.inputs.new
-        if role in self._blends:
-            belief = self._blends[role].predict(learners)
-        elif self.regressor is None:
-            belief = learners.population(*rows)
-        elif isinstance(self.regressor, str):
-            belief = learners.gls(*rows)
-        else:
-            belief = learners.custom(self.regressor, *rows)
-        return _refined(belief, self.links[role], partners) if role in self.links else belief
+    def _offsets(self, state: State, role: int, own: Array, other: Array) -> Array | None:
+        return state.offsets(*oriented(role, own[:, None], other[None]), self.joined)
+
+    def _believe(self, state: State, role: int, learners: Learners) -> Mixture:
+        """Taking in the links that the new nodes already have to fitted ones."""
+        inputs, partners = learners.inputs, state.gaussians[1 - role]
+        belief = _believed(
+            learners, self.regressor, self._blends.get(role), inputs.known, inputs.new
+        )
+        links = self.joined.adjacency_of(role)[inputs.new][:, : len(partners.mean)]
+        linked, refined = np.flatnonzero(np.diff(links.indptr)), []
+        for row in linked:
+            ends = links[[row]].indices
+            own, offsets = partners[ends], self._offsets(state, role, inputs.new[[row]], ends)
+            own.mean[:, 0] += np.log(state.dispersion or 1) + (0 if offsets is None else offsets[0])
+            refined.append(belief[row : row + 1].given_links(own))
+        rows = np.arange(len(belief))
+        rows[linked] = len(belief) + np.arange(len(linked))
+        return Mixture.stack([belief, *refined])[rows] if refined else belief
 
     @cached_property
     def _beliefs(self) -> dict[int, Mixture]:
-        fitted = self.state.gaussians
-        return {
-            r: self._believe(r, learners, fitted[1 - r]) for r, learners in self._learners.items()
-        }
-
-    def _precisions(self) -> dict[int, Array]:
-        """Of the correlation between nodes that the attributes explain in the fitted traits."""
-        learnt = {
-            r: self._learners[r].tuned.correlation(self.inputs[r].known) for r in self._blends
-        }
-        if self.state.network.kind == "directed":
-            learnt[0] = learnt[1] = np.mean(list(learnt.values()), axis=0)
-        precisions = {}
-        for role, correlation in learnt.items():
-            floor = _INDEPENDENT_SHARE * np.eye(len(correlation))
-            inverse = np.linalg.inv((1 - _INDEPENDENT_SHARE) * correlation + floor)
-            total = inverse.sum(axis=0)  # taking this out leaves the mean free
-            precisions[role] = (inverse - np.outer(total, total) / total.sum()).astype(np.float32)
-        return precisions
+        return {r: self._believe(self.state, r, own) for r, own in self._learners.items()}
 
     @cached_property
-    def _informed(self) -> tuple[tuple[Gaussians, Gaussians], dict[int, Mixture]]:
-        """The fitted and the new nodes' traits, after the attributes have informed the prior."""
-        state, pairs = self.state, self.state.network.pairs
-        small = all(len(self.inputs[role].known) <= _INFORMED_NODES for role in self._blends)
-        if (
-            not self._blends
-            or not small
-            or state.estimation.sampled
-            or state.estimation.method == "ml"
-        ):
-            return state.gaussians, self._beliefs
-        means = np.vstack([state.gaussians[role].mean for role in range(len(roles(pairs)))])
-        likelihood = ExactLikelihood(pairs, map)
-        slots = continue_variational(
-            likelihood, means, _SPARE_DIMENSIONS, self._precisions(), self.rng
-        )
-        fitted = slots[roles(pairs)[0]], slots[roles(pairs)[-1]]
-        return fitted, {
-            role: self._believe(role, Learners(inputs, fitted[role], self.rng), fitted[1 - role])
-            for role, inputs in self.inputs.items()
+    def _informed(self) -> tuple[State, dict[int, Mixture]]:
+        """The fit and the new nodes' traits, after the attributes have informed the prior."""
+        estimation = self.state.estimation
+        if not self._blends or estimation.method == "ml" or estimation.informed_by:
+            return self.state, self._beliefs
+        estimator = replace(self.estimator, seed=self.rng, progress=False)
+        state = estimator.refit(self.state, bases_of(self.inputs))
+        return state, {
+            r: self._believe(state, r, own) for r, own in self._learners_of(state).items()
         }
 
     def traits(self, role: int) -> Array:
         """The new nodes' mean traits, in the constrained form of the fit."""
-        return self.state.form.constrained(role, self._beliefs[role].traits())
+        return self.state.constrained(role, self._beliefs[role].traits())
+
+    def left_out_traits(self, role: int, rows: Array) -> Array:
+        """Those of some fitted nodes, predicted from the traits of the others."""
+        learners = self._learners[role]
+        others = np.setdiff1d(learners.inputs.known, rows)
+        belief = _believed(learners, self.regressor, self._blends.get(role), others, rows)
+        return self.state.constrained(role, belief.traits())
 
     def baseline(self, role: int) -> Array:
         """The probabilities between a new node without attributes and the fitted nodes."""
-        inputs = self.inputs[role]
+        inputs, state = self.inputs[role], self.state
+        if state.effects is not None:  # terms are attributes too, so each partner's share of links
+            return np.asarray(state.network.pairs.adjacency_of(role).mean(axis=0)).reshape(1, -1)
         anyone = self._learners[role].population(inputs.known, inputs.new[:1])
-        return anyone.probabilities(Mixture.single(self.state.gaussians[1 - role]))
+        return anyone.probabilities(
+            Mixture.single(state.gaussians[1 - role]), None, state.dispersion
+        )
+
+    def _add_rows(self, block: Array, role: int) -> None:
+        """Mix in a forest's vote on the links themselves, which holds what few traits cannot."""
+        inputs, pairs = self.inputs[role], self.state.network.pairs
+        known, partners = inputs.known, np.arange(pairs.shape[1 - role])
+        if not inputs.table.size or pairs.terms or len(known) * len(partners) > _ROW_CELLS:
+            return
+        seen = pairs.counted(*oriented(role, known[:, None], partners))
+        linked = pairs.adjacency_of(role).toarray()
+        linked = np.where(seen, linked, linked.sum(axis=0) / np.maximum(seen.sum(axis=0), 1))
+        votes = leaf_shares(inputs.table, known, linked, TREES, self.rng)(inputs.new) @ linked
+        unlinked = np.diff(self.joined.adjacency_of(role).indptr)[inputs.new] == 0
+        share = _ROW_SHARE * self._blends[role].attribute_share * unlinked[:, None]
+        block[:, : len(partners)] += share * (votes - block[:, : len(partners)])
 
     def probabilities(self, role: int) -> Array:
         """Between the new nodes of a role and the nodes of the other: fitted ones, then new."""
-        fitted, beliefs = self._informed
-        other = role if self.state.network.kind == "undirected" else 1 - role
-        partners = [Mixture.single(fitted[other])] + [beliefs[r] for r in beliefs if r == other]
-        block = np.hstack([beliefs[role].probabilities(part) for part in partners])
-        return (
-            self._blends[role].adjust(block, self.inputs[role]) if role in self._blends else block
-        )
+        (state, beliefs), inputs = self._informed, self.inputs[role]
+        other = SOURCES if self.joined.symmetric else 1 - role
+        partners = [Mixture.single(state.gaussians[other])] + [
+            beliefs[r] for r in beliefs if r == other
+        ]
+        first, blocks = 0, []
+        for part in partners:
+            offsets = self._offsets(state, role, inputs.new, np.arange(first, first + len(part)))
+            blocks.append(beliefs[role].probabilities(part, offsets, state.dispersion))
+            first += len(part)
+        block = np.hstack(blocks)
+        if role in self._blends:
+            self._blends[role].adjust(block, inputs)
+            self._add_rows(block, role)
+        return block

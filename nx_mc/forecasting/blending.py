@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit, softmax
 
 from nx_mc.attributes.kernels import Attributes
-from nx_mc.forecasting.learners import FOLDS, Learners
+from nx_mc.forecasting.learners import FOLDS, TREES, Learners
 from nx_mc.forecasting.mixture import Mixture
 from nx_mc.model.posterior import log_odds
 from nx_mc.model.state import State
+from nx_mc.network.pairs import oriented
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts, thinned
 
@@ -19,6 +21,7 @@ _LEAST_NODES = 5  # with fewer, nothing can be learnt from attributes
 _TRIAL_NODES = 200  # known nodes that are forecast to weigh the learners
 _LARGE_SET = 5000  # in a larger one they share few analogues, so each costs far more
 _TRIAL_PARTNERS = 1000  # partners sampled for that, and as many linked ones
+_TRIAL_TREES = 16
 _EVEN_PULL = 0.5  # the prior pull of each share away from 0, in units of log-likelihood
 _LEAST_SHARE = 0.01  # a learner below this is not worth its time
 _LEAST_LIKENESS = 0.02  # added before the logarithm
@@ -33,13 +36,15 @@ def can_blend(inputs: Attributes) -> bool:
     return len(known) >= _LEAST_NODES and bool(inputs.similarities(known[:1], known[:1]))
 
 
-def _candidates(learners: Learners) -> list[Callable[[Array, Array], Mixture]]:
+def _candidates(learners: Learners, trees: int) -> list[Callable[[Array, Array], Mixture]]:
     always: list[Callable[[Array, Array], Mixture]] = [
         learners.population,
         learners.process,
         learners.neighbours,
     ]
-    return [*always, learners.forest] if learners.inputs.table.size else always
+    return (
+        [*always, partial(learners.forest, trees=trees)] if learners.inputs.table.size else always
+    )
 
 
 def _shares(forecasts: Array, linked: Array, weight: Array) -> Array:
@@ -96,16 +101,16 @@ class Blend:
         folds = np.array_split(tried, 1 if len(known) >= FOLDS * _TRIAL_NODES else FOLDS)
 
         def held_out(learner: Callable[[Array, Array], Mixture]) -> Array:
-            beliefs = (learner(np.setdiff1d(known, fold), fold) for fold in folds)
-            return np.vstack([belief.probabilities(partners) for belief in beliefs]).ravel()
+            beliefs = Mixture.stack([learner(np.setdiff1d(known, fold), fold) for fold in folds])
+            return beliefs.probabilities(partners, offsets, state.dispersion).ravel()
 
-        forecasts = np.stack([held_out(learner) for learner in _candidates(learners)])
+        cells = oriented(role, tried[:, None], cols[None])
+        offsets = state.offsets(*cells)
+        forecasts = np.stack([held_out(learner) for learner in _candidates(learners, _TRIAL_TREES)])
         linked = A[:, cols].toarray() > 0
         non_link_weight = np.isin(cols, sample) * A.shape[1] / len(sample)
         weight = np.where(linked, A.nnz / max(linked.sum(), 1), non_link_weight)
-        weight *= (
-            pairs.counted(cols, tried[:, None]) if role else pairs.counted(tried[:, None], cols)
-        )
+        weight *= pairs.counted(*cells)
         if pairs.square:
             weight *= tried[:, None] != cols
         observed = linked.ravel(), weight.ravel()
@@ -115,15 +120,19 @@ class Blend:
         terms = _terms(shares @ forecasts, learners.inputs.likeness(tried, cols).ravel())
         return cls(shares, _adjustment(terms, *observed))
 
-    def predict(self, learners: Learners) -> Mixture:
-        used, inputs = np.flatnonzero(self.shares), learners.inputs
-        beliefs = [_candidates(learners)[k](inputs.known, inputs.new) for k in used]
+    @property
+    def attribute_share(self) -> float:
+        """That of all learners but the one without attributes."""
+        return float(1 - self.shares[0])
+
+    def predict(self, learners: Learners, known: Array, new: Array) -> Mixture:
+        used = np.flatnonzero(self.shares)
+        beliefs = [_candidates(learners, TREES)[k](known, new) for k in used]
         return Mixture.blend(beliefs, self.shares[used])
 
-    def adjust(self, block: Array, inputs: Attributes) -> Array:
+    def adjust(self, block: Array, inputs: Attributes) -> None:
         """Adjust, in place, the probabilities between the new nodes and the first rows."""
         if self.adjustment is not None:
             for part in cuts(len(block), max(1, _ADJUSTED_CELLS // block.shape[1])):
                 likeness = inputs.likeness(inputs.new[part], np.arange(block.shape[1]))
                 block[part] = expit(_terms(block[part], likeness) @ self.adjustment)
-        return block

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import networkx as nx
 import numpy as np
 
-from nx_mc.attributes.correlation import Correlation, require_correlation
+from nx_mc.attributes.correlation import Correlations, correlation_list
 from nx_mc.attributes.covariates import attribute_names
 from nx_mc.attributes.kernels import Attributes
 from nx_mc.attributes.sides import chosen_roles
@@ -24,7 +24,7 @@ from nx_mc.support.arguments import (
     generator,
     require_graph,
 )
-from nx_mc.support.errors import refuse_above
+from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import serial_libraries
 
 
@@ -45,7 +45,7 @@ def forecast(
     new_nodes: NewNodes,
     covariates: Names = (),
     *,
-    correlation: Correlation | None = None,
+    correlation: Correlations = None,
     regressor: Any = None,
     side: Hashable = None,
     **fit_options: Unpack[LinkOptions],
@@ -63,8 +63,8 @@ def forecast(
         A DataFrame has a row a node, with the nodes as its index.
     covariates : attribute name, or several
         Numbers, booleans, categories or vectors. Missing values are imputed, with a warning.
-    correlation : Spatial or Phylogenetic, optional
-        The new nodes need coordinates, ranks, or a tip in the tree.
+    correlation : Spatial, Phylogenetic or Similarity, or a list of them, optional
+        The new nodes need coordinates, ranks, a tip in the tree, or a row in the table.
     regressor : "gls" or a scikit-learn regressor, optional
         "gls" is the paper's method. The default blends a Gaussian process, similar nodes and no
         attributes at all, by how well each forecasts the nodes already there.
@@ -82,33 +82,33 @@ def forecast(
     True
     """
     require_graph(G)
-    require_correlation(correlation)
+    correlations = correlation_list(correlation)
     check_regressor(regressor)
     names, new = attribute_names(covariates), new_records(G, new_nodes)
     instead = "Forecast the new nodes in batches."
     refuse_above(MATRIX_CELLS, len(new) * len(G), "pairs", "A forecast", instead)
     study = enter(G, fit_options, new=new)
     asked = chosen_roles(study.network, side)
-    joined, fitted = joined_network(study, side, names, correlation), study.network.pairs.shape
+    joined, fitted = joined_network(study, side, names, correlations), study.network.pairs.shape
 
-    inputs: dict[int, Attributes] = {}
-    for role in chosen_roles(joined, None):
-        if joined.kind == "directed" and role:
-            inputs[role] = inputs[0]
-        elif joined.pairs.shape[role] > fitted[role]:
-            nodes = joined.labels(joined.members[role])
-            records = {node: study.records[node] for node in nodes}
-            inputs[role] = Attributes.read(records, fitted[role], names, correlation)
-            check_inputs(inputs[role], regressor)
+    inputs = Attributes.by_role(joined, fitted, study.records, names, correlations)
+    roles = [role for role in inputs if len(inputs[role].new)]
+    for own in dict.fromkeys(inputs[role] for role in roles):
+        if (names or correlations) and not (own.covariates or own.layouts):
+            raise InputError(
+                f"The side of the new node {own.nodes[-1]!r} has none of the covariates. Name some that it has, or none."
+            )
+        check_inputs(own, regressor)
 
-    state = study.fitted()
-    links = {r: joined.pairs.adjacency_of(r)[fitted[r] :][:, : fitted[1 - r]] for r in inputs}
-    forecaster = Forecaster(state, inputs, regressor, generator(study.estimator.seed), links)
+    state, estimator = study.fitted(), study.estimator
+    forecaster = Forecaster(
+        state, joined.pairs, inputs, roles, regressor, estimator, generator(estimator.seed)
+    )
     traits = [Traits._of([], values[:0]) for values in state.traits]
     blocks = [np.empty((0, 0))] * 2
     with serial_libraries():
-        for role, data in inputs.items():
-            traits[role] = Traits._of(data.nodes[fitted[role] :], forecaster.traits(role))
+        for role in roles:
+            traits[role] = Traits._of(inputs[role].nodes[fitted[role] :], forecaster.traits(role))
             if role in asked:
                 blocks[role] = forecaster.probabilities(role)
     targets, graph = traits[joined.kind != "undirected"], _with_new_nodes(G, new, joined)
@@ -120,7 +120,7 @@ def forecast_links(
     new_nodes: NewNodes,
     covariates: Names = (),
     *,
-    correlation: Correlation | None = None,
+    correlation: Correlations = None,
     regressor: Any = None,
     side: Hashable = None,
     **fit_options: Unpack[LinkOptions],

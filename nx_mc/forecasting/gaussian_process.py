@@ -9,23 +9,25 @@ from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts, thinned
 
 _TUNING_NODES = 300  # weights are learnt on a sample of this size
-_TRAINING_NODES = 1500  # and predictions conditioned on one of this size
+_TRAINING_NODES = 1000  # and predictions conditioned on one of this size
 _QUERIES = 256
 _WEIGHT_SPREAD = 2.0  # prior standard deviation of a log weight, around even shares
 _LOG_WEIGHTS = (-9.0, 4.0)
 _ITERATIONS = 40
+_TOLERANCE = 1e-5
 
 
 def negative_log_posterior(log_weights: Array, kernels: Array, y: Array) -> tuple[float, Array]:
     """Of the kernels' weights, the last kernel being the noise; with its gradient."""
     weights = np.exp(log_weights)
-    factor = cho_factor(1 + np.tensordot(weights, kernels, 1))
-    inverse = cho_solve(factor, np.eye(len(y)))
+    flat = kernels.reshape(len(kernels), -1)
+    factor = cho_factor(1 + (weights @ flat).reshape(len(y), -1), check_finite=False)
+    inverse = cho_solve(factor, np.eye(len(y)), check_finite=False)
     alpha = inverse @ y
     even = np.log([0.5 / max(len(kernels) - 1, 1)] * (len(kernels) - 1) + [0.5])
     surprise = (log_weights - even) / _WEIGHT_SPREAD
     loss = y @ alpha / 2 + np.log(np.diag(factor[0])).sum() + surprise @ surprise / 2
-    gradient = weights * np.tensordot(kernels, inverse - np.outer(alpha, alpha)) / 2
+    gradient = weights * (flat @ (inverse - np.outer(alpha, alpha)).ravel()) / 2
     return loss, gradient + surprise / _WEIGHT_SPREAD
 
 
@@ -48,17 +50,11 @@ class Process:
                     args=(kernels, y),
                     jac=True,
                     bounds=[_LOG_WEIGHTS] * len(kernels),
-                    options={"maxiter": _ITERATIONS},
+                    options={"maxiter": _ITERATIONS, "ftol": _TOLERANCE},
                 ).x
             )
             for y in self.Y[rows].T
         ]
-
-    def correlation(self, rows: Array) -> Array:
-        """One correlation matrix between the nodes, with each column weighing by its variance."""
-        kernels = np.stack([*self.inputs.kernels(rows, rows), np.eye(len(rows))])
-        covariance = np.tensordot(self.spread**2 @ np.array(self.weights), kernels, 1)
-        return covariance / np.diag(covariance).mean()
 
     def predict(self, known: Array, new: Array) -> tuple[Array, Array]:
         """Means and variances, noise included."""

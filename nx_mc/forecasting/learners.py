@@ -11,12 +11,10 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn.base import clone
-from sklearn.ensemble import ExtraTreesRegressor
-from sklearn.preprocessing import normalize
 
 from nx_mc.attributes.covariates import design
 from nx_mc.attributes.kernels import Attributes, impute
+from nx_mc.forecasting.forests import leaf_shares
 from nx_mc.forecasting.gaussian_process import Process
 from nx_mc.forecasting.mixture import Mixture
 from nx_mc.model.posterior import Gaussians
@@ -28,9 +26,10 @@ from nx_mc.traits import gls
 FOLDS = 5
 _POPULATION = 200  # nodes that stand for all
 _ANALOGUES = 200  # most nodes that lend their traits to one new node
+_FAINT = 1e-3  # an analogue with less than this of the strongest's weight is not worth its time
 _SHARPNESS = 3  # analogues weigh by this power of their similarity
-_TREES = 60
-_FOREST_NODES = 20_000
+TREES = 60
+_FOREST_NODES = 5000
 _SIMILARITY_CELLS = 2**22
 _DENSE_CELLS = 2**25  # a user's regressor gets a sparse matrix above this size
 
@@ -40,9 +39,11 @@ def _strongest(weights: Array) -> sparse.csr_array:
     count = min(_ANALOGUES, weights.shape[1])
     columns = np.argpartition(-weights, count - 1, axis=1)[:, :count]
     values = np.take_along_axis(weights, columns, axis=1) + 1e-12
+    values *= values >= _FAINT * values.max(axis=1, keepdims=True)
     values /= values.sum(axis=1, keepdims=True)
-    starts = np.arange(len(weights) + 1) * count
-    return sparse.csr_array((values.ravel(), columns.ravel(), starts), shape=weights.shape)
+    used = values > 0
+    starts = np.append(0, np.cumsum(used.sum(axis=1)))
+    return sparse.csr_array((values[used], columns[used], starts), shape=weights.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,27 +87,11 @@ class Learners:
             known, new, lambda rows: self.inputs.likeness(rows, known) ** _SHARPNESS
         )
 
-    def forest(self, known: Array, new: Array) -> Mixture:
+    def forest(self, known: Array, new: Array, trees: int = TREES) -> Mixture:
         """Analogues are the nodes that share leaves in a forest grown on the traits."""
-        known, table = thinned(known, _FOREST_NODES, self.rng), self.inputs.table
-        X = (table - table[known].mean(axis=0)) / (table[known].std(axis=0) + np.finfo(float).tiny)
-        X = np.clip(X, -1e6, 1e6)  # the trees work in float32, with an absolute tolerance
-        Y = self.traits.mean[known]
-        trees = ExtraTreesRegressor(
-            _TREES,
-            min_samples_leaf=max(2, len(known) // 1000),
-            max_features=0.5,
-            random_state=child_seed(self.rng),
-        ).fit(X[known], Y if Y.shape[1] > 1 else Y[:, 0])
-
-        def leaves(rows: Array) -> sparse.csr_array:
-            columns = (trees.apply(X[rows]) * _TREES + np.arange(_TREES)).ravel()
-            starts = np.arange(len(rows) + 1) * _TREES
-            shape = len(rows), 2 * len(known) * _TREES
-            return sparse.csr_array((np.ones(len(columns)), columns, starts), shape)
-
-        shares = normalize(leaves(known).T, "l1")
-        return self._borrowed(known, new, lambda rows: (leaves(rows) @ shares).toarray())
+        known = thinned(known, _FOREST_NODES, self.rng)
+        shares = leaf_shares(self.inputs.table, known, self.traits.mean[known], trees, self.rng)
+        return self._borrowed(known, new, shares)
 
     def process(self, known: Array, new: Array) -> Mixture:
         """A Gaussian process, whose kernel is learnt just once."""
@@ -134,6 +119,8 @@ class Learners:
 
     def custom(self, regressor: Any, known: Array, new: Array) -> Mixture:
         """A copy of a scikit-learn regressor a trait; its variance is its cross-validated error."""
+        from sklearn.base import clone
+
         X, Y, template = self._features, self.traits.mean, clone(regressor)
         unseeded = [
             k for k, v in template.get_params().items() if k.endswith("random_state") and v is None

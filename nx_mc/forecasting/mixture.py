@@ -7,11 +7,15 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit, log_expit, softmax
 
-from nx_mc.model.posterior import Gaussians, average_probability
+from nx_mc.forecasting.chances import exact_chances, quick_chances
+from nx_mc.model.posterior import Gaussians, log_odds
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts
 
 _CELLS = 2**20  # pairs of components scored at a time
+_EXACT_CELLS = 2**21  # with more, rare pairs are approximated
+_SHIFTS = 9  # values of the terms' sum at which probabilities are worked out, at most
+_SHIFT_RANGE = 12.0  # this far below the likeliest pair, log odds just move with that sum
 _REFINING_STEPS = 50
 _LEAST_VARIANCE = 1e-6
 
@@ -25,7 +29,10 @@ class Mixture:
 
     @classmethod
     def single(cls, components: Gaussians) -> "Mixture":
-        return cls(components, sparse.csr_array(sparse.identity(len(components.mean))))
+        n = len(components.mean)
+        return cls(
+            components, sparse.csr_array((np.ones(n), np.arange(n), np.arange(n + 1)), (n, n))
+        )
 
     @classmethod
     def compact(cls, components: Gaussians, weights: sparse.csr_array) -> "Mixture":
@@ -66,19 +73,32 @@ class Mixture:
         """The mean of each node's free traits."""
         return self.weights @ self.components.expected()
 
-    def probabilities(self, other: "Mixture") -> Array:
-        """The matrix of link probabilities between these nodes and those of the other role."""
-        count = len(self.components.mean)
-        result = np.empty((len(self), len(other)))
-        per_node = -(-len(other.components.mean) // max(len(other), 1))
-        for cols in cuts(len(other), max(1, _CELLS // max(count * per_node, 1))):
-            part = other[cols]
-            i, j = np.indices((count, len(part.components.mean))).reshape(2, -1)
-            cells = average_probability(self.components, part.components, i, j)
-            result[:, cols] = (
-                self.weights @ cells.reshape(count, len(part.components.mean)) @ part.weights.T
-            )
+    def _shifted(self, other: "Mixture", shift: float, r: float | None) -> Array:
+        count, theirs = len(self.components.mean), len(other.components.mean)
+        chances = exact_chances if count * theirs <= _EXACT_CELLS else quick_chances
+        result, per_node = np.empty((len(self), len(other))), -(-theirs // max(len(other), 1))
+        parts = cuts(len(other), max(1, _CELLS // max(count * per_node, 1)))
+        for cols in parts:
+            part = other[cols] if len(parts) > 1 else other
+            cells = chances(self.components, part.components, shift, r)
+            result[:, cols] = (part.weights @ (self.weights.astype(cells.dtype) @ cells).T).T
         return np.minimum(result, 1)
+
+    def probabilities(self, other: "Mixture", offsets: Array | None, r: float | None) -> Array:
+        """The matrix of link probabilities between these nodes and those of the other role.
+
+        `offsets` are what terms add to each pair's logit, and `r` is the dispersion of counts.
+        """
+        if offsets is None or not offsets.size:
+            return self._shifted(other, 0.0, r)
+        high = offsets.max()
+        low = min(max(offsets.min(), high - _SHIFT_RANGE), high - 1e-6)
+        shifts = np.linspace(low, high, min(_SHIFTS, 2 + int(high - low)))
+        logits = np.minimum(offsets - low, 0)
+        for shift in shifts.tolist():  # linear interpolation of the log odds
+            weight = 1 - np.abs(np.maximum(offsets, low) - shift) / (shifts[1] - low)
+            logits += np.maximum(weight, 0) * log_odds(self._shifted(other, shift, r))
+        return expit(logits)
 
     def given_links(self, partners: Gaussians) -> "Mixture":
         """The belief about a single node, once it is known to link to `partners`.

@@ -7,7 +7,9 @@ from typing import Any, TypeAlias
 import networkx as nx
 import numpy as np
 
+from nx_mc.attributes.correlation import Correlation
 from nx_mc.attributes.sides import described_roles, one_role, side_number
+from nx_mc.attributes.terms import with_terms
 from nx_mc.fitting.doorway import Arrivals, Study
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import look_up
@@ -81,7 +83,9 @@ def new_records(G: nx.Graph, new_nodes: Any) -> dict[Node, dict[Any, Any]]:
     return records
 
 
-def _sides(study: Study, side: Any, names: Sequence[Any], correlation: Any) -> list[int]:
+def _sides(
+    study: Study, side: Any, names: Sequence[Any], correlations: Sequence[Correlation]
+) -> list[int]:
     """From the node's label, `top_nodes`, `side`, its links, or else the attributes named."""
     network, arrivals, found = study.network, study.arrivals, []
     assert network.sides is not None
@@ -105,7 +109,7 @@ def _sides(study: Study, side: Any, names: Sequence[Any], correlation: Any) -> l
             )
         if known is None:
             old = {node: study.records[node] for node in network.nodes}
-            known = one_role(described_roles(old, network, None, names, correlation))
+            known = one_role(described_roles(old, network, None, names, correlations))
         found.append(known)
     return found
 
@@ -123,7 +127,9 @@ def _groups(network: Network, arrivals: Arrivals) -> Array:
     return np.concatenate([network.groups, numbers[codes]])
 
 
-def joined_network(study: Study, side: Any, names: Sequence[Any], correlation: Any) -> Network:
+def joined_network(
+    study: Study, side: Any, names: Sequence[Any], correlations: Sequence[Correlation]
+) -> Network:
     """The network with the new nodes last, and with the links that they already have."""
     network, arrivals = study.network, study.arrivals
     nodes = (*network.nodes, *arrivals.nodes)
@@ -134,10 +140,12 @@ def joined_network(study: Study, side: Any, names: Sequence[Any], correlation: A
     joined = replace(
         network,
         nodes=nodes,
+        weights=None,
+        terms=(),
         links=np.hstack([network.links, known]),
         sides=None
         if network.sides is None
-        else np.append(network.sides, _sides(study, side, names, correlation)),
+        else np.append(network.sides, _sides(study, side, names, correlations)),
         groups=None if network.groups is None else _groups(network, arrivals),
         forbidden=np.hstack([network.forbidden, look_up(arrivals.forbidden, index, "forbidden")]),
     )
@@ -147,4 +155,11 @@ def joined_network(study: Study, side: Any, names: Sequence[Any], correlation: A
     if not allowed.all():
         link = tuple(joined.labels(known[:, allowed.argmin()]))
         raise InputError(f"The link {link!r} lies inside a side or is forbidden. Remove it.")
-    return joined
+    given = study.options.terms or {}
+    terms = {term.name: given.get(term.name, term.recipe) for term in network.terms}
+    for name in (name for name, term in terms.items() if term is None):
+        raise InputError(
+            f"The fit's term {name!r} has no values for the new nodes. Pass terms= again, with "
+            "a table or graph that includes them."
+        )
+    return with_terms(joined, study.records, terms)

@@ -2,14 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any
 
 import networkx as nx
 import numpy as np
-from scipy.special import expit
+from scipy.special import ndtr
 
+from nx_mc.attributes.terms import Terms
 from nx_mc.model import storage
+from nx_mc.model.decomposition import shares
 from nx_mc.model.metrics import Ranking, rank
+from nx_mc.model.posterior import link_chance
+from nx_mc.model.search import ModelRanker
 from nx_mc.model.state import State
+from nx_mc.model.weights import draw_weights
 from nx_mc.network.pair_lists import look_up
 from nx_mc.support.arguments import Array, Node, Seed, generator, proportion, require_graph
 from nx_mc.support.errors import InputError, refuse_above
@@ -62,17 +68,19 @@ class Traits(Tabular):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model(Tabular):
+class Model(Tabular, ModelRanker):
     """A fitted matching-centrality model, in the constrained form of Rohr et al.
 
     ::
 
         logit P(i -> j) = - sum_k lambdas[k] (v[i, k] - f[j, k])^2
                           + deltas[0] v*[i] + deltas[1] f*[j] + intercept
+                          + sum_t coefficients[t] x_t(i, j)
 
     Here v and v* are `sources.matching` and `sources.centrality`, and f and f* those of `targets`.
     Every trait has mean 0 and variance 1, and matching traits are uncorrelated. Models come from
-    `fit` and `Model.from_graph`. They cannot be changed.
+    `fit` and `Model.from_graph`. They cannot be changed. For counts, the formula gives the log of
+    the mean count.
     """
 
     _state: State
@@ -115,6 +123,38 @@ class Model(Tabular):
         """Whether the estimator stopped because it no longer improved."""
         return self._state.estimation.converged
 
+    def _by_term(self, field: str) -> dict[Any, float]:
+        values = [] if self._state.effects is None else getattr(self._state.effects, field).tolist()
+        return {term.name: x for term, x in zip(self._state.network.terms, values, strict=True)}
+
+    @property
+    def coefficients(self) -> dict[Any, float]:
+        """By the name of each term, how much one unit of it adds to the logit (or log count)."""
+        return self._by_term("coefficients")
+
+    @property
+    def std_errors(self) -> dict[Any, float]:
+        """Of `coefficients`, allowing for all that the traits could explain instead."""
+        return self._by_term("std_errors")
+
+    @property
+    def dispersion(self) -> float | None:
+        """The r of negative binomial counts, whose variance is mean + mean^2 / r; else None."""
+        return self._state.dispersion
+
+    @cached_property
+    def _shares(self) -> list[float]:
+        return list(shares(self._state).tolist())
+
+    @property
+    def decomposition(self) -> dict[Any, float]:
+        """The shares of "centrality", "matching" and each term in the explained deviance.
+
+        The links are regressed on every subset of the fitted components, and a share is the
+        component's mean gain in deviance over all orders of entry (its Shapley value).
+        """
+        return dict(zip(["centrality", "matching", *self.coefficients], self._shares, strict=True))
+
     def _traits(self, role: int) -> Traits:
         network = self._state.network
         return Traits._of(network.labels(network.members[role]), self._state.traits[role])
@@ -140,6 +180,19 @@ class Model(Tabular):
         """The probability of a link from `u` to `v`, averaged over the posterior."""
         return float(self._state.probabilities(*self._cell(u, v)).sum())
 
+    def expected_weight(self, u: Node, v: Node) -> float:
+        """The mean weight of a link from `u` to `v`, if there is one; NaN if there cannot be.
+
+        Raises
+        ------
+        InputError
+            If the model was fitted without `weight`.
+        """
+        if self._state.network.weights is None:
+            raise InputError("This model has no weights. Fit it with weight='weight'.")
+        i, j = self._cell(u, v)
+        return float(self._state.expected_weights(i, j)[0]) if len(i) else np.nan
+
     def probability_matrix(self, plug_in: bool = False) -> Array:
         """All probabilities: rows are `sources.nodes` and columns `targets.nodes`.
 
@@ -158,10 +211,9 @@ class Model(Tabular):
         matrix = np.zeros(pairs.shape)
         for i, j in pairs.blocks():
             if plug_in:
-                v, f = self.sources, self.targets
-                logit = self.deltas[0] * v.centrality[i] + self.deltas[1] * f.centrality[j]
-                logit += self.intercept - np.square(v.matching[i] - f.matching[j]) @ self.lambdas
-                matrix[i, j] = expit(logit) * pairs.possible(i, j)
+                logit = self.intercept + self._state.components(i, j).sum(axis=0)
+                logit -= np.log(self.dispersion or 1)
+                matrix[i, j] = link_chance(logit, self.dispersion) * pairs.possible(i, j)
             else:
                 matrix[i, j] = self._state.probabilities(i, j)
             if pairs.symmetric:
@@ -188,7 +240,9 @@ class Model(Tabular):
         noise = _fixed_noise(1 + self.dim) * np.sqrt(a.variance + b.variance)
         gap = np.abs(a.mean - b.mean)[:, 1:] + noise[:, 1:]
         logits = a.mean[0, 0] + b.mean[0, 0] + noise[:, 0] - np.square(gap).sum(axis=1)
-        low, high = expit(np.quantile(logits, [tail, 1 - tail]))
+        if (offsets := self._state.offsets(i, j)) is not None:
+            logits += offsets
+        low, high = link_chance(np.quantile(logits, [tail, 1 - tail]), self.dispersion)
         mean = self.probability(u, v)
         return min(float(low), mean), max(float(high), mean)
 
@@ -235,6 +289,8 @@ class Model(Tabular):
     def sample(self, seed: Seed = 0) -> nx.Graph:
         """Draw a graph of the same kind and nodes, each link by its `probability`.
 
+        If the fit has weights, so does the graph, under the same name.
+
         Raises
         ------
         TooLargeError
@@ -247,7 +303,11 @@ class Model(Tabular):
         for i, j in network.pairs.blocks():
             drawn = rng.random(len(i)) < self._state.probabilities(i, j)
             links.append(np.stack([i[drawn], j[drawn]]))
-        return network.graph(*np.concatenate(links, axis=1))
+        i, j = np.concatenate(links, axis=1)
+        weights = draw_weights(self._state, i, j, rng)
+        if weights is not None and self.dispersion is not None:
+            weights = weights.astype(np.int64)
+        return network.graph(i, j, weights)
 
     def annotate(self, G: nx.Graph, prefix: str = storage.PREFIX) -> None:
         """Store the traits on `G`, which must hold the model's nodes, in place of an older fit."""
@@ -259,15 +319,19 @@ class Model(Tabular):
         storage.write(G, self._state, prefix)
 
     @classmethod
-    def from_graph(cls, G: nx.Graph, prefix: str = storage.PREFIX) -> "Model":
+    def from_graph(
+        cls, G: nx.Graph, prefix: str = storage.PREFIX, *, terms: Terms | None = None
+    ) -> "Model":
         """Rebuild the model stored on `G`. Nodes added since the fit are not part of it.
+
+        `terms` supplies the tables and trees that were too large to store.
 
         Raises
         ------
         StoredFitError
             If there is no fit, its links have changed, it was edited, or its format is newer.
         """
-        return cls(storage.find(G, prefix).state(G))
+        return cls(storage.find(G, prefix).state(G, terms))
 
     def _table(self) -> Table:
         network, estimation = self._state.network, self._state.estimation
@@ -285,8 +349,24 @@ class Model(Tabular):
             "in-sample AUC": f"{self.auc:.4f}",
             "true positive rate": f"{self.true_positive_rate:.4f} at cut-off {self.cutoff:.3g}",
         }
-        active = self._state.form.active
+        if network.weights is not None:
+            law = "log-normal, given a link"
+            facts["weights"] = (
+                f"negative binomial, dispersion {self.dispersion:.3g}" if self.dispersion else law
+            )
+        if estimation.informed_by:
+            facts["informed by"] = ", ".join(estimation.informed_by)
+        for name, value in self.coefficients.items():
+            error = self.std_errors[name]
+            p_value = 2 * ndtr(-abs(value) / error)
+            facts[f"term {name}"] = f"{value:.3g} (standard error {error:.2g}, p = {p_value:.2g})"
+        facts["explained deviance"] = ", ".join(
+            f"{k} {v:.0%}" for k, v in self.decomposition.items()
+        )
+        active, others = self._state.form.active, " or ".join(map(str, estimation.other_dims))
         notes = {
+            f"The data do not settle the dimension: {others} would do about as well. Check that "
+            "your conclusions hold with dim= set to that.": bool(others),
             "The likelihood has no maximum (perfect separation): the traits were kept finite, but "
             "their scale means little. Pass penalty=0.25.": estimation.separated,
             f"From dimension {active + 1} on, lambda has shrunk to nothing: the links do not "

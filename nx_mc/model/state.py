@@ -1,58 +1,109 @@
 """Everything a fit leaves behind, which is exactly what is stored on a graph."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from nx_mc.model.form import Form, constrain
-from nx_mc.model.posterior import Gaussians, average_probability
+from nx_mc.model.posterior import Gaussians, average_probability, log_mean_odds
+from nx_mc.model.sizes import Sizes
 from nx_mc.network.network import Network
+from nx_mc.network.pairs import SOURCES, TARGETS, Pairs
 from nx_mc.support.arguments import Array, Node
 
 
 @dataclass(frozen=True)
 class Estimation:
-    """How the traits were found. `separated` says that the likelihood had no maximum."""
+    """How the traits were found. The defaults stand in for fields that older fits lack."""
 
     method: str
     converged: bool
     penalty: float = 0.0
-    separated: bool = False
+    separated: bool = False  # the likelihood had no maximum
     sampled: bool = False
+    informed_by: tuple[str, ...] = ()  # the attributes behind the prior
+    other_dims: tuple[int, ...] = ()  # that the data support about as well
+    widening: float = 0.0  # how far intervals allow for traits that move together
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """Of the network's terms, in the user's units. `centres` are their means over the links."""
+
+    coefficients: Array
+    std_errors: Array
+    centres: Array
+
+    @property
+    def at_centres(self) -> float:
+        return float(self.coefficients @ self.centres)
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """Constrained `traits` and free-axis `sds` are given for the sources, then the targets."""
+    """Constrained `traits` and free-axis `sds` are given for the sources, then the targets.
+
+    Trait arrays are (nodes, 1 + dim): centrality in column 0, then the matching traits. With a
+    `dispersion` r, the formula gives the log of the mean count instead of a logit.
+    """
 
     network: Network
     form: Form
     traits: tuple[Array, Array]
     sds: tuple[Array, Array]
     estimation: Estimation
+    effects: Effects | None = None
+    dispersion: float | None = None
+    sizes: Sizes | None = None
 
     @classmethod
-    def from_slots(cls, network: Network, slots: Gaussians, estimation: Estimation) -> "State":
-        rows, cols = network.pairs.shape
-        expected, sd = slots.expected(), np.sqrt(slots.variance)
-        form, sources, targets = constrain(
-            expected[:rows], expected[-cols:], network.pairs.symmetric
-        )
+    def from_points(
+        cls,
+        network: Network,
+        points: Gaussians,
+        estimation: Estimation,
+        effects: Effects | None = None,
+        dispersion: float | None = None,
+    ) -> "State":
+        """From the posterior as the likelihood has it: sources, then targets; terms centred."""
+        pairs, (rows, cols) = network.pairs, network.pairs.shape
+        expected, sd = points.expected(), np.sqrt(points.variance)
+        if effects is not None:
+            expected[:, 0] -= effects.at_centres / 2
+        form, sources, targets = constrain(expected[:rows], expected[-cols:], pairs.symmetric)
         if not sd.any():
             form = Form.aligned(form.lambdas, form.deltas, form.intercept)
-        return cls(network, form, (sources, targets), (sd[:rows], sd[-cols:]), estimation)
+        sds = sd[:rows], sd[-cols:]
+        state = cls(network, form, (sources, targets), sds, estimation, effects, dispersion)
+        if pairs.weights is None or dispersion is not None:
+            return state
+        features = state.components(*pairs.links)
+        sizes = Sizes.fit(features, *pairs.links, pairs.link_weights, pairs.shape, pairs.symmetric)
+        return replace(state, sizes=sizes)
+
+    @cached_property
+    def baseline(self) -> float:
+        """What `gaussians` add to the formula's logit: the terms at their centres, less log r."""
+        at_centres = 0.0 if self.effects is None else self.effects.at_centres
+        return at_centres - float(np.log(self.dispersion or 1))
 
     @cached_property
     def gaussians(self) -> tuple[Gaussians, Gaussians]:
         def of(role: int) -> Gaussians:
             mean, variance = self.form.free(role, self.traits[role]), np.square(self.sds[role])
-            mean[:, 0] += variance[:, 1:].sum(axis=1)
+            mean[:, 0] += variance[:, 1:].sum(axis=1) + self.baseline / 2
             return Gaussians(mean, variance)
 
-        sources = of(0)
-        return sources, sources if self.network.kind == "undirected" else of(1)
+        sources = of(SOURCES)
+        return sources, sources if self.network.kind == "undirected" else of(TARGETS)
+
+    def constrained(self, role: int, free: Array) -> Array:
+        """Traits in the paper's form, from expected ones on the scale of `gaussians`."""
+        free = free.copy()
+        free[:, 0] -= self.baseline / 2
+        return self.form.constrained(role, free)
 
     def scaled_matching(self, role: int) -> Array:
         """Positions whose squared distance is the matching term."""
@@ -64,11 +115,51 @@ class State:
         order = old.order_of(nodes)
         if order is None:
             return self
-        network = old.subset(order)
+        network, sizes = old.subset(order), self.sizes
         rows, cols = (old.place[order[members]] for members in network.members)
         traits, sds = ((a[rows], b[cols]) for a, b in (self.traits, self.sds))
-        return State(network, self.form, traits, sds, self.estimation)
+        if sizes is not None:
+            sizes = replace(sizes, effects=(sizes.effects[0][rows], sizes.effects[1][cols]))
+        return replace(self, network=network, traits=traits, sds=sds, sizes=sizes)
+
+    def offsets(self, i: Array, j: Array, pairs: Pairs | None = None) -> Array | None:
+        """What the terms add to the logits of `gaussians`, if there are terms."""
+        if self.effects is None:
+            return None
+        terms = zip(
+            (pairs or self.network.pairs).terms,
+            self.effects.coefficients,
+            self.effects.centres,
+            strict=True,
+        )
+        return np.asarray(sum(beta * (term(i, j) - centre) for term, beta, centre in terms))
+
+    def components(self, i: Array, j: Array) -> Array:
+        """(2 + terms, pairs): what centrality, matching and each term add to the formula."""
+        (v, f), form = self.traits, self.form
+        parts = [form.deltas[0] * v[i, 0] + form.deltas[1] * f[j, 0]]
+        parts += [-np.square(v[i, 1:] - f[j, 1:]) @ form.lambdas]
+        if self.effects is not None:
+            parts += list(self.effects.coefficients[:, None] * self.network.pairs.term_values(i, j))
+        return np.stack(parts)
 
     def probabilities(self, i: Array, j: Array) -> Array:
         """Of the cells in rows `i` and columns `j`."""
-        return average_probability(*self.gaussians, i, j) * self.network.pairs.possible(i, j)
+        chances = average_probability(*self.gaussians, i, j, self.offsets(i, j), self.dispersion)
+        return chances * self.network.pairs.possible(i, j)
+
+    def expected_weights(self, i: Array, j: Array) -> Array:
+        """The mean weight of each pair, given that it is linked."""
+        if self.sizes is not None:
+            return np.exp(
+                self.sizes.log_mean(self.components(i, j), i, j) + self.sizes.variance / 2
+            )
+        if self.dispersion is None:
+            return np.ones(len(i))
+        offsets = self.offsets(i, j)
+        log_mean = log_mean_odds(self.gaussians[0][i], self.gaussians[1][j]) + np.log(
+            self.dispersion
+        )
+        mean = np.exp(log_mean if offsets is None else log_mean + offsets)
+        chances = average_probability(*self.gaussians, i, j, offsets, self.dispersion)
+        return np.maximum(mean / np.maximum(chances, np.finfo(float).tiny), 1)

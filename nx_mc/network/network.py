@@ -7,9 +7,11 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 
-from nx_mc.network.pairs import Pairs, Partition, contains, encode
+from nx_mc.network.pairs import Pairs, Partition, encode
+from nx_mc.network.terms import Term
 from nx_mc.network.variant import pin
 from nx_mc.support.arguments import Array, Node
+from nx_mc.support.batches import contains
 
 
 def _no_pairs() -> Array:
@@ -37,6 +39,9 @@ class Network:
     # Later fields have plain defaults, which stand in for them in older pickles.
     digraph: bool | None = None  # whether the graph had directions, if that is known
     idle_loops: Array | None = None  # the self-loops of a graph without, which no fit uses
+    weight: Hashable = None  # the edge attribute whose zeros and NaN are no links
+    weights: Array | None = None  # of the columns of `links`; those of one cell add up
+    terms: tuple[Term, ...] = ()  # by node numbers
 
     @cached_property
     def index(self) -> dict[Node, int]:
@@ -88,6 +93,16 @@ class Network:
         _, i, j = self.cells(*ends)
         return encode(i, j, len(self.members[1]), self.kind == "undirected")
 
+    def _cell_weights(self, present: Array) -> Array | None:
+        if self.weights is None:
+            return None
+        kept = (self.links[0] != self.links[1]) | self.self_loops
+        across, i, j = self.cells(*self.links[:, kept])
+        width, weights = len(self.members[1]), self.weights[kept][across]
+        codes = [i * width + j, j * width + i][: 1 + (self.kind == "undirected")]
+        places = np.searchsorted(present, np.concatenate(codes))
+        return np.bincount(places, np.tile(weights, len(codes)), len(present))
+
     @cached_property
     def pairs(self) -> Pairs:
         rows, cols = self.members
@@ -99,21 +114,39 @@ class Network:
             a, b = self.barred_groups
             barred = encode(a, b, count, self.kind != "directed")
             partitions.append(Partition(self.groups[rows], self.groups[cols], count, barred))
+        present = self._codes(self.links)
         return Pairs(
             self.kind,
             (len(rows), len(cols)),
-            self._codes(self.links),
+            present,
             self.self_loops,
             tuple(partitions),
             self._codes(self.forbidden),
             self._codes(self.unknown),
+            self._cell_weights(present),
+            tuple(term.take(rows, cols) for term in self.terms),
         )
 
     def without_links(self, i: Array, j: Array) -> "Network":
         """The network in which the links at these cells are ordinary zeros."""
         pairs = self.pairs
         kept = ~contains(encode(i, j, pairs.shape[1], pairs.symmetric), pairs.present)
-        return replace(self, links=self.numbers(*pairs.cells(pairs.present[kept])))
+        i, j = pairs.cells(pairs.present[kept])
+        return self.with_links(
+            i, j, None if self.weights is None else pairs.weight_of(pairs.code(i, j))
+        )
+
+    def with_links(self, i: Array, j: Array, weights: Array | None) -> "Network":
+        """The network whose only links are those at these cells."""
+        return replace(self, links=self.numbers(i, j), weights=weights)
+
+    def bare(self) -> "Network":
+        """The same links, without weights or terms."""
+        return (
+            self
+            if self.weights is None and not self.terms
+            else replace(self, weights=None, terms=())
+        )
 
     def subset(self, kept: Array) -> "Network":
         """The network among the nodes numbered `kept`, in that order."""
@@ -127,6 +160,10 @@ class Network:
             self,
             nodes=tuple(self.labels(kept)),
             links=among(self.links),
+            weights=None
+            if self.weights is None
+            else self.weights[(number[self.links] >= 0).all(axis=0)],
+            terms=tuple(term.take(kept, kept) for term in self.terms),
             sides=None if self.sides is None else self.sides[kept],
             groups=None if self.groups is None else self.groups[kept],
             forbidden=among(self.forbidden),
@@ -143,10 +180,15 @@ class Network:
         order = self.order_of(nodes)
         return self if order is None else self.subset(order)
 
-    def graph(self, i: Array, j: Array) -> nx.Graph:
+    def graph(self, i: Array, j: Array, weights: Array | None = None) -> nx.Graph:
         """A new graph of this kind with links at the given cells."""
         G = nx.DiGraph() if self.kind == "directed" else nx.Graph()
         G.add_nodes_from((node, {}) for node in self.nodes)
-        G.add_edges_from(zip(*self.ends(i, j), strict=True))
+        if weights is None:
+            G.add_edges_from(zip(*self.ends(i, j), strict=True))
+        else:
+            G.add_weighted_edges_from(
+                zip(*self.ends(i, j), weights.tolist(), strict=True), self.weight
+            )
         pin(G, self.kind, self.sides, *self.numbers(i, j))
         return G

@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from nx_mc.network.terms import Term
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import contains
 
 # A *role* is a set of traits: that of the rows, or of the columns. `1 - role` is the other one.
 SOURCES, TARGETS = ROLES = 0, 1
@@ -20,11 +22,9 @@ def _no_codes() -> Array:
     return np.empty(0, dtype=np.int64)
 
 
-def contains(ordered: Array, values: Array) -> Array:
-    """Which of `values` occur in the sorted array `ordered`."""
-    if not len(ordered):
-        return np.zeros(np.shape(values), dtype=bool)
-    return ordered[np.minimum(np.searchsorted(ordered, values), len(ordered) - 1)] == values
+def oriented(role: int, own: Array, other: Array) -> tuple[Array, Array]:
+    """The rows and columns of the pairs between nodes in a role and their partners."""
+    return (own, other) if role == SOURCES else (other, own)
 
 
 def encode(rows: Array, cols: Array, width: int, symmetric: bool) -> Array:
@@ -66,6 +66,8 @@ class Pairs:
     partitions: tuple[Partition, ...] = ()
     forbidden: Array = field(default_factory=_no_codes)
     unknown: Array = field(default_factory=_no_codes)
+    weights: Array | None = None  # of the cells in `present`
+    terms: tuple[Term, ...] = ()
 
     @property
     def symmetric(self) -> bool:
@@ -98,6 +100,29 @@ class Pairs:
     def links(self) -> tuple[Array, Array]:
         return self.cells(self.observed)
 
+    def weight_of(self, codes: Array) -> Array:
+        """Of the links with these codes; 1 each if there are no weights."""
+        if self.weights is None:
+            return np.ones(len(codes))
+        return self.weights[np.searchsorted(self.present, codes)]
+
+    @cached_property
+    def link_weights(self) -> Array:
+        return self.weight_of(self.code(*self.links))
+
+    @cached_property
+    def has_counts(self) -> bool:
+        """Whether the weights are whole numbers, and not all 1."""
+        return (
+            self.weights is not None
+            and not np.any(self.weights % 1)
+            and self.weights.max(initial=0) > 1
+        )
+
+    def term_values(self, i: Array, j: Array) -> Array:
+        """An array with a row for each term."""
+        return np.stack([term(i, j) for term in self.terms])
+
     @cached_property
     def adjacency(self) -> sparse.csr_array:
         i, j = np.divmod(self.observed, self.shape[1])
@@ -116,15 +141,17 @@ class Pairs:
 
         def moved(codes: Array) -> Array:
             i, j = np.divmod(codes, self.shape[1])
-            return np.sort(self.code(new_row[i], new_col[j]))
+            return self.code(new_row[i], new_col[j])
 
         groups = (replace(p, rows=p.rows[rows], cols=p.cols[cols]) for p in self.partitions)
         return replace(
             self,
-            present=moved(self.present),
+            present=np.sort(moved(self.present)),
+            weights=None if self.weights is None else self.weights[np.argsort(moved(self.present))],
+            terms=tuple(term.take(rows, cols) for term in self.terms),
             partitions=tuple(groups),
-            forbidden=moved(self.forbidden),
-            unknown=moved(self.unknown),
+            forbidden=np.sort(moved(self.forbidden)),
+            unknown=np.sort(moved(self.unknown)),
         )
 
     def groups_allow(self, i: Array, j: Array) -> Array:

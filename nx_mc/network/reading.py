@@ -12,6 +12,7 @@ from nx_mc.network.checks import check_unused_weights, edge_data
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, listed_pairs, look_up, read_pairs
 from nx_mc.network.variant import Kind, decide, own_labels
+from nx_mc.network.weights import parallel_arcs, read_weights
 from nx_mc.support.arguments import Array, Node, Nodes, Records, attribute_name, unknown_attribute
 from nx_mc.support.errors import InputError, warn
 from nx_mc.support.values import is_null
@@ -29,6 +30,7 @@ class Structure:
     forbidden: PairList | None = None
     unknown: PairList | None = None
     self_loops: bool | None = None
+    weight: Hashable = None
 
 
 def read_links(G: nx.Graph, index: Mapping[Node, int]) -> Array:
@@ -42,13 +44,46 @@ def read_links(G: nx.Graph, index: Mapping[Node, int]) -> Array:
     return np.stack([u, v])
 
 
-def with_arcs(network: Network, arcs: Array, digraph: bool) -> Network:
-    """The network with the result of `read_links` as its links."""
-    loops = arcs[:, :0] if digraph else arcs.compress(arcs[0] == arcs[1], axis=1)
-    if not digraph:  # unless the kind is directed, one arc an edge is enough
-        kept = arcs[0] != arcs[1] if network.kind == "directed" else arcs[0] < arcs[1]
-        arcs = arcs.compress(kept, axis=1)
-    return replace(network, links=arcs, digraph=digraph, idle_loops=loops)
+@dataclass(frozen=True, eq=False)
+class Arcs:
+    """The links of a graph, as `read_links` gives them. With weights, NaN marks `unexamined`."""
+
+    ends: Array
+    digraph: bool
+    weights: Array | None
+    unexamined: Array
+
+    @classmethod
+    def read(cls, G: nx.Graph, index: Mapping[Node, int], weight: Hashable) -> "Arcs":
+        """Those of nodes whose number is -1 are left out."""
+        ends, weights = read_links(G, index), None
+        if weight is not None:
+            ends, weights = parallel_arcs(G, ends), read_weights(G, weight)
+        arcs = cls(ends, G.is_directed(), weights, ends[:, :0])
+        if ends.min(initial=0) < 0:
+            arcs = arcs.where((ends >= 0).all(axis=0))
+        if arcs.weights is None:
+            return arcs
+        codes, blank = arcs.ends[0] * len(index) + arcs.ends[1], np.isnan(arcs.weights)
+        linked = arcs.weights > 0  # a parallel edge with a weight settles a blank one
+        unexamined = arcs.ends[:, blank][
+            :, ~np.isin(codes[blank], codes[linked] if blank.any() else [])
+        ]
+        return replace(arcs.where(linked), unexamined=unexamined)
+
+    def where(self, kept: Array) -> "Arcs":
+        weights = None if self.weights is None else self.weights[kept]
+        return replace(self, ends=self.ends.compress(kept, axis=1), weights=weights)
+
+    def into(self, network: Network) -> Network:
+        """The network with these links."""
+        (u, v), arcs, loops = self.ends, self, self.ends[:, :0]
+        if not self.digraph:  # unless the kind is directed, one arc an edge is enough
+            loops = self.ends.compress(u == v, axis=1)
+            arcs = self.where(u != v if network.kind == "directed" else u < v)
+        return replace(
+            network, links=arcs.ends, weights=arcs.weights, digraph=self.digraph, idle_loops=loops
+        )
 
 
 def group_labels(records: Records, groups: Any) -> list[Hashable]:
@@ -113,9 +148,10 @@ def _with_exclusions(G: nx.Graph, network: Network, structure: Structure) -> Net
 def read_network(G: nx.Graph, structure: Structure = Structure()) -> Network:
     """Read `G` without changing it."""
     nodes, self_loops = tuple(G), structure.self_loops
-    arcs = read_links(G, dict(zip(nodes, range(len(G)), strict=True)))
-    check_unused_weights(edge_data(G))
-    u, v = arcs if G.is_directed() else arcs.compress(arcs[0] != arcs[1], axis=1)
+    arcs = Arcs.read(G, dict(zip(nodes, range(len(G)), strict=True)), structure.weight)
+    if structure.weight is None:
+        check_unused_weights(edge_data(G))
+    u, v = arcs.ends if G.is_directed() else arcs.where(arcs.ends[0] != arcs.ends[1]).ends
     kind, sides = decide(G, u, v, structure.kind, structure.top_nodes, structure.groups)
     if self_loops not in (None, True, False):
         raise InputError(f"self_loops must be True, False or None, not {self_loops!r}.")
@@ -123,8 +159,12 @@ def read_network(G: nx.Graph, structure: Structure = Structure()) -> Network:
         raise InputError(f"self_loops=True needs a directed graph, and this one is {kind}.")
     if self_loops is None:
         self_loops = kind == "directed" and bool(np.any(u == v))
-    network = Network(nodes, kind, arcs, sides, bool(self_loops), own_labels(G, nodes, sides))
-    network = with_arcs(network, arcs, G.is_directed())
-    if structure.groups is None and structure.forbidden is None and structure.unknown is None:
-        return network
-    return _with_exclusions(G, network, structure)
+    labels = own_labels(G, nodes, sides)
+    network = arcs.into(
+        Network(nodes, kind, arcs.ends, sides, bool(self_loops), labels, weight=structure.weight)
+    )
+    if not (structure.groups is None and structure.forbidden is None and structure.unknown is None):
+        network = _with_exclusions(G, network, structure)
+    if arcs.unexamined.size:
+        network = replace(network, unknown=np.hstack([network.unknown, arcs.unexamined]))
+    return network

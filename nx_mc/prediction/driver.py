@@ -9,12 +9,12 @@ from typing import Any, TypeAlias
 import networkx as nx
 import numpy as np
 
+from nx_mc.model.ranker import Scored
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, read_pairs
 from nx_mc.network.pairs import BLOCK_PAIRS
 from nx_mc.support.arguments import Array, Node, require_graph
 
-Scored: TypeAlias = tuple[Node, Node, float]
 Predictor: TypeAlias = Callable[..., Iterable[Scored]]
 Scorer: TypeAlias = Callable[[Array, Array], Array]  # from rows and columns to scores
 

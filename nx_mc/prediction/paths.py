@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from nx_mc.network.pairs import Pairs, contains
+from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import contains
 
 _ENTRIES = 2**20  # stored entries of a temporary matrix
 _DENSE_CELLS = 2**22  # a temporary matrix this small is quicker to look up when dense

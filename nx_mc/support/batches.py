@@ -1,4 +1,4 @@
-"""Taking work a part at a time."""
+"""Cutting, thinning and searching arrays."""
 
 from itertools import pairwise
 
@@ -16,3 +16,17 @@ def cuts(length: int, most: int) -> list[slice]:
 def thinned(rows: Array, most: int, rng: np.random.Generator) -> Array:
     """All the rows, or a random sample of `most` of them."""
     return rows if len(rows) <= most else np.sort(rng.choice(rows, most, replace=False))
+
+
+def contains(ordered: Array, values: Array) -> Array:
+    """Which of `values` occur in the sorted array `ordered`."""
+    if not len(ordered):
+        return np.zeros(np.shape(values), dtype=bool)
+    return ordered[np.minimum(np.searchsorted(ordered, values), len(ordered) - 1)] == values
+
+
+def best_by_group(groups: Array, scores: Array, k: int, ties: Array | None = None) -> Array:
+    """The places of each group's `k` highest scores, group by group, the best first."""
+    order = np.lexsort((-scores, groups) if ties is None else (ties, -scores, groups))
+    ordered = groups[order]
+    return order[np.arange(len(order)) - np.searchsorted(ordered, ordered) < k]

@@ -64,3 +64,12 @@ def days(value: Any) -> float | None:
 def is_table(value: Any) -> bool:
     """Whether this is a pandas DataFrame, without importing pandas."""
     return hasattr(value, "columns") and hasattr(value, "iloc")
+
+
+def spelling(label: Any) -> str:
+    """One spelling for a label: 7, 7.0 and "7" agree, and so do underscores and spaces."""
+    if isinstance(label, Real) and float(label).is_integer():
+        return str(int(label))  # type: ignore[call-overload]
+    if isinstance(label, str) and re.fullmatch(r"\d+\.0", label):
+        return label[:-2]
+    return " ".join(str(label).replace("_", " ").split())

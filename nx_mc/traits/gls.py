@@ -10,6 +10,7 @@ from scipy.optimize import minimize_scalar
 
 from nx_mc.attributes.correlation import Layout
 from nx_mc.support.arguments import Array
+from nx_mc.support.collinearity import COLLINEAR, check_columns
 from nx_mc.support.errors import InputError, refuse_above
 
 MOST_CORRELATED_NODES = 2000  # a minute or two for a spatial structure
@@ -17,7 +18,6 @@ _SHARES = np.linspace(0, 1, 21)
 _LEAST_EIGENVALUE = 1e-10
 # With two nodes at one place, the likelihood has a false, infinite peak at a share of 1.
 _LEAST_NUGGET = 0.01
-_COLLINEAR = 1e-8  # what is left of a standardised column once the earlier ones are taken out
 _TOLERANCE = 1e-7
 
 
@@ -34,17 +34,7 @@ def check_design(names: Sequence[Any], X: Array) -> None:
             f"There are more terms than the {len(X)} usable nodes can carry: {len(names)}, the "
             f"last being {names[-1]!r}. Leave covariates out, or use the default forecaster."
         )
-    for name, column in zip(names[1:], X.T[1:], strict=True):
-        if np.ptp(column) <= _COLLINEAR**1.5 * np.abs(column).max():
-            raise InputError(f"The covariate {name!r} is constant on these nodes. Leave it out.")
-    centred = X[:, 1:] - X[:, 1:].mean(axis=0)
-    R = np.linalg.qr(centred / np.linalg.norm(centred, axis=0))[1]
-    for k in np.flatnonzero(np.abs(np.diag(R)) < _COLLINEAR)[:1].tolist():
-        weights = np.linalg.solve(R[:k, :k], R[:k, k])
-        others = [names[1 + m] for m in range(k) if abs(weights[m]) > _COLLINEAR**0.5]
-        raise InputError(
-            f"The covariate {names[1 + k]!r} is collinear with {others}. Leave one out."
-        )
+    check_columns(names[1:], X[:, 1:], "covariate", "on these nodes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +58,7 @@ def _least_squares(X: Array, y: Array, eigenvalues: Array, scale: float, share: 
     X, y = X / np.sqrt(spread)[:, None], y / np.sqrt(spread)
     norms = np.linalg.norm(X, axis=0)
     norms[norms == 0] = 1
-    inverse = np.linalg.pinv(X / norms, rcond=_COLLINEAR**1.5) / norms[:, None]
+    inverse = np.linalg.pinv(X / norms, rcond=COLLINEAR**1.5) / norms[:, None]
     coefficients = inverse @ y
     n, p = X.shape
     squares = max(float(np.square(y - X @ coefficients).sum()), np.finfo(float).tiny)

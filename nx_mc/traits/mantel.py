@@ -8,9 +8,18 @@ import networkx as nx
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
-from nx_mc.attributes.correlation import Correlation, require_correlation
+from nx_mc.attributes.correlation import (
+    Correlations,
+    correlation_list,
+)
 from nx_mc.attributes.covariates import Categories, Covariate, Numbers, attribute_names
-from nx_mc.attributes.sides import described_count, described_roles, one_role, role_records
+from nx_mc.attributes.sides import (
+    described_count,
+    described_roles,
+    one_role,
+    own_attributes,
+    role_records,
+)
 from nx_mc.fitting.doorway import enter
 from nx_mc.fitting.options import ThreadOptions
 from nx_mc.support.arguments import (
@@ -78,7 +87,7 @@ def mantel_test(
     G: nx.Graph,
     covariates: Names = (),
     *,
-    correlation: Correlation | None = None,
+    correlation: Correlations = None,
     side: Hashable = None,
     permutations: int = 999,
     seed: Seed = 0,
@@ -99,34 +108,35 @@ def mantel_test(
     0.001
     """
     require_graph(G)
-    require_correlation(correlation)
+    correlations = correlation_list(correlation)
     names, rng = attribute_names(covariates), generator(seed)
     permutations = whole_number(permutations, "permutations", 1)
-    if not names and correlation is None:
+    if not names and not correlations:
         raise InputError("There is nothing to test against. Give covariates or a correlation.")
     study = enter(G, fit_options)
     instead = "Use explain_traits without a correlation."
     refuse_above(
         MOST_NODES,
-        described_count(study.records, names, correlation),
+        described_count(study.records, names, correlations),
         "nodes",
         "mantel_test",
         instead,
     )
-    state = study.fitted()
-    roles = described_roles(study.records, state.network, side, names, correlation)
+    state = study.uninformed()
+    roles = described_roles(study.records, state.network, side, names, correlations)
     role = one_role(roles) if state.network.kind == "bipartite" else roles[0]
     records = role_records(study.records, state.network, role)
-    found, rows, kept = complete_cases(records, names, correlation, np.ones(len(records), bool))
+    names, correlations = own_attributes(state.network, records, names, correlations)
+    found, rows, kept = complete_cases(records, names, correlations, np.ones(len(records), bool))
     refuse_above(MOST_NODES, len(rows), "nodes", "mantel_test", instead)
     if len(rows) < _LEAST_NODES:
         raise InputError(f"A Mantel test needs {_LEAST_NODES} nodes with attributes, or more.")
 
     against = [(covariate.name, _distance(covariate, rows)) for covariate in found]
-    if correlation is not None:
+    for structure in correlations:
         everyone = np.arange(len(rows))
-        square = correlation._layout(kept).distance(everyone, everyone)
-        against.append((repr(correlation), squareform(square, checks=False)))
+        square = structure._layout(kept).distance(everyone, everyone)
+        against.append((repr(structure), squareform(square, checks=False)))
     for name, distances in against:
         if not np.ptp(distances):
             raise InputError(f"All pairs of nodes are equally far apart in {name!r}. Leave it out.")

@@ -9,7 +9,12 @@ import networkx as nx
 import numpy as np
 from scipy.special import chdtrc, ndtr
 
-from nx_mc.attributes.correlation import Correlation, require_correlation
+from nx_mc.attributes.correlation import (
+    Correlation,
+    Correlations,
+    correlation_list,
+    single,
+)
 from nx_mc.attributes.covariates import (
     Covariate,
     attribute_names,
@@ -17,7 +22,13 @@ from nx_mc.attributes.covariates import (
     read_covariate,
     read_numbers,
 )
-from nx_mc.attributes.sides import DIRECTED_ROLES, described_count, described_roles, role_records
+from nx_mc.attributes.sides import (
+    DIRECTED_ROLES,
+    described_count,
+    described_roles,
+    own_attributes,
+    role_records,
+)
 from nx_mc.fitting.doorway import enter, node_records
 from nx_mc.fitting.options import LinkOptions
 from nx_mc.model.state import State
@@ -113,13 +124,13 @@ class TraitRegressions(Tabular, Mapping[str, Regression]):
 
 
 def complete_cases(
-    records: Records, names: Sequence[Any], correlation: Correlation | None, usable: Array
+    records: Records, names: Sequence[Any], correlations: Sequence[Correlation], usable: Array
 ) -> tuple[list[Covariate], Array, Records]:
     """The covariates, the rows among `usable` that miss no value, and those rows' records."""
     covariates = [read_covariate(records, name) for name in names]
     for covariate in covariates:
         usable = usable & ~covariate.missing
-    if correlation is not None:
+    for correlation in correlations:
         usable = usable & ~correlation._missing(records)
     if not usable.any():
         raise InputError("No node has all the attributes asked for. Use fewer of them at a time.")
@@ -135,10 +146,11 @@ def _regressions(
     records: Records,
     responses: dict[Any, Array],
     names: Sequence[Any],
-    correlation: Correlation | None,
+    correlations: Sequence[Correlation],
 ) -> list[Regression]:
+    correlation = single(correlations, "A regression")
     Y = np.column_stack(list(responses.values()))
-    covariates, rows, kept = complete_cases(records, names, correlation, ~np.isnan(Y[:, 0]))
+    covariates, rows, kept = complete_cases(records, names, correlations, ~np.isnan(Y[:, 0]))
     gls.check_size(len(rows), correlation)
     terms, X = design(covariates, len(records), rows)
     X, Y = X[rows], Y[rows]
@@ -183,7 +195,7 @@ def regress(
     response: Any,
     covariates: Names = (),
     *,
-    correlation: Correlation | None = None,
+    correlation: Correlations = None,
     nodes: Nodes | None = None,
 ) -> Regression:
     """Regress one node attribute on others, by maximum-likelihood GLS.
@@ -213,14 +225,14 @@ def regress(
     True
     """
     records = node_records(G)
-    require_correlation(correlation)
+    correlations = correlation_list(correlation)
     response = attribute_name(response, "response")
     if nodes is not None:
         records = {node: records[node] for node in node_list(records, nodes, "nodes")}
     if not records:
         raise InputError("nodes is empty. Name some, or leave it out to use all.")
     responses = {response: read_numbers(records, response, "a response")}
-    return _regressions(records, responses, attribute_names(covariates), correlation)[0]
+    return _regressions(records, responses, attribute_names(covariates), correlations)[0]
 
 
 def role_trait_names(state: State, role: int, prefix: str = PREFIX) -> list[str]:
@@ -233,7 +245,7 @@ def explain_traits(
     G: nx.Graph,
     covariates: Names = (),
     *,
-    correlation: Correlation | None = None,
+    correlation: Correlations = None,
     side: Hashable = None,
     **fit_options: Unpack[LinkOptions],
 ) -> TraitRegressions:
@@ -250,19 +262,20 @@ def explain_traits(
     ['mc_centrality', 'mc_matching_1']
     """
     require_graph(G)
-    require_correlation(correlation)
+    correlations = correlation_list(correlation)
     names = attribute_names(covariates)
     study = enter(G, fit_options)
-    gls.check_size(described_count(study.records, names, correlation), correlation)
-    state = study.fitted()
-    roles = described_roles(study.records, state.network, side, names, correlation)
+    gls.check_size(described_count(study.records, names, correlations), correlations or None)
+    state = study.uninformed()
+    roles = described_roles(study.records, state.network, side, names, correlations)
     found = []
     for role in roles:
-        traits = role_trait_names(state, role, study.prefix)
+        traits = role_trait_names(state, role, study.options.prefix)
         if state.network.kind == "bipartite" and len(roles) > 1:
             traits = [f"{trait} ({('top', 'bottom')[role]})" for trait in traits]
         responses = dict(zip(traits, state.traits[role].T, strict=True))
+        records = role_records(study.records, state.network, role)
         found += _regressions(
-            role_records(study.records, state.network, role), responses, names, correlation
+            records, responses, *own_attributes(state.network, records, names, correlations)
         )
     return TraitRegressions({regression.response: regression for regression in found})

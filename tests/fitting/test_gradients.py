@@ -19,8 +19,8 @@ def case(kind):
     nx.set_node_attributes(G, group, "group")
     free = [(u, v) for u, v in candidates(G) if group[u] != group[v]]
     network = read_network(G, Structure(groups="group", forbidden=free[:2], unknown=free[2:4]))
-    slots = likelihood.slot_count(network.pairs)
-    traits = np.random.default_rng(0).normal(0, 0.6, (slots, 3))
+    points = likelihood.point_count(network.pairs)
+    traits = np.random.default_rng(0).normal(0, 0.6, (points, 3))
     return network.pairs, list(G.edges), free[4:], traits
 
 

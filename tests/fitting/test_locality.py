@@ -10,7 +10,7 @@ from nx_mc.support import runtime
 
 
 def test_renumbering_keeps_every_cell(G, monkeypatch):
-    monkeypatch.setattr(locality, "CACHED_SLOTS", 0)
+    monkeypatch.setattr(locality, "CACHED_POINTS", 0)
     colours = nx.greedy_color(G.to_undirected())
     nx.set_node_attributes(G, {node: f"colour {k}" for node, k in colours.items()}, "group")
     absent = [(u, v) for u, v, _ in nx_mc.degree_product(G)]
@@ -27,7 +27,7 @@ def test_renumbering_keeps_every_cell(G, monkeypatch):
 
 
 def test_linked_nodes_get_close_numbers(monkeypatch):
-    monkeypatch.setattr(locality, "CACHED_SLOTS", 0)
+    monkeypatch.setattr(locality, "CACHED_POINTS", 0)
     old = read_network(nx.random_geometric_graph(2000, 0.05, seed=0)).pairs
     new = locality.localised(old, np.random.default_rng(0))[0]
     before, after = (np.median(np.abs(np.subtract(*pairs.links))) for pairs in (old, new))
@@ -37,7 +37,7 @@ def test_linked_nodes_get_close_numbers(monkeypatch):
 def test_traits_come_back_to_their_own_nodes(kind, monkeypatch):
     G = nx_mc.matching_centrality_graph(200, 2, kind=kind, mean_degree=20, seed=0)
     plain = nx_mc.fit(G, 2).probability_matrix()
-    monkeypatch.setattr(locality, "CACHED_SLOTS", 0)
+    monkeypatch.setattr(locality, "CACHED_POINTS", 0)
     renumbered = nx_mc.fit(G, 2).probability_matrix()
     assert np.corrcoef(plain.ravel(), renumbered.ravel())[0, 1] > 0.99
 

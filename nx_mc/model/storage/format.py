@@ -4,38 +4,46 @@ import hashlib
 import json
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
+from nx_mc.attributes.covariates import Numbers, Vectors, read_covariate
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import encode
 from nx_mc.network.reading import numbered
 from nx_mc.network.variant import side_label
 from nx_mc.support.arguments import Array, node_data
+from nx_mc.support.errors import InputError, StoredFitError
 
 FORMAT = 2
 PREFIX = "mc"
 
 _TRAIT_KEYS = r"centrality|matching_\d+"
-_NODE_KEYS = rf"((out|in)_)?({_TRAIT_KEYS})|fit_(index|side|group|((out|in)_)?sd_\d+)"
-GRAPH_KEYS = r"format|kind|dim|intercept|delta_[12]|lambda_\d+|details|fingerprint|checksum"
+_NODE_KEYS = rf"((out|in)_)?({_TRAIT_KEYS})|fit_(index|side|group|((out|in)_)?(sd_\d+|size))"
+GRAPH_KEYS = r"format|kind|dim|intercept|delta_[12]|lambda_\d+|details|tables|fingerprint|checksum"
 _ROUNDING = 1e-14  # twice the most that keeping 15 digits changes a number, relatively
 _STRIDES = (0.6180339887498949, 0.41421356237309515)  # irrational, so no two places weigh alike
 _CHUNK = 2**16
 PAIR_LISTS = ("barred_groups", "forbidden", "unknown")
 
 
+class NoCurrentFit(StoredFitError):
+    """There is no stored fit, or it is of other nodes or links. A new fit may take its place."""
+
+
 def trait_names(dim: int) -> list[str]:
     return ["centrality", *(f"matching_{k + 1}" for k in range(dim))]
 
 
-def trait_keys(kind: str, dim: int, prefix: str, uncertain: bool) -> list[str]:
+def trait_keys(kind: str, dim: int, prefix: str, uncertain: bool, sized: bool) -> list[str]:
     keys = []
     for role in ("out_", "in_") if kind == "directed" else ("",):
         keys += [f"{prefix}_{role}{name}" for name in trait_names(dim)]
         keys += [f"{prefix}_fit_{role}sd_{k}" for k in range(dim + 1) if uncertain]
+        keys += [f"{prefix}_fit_{role}size"] * sized
     return keys
 
 
@@ -78,6 +86,18 @@ def signature_holds(values: Array, signature: list[float]) -> bool:
     return bool(
         np.abs(np.subtract(signature_of(values), signature)).max() <= _ROUNDING * signature[2]
     )
+
+
+def covariate_values(G: nx.Graph, network: Network, names: Iterable[str]) -> dict[str, Array]:
+    """Of those attributes that are numbers or categories. Vectors seldom survive a file."""
+    records, found = {node: G.nodes[node] for node in network.nodes}, {}
+    for name in names:
+        with suppress(InputError):
+            covariate = read_covariate(records, name)
+            if not isinstance(covariate, Vectors):
+                values = covariate.values if isinstance(covariate, Numbers) else covariate.codes
+                found[name] = np.nan_to_num(values.astype(float))
+    return found
 
 
 def label_pattern(G: nx.Graph, network: Network) -> Array:

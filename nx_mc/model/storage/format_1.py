@@ -8,9 +8,10 @@ import numpy as np
 
 from nx_mc.model.storage.format import digest_of, parameter_keys
 from nx_mc.network.network import Network
-from nx_mc.network.pairs import contains, encode
+from nx_mc.network.pairs import encode
 from nx_mc.network.variant import pinned_kind
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import contains
 from nx_mc.support.errors import warn
 
 _CONSTRAINT_ERROR = 1e-11

@@ -1,6 +1,7 @@
 """Opening a stored fit, unless it is stale or damaged."""
 
 import json
+import zlib
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -10,16 +11,20 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from nx_mc.attributes.terms import Terms
 from nx_mc.model.form import Form
-from nx_mc.model.state import Estimation, State
-from nx_mc.model.storage import format_1
+from nx_mc.model.sizes import Sizes
+from nx_mc.model.state import Effects, Estimation, State
+from nx_mc.model.storage import format_1, terms
 from nx_mc.model.storage.format import (
     FORMAT,
     GRAPH_KEYS,
     PAIR_LISTS,
     PREFIX,
+    NoCurrentFit,
     arcs_digest,
     checksum_of,
+    covariate_values,
     digest_of,
     fingerprint_of,
     label_pattern,
@@ -30,16 +35,12 @@ from nx_mc.model.storage.format import (
     trait_keys,
 )
 from nx_mc.network.network import Network
-from nx_mc.network.reading import numbered, read_links, with_arcs
+from nx_mc.network.reading import Arcs, numbered
 from nx_mc.network.variant import KINDS, own_labels, pinned_kind
 from nx_mc.support.arguments import Array, Node, require_graph
-from nx_mc.support.errors import StoredFitError
+from nx_mc.support.errors import InputError, StoredFitError
 
 _REFIT = "Call nx_mc.fit(G) again."
-
-
-class NoCurrentFit(StoredFitError):
-    """There is no stored fit, or it is of other nodes or links. A new fit may take its place."""
 
 
 def _damaged(cause: str) -> StoredFitError:
@@ -60,6 +61,7 @@ def _header(G: nx.Graph, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
         if version in (1, FORMAT):
             needed = ["format", "kind", "details", "fingerprint", "checksum", "dim"]
             needed += parameter_keys(int(header["dim"]))
+            needed += ["tables"] * ("tables" in header)
             return {key: header[key] for key in needed}, json.loads(header["details"])
     except KeyError as error:
         raise _damaged(f"the graph attribute '{prefix}_{error.args[0]}' is missing") from None
@@ -88,8 +90,7 @@ def _columns(G: nx.Graph, nodes: list[Node], keys: list[str]) -> Array:
 def with_links_of(G: nx.Graph, network: Network) -> Network:
     """The network with the links that its nodes have in `G`."""
     index = network.index if len(G) == len(network.nodes) else dict.fromkeys(G, -1) | network.index
-    arcs = read_links(G, index)
-    return with_arcs(network, arcs.compress((arcs >= 0).all(axis=0), axis=1), G.is_directed())
+    return Arcs.read(G, index, network.weight).into(network)
 
 
 def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> Network:
@@ -123,6 +124,7 @@ def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> 
         side_labels=own_labels(G, ordered, labels.get("side")),
         groups=labels.get("group"),
         grouped_by=details["grouped_by"],
+        weight=details.get("weight"),
         **lists,
     )
 
@@ -131,9 +133,9 @@ def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> 
 def _parsing() -> Iterator[None]:
     try:
         yield
-    except StoredFitError:
+    except InputError:
         raise
-    except (KeyError, TypeError, ValueError, IndexError) as error:
+    except (KeyError, TypeError, ValueError, IndexError, zlib.error) as error:
         raise _damaged(f"a graph attribute cannot be read ({error})") from None
 
 
@@ -178,17 +180,31 @@ class Stored:
             self.network.kind,
         ):
             return False
-        return self._sides_hold(G) and self._groups_hold(G)
+        signatures = self.details.get("covariates", {})
+        covariates = covariate_values(G, self.network, signatures) if signatures else {}
+        return (
+            self._sides_hold(G)
+            and self._groups_hold(G)
+            and terms.recipes_hold(self.network, G.nodes, self.details.get("terms", []))
+            and all(signature_holds(x, signatures[name]) for name, x in covariates.items())
+        )
 
-    def state(self, G: nx.Graph) -> State:
+    def state(self, G: nx.Graph, given_terms: Terms | None = None) -> State:
         """The fit, unless its numbers were edited."""
         if self.opened is not None:
             return self.opened
         network, header, details = self.network, self.header, self.details
         with _parsing():
-            dim, estimation = int(header["dim"]), Estimation(**details["estimation"])
+            about = {
+                k: tuple(v) if isinstance(v, list) else v for k, v in details["estimation"].items()
+            }
+            dim, estimation, sized = int(header["dim"]), Estimation(**about), "sizes" in details
+            if found := terms.restore(
+                network, G.nodes, details.get("terms", []), header.get("tables"), given_terms
+            ):
+                network = replace(network, terms=found)
             uncertain = estimation.method == "bayes"
-            keys = trait_keys(network.kind, dim, self.prefix, uncertain)
+            keys = trait_keys(network.kind, dim, self.prefix, uncertain, sized)
             values = _columns(G, list(network.nodes), keys)
             parameters = np.array([float(header[key]) for key in parameter_keys(dim)])
             origins = np.array(details["origins"], dtype=float).reshape(2, dim)
@@ -202,7 +218,8 @@ class Stored:
             intact = all(map(signature_holds, (parameters, values), details["signatures"]))
         if not intact:
             raise _damaged(f"its values do not match '{self.prefix}_checksum'")
-        sds = (a[:, dim + 1 :], b[:, dim + 1 :]) if uncertain else (0 * np.abs(a), 0 * np.abs(b))
+        spread = slice(dim + 1, 2 * dim + 2)
+        sds = (a[:, spread], b[:, spread]) if uncertain else (0 * np.abs(a), 0 * np.abs(b))
         intercept, delta1, delta2 = parameters[:3].tolist()
         form = Form(
             parameters[3:],
@@ -211,7 +228,14 @@ class Stored:
             (origins[0], origins[1]),
             (axes[0], axes[1]),
         )
-        return State(network, form, traits, sds, estimation)
+        effects, sizes = None, None
+        if "effects" in details:
+            effects = Effects(**{name: np.array(x) for name, x in details["effects"].items()})
+        if sized:
+            sizes = Sizes(np.array(details["sizes"][0]), (a[:, -1], b[:, -1]), details["sizes"][1])
+        return State(
+            network, form, traits, sds, estimation, effects, details.get("dispersion"), sizes
+        )
 
 
 def find(G: nx.Graph, prefix: str = PREFIX) -> Stored:
@@ -222,8 +246,20 @@ def find(G: nx.Graph, prefix: str = PREFIX) -> Stored:
         is_format_1 = float(header["format"]) == 1
         if not is_format_1 and checksum_of(header) != header["checksum"]:
             raise _damaged(f"its graph attributes do not match '{prefix}_checksum'")
-        network = with_links_of(G, _network(G, prefix, header, details))
+        network = _network(G, prefix, header, details)
+        try:
+            network = with_links_of(G, network)
+        except InputError:  # its weights can no longer be read
+            raise NoCurrentFit(f"The weights have changed since the stored fit. {_REFIT}") from None
         same = fingerprint_of(network) == header["fingerprint"]
+    if (
+        same
+        and "weights" in details
+        and not signature_holds(network.pairs.weight_of(network.pairs.present), details["weights"])
+    ):
+        raise NoCurrentFit(
+            f"The weights have changed since the stored fit, so it is stale. {_REFIT}"
+        )
     if not same or not network.cells(*network.links)[0].all():
         raise NoCurrentFit(f"The links have changed since the stored fit, so it is stale. {_REFIT}")
     stored = Stored(network, prefix, header, details)

@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.model.state import State
+from nx_mc.model.storage import terms
 from nx_mc.model.storage.format import (
     FORMAT,
     GRAPH_KEYS,
@@ -16,6 +17,7 @@ from nx_mc.model.storage.format import (
     PREFIX,
     arcs_digest,
     checksum_of,
+    covariate_values,
     digest_of,
     fingerprint_of,
     label_pattern,
@@ -76,6 +78,27 @@ def erase_all(G: nx.Graph) -> None:
             _erase(G, prefix)
 
 
+def _extras(G: nx.Graph, state: State) -> dict[str, Any]:
+    """The details that only fits with weights, terms or covariates have."""
+    network, found = state.network, dict[str, Any]()
+    if network.pairs.weights is not None:
+        if not isinstance(network.weight, str | int):
+            raise InputError(
+                "A fit is stored only if weight= is text or a number. Pass store=False."
+            )
+        found |= {"weight": network.weight, "weights": signature_of(network.pairs.weights)}
+    if state.effects is not None:
+        found["effects"] = {name: values.tolist() for name, values in vars(state.effects).items()}
+    if state.dispersion is not None:
+        found["dispersion"] = state.dispersion
+    if state.sizes is not None:
+        found["sizes"] = [state.sizes.coefficients.tolist(), state.sizes.variance]
+    if state.estimation.informed_by:
+        values = covariate_values(G, network, state.estimation.informed_by)
+        found["covariates"] = {name: signature_of(x) for name, x in values.items()}
+    return found
+
+
 def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], list[str], Array]:
     """The graph attributes, the node keys, and a row of their values for each node."""
     network, form = state.network, state.form
@@ -88,6 +111,8 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
     }
     columns = {name: column for name, column in labels.items() if column is not None}
     blocks = [np.hstack([state.traits[r], state.sds[r]][: 1 + uncertain]) for r in (0, 1)]
+    if state.sizes is not None:
+        blocks = [np.column_stack(both) for both in zip(blocks, state.sizes.effects, strict=True)]
     if network.kind == "directed":
         traits = np.hstack(blocks)
     else:
@@ -111,12 +136,15 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
         "axes": [axes.tolist() for axes in form.axes],
         **{name: getattr(network, name).tolist() for name in PAIR_LISTS},
     }
+    entries, tables = terms.serialise(network)
+    details |= _extras(G, state) | ({"terms": entries} if entries else {})
     header = {"format": FORMAT, "kind": network.kind, "dim": dim, "details": json.dumps(details)}
     header |= dict(zip(parameter_keys(dim), parameters, strict=True))
+    header |= {"tables": tables} if tables else {}
     header["fingerprint"] = fingerprint_of(network)
     header["checksum"] = checksum_of(header)
     keys = [f"{prefix}_fit_{name}" for name in columns]
-    keys += trait_keys(network.kind, dim, prefix, uncertain)
+    keys += trait_keys(network.kind, dim, prefix, uncertain, state.sizes is not None)
     return {f"{prefix}_{key}": value for key, value in header.items()}, keys, values
 
 

@@ -3,14 +3,14 @@
 import numpy as np
 from scipy import sparse
 
-from nx_mc.fitting.starts import slot_adjacency
+from nx_mc.fitting.starts import point_adjacency
 from nx_mc.model.posterior import log_odds
 from nx_mc.model.state import State
-from nx_mc.network.pairs import contains
 from nx_mc.prediction.paths import Paths, inverse, row_products, scaled
 from nx_mc.prediction.stacking.lookalikes import Lookalikes
 from nx_mc.prediction.stacking.walks import Walks
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import contains
 
 # Added before a logarithm is taken, each just below the least value that matters.
 _LEAST_OVERLAP = 1e-12
@@ -34,7 +34,7 @@ class Features:
         if self.pairs.kind == "directed":
             self.plain = sparse.csr_array(out.maximum(into))
         else:
-            self.plain = slot_adjacency(self.pairs)
+            self.plain = point_adjacency(self.pairs)
         self.walks = Walks(self.plain, rng)
         self.shared = scaled(self.plain, inverse(self.walks.degree))
         self.of_nodes = self._of_nodes()

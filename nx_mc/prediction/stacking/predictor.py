@@ -144,3 +144,6 @@ def stacked_matching_centrality(
     study = enter(G, fit_options, use="structure")
     network, estimator = study.network, study.estimator
     return scored(network, requested(network, ends), _scorer(network, estimator))
+
+
+fit_stacked = None

@@ -1,0 +1,231 @@
+"""The terms that users name, and their values on a network."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.attributes.correlation import Correlation, Layout
+from nx_mc.attributes.covariates import Categories, Numbers, category, read_covariate, read_numbers
+from nx_mc.attributes.sides import role_records
+from nx_mc.attributes.tables import MOST_CELLS, LabelledTable
+from nx_mc.network.network import Network
+from nx_mc.network.pairs import ROLES, SOURCES, TARGETS, encode
+from nx_mc.network.reading import numbered
+from nx_mc.network.terms import EndValues, LinkValues, PairValues, TableValues, Term
+from nx_mc.support.arguments import Array, Records, attribute_name
+from nx_mc.support.errors import InputError, refuse_above
+from nx_mc.support.values import is_missing
+
+_ASYMMETRY = 1e-6  # relative; more than rounding explains
+
+
+@dataclass(frozen=True)
+class _OfAttribute:
+    attribute: Hashable
+
+    def __post_init__(self) -> None:
+        attribute_name(self.attribute, type(self).__name__)
+
+
+@dataclass(frozen=True)
+class Same(_OfAttribute):
+    """A term that is 1 if the two nodes have the same value of an attribute, and else 0."""
+
+
+@dataclass(frozen=True)
+class Difference(_OfAttribute):
+    """A term that is the absolute difference in an attribute, or in its logarithm.
+
+    With `target_attribute`, the source's `attribute` is compared with that one of the target.
+    """
+
+    target_attribute: Hashable = None
+    log: bool = field(default=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Source(_OfAttribute):
+    """A term that is the source's (or top node's) value; if undirected, the sum of both ends'."""
+
+    log: bool = field(default=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Target(_OfAttribute):
+    """A term that is the target's (or bottom node's) value; if undirected, the sum of both ends'."""
+
+    log: bool = field(default=False, kw_only=True)
+
+
+# Each value may also be a NetworkX graph, a labelled DataFrame or a mapping from pairs.
+Terms: TypeAlias = Mapping[Any, Same | Difference | Source | Target | Correlation | Any]
+
+
+@dataclass(frozen=True, eq=False)
+class _Distances(PairValues):
+    layout: Layout
+    size: int
+
+    def __call__(self, u: Array, v: Array) -> Array:
+        return self.layout.pair_distance(u, v)
+
+    def numbers(self) -> Array:
+        u = np.arange(self.size)
+        return np.concatenate([self(u, np.roll(u, shift)) for shift in (1, 2, self.size // 2)])
+
+
+def _refuse_gaps(missing: Array, records: Records, what: str) -> None:
+    if missing.any():
+        raise InputError(
+            f"{missing.sum()} of the nodes, starting with {list(records)[int(missing.argmax())]!r}, "
+            f"are missing {what}. Fill the gaps, or remove those nodes; covariates= allows gaps."
+        )
+
+
+def _has(network: Network, records: Records, role: int, name: Hashable) -> bool:
+    return not all(is_missing(d.get(name)) for d in role_records(records, network, role).values())
+
+
+def _end_values(network: Network, records: Records, role: int, name: Hashable, log: bool) -> Array:
+    """A number for each node in the role, and 0 for the other nodes."""
+    own = role_records(records, network, role)
+    if not _has(network, records, role, name) and _has(network, records, 1 - role, name):
+        raise InputError(
+            f"Only the {('bottom', 'top')[role]} nodes have {name!r}. Source reads the top nodes, "
+            "Target the bottom ones, and Difference takes a name for each."
+        )
+    values = read_numbers(own, name, "a term's attribute")
+    _refuse_gaps(np.isnan(values), own, repr(name))
+    if log and values.min() <= 0:
+        node = list(own)[int(values.argmin())]
+        raise InputError(
+            f"Node {node!r} has {own[node][name]!r} as its {name!r}, which has no logarithm. Add "
+            "a constant to the attribute, or drop log=True."
+        )
+    spread = np.zeros(len(network.nodes))
+    spread[network.members[role]] = np.log(values) if log else values
+    return spread
+
+
+def _difference(network: Network, records: Records, term: Difference) -> EndValues:
+    names = [
+        term.attribute,
+        term.attribute if term.target_attribute is None else term.target_attribute,
+    ]
+    if network.kind == "undirected" and names[0] != names[1]:
+        raise InputError("An undirected link has no source and target. Give Difference one name.")
+    if not any(_has(network, records, role, names[role]) for role in ROLES):
+        names.reverse()  # the sides the other way round, which gives the same difference
+    a, b = (_end_values(network, records, role, names[role], term.log) for role in ROLES)
+    return EndValues("difference", a, b)
+
+
+def _same(records: Records, name: Hashable) -> EndValues:
+    values = [data.get(name) for data in records.values()]
+    if all(isinstance(value, str) for value in values):  # codes such as "7" and "7b" may mix
+        missing, labels = np.array(list(map(is_missing, values))), list(map(category, values))
+    else:
+        covariate = read_covariate(records, name)
+        if not isinstance(covariate, Numbers | Categories):
+            raise InputError(f"Same needs one value a node, but {name!r} holds vectors.")
+        codes = covariate.values if isinstance(covariate, Numbers) else covariate.codes
+        missing, labels = covariate.missing, codes.tolist()
+    _refuse_gaps(missing, records, repr(name))
+    codes = numbered(labels)[0].astype(float)
+    return EndValues("same", codes, codes)
+
+
+def _links(network: Network, H: nx.Graph) -> LinkValues:
+    index, n = network.index, len(network.nodes)
+    if len(H) and not any(node in index for node in H):
+        raise InputError(
+            f"Its graph has other labels, such as {next(iter(H))!r} beside {network.nodes[0]!r}. "
+            "Relabel it."
+        )
+    ends = [(index[u], index[v]) for u, v in H.edges() if u in index and v in index]
+    u, v = np.array(ends, dtype=np.int64).reshape(-1, 2).T
+    return LinkValues(encode(u, v, n, not H.is_directed() or network.kind != "directed"), n)
+
+
+def _table(network: Network, given: Any) -> TableValues:
+    table, pairs = LabelledTable.read(given, "Its table"), network.pairs
+    rows, cols = (network.labels(members) for members in network.members)
+    refuse_above(
+        MOST_CELLS, len(rows) * len(cols), "cells", "A table", "Use attributes or a graph."
+    )
+    matrix = table.among(rows, cols)
+    if network.kind != "directed":
+        turned = table.among(cols, rows).T
+        if (clash := np.abs(matrix - turned) > _ASYMMETRY * np.abs(matrix)).any():
+            i, j = np.argwhere(clash)[0]
+            raise InputError(
+                f"Its table has {matrix[i, j]:g} for {(rows[i], cols[j])!r} but {turned[i, j]:g} "
+                "the other way round, and the graph has no directions. Make it symmetric."
+            )
+        matrix = np.where(np.isnan(matrix), turned, matrix)
+    absent = np.isnan(matrix)
+    if (needed := absent & pairs.possible(*np.ogrid[: len(rows), : len(cols)])).any():
+        i, j = np.argwhere(needed)[0]
+        hint = f" Its labels look like {next(iter(table.rows), None)!r}." * bool(absent.all())
+        raise InputError(
+            f"Its table has no value for the pair {(rows[i], cols[j])!r}.{hint} Give every pair "
+            "that can link a value."
+        )
+    matrix[absent] = 0
+    return TableValues(matrix, network.place)
+
+
+def _values(network: Network, records: Records, term: Any) -> PairValues:
+    if isinstance(term, Same):
+        return _same(records, term.attribute)
+    if isinstance(term, Difference):
+        return _difference(network, records, term)
+    if isinstance(term, Source | Target):
+        role = SOURCES if isinstance(term, Source) else TARGETS
+        own = _end_values(network, records, role, term.attribute, term.log)
+        ends = [own if role == end or network.kind == "undirected" else 0 * own for end in ROLES]
+        return EndValues("sum", *ends)
+    if isinstance(term, Correlation):
+        _refuse_gaps(term._missing(records), records, "coordinates")
+        return _Distances(term._layout(records), len(records))
+    if isinstance(term, nx.Graph):
+        return _links(network, term)
+    if hasattr(term, "items") or hasattr(term, "shape"):
+        return _table(network, term)
+    raise InputError(
+        f"It is {term!r}, but must be Same, Difference, Source, Target, Spatial, Phylogenetic, a "
+        "graph, a labelled DataFrame or a dict from pairs to numbers."
+    )
+
+
+def read_term(network: Network, records: Records, name: Any, term: Any) -> Term:
+    try:
+        values = _values(network, {node: records[node] for node in network.nodes}, term)
+    except InputError as error:
+        raise type(error)(f"The term {name!r} cannot be used. {error}") from None
+    everyone = np.arange(len(network.nodes))
+    return Term(
+        name,
+        term if isinstance(term, _OfAttribute | Correlation) else None,
+        values,
+        everyone,
+        everyone,
+    )
+
+
+def with_terms(network: Network, records: Records, terms: Terms | None) -> Network:
+    if terms is not None and not isinstance(terms, Mapping):
+        raise InputError(
+            f"terms must be a dict from names to terms, such as {{'age gap': Difference('age')}}, "
+            f"not {type(terms).__name__}."
+        )
+    if not terms:
+        return network
+    for name in {"centrality", "matching"}.intersection(terms):
+        raise InputError(f"A term cannot be called {name!r}, as part of the model is. Rename it.")
+    return replace(
+        network, terms=tuple(read_term(network, records, *item) for item in terms.items())
+    )

@@ -1,0 +1,96 @@
+"""The part of the prior by which nodes with like attributes have like traits.
+
+Trait k has the covariance s_k^2 (I + g_k K), where K = sum_g w_g K_g is a sum of low-rank kernels.
+With K = U diag(e) U', its precision is P / s_k^2, where
+
+    P = I - U diag(h) U',    h = g_k e / (1 + g_k e)
+
+The gains g and the weights w rise or fall with the evidence bound, so attributes that say nothing
+end with no gain.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nx_mc.attributes.bases import Basis
+from nx_mc.support.arguments import Array
+
+_GAINS = np.array([0, *np.geomspace(0.01, 9, 25)])  # at most 9, so links can overrule attributes
+_FIRST_GAIN = 1.0
+_LEAST_WEIGHT = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Correlated:
+    basis: Basis
+    weights: Array  # w: (kernels,), summing to 1
+    gains: Array  # g: (traits,)
+    turn: Array  # U = basis.axes @ turn
+    eigenvalues: Array
+    squares: Array  # U ** 2
+    shrinkage: Array  # h: (rank, traits)
+    diagonal: Array  # of P: (nodes, traits)
+
+    @classmethod
+    def start(cls, basis: Basis, traits: int) -> "Correlated":
+        kernels = basis.kernel.max() + 1
+        return cls._of(basis, np.full(kernels, 1 / kernels), np.full(traits, _FIRST_GAIN))
+
+    @classmethod
+    def _of(cls, basis: Basis, weights: Array, gains: Array) -> "Correlated":
+        values, turn = np.linalg.eigh(basis.loadings * weights[basis.kernel] @ basis.loadings.T)
+        values, turn = np.maximum(values, 0), turn.astype(np.float32)
+        squares = np.square(basis.axes @ turn)
+        return cls(basis, weights, gains, turn, values, squares, values, values).with_gains(gains)
+
+    def with_gains(self, gains: Array) -> "Correlated":
+        shrinkage = (1 - 1 / (1 + np.outer(self.eigenvalues, gains))).astype(np.float32)
+        return replace(
+            self, gains=gains, shrinkage=shrinkage, diagonal=1 - self.squares @ shrinkage
+        )
+
+    @property
+    def log_determinants(self) -> Array:
+        return np.log1p(np.outer(self.eigenvalues, self.gains)).sum(axis=0)
+
+    def _along(self, offsets: Array) -> Array:
+        return self.turn.T @ (self.basis.axes.T @ offsets)
+
+    def precision_times(self, offsets: Array) -> Array:
+        return offsets - self.basis.axes @ (self.turn @ (self.shrinkage * self._along(offsets)))
+
+    def learnt(
+        self, moments: list[tuple[Array, Array]], nodes: Array, spread: Array
+    ) -> "Correlated":
+        """Better gains and weights, given centred means and variances of one role or of two.
+
+        The hyperprior on s^2 counts as `nodes` more nodes of variance `spread`.
+        """
+        n, sets = len(self.diagonal), len(moments)
+        along = [self._along(mean) for mean, _ in moments]
+        unsure = sum(self.squares.T @ variance for _, variance in moments)
+        explained = sum(np.square(z) for z in along) + unsure
+        total = sum(
+            (np.square(mean) + variance).sum(axis=0, dtype=float) for mean, variance in moments
+        )
+        growth = 1 + np.outer(_GAINS, self.eigenvalues)
+        left = total - (1 - 1 / growth) @ explained + sets * nodes * spread
+        costs = (n + nodes) * np.log(left) + np.log(growth).sum(axis=1)[:, None]
+        best = costs.argmin(axis=0)
+        gains, variances = _GAINS[best], left[best, np.arange(len(best))] / (sets * (n + nodes))
+        if len(self.weights) == 1 or not gains.any():
+            return self.with_gains(gains)
+        # Each weight is multiplied by the ratio of the two parts of its gradient.
+        kept, R = 1 / growth[best].T, self.turn.T @ self.basis.loadings
+        rising = sum(np.square(R.T @ (kept * z)) for z in along) + np.square(R.T) @ (
+            kept**2 * unsure
+        )
+        falling = sets * np.square(R.T) @ kept
+        up, down = (
+            np.bincount(self.basis.kernel, x @ gains) for x in (rising / variances, falling)
+        )
+        weights = np.maximum(self.weights * up / down, _LEAST_WEIGHT)
+        return self._of(
+            self.basis, weights / weights.sum(), np.minimum(gains * weights.sum(), _GAINS[-1])
+        )

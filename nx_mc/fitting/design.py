@@ -1,0 +1,69 @@
+"""The terms as the optimiser sees them: checked, centred on the links, and scaled."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nx_mc.network.pairs import Pairs, oriented
+from nx_mc.network.terms import LinkValues
+from nx_mc.support.arguments import Array
+from nx_mc.support.batches import cuts, thinned
+from nx_mc.support.collinearity import check_columns
+
+_SAMPLE = 50_000  # links, and non-links
+_PARTNERS = 64  # over which a node's mean of a term is taken
+_ROWS = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    pairs: Pairs
+    centres: Array
+    scales: Array
+
+    @classmethod
+    def of(cls, pairs: Pairs) -> "Design":
+        """Raises `InputError` for a term that is constant, or collinear with others."""
+        if not pairs.terms:
+            return cls(pairs, np.empty(0), np.empty(0))
+        rng = np.random.default_rng(0)
+        some = thinned(np.arange(len(pairs.links[0])), _SAMPLE, rng)
+        links = pairs.term_values(pairs.links[0][some], pairs.links[1][some])
+        others = pairs.term_values(*pairs.non_links(_SAMPLE, rng)[:2])
+        both = np.hstack([links, others])
+        # A sample of a large graph can miss all the links of a sparse term.
+        missed = np.array(
+            [isinstance(t.values, LinkValues) and len(t.values.codes) > 0 for t in pairs.terms]
+        )
+        missed &= ~both.any(axis=1) & (pairs.size > _SAMPLE)
+        names = [term.name for term, skip in zip(pairs.terms, missed, strict=True) if not skip]
+        check_columns(names, both[~missed].T, "term", "over the pairs")
+        centres = links.mean(axis=1)
+        squares = (np.square(x - centres[:, None]).mean(axis=1) for x in (links, others) if x.size)
+        return cls(pairs, centres, np.where(missed, 1, np.sqrt(sum(squares) / 2)))
+
+    def __call__(self, i: Array, j: Array) -> Array | None:
+        """(terms, pairs) in float32, with `i` and `j` broadcast and flattened; None if no terms."""
+        if not self.pairs.terms:
+            return None
+        x = np.empty((len(self.scales), np.broadcast(i, j).size), np.float32)
+        for row, term, centre, scale in zip(
+            x, self.pairs.terms, self.centres, self.scales, strict=True
+        ):
+            row[:] = (term(i, j).ravel() - centre) * (1 / scale)
+        return x
+
+    def node_parts(self) -> Array:
+        """(points, terms): how much of each term a node's centrality could stand in for."""
+        (rows, cols), parts = self.pairs.shape, []
+        for role, (own, other) in enumerate(
+            [(rows, cols), (cols, rows)][: 2 - self.pairs.symmetric]
+        ):
+            partners = thinned(np.arange(other), _PARTNERS, np.random.default_rng(0))[None]
+            means = np.empty((own, len(self.scales)))
+            for part in cuts(own, _ROWS):
+                nodes = np.arange(part.start, part.stop)[:, None]
+                x = self.pairs.term_values(*oriented(role, nodes, partners))
+                means[part] = x.mean(axis=2).T / self.scales
+            parts.append(means - means.mean(axis=0))
+        return np.vstack(parts).astype(np.float32)

@@ -1,0 +1,83 @@
+"""Pair covariates as functions of node numbers, in memory linear in the nodes where possible."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from nx_mc.support.arguments import Array
+from nx_mc.support.batches import contains
+
+
+class PairValues(ABC):
+    @abstractmethod
+    def __call__(self, u: Array, v: Array) -> Array:
+        """The value of each pair; `u` and `v` are broadcast."""
+
+    @abstractmethod
+    def numbers(self) -> Array:
+        """All that the values rest on, to tell whether they have changed."""
+
+
+@dataclass(frozen=True, eq=False)
+class EndValues(PairValues):
+    """The "sum", the absolute "difference", or whether they are the "same", of a value an end."""
+
+    how: str
+    source: Array
+    target: Array
+
+    def __call__(self, u: Array, v: Array) -> Array:
+        a, b = self.source.take(u), self.target.take(v)
+        if self.how == "same":
+            return (a == b).astype(float)
+        return a + b if self.how == "sum" else np.abs(a - b)
+
+    def numbers(self) -> Array:
+        return np.concatenate([self.source, self.target])
+
+
+@dataclass(frozen=True, eq=False)
+class TableValues(PairValues):
+    """A source-by-target matrix, and each node's row or column in it."""
+
+    matrix: Array
+    place: Array
+
+    def __call__(self, u: Array, v: Array) -> Array:
+        return self.matrix[self.place[u], self.place[v]]
+
+    def numbers(self) -> Array:
+        return self.matrix
+
+
+@dataclass(frozen=True, eq=False)
+class LinkValues(PairValues):
+    """1 for the pairs whose code `u * size + v` is among the sorted `codes`."""
+
+    codes: Array
+    size: int
+
+    def __call__(self, u: Array, v: Array) -> Array:
+        return contains(self.codes, u.astype(np.int64) * self.size + v).astype(float)
+
+    def numbers(self) -> Array:
+        return np.stack(np.divmod(self.codes, self.size)).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """A named pair covariate. `rows` and `cols` lead from cells to the numbers `values` takes."""
+
+    name: Any
+    recipe: Any  # what the user gave, if it can be applied to other nodes; else None
+    values: PairValues
+    rows: Array
+    cols: Array
+
+    def __call__(self, i: Array, j: Array) -> Array:
+        return self.values(self.rows.take(i), self.cols.take(j))
+
+    def take(self, rows: Array, cols: Array) -> "Term":
+        return replace(self, rows=self.rows[rows], cols=self.cols[cols])
