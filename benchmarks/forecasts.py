@@ -1,6 +1,7 @@
 """Forecasts of nodes never seen: AUC pooled over ten folds, beside two tabular peers."""
 
 import warnings
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ CASES: dict[str, tuple[str | None, list[str], Any]] = {  # side, covariates, cor
         Spatial("x", "y"),
     ),
     "doubs_fish": ("0", WATER, Spatial("x", "y")),
+    "doubs_fish:small": ("0", WATER[1::2], None),
     "tuesday_lake": (None, ["log10_body_mass"], Phylogenetic.from_taxonomy(RANKS)),
     "lazega_friendship": (
         None,
@@ -46,6 +48,8 @@ def prepare(data: Path, case: str) -> tuple[nx.Graph, list[str], list[str], Any]
     """The graph, the nodes that have the attributes, the covariates and the correlation."""
     name, (side, covariates, correlation) = case.partition(":")[0], CASES[case]
     G = load(data, name)
+    if case.endswith(":small"):  # few species: the first twelve
+        G.remove_nodes_from([n for n, side in G.nodes(data="bipartite") if side == "1"][12:])
     for values in G.nodes.values():
         for key in ("area_ha", "body_mass_g"):
             if values.get(key):
@@ -63,13 +67,16 @@ def table(G: nx.Graph, nodes: list[str], covariates: list[str], correlation: Any
             return value
 
     keys = covariates + ([correlation.x, correlation.y] if isinstance(correlation, Spatial) else [])
-    keys += RANKS if "phylum" in G.nodes[nodes[0]] else []
     rows = [{key: parsed(G.nodes[node][key]) for key in keys} for node in nodes]
-    return np.asarray(DictVectorizer(sparse=False).fit_transform(rows))
+    columns = [DictVectorizer(sparse=False).fit_transform(rows)]
+    if isinstance(correlation, Phylogenetic):  # kinship to every node
+        everyone, records = np.arange(len(nodes)), {node: G.nodes[node] for node in nodes}
+        columns.append(correlation._layout(records).similarity(everyone, everyone, 1))
+    return np.hstack(columns)
 
 
 def one_fold(data: Path, case: str, repeat: int, fold: int) -> np.ndarray:
-    """A row a pair: the link, the three peers and forecasts, and the default's call."""
+    """A row a pair: the link; no attributes, four forests, GLS and the default; and the default's call."""
     warnings.simplefilter("ignore", nx_mc.InputWarning)  # unseen categories and the like
     G, nodes, covariates, correlation = prepare(data, case)
     held = np.random.default_rng([1, repeat]).permutation(len(nodes))[fold::FOLDS]
@@ -83,13 +90,20 @@ def one_fold(data: Path, case: str, repeat: int, fold: int) -> np.ndarray:
         for regressor in (None, "gls")
     )
     X = table(G, nodes, covariates, correlation)
+    ranks = RANKS if "phylum" in G.nodes[nodes[0]] else []  # the tree as its ranks, or not at all
+    ranked = table(
+        G, nodes, covariates + ranks, correlation if isinstance(correlation, Spatial) else None
+    )
     partners = [n for n in train if G.is_directed() or n not in nodes]
     blocks = []
     for step in (1, -1) if G.is_directed() else (1,):
         Y = np.array([[G.has_edge(*(u, v)[::step]) for v in partners] for u in nodes], dtype=float)
-        forest = RandomForestRegressor(100, min_samples_leaf=2, max_features=0.4, random_state=0)
         columns: list[Any] = [Y[held], np.tile(Y[kept].mean(axis=0), (len(held), 1))]
-        columns.append(forest.fit(X[kept], Y[kept]).predict(X[held]))
+        for inputs, leaf in product((X, ranked), (1, 2)):
+            forest = RandomForestRegressor(
+                100, min_samples_leaf=leaf, max_features=0.4, random_state=0
+            )
+            columns.append(forest.fit(inputs[kept], Y[kept]).predict(inputs[held]))
         for result in (gls, default):
             columns.append([[result.probability(*(u, v)[::step]) for v in partners] for u in new])
         columns.append(np.array(columns[-1]) >= default.cutoff)
@@ -99,11 +113,12 @@ def one_fold(data: Path, case: str, repeat: int, fold: int) -> np.ndarray:
 
 if __name__ == "__main__":
     options = arguments(__doc__, list(CASES), repeats=3)
-    header("Network", "No attributes", "Random forest", "GLS", "Default", "Its accuracy")
+    header("Network", "No attributes", "Best random forest", "GLS", "Default", "Its accuracy")
     for case in options.only:
         results = []
         for repeat in range(options.repeats):
             jobs = (delayed(one_fold)(options.data, case, repeat, fold) for fold in range(FOLDS))
             linked, *scores, called = np.vstack(Parallel(options.jobs)(jobs)).T
             results.append([*(roc_auc_score(linked, s) for s in scores), np.mean(called == linked)])
-        row(case, *figures(np.mean(results, axis=0)))
+        none, *forests, gls, default, accuracy = np.mean(results, axis=0)
+        row(case, *figures([none, max(forests), gls, default, accuracy]))

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from copy import copy, deepcopy
+from functools import partial
 
 import numpy as np
 
 from nx_mc.fitting.adam import Adam
 from nx_mc.fitting.likelihood import Likelihood, roles
 from nx_mc.fitting.prior import COUPLING, LOG_SD, MEAN, Prior, column_means
+from nx_mc.fitting.schedule import Schedule
 from nx_mc.model.posterior import Gaussians
 from nx_mc.support.arguments import Array
 
@@ -26,19 +28,22 @@ class Ascent:
         likelihood: Likelihood,
         prior: Prior,
         traits: Array,
-        draws: int,
+        schedule: Schedule,
         rng: np.random.Generator,
         tick: Callable[[], object],
     ) -> None:
         self.likelihood, self.pairs, self.prior = likelihood, prior.pairs, prior
-        self.draws, self.rng, self.tick, self.steps = draws, rng, tick, 0
+        self.draws, self.rng, self.tick, self.steps = schedule.draws, rng, tick, 0
+        self._adam = partial(Adam, momentum=schedule.momentum, memory=schedule.memory)
         posterior = np.zeros((2 + (self.pairs.kind == "directed"), *traits.shape), np.float32)
         posterior[MEAN], posterior[LOG_SD] = traits, np.log(START_SD)
-        self.posterior = Adam(posterior)
+        self.posterior = self._adam(posterior)
         # A shift of all centralities at once, and then the likelihood's shared parameters.
-        self.common = Adam(np.zeros((1, 1 + len(self.pairs.terms) + self.pairs.has_counts)))
+        self.common = self._adam(np.zeros((1, 1 + len(self.pairs.terms) + self.pairs.has_counts)))
         self.node_parts = likelihood.design.node_parts() if self.pairs.terms else None
-        self.table = rng.standard_normal(draws * traits.size + _NOISE_OFFSETS, np.float32)
+        size = self.draws * traits.size
+        self._offsets = min(_NOISE_OFFSETS, 10 * size + 1)
+        self.table = rng.standard_normal(size + self._offsets, np.float32)
 
     @property
     def dim(self) -> int:
@@ -50,7 +55,7 @@ class Ascent:
 
     def noise(self) -> Array:
         means = self.posterior.values[MEAN]
-        first = self.rng.integers(_NOISE_OFFSETS)
+        first = self.rng.integers(self._offsets)
         return self.table[first : first + self.draws * means.size].reshape(-1, *means.shape)
 
     def _step_common(self, slopes: Array, centralities: Array, rate: float) -> None:
@@ -142,7 +147,10 @@ class Ascent:
         """A copy that keeps the `dim` widest directions, thinnest first."""
         axes = self.principal_axes()[1]
         other = copy(self)
-        other.posterior, other.common = Adam(self.posterior.values.copy()), deepcopy(self.common)
+        other.posterior, other.common = (
+            self._adam(self.posterior.values.copy()),
+            deepcopy(self.common),
+        )
         posterior = other.posterior.values
         posterior[MEAN, :, 1:] = posterior[MEAN, :, 1:] @ axes
         posterior[LOG_SD:, :, 1:] = posterior[LOG_SD:, :, 1:] @ np.square(axes)

@@ -12,7 +12,7 @@ from nx_mc.fitting import annealing
 from nx_mc.fitting.ascent import Ascent
 from nx_mc.fitting.design import Design
 from nx_mc.fitting.likelihood import ExactLikelihood, Likelihood, roles
-from nx_mc.fitting.locality import localised
+from nx_mc.fitting.numbering import Renumbered
 from nx_mc.fitting.sampling import SampledLikelihood, should_sample
 from nx_mc.fitting.schedule import EFFORTS, Effort, schedule_for
 from nx_mc.fitting.standard_errors import coefficient_covariance
@@ -133,17 +133,16 @@ class Estimator:
         sampled = should_sample(pairs) if self.sampled is None else bool(self.sampled)
         schedule = schedule_for(pairs, self.effort, sampled)
         with threads(self.n_jobs) as spread, progress_bar("Fitting", None, self.progress) as bar:
-            pairs, bases, back = localised(pairs, bases, rng)
+            order = Renumbered.of(pairs, bases, schedule.repeatable and self.method == "bayes", rng)
+            pairs, bases = order.pairs, order.bases
             likelihood = (
-                SampledLikelihood(pairs, spread, rng, schedule.partners)
-                if sampled
-                else ExactLikelihood(pairs, spread)
+                SampledLikelihood(pairs, spread, rng) if sampled else ExactLikelihood(pairs, spread)
             )
             if self.method == "bayes" or dim is None:
                 if earlier is None:
                     outcome = fit_variational(likelihood, dim, bases, schedule, rng, bar.update)
                 else:
-                    means, shared = _starting_values(earlier, likelihood.design, back)
+                    means, shared = _starting_values(earlier, likelihood.design, order.back)
                     outcome = continue_variational(
                         likelihood, means, shared, bases, schedule, rng, bar.update
                     )
@@ -159,8 +158,10 @@ class Estimator:
                     None,
                     None,
                 )
-            del likelihood, pairs
-            state = State.from_points(network, points[back], estimation, effects, dispersion)
+            del likelihood
+            state = State.from_points(
+                network, order.restored(points), estimation, effects, dispersion
+            )
         if not estimation.converged:
             warn(
                 "The fit did not converge: it was still improving at the step limit. Try another "

@@ -45,11 +45,13 @@ def factors(sources: Array, targets: Array, spread: Map = map) -> tuple[Array, A
 
     def expand(scale: int, own: int, traits: Array, factor: Array) -> None:
         position = traits[..., 1:]
+        factor[..., 2:] = position
+        if scale != 1:
+            factor *= scale
         factor[..., own] = traits[..., 0] - np.einsum("...k,...k->...", position, position)
         factor[..., 1 - own] = 1
-        np.multiply(position, scale, out=factor[..., 2:])
 
-    left, right = (np.empty((*x.shape[:-1], x.shape[-1] + 1), x.dtype) for x in (sources, targets))
+    left, right = (np.zeros((*x.shape[:-1], x.shape[-1] + 1), x.dtype) for x in (sources, targets))
     by_rows(spread, partial(expand, 2, 0), sources, left)
     by_rows(spread, partial(expand, 1, 1), targets, right)
     return left, right
@@ -78,6 +80,9 @@ class Likelihood(ABC):
         self.counts = pairs.link_weights if pairs.has_counts else None
         if self.counts is not None:
             self._tally = np.unique(self.counts, return_counts=True)
+
+    def set_partners(self, partners: int) -> None:  # noqa: B027
+        """How many non-links of a node are to be sampled, if any are."""
 
     @abstractmethod
     def _sum(

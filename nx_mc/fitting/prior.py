@@ -22,6 +22,7 @@ MEAN, LOG_SD, COUPLING = range(3)
 # The hyperprior on a variance, as so many imagined nodes with that variance.
 Belief: TypeAlias = tuple[float, float]
 _CENTRALITY = (4.0, 1.0)
+_ABUNDANCE = (0.5, 2.0)  # centrality, if there are counts, which can span orders of magnitude
 OPTIONAL = (4.0, 0.1)  # a dimension that may well be idle
 FIRM = (8.0, 1.0)  # one that is to stay in use
 
@@ -77,7 +78,9 @@ class Prior:
 
     @classmethod
     def build(cls, pairs: Pairs, beliefs: Sequence[Belief], bases: Bases) -> "Prior":
-        nodes, variance = np.array([_CENTRALITY, *beliefs], dtype=np.float32).T
+        nodes, variance = np.array(
+            [_ABUNDANCE if pairs.has_counts else _CENTRALITY, *beliefs], dtype=np.float32
+        ).T
         relief = max(_LEAST_WEIGHT, 1 - _SPARSITY_RELIEF / mean_degree(pairs) ** 2)
         weight = np.array([1] + [relief] * len(beliefs), dtype=np.float32)
         correlated = {role: Correlated.start(basis, len(weight)) for role, basis in bases.items()}

@@ -47,14 +47,14 @@ class SampledLikelihood(Likelihood):
     """Every link, and an unbiased estimate of the non-links from fresh random blocks.
 
     Sources and targets are each shuffled into the same number of blocks, and only pairs within a
-    block are visited, which gives a node about `partners` of them. Takes one draw at a time.
+    block are visited, which gives a node the number set by `set_partners`. Takes one draw at a time.
     """
 
-    def __init__(self, pairs: Pairs, spread: Map, rng: np.random.Generator, partners: int) -> None:
+    def __init__(self, pairs: Pairs, spread: Map, rng: np.random.Generator) -> None:
         super().__init__(pairs, spread)
         self._rng = rng
         rows, cols = pairs.shape
-        self._blocks = max(1, min(rows, cols, int((rows * cols) ** 0.5) // partners))
+        self.set_partners(_NODE_COST)
         looped = rows if pairs.kind == "directed" and not pairs.self_loops else 0
         diagonal = np.arange(looped, dtype=np.int64) * (cols + 1)
         self._skipped = pairs.cells(
@@ -66,6 +66,10 @@ class SampledLikelihood(Likelihood):
         self._residuals = sparse.csr_array(entries, shape=pairs.shape)
         self._link_terms = self.design(i, j)
         self._link_counts = None if self.counts is None else self.counts.astype(np.float32)
+
+    def set_partners(self, partners: int) -> None:
+        rows, cols = self.pairs.shape
+        self._blocks = max(1, min(rows, cols, int((rows * cols) ** 0.5) // partners))
 
     def _skipped_cells(self, rows: _Blocks, cols: _Blocks) -> Array:
         """The sorted places, among all cells of the blocks, of the pairs that are no non-links."""

@@ -27,9 +27,16 @@ _TOLERANCE = 1e-3
 Chance = Callable[[Array, Array], Array]
 
 
-def _information(p: Array, r: float | None) -> Array:
-    """Of a pair whose chance of a link is `p`: p (1 - p), or mean r / (mean + r) for counts."""
-    return p * (1 - p) if r is None else r * (1 - (1 - p) ** (1 / r))
+def _information(pairs: Pairs, i: Array, j: Array, p: Array, r: float | None) -> Array:
+    """Of pairs whose chance of a link is `p`: p (1 - p), or (y + r) q (1 - q) for counts.
+
+    There q = mean / (mean + r), and y is the count seen.
+    """
+    if r is None:
+        return p * (1 - p)
+    linked, counts, q = pairs.linked(i, j), np.zeros(len(i)), 1 - (1 - p) ** (1 / r)
+    counts[linked] = pairs.weight_of(pairs.code(i[linked], j[linked]))
+    return (counts + r) * q * (1 - q)
 
 
 def _weighed_pairs(pairs: Pairs, chance: Chance, r: float | None) -> tuple[Array, Array, Array]:
@@ -37,14 +44,17 @@ def _weighed_pairs(pairs: Pairs, chance: Chance, r: float | None) -> tuple[Array
     rng, links = np.random.default_rng(0), len(pairs.links[0])
     if pairs.size <= _LISTED_PAIRS:
         i, j = np.hstack([np.stack(cells)[:, pairs.counted(*cells)] for cells in pairs.blocks()])
-        weight = _information(chance(i, j), r)
+        weight = _information(pairs, i, j, chance(i, j), r)
         share = np.minimum(1, weight * max(_KEPT_PAIRS, 10 * links) / weight.sum())
         kept = rng.random(len(i)) < share
         return i[kept], j[kept], weight[kept] / share[kept]
     *others, stands_for = pairs.non_links(max(_KEPT_PAIRS, links // 2), rng)
     i, j = np.hstack([pairs.links, others])
     p = chance(i, j)
-    return i, j, _information(p, r) / (p + (1 - p) / stands_for)
+    inclusion = (
+        p + (1 - p) / stands_for if r is None else np.where(pairs.linked(i, j), 1, 1 / stands_for)
+    )
+    return i, j, _information(pairs, i, j, p, r) / inclusion
 
 
 def coefficient_covariance(
@@ -58,8 +68,11 @@ def coefficient_covariance(
     pairs, (count, width) = design.pairs, points.mean.shape
     first = count - pairs.shape[1]
 
+    # For counts, the curvature at the means agrees better with Laplace's method than its average.
+    used = points if r is None else Gaussians(points.expected(), 0 * points.variance)
+
     def chance(i: Array, j: Array) -> Array:
-        return average_probability(points, points, i, j + first, coefficients @ design(i, j), r)
+        return average_probability(used, used, i, j + first, coefficients @ design(i, j), r)
 
     i, j, weight = _weighed_pairs(pairs, chance, r)
     x, j, weight = design(i, j), j + first, weight.astype(np.float32)

@@ -1,7 +1,7 @@
 """The Bayesian estimator: the course of the search, and the choice of the dimension."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,14 +13,16 @@ from nx_mc.fitting.schedule import Schedule
 from nx_mc.fitting.starts import start
 from nx_mc.support.arguments import Array
 
-MOST_AUTO_DIMENSIONS = 16  # only large, dense graphs use them all
-_MOST_WINDOWS = 60  # several times what real networks take
+_SEARCH_SEED = 0
+_SEEDED_STEPS = 8
 _WARM_VARIANCE = 0.25  # least prior variance in the first window, while nodes find their places
 _WARM_UP_FLOORS = (0.1, 1.5)  # least prior variance of the last and the first dimension
 _WARM_UP_DEGREE = 5  # with fewer links a point, dimensions held open learn noise and keep it
 _SPARE_DIMENSIONS = 3  # beyond those asked for, in which nodes first get past each other
 _FAINT_DIMENSIONS = 2  # with attributes, patterns too faint for the links alone become usable
 _LEAST_SIGNAL = 0.2  # variance between nodes over variance within, below which a dimension goes
+_FAINT_SIGNAL = 0.5  # and below which it is in doubt
+_CLOSE_CALL = 2.0  # in the evidence bound: no clear preference between two dimensions
 _THIN = 0.6  # a direction with less than this of the variance of the next is put on trial
 _BEND_PRICE = 0.5  # it goes if the fit loses less than this share of the divergence saved
 
@@ -29,6 +31,7 @@ _BEND_PRICE = 0.5  # it goes if the fit loses less than this share of the diverg
 class Outcome:
     ascent: Ascent
     converged: bool
+    objective: float = 0.0  # minus the evidence bound
     other_dims: tuple[int, ...] = ()
 
 
@@ -40,6 +43,10 @@ def _variance_floors(dim: int) -> Array:
     last, first = _WARM_UP_FLOORS
     floors = np.maximum(first / np.arange(1, dim + 1) ** 1.5, last)
     return np.array([_WARM_VARIANCE, *floors], dtype=np.float32)
+
+
+def _is_dense(ascent: Ascent) -> bool:
+    return 2 * len(ascent.pairs.links[0]) >= _WARM_UP_DEGREE * point_count(ascent.pairs)
 
 
 def _prune(ascent: Ascent) -> bool:
@@ -57,27 +64,78 @@ def _has_thin_direction(ascent: Ascent) -> bool:
     return bool(thinnest < _THIN * next_thinnest)
 
 
-def _optimise(ascent: Ascent, schedule: Schedule, choose_dim: bool) -> Outcome:
+def _cool(ascent: Ascent, schedule: Schedule, rng: np.random.Generator) -> None:
+    """`rng` takes over for the last steps."""
+    ascent.likelihood.set_partners(schedule.partners[1])
+    rates = np.linspace(schedule.rate, 0, schedule.cooling, endpoint=False)
+    if schedule.repeatable:
+        ascent.run(rates[:-_SEEDED_STEPS])
+        ascent.rng, rates = rng, rates[-_SEEDED_STEPS:]
+    ascent.run(rates)
+
+
+def _by_fixed_steps(ascent: Ascent, schedule: Schedule, dim: int | None, bases: Bases) -> Outcome:
+    ascent.run(
+        np.full(schedule.warm_up, schedule.rate), FIRM[1] if _is_dense(ascent) else _WARM_VARIANCE
+    )
+    if dim is not None:
+        ascent = ascent.flattened(dim) if ascent.dim > dim else ascent
+        ascent.prior = Prior.build(ascent.pairs, requested(dim), bases)
+    _cool(ascent, schedule, ascent.rng)
+    if dim is None:
+        _prune(ascent)
+    return Outcome(ascent, True)
+
+
+def _converge(ascent: Ascent, schedule: Schedule, choose_dim: bool) -> Outcome:
     steady = np.full(schedule.window, schedule.rate)
     ascent.run(steady, _WARM_VARIANCE)
-    previous, converged = np.inf, False
-    for _ in range(_MOST_WINDOWS):
-        terms = ascent.run(steady)
+    previous, converged, one_more = np.inf, False, False
+    for window in range(schedule.most_windows):
+        terms, before = ascent.run(steady), ascent.dim
         objective, pruned = terms.sum(), choose_dim and _prune(ascent)
         converged = not pruned and bool(previous - objective < schedule.tolerance * abs(objective))
         if converged:
             break
+        if pruned:  # a dimension that outlasted the idle ones was nearly of use
+            one_more = window > 0 and before == ascent.dim + 1
         previous = objective
+    one_fewer = False
     # A line of nodes can settle as an arc, which no small step straightens.
     while choose_dim and _has_thin_direction(ascent):
         flat = ascent.flattened(ascent.dim - 1)
         flat.run(steady)
         trial = flat.run(steady)
-        if trial[0] - terms[0] >= _BEND_PRICE * (terms[1] - trial[1]):
+        lost, saved = trial[0] - terms[0], terms[1] - trial[1]
+        if lost >= _BEND_PRICE * saved:
+            one_fewer = lost - saved < _CLOSE_CALL
             break
-        ascent, terms = flat, trial
-    ascent.run(np.linspace(schedule.rate, 0, schedule.cooling, endpoint=False))
-    return Outcome(ascent, converged)
+        ascent, terms, one_more = flat, trial, saved - lost < _CLOSE_CALL
+    if choose_dim and ascent.dim:
+        one_fewer |= ascent.signals().min() < _FAINT_SIGNAL
+    others = [ascent.dim - 1] * bool(one_fewer) + [ascent.dim + 1] * bool(one_more)
+    return Outcome(ascent, converged, float(terms.sum()), tuple(others))
+
+
+def _search(ascent: Ascent, schedule: Schedule, dim: int | None, bases: Bases) -> Outcome:
+    """From one start, up to the cooling."""
+    pairs, warm_up = ascent.pairs, np.full(schedule.warm_up, schedule.rate)
+    if dim is not None:
+        if ascent.dim > dim:
+            ascent.run(warm_up, FIRM[1])
+            ascent = ascent.flattened(dim)
+        ascent.prior = Prior.build(pairs, requested(dim), bases)
+    elif _is_dense(ascent):
+        ascent.run(warm_up, _variance_floors(ascent.dim))
+    return _converge(ascent, schedule, dim is None)
+
+
+def _chosen(outcomes: list[Outcome]) -> Outcome:
+    """The best of the starts that found the median dimension, with the others' dimensions."""
+    dims = sorted(outcome.ascent.dim for outcome in outcomes)
+    dim = dims[len(dims) // 2]
+    best = min((o for o in outcomes if o.ascent.dim == dim), key=lambda o: o.objective)
+    return replace(best, other_dims=tuple(sorted({*dims, *best.other_dims} - {dim})))
 
 
 def fit_variational(
@@ -88,20 +146,26 @@ def fit_variational(
     rng: np.random.Generator,
     tick: Callable[[], object],
 ) -> Outcome:
-    """`dim=None` chooses the dimension."""
-    pairs, warm_up = likelihood.pairs, np.full(schedule.warm_up, schedule.rate)
-    wanted = MOST_AUTO_DIMENSIONS if dim is None else dim + _SPARE_DIMENSIONS * (dim > 0)
+    """`dim=None` chooses the dimension. In a repeatable search, `rng` acts only in the last steps."""
+    pairs = likelihood.pairs
+    wanted = schedule.width if dim is None else dim + _SPARE_DIMENSIONS * (dim > 0)
     width = min(wanted, min(pairs.shape) - 1)
-    prior = Prior.build(pairs, [OPTIONAL] * width, bases)
-    ascent = Ascent(likelihood, prior, start(pairs, width, rng), schedule.draws, rng, tick)
-    if dim is not None:
-        if width > dim:
-            ascent.run(warm_up, FIRM[1])
-            ascent = ascent.flattened(dim)
-        ascent.prior = Prior.build(pairs, requested(dim), bases)
-    elif 2 * len(pairs.links[0]) >= _WARM_UP_DEGREE * point_count(pairs):
-        ascent.run(warm_up, _variance_floors(width))
-    return _optimise(ascent, schedule, dim is None)
+    likelihood.set_partners(schedule.partners[0])
+    own = np.random.default_rng(_SEARCH_SEED) if schedule.repeatable else rng
+
+    def begun(number: int) -> Ascent:
+        prior, traits = (
+            Prior.build(pairs, [OPTIONAL] * width, bases),
+            start(pairs, width, own, number > 0),
+        )
+        return Ascent(likelihood, prior, traits, schedule, own, tick)
+
+    if schedule.fixed:
+        return _by_fixed_steps(begun(0), schedule, dim, bases)
+    count = schedule.starts if width else 1
+    outcome = _chosen([_search(begun(number), schedule, dim, bases) for number in range(count)])
+    _cool(outcome.ascent, schedule, rng)
+    return outcome
 
 
 def continue_variational(
@@ -118,8 +182,10 @@ def continue_variational(
     extra = START_SD * rng.standard_normal((len(means), min(_FAINT_DIMENSIONS, room)))
     traits = np.hstack([means, extra]).astype(np.float32)
     prior = Prior.build(likelihood.pairs, [FIRM] * (traits.shape[1] - 1), bases)
-    ascent = Ascent(likelihood, prior, traits, min(schedule.draws, 2), rng, tick)
+    ascent = Ascent(
+        likelihood, prior, traits, replace(schedule, draws=min(schedule.draws, 2)), rng, tick
+    )
     ascent.shared[:] = shared
     ascent.run(np.full(schedule.warm_up, schedule.rate), _WARM_VARIANCE)
-    ascent.run(np.linspace(schedule.rate, 0, schedule.cooling, endpoint=False))
+    _cool(ascent, schedule, ascent.rng)
     return Outcome(ascent, True)

@@ -14,6 +14,7 @@ from numbers import Integral
 from typing import Any, TypeAlias, TypeVar
 
 import joblib
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from nx_mc.support.arguments import Array
@@ -26,6 +27,7 @@ Map: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 _SLOW_SECONDS = 2.0  # a bar for anything quicker is only flicker
 _LONGEST_RUN = 64  # items a thread takes at once; bounds the results that wait to be summed
 _ROWS = 4096  # a few arrays of this many traits fit a core's own cache
+_LARGE_BLOCK = 30_000_000
 _FEW_RUNS = 4  # up to this many, handing them to threads costs more than it saves
 _in_job: ContextVar[bool] = ContextVar("in_job", default=False)
 _blas_lock = threading.Lock()
@@ -77,6 +79,9 @@ def _thread_count(n_jobs: int | None) -> int:
 def threads(n_jobs: int | None) -> Iterator[Map]:
     """Give an order-keeping `map` over threads: all cores by default, one in a joblib worker."""
     count = _thread_count(n_jobs)
+    # Once glibc has seen a large block freed, it keeps smaller ones for reuse. That spares the
+    # many temporary arrays their page faults, which is a fifth of the time of a large fit.
+    np.empty(_LARGE_BLOCK, np.uint8)
     with serial_libraries(), ThreadPoolExecutor(count) as pool:
 
         def spread(work: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:

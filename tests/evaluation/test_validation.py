@@ -57,5 +57,5 @@ def test_too_large_a_group():
 
 def test_the_default_beats_a_random_forest_on_islands(data):
     folds = Parallel(2)(delayed(one_fold)(data, "sipoo_birds", 0, fold) for fold in range(10))
-    linked, _, forest, _, default, _ = np.vstack(folds).T
-    assert roc_auc_score(linked, default) > max(0.86, roc_auc_score(linked, forest))
+    linked, _, *forests, _, default, _ = np.vstack(folds).T
+    assert roc_auc_score(linked, default) > max(0.86, *(roc_auc_score(linked, f) for f in forests))
