@@ -9,7 +9,7 @@ import numpy as np
 from harness import arguments, figures, gain, header, row
 from joblib import Parallel, delayed
 from networks import load, rows
-from scipy.special import expit
+from scipy import special
 from splits import at_random
 
 import nx_mc
@@ -42,9 +42,11 @@ def planted(kind: str, counts: bool, seed: int, n: int = 80) -> nx.Graph:
     )
     logits += PLANTED["effort"] * (b[:n, None] + b[-n:] * (kind == "undirected"))
     shifts = np.linspace(-6, 4, 101)
-    logits += shifts[np.argmin([abs(expit(logits + s).sum() - 12 * n) for s in shifts])]
+    logits += shifts[np.argmin([abs(special.expit(logits + s).sum() - 12 * n) for s in shifts])]
     drawn = (
-        rng.negative_binomial(1, expit(-logits)) if counts else rng.random((n, n)) < expit(logits)
+        rng.negative_binomial(1, special.expit(-logits))
+        if counts
+        else rng.random((n, n)) < special.expit(logits)
     )
     G = nx.DiGraph() if kind == "directed" else nx.Graph()
     for k in range(size):

@@ -1,46 +1,99 @@
-"""The matching-centrality model of Rohr, Naisbit, Mazza and Bersier, for NetworkX graphs."""
+"""The matching-centrality model of Rohr, Naisbit, Mazza and Bersier, for NetworkX graphs.
 
-from nx_mc.attributes.phylogenetic import Phylogenetic
-from nx_mc.attributes.similarity import Similarity
-from nx_mc.attributes.spatial import Spatial
-from nx_mc.attributes.terms import Difference, Same, Source, Target
-from nx_mc.drawing.evaluation import draw_comparison, draw_forecast
-from nx_mc.drawing.matrix import draw_matrix
-from nx_mc.drawing.space import draw_dendrogram, draw_traits
-from nx_mc.evaluation.comparison import Comparison, compare_predictors
-from nx_mc.evaluation.forecast_validation import ForecastValidation, validate_forecast
-from nx_mc.evaluation.goodness import GoodnessOfFit, goodness_of_fit
-from nx_mc.evaluation.splitting import split_edges
-from nx_mc.fitting.fit import fit
-from nx_mc.forecasting.forecast import forecast, forecast_links
-from nx_mc.forecasting.result import Forecast
-from nx_mc.model.model import Model, Traits
-from nx_mc.model.simulation import matching_centrality_graph
-from nx_mc.prediction.baselines import (
-    common_neighbor_count,
-    degree_product,
-    jaccard_coefficient,
-    preferential_attachment,
-    resource_allocation_index,
-)
-from nx_mc.prediction.latent import matching_centrality
-from nx_mc.prediction.rivals.predictors import hierarchical_random_graph, stochastic_block_model
-from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
-from nx_mc.prediction.top import top_links
-from nx_mc.support.errors import (
-    ConvergenceWarning,
-    InputError,
-    InputWarning,
-    MissingExtraError,
-    StoredFitError,
-    TooLargeError,
-)
-from nx_mc.traits.clustering import clusters, linkage, trait_distance
-from nx_mc.traits.layout import trait_layout
-from nx_mc.traits.mantel import MantelTest, mantel_test
-from nx_mc.traits.regression import Regression, TraitRegressions, explain_traits, regress
+Each name is imported on first use, with the libraries it needs.
+"""
 
-__version__ = "0.1.0"
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from nx_mc.support.imports import filters_kept
+
+if TYPE_CHECKING:
+    from nx_mc.attributes.phylogenetic import Phylogenetic
+    from nx_mc.attributes.similarity import Similarity
+    from nx_mc.attributes.spatial import Spatial
+    from nx_mc.attributes.terms import Difference, Same, Source, Target
+    from nx_mc.drawing.dendrogram import draw_dendrogram
+    from nx_mc.drawing.evaluation import draw_comparison, draw_forecast
+    from nx_mc.drawing.matrix import draw_matrix
+    from nx_mc.drawing.space import draw_traits
+    from nx_mc.evaluation.comparison import compare_predictors
+    from nx_mc.evaluation.comparison_result import Comparison
+    from nx_mc.evaluation.forecast_validation import ForecastValidation, validate_forecast
+    from nx_mc.evaluation.goodness import GoodnessOfFit, goodness_of_fit
+    from nx_mc.evaluation.splitting import split_edges
+    from nx_mc.files.reading import from_table, read_graph
+    from nx_mc.fitting.fit import fit
+    from nx_mc.forecasting.forecast import forecast, forecast_links
+    from nx_mc.forecasting.result import Forecast
+    from nx_mc.model.model import Model, Traits
+    from nx_mc.model.simulation import matching_centrality_graph
+    from nx_mc.prediction.baselines import (
+        common_neighbor_count,
+        degree_product,
+        jaccard_coefficient,
+        preferential_attachment,
+        resource_allocation_index,
+    )
+    from nx_mc.prediction.latent import matching_centrality
+    from nx_mc.prediction.rivals.predictors import hierarchical_random_graph, stochastic_block_model
+    from nx_mc.prediction.stacking.predictor import fit_stacked, stacked_matching_centrality
+    from nx_mc.prediction.stacking.stacked import Stacked
+    from nx_mc.prediction.top import recommend, top_links
+    from nx_mc.reporting.page import report
+    from nx_mc.support.errors import (
+        ConvergenceWarning,
+        InputError,
+        InputWarning,
+        MissingExtraError,
+        StoredFitError,
+        TooLargeError,
+    )
+    from nx_mc.traits.clustering import clusters, linkage, trait_distance
+    from nx_mc.traits.layout import trait_layout
+    from nx_mc.traits.mantel import MantelTest, mantel_test
+    from nx_mc.traits.regression import Regression, TraitRegressions, explain_traits, regress
+
+__version__ = "0.2.0"
+
+_HOMES = {
+    "attributes.phylogenetic": "Phylogenetic",
+    "attributes.similarity": "Similarity",
+    "attributes.spatial": "Spatial",
+    "attributes.terms": "Difference Same Source Target",
+    "drawing.dendrogram": "draw_dendrogram",
+    "drawing.evaluation": "draw_comparison draw_forecast",
+    "drawing.matrix": "draw_matrix",
+    "drawing.space": "draw_traits",
+    "evaluation.comparison": "compare_predictors",
+    "evaluation.comparison_result": "Comparison",
+    "evaluation.forecast_validation": "ForecastValidation validate_forecast",
+    "evaluation.goodness": "GoodnessOfFit goodness_of_fit",
+    "evaluation.splitting": "split_edges",
+    "files.reading": "read_graph from_table",
+    "fitting.fit": "fit",
+    "forecasting.forecast": "forecast forecast_links",
+    "forecasting.result": "Forecast",
+    "model.model": "Model Traits",
+    "model.simulation": "matching_centrality_graph",
+    "prediction.baselines": (
+        "common_neighbor_count degree_product jaccard_coefficient "
+        "preferential_attachment resource_allocation_index"
+    ),
+    "prediction.latent": "matching_centrality",
+    "prediction.rivals.predictors": "hierarchical_random_graph stochastic_block_model",
+    "prediction.stacking.predictor": "fit_stacked stacked_matching_centrality",
+    "prediction.stacking.stacked": "Stacked",
+    "prediction.top": "recommend top_links",
+    "reporting.page": "report",
+    "support.errors": (
+        "ConvergenceWarning InputError InputWarning MissingExtraError StoredFitError TooLargeError"
+    ),
+    "traits.clustering": "clusters linkage trait_distance",
+    "traits.layout": "trait_layout",
+    "traits.mantel": "MantelTest mantel_test",
+    "traits.regression": "Regression TraitRegressions explain_traits regress",
+}
 
 __all__ = [
     "Comparison",
@@ -60,6 +113,7 @@ __all__ = [
     "Similarity",
     "Source",
     "Spatial",
+    "Stacked",
     "StoredFitError",
     "Target",
     "TooLargeError",
@@ -76,8 +130,10 @@ __all__ = [
     "draw_traits",
     "explain_traits",
     "fit",
+    "fit_stacked",
     "forecast",
     "forecast_links",
+    "from_table",
     "goodness_of_fit",
     "hierarchical_random_graph",
     "jaccard_coefficient",
@@ -86,7 +142,10 @@ __all__ = [
     "matching_centrality",
     "matching_centrality_graph",
     "preferential_attachment",
+    "read_graph",
+    "recommend",
     "regress",
+    "report",
     "resource_allocation_index",
     "split_edges",
     "stacked_matching_centrality",
@@ -96,3 +155,19 @@ __all__ = [
     "trait_layout",
     "validate_forecast",
 ]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:  # or a checker would accept any name
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names.split():
+                with filters_kept():
+                    return globals().setdefault(
+                        name, getattr(import_module(f"nx_mc.{module}"), name)
+                    )
+        raise AttributeError(f"module 'nx_mc' has no attribute {name!r}")

@@ -35,6 +35,11 @@ class Basis:
         """With the nodes in another order."""
         return replace(self, axes=self.axes[rows])
 
+    def among(self, rows: Array) -> "Basis":
+        """Of some of the nodes."""
+        axes, turn = np.linalg.qr(self.axes[rows] - self.axes[rows].mean(axis=0))
+        return Basis(axes, turn @ self.loadings, self.kernel)
+
 
 Bases: TypeAlias = Mapping[int, Basis]  # by role
 

@@ -185,6 +185,9 @@ class Attributes:
                 blocks.append(np.clip(centred / spread, -_OUTLYING, _OUTLYING))
         return blocks
 
+    def standard_columns(self) -> Array:
+        return np.hstack([np.empty((len(self.nodes), 0)), *self._standardised])
+
     @cached_property
     def directions(self) -> list[sparse.csr_array]:
         """The wide covariates as unit vectors, rare entries weighing more (tf-idf)."""

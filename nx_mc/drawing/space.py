@@ -1,25 +1,26 @@
-"""Nodes in trait space, and their dendrogram."""
+"""Nodes in trait space."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, Unpack
 
 import networkx as nx
 import numpy as np
-from scipy.cluster import hierarchy
 
-from nx_mc.attributes.covariates import Categories, Numbers, read_covariate
+from nx_mc.attributes.covariates import Categories, Numbers, attribute_names, read_covariate
 from nx_mc.attributes.sides import DIRECTED_ROLES, chosen_roles
 from nx_mc.drawing import style
+from nx_mc.drawing.labels import add_labels
 from nx_mc.fitting.doorway import state_of
 from nx_mc.fitting.options import FitOptions
 from nx_mc.model.model import Model
 from nx_mc.model.state import State
 from nx_mc.network.network import Network
-from nx_mc.support.arguments import Array, whole_number
+from nx_mc.support.arguments import Array, Names, Nodes, node_list
 from nx_mc.support.errors import InputError
 from nx_mc.support.values import is_null
-from nx_mc.traits.clustering import check_size, linkage, trait_space
-from nx_mc.traits.layout import plane
+from nx_mc.traits import layout
+from nx_mc.traits.projection import attribute_arrows, best_plane
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 _AREAS = (20.0, 260.0)  # of the markers of the least and the most central node
 _ROOMY_NODES = 100  # markers shrink on graphs larger than this
 _MOST_LINKS = 20_000  # more only grey the figure out
-_MOST_LEAVES = 300  # a larger dendrogram shows its last merges only
+_USUAL_LABELS = 12
 _FEW_VALUES = 2  # numbers with no more distinct values are coloured as categories
 
 
@@ -60,6 +61,14 @@ def _given_values(network: Network, color: Any) -> list[Any] | None:
     )
 
 
+def _records(G: Any) -> Any:
+    if not isinstance(G, nx.Graph):
+        raise InputError(
+            "A model holds no node attributes, so pass the graph instead of the model."
+        )
+    return G.nodes
+
+
 def _colouring(G: Any, network: Network, name: Any) -> tuple[list[Any], list[tuple[Any, str]], Any]:
     """A colour for each node; (colour, label) pairs for the legend; a scale for a colour bar."""
     from matplotlib.colors import is_color_like
@@ -72,10 +81,8 @@ def _colouring(G: Any, network: Network, name: Any) -> tuple[list[Any], list[tup
             "color",
             {n: {"color": v} for n, v in zip(network.nodes, values, strict=True)},
         )
-    elif isinstance(G, nx.Graph):
-        records = {node: G.nodes[node] for node in network.nodes}
     else:
-        raise InputError("color= names a node attribute, so pass the graph instead of the model.")
+        records = {node: _records(G)[node] for node in network.nodes}
     covariate = read_covariate(records, name)
     unknown = [(style.GREY, "missing")] * bool(covariate.missing.any())
     if isinstance(covariate, Categories):
@@ -112,13 +119,42 @@ def _dot(ax: "Axes", colour: Any, marker: str = "o", area: float = 60) -> Any:
     return ax.scatter([], [], s=area, color=colour, marker=marker, linewidths=0)
 
 
+def _places(
+    G: Any, state: State, roles: list[int], plane: Hashable
+) -> tuple[list[Array], list[str]]:
+    """The points of the sources and of the targets, and the names of the axes."""
+    if plane is None or state.form.active < 2:
+        return [layout.plane(state, role)[0] for role in (0, 1)], layout.plane(state, 0)[1]
+    axes = best_plane(state, roles, _records(G), plane)
+    names = [f"Matching direction {k} for {style.plain(plane)}" for k in (1, 2)]
+    return [state.scaled_matching(role) @ axes for role in (0, 1)], names
+
+
+def _to_label(
+    state: State, roles: list[int], points: Array, labels: Any
+) -> tuple[list[Any], int | None]:
+    """Nodes with their points, the most central first; and how many are wanted, unless all."""
+    network = state.network
+    nodes = network.labels(np.concatenate([network.members[role] for role in roles]))
+    order = np.argsort(-np.concatenate([state.traits[role][:, 0] for role in roles]), kind="stable")
+    named = [(nodes[k], points[k]) for k in order]
+    if isinstance(labels, bool | np.bool_):
+        return named if labels else [], None
+    if labels is None or isinstance(labels, Integral):
+        return named, _USUAL_LABELS if labels is None else int(labels)
+    wanted = set(node_list(network.index, labels, "labels"))
+    return [item for item in named if item[0] in wanted], None
+
+
 def draw_traits(
     G: nx.Graph | Model,
     color: Any = None,
     *,
     side: Hashable = None,
     links: bool = True,
-    labels: bool = False,
+    labels: bool | int | Nodes | None = None,
+    arrows: Names = (),
+    plane: Hashable = None,
     ax: "Axes | None" = None,
     **fit_options: Unpack[FitOptions],
 ) -> "Axes":
@@ -134,8 +170,13 @@ def draw_traits(
         One role or side. By default both are drawn, with different markers.
     links : bool
         Whether to draw the links, if there are at most 20,000.
-    labels : bool
-        Whether to name the nodes.
+    labels : bool, int or list of nodes, optional
+        Which nodes to name. By default the twelve most central that fit without overlap; a number
+        changes the twelve, True names all, and False none.
+    arrows : node attribute name, or several
+        A number points the way it grows, and each category points to the mean of its nodes.
+    plane : node attribute name, optional
+        Show the plane that this attribute explains best, instead of the first two traits.
     """
     style.pyplot()
     from matplotlib.collections import LineCollection
@@ -143,17 +184,21 @@ def draw_traits(
     state = state_of(G, fit_options)
     network, roles = state.network, chosen_roles(state.network, side)
     colours, key, scale = ([], [], None) if color is None else _colouring(G, network, color)
+    places, names = _places(G, state, roles, plane)
+    stacked = np.vstack([places[role] for role in roles])
+    tips = [
+        tip
+        for name in attribute_names(arrows)
+        for tip in attribute_arrows(state, roles, _records(G), name, stacked)
+    ]
+    named, most = _to_label(state, roles, stacked, labels)
     ax, (i, j) = style.axes(ax), network.pairs.links
     if links and side is None and len(i) <= _MOST_LINKS:
-        ends = np.stack([plane(state, 0)[0][i], plane(state, 1)[0][j]], axis=1)
+        ends = np.stack([places[0][i], places[1][j]], axis=1)
         ax.add_collection(LineCollection(list(ends), colors="0.8", linewidths=0.4, zorder=1))
     entries = [(_dot(ax, colour), label) for colour, label in key]
     for role in roles:
-        (points, names), members, areas = (
-            plane(state, role),
-            network.members[role],
-            _areas(state, role),
-        )
+        points, members, areas = places[role], network.members[role], _areas(state, role)
         order = np.argsort(-areas, kind="stable")  # small markers go on top
         marker, own = style.MARKERS[role], style.COLORS[role]
         fill = [colours[k] for k in members[order]] if colours else own
@@ -169,60 +214,25 @@ def draw_traits(
         )
         if network.kind != "undirected":
             entries.append((_dot(ax, "0.3" if colours else own, marker), _role_name(network, role)))
-        for node, point in zip(network.labels(members), points, strict=True) if labels else ():
-            ax.annotate(style.plain(node), point, xytext=(4, 4), textcoords="offset points", size=7)
     entries.append((_dot(ax, "0.75", area=areas.min()), "least central"))
     entries.append((_dot(ax, "0.75", area=areas.max()), "most central"))
     ax.set(xlabel=names[0], ylabel=names[1])
     if state.form.active >= 2:
         ax.set_aspect("equal", adjustable="datalim")
     if scale is not None:
-        title = style.plain(color) if isinstance(color, str | int) else ""
-        ax.figure.colorbar(scale, ax=ax, label=title, location="bottom", shrink=0.6)
+        style.colour_bar(ax, scale, style.plain(color) if isinstance(color, str | int) else "")
     style.legend(ax, entries)
-    return ax
-
-
-def draw_dendrogram(
-    model: Model | nx.Graph,
-    k: int = 2,
-    *,
-    weighted: bool = True,
-    side: Hashable = None,
-    ax: "Axes | None" = None,
-    **fit_options: Unpack[FitOptions],
-) -> "Axes":
-    """Draw `linkage`, with its `k` clusters in colour. It takes a model or a graph."""
-    style.pyplot()
-    if isinstance(model, nx.Graph) and side is None:
-        check_size(len(model))
-    state = state_of(model, fit_options)
-    merges, nodes = linkage(Model(state), weighted=weighted, side=side), trait_space(state, side)[0]
-    k = min(whole_number(k, "k", 1), len(nodes))
-    cut = len(merges) + 1 - k  # merges from here on join two of the clusters
-    colour_of: dict[int, str] = {}
-    for number in reversed(range(len(merges))):
-        colour = colour_of.setdefault(len(nodes) + number, style.GREY if k > 1 else style.COLORS[0])
-        for child in merges[number, :2].astype(int).tolist():
-            if number < cut:
-                colour_of[child] = colour
-            elif child < len(nodes) + cut:
-                used = len(set(colour_of.values()) - {style.GREY})
-                colour_of[child] = style.COLORS[used % len(style.COLORS)]
-    ax = style.axes(ax)
-    hierarchy.dendrogram(
-        merges,
-        p=_MOST_LEAVES,
-        truncate_mode="lastp",
-        labels=[style.plain(node) for node in nodes],
-        no_labels=len(nodes) > style.MOST_LABELS,
-        leaf_rotation=90,
-        leaf_font_size=7,
-        link_color_func=colour_of.__getitem__,
-        ax=ax,
-    )
-    ax.set(
-        xlabel="Nodes",
-        ylabel=f"Ward distance ({'weighted by centrality' if weighted else 'matching traits'})",
-    )
+    for name, tip in tips:
+        ax.annotate("", tuple(tip), (0, 0), arrowprops={"arrowstyle": "->", "color": "black"})
+        backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1}
+        ax.annotate(
+            style.plain(name),
+            tuple(tip),
+            ha="left" if tip[0] > 0 else "right",
+            weight="bold",
+            size=8,
+            bbox=backing,
+        )
+    if named:
+        add_labels(ax, named, most)
     return ax

@@ -46,6 +46,11 @@ def legend(ax: "Axes", entries: Sequence[tuple[Any, Any]]) -> None:
         text.set_text(plain(label))
 
 
+def colour_bar(ax: "Axes", scale: Any, label: str) -> None:
+    """Beside the axes, below the legend: under them it would meet long labels."""
+    ax.figure.colorbar(scale, ax=ax, label=label, location="right", shrink=0.5, anchor=(0, 0))
+
+
 def require(result: Any, expected: type, source: str) -> None:
     if not isinstance(result, expected):
         raise InputError(f"Expected the result of {source}, not {type(result).__name__}.")

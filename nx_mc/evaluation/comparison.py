@@ -2,28 +2,36 @@
 
 import copy
 import random
-import time
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import partial
 from numbers import Real
+from time import perf_counter
 from types import FunctionType, MethodType
-from typing import Any
+from typing import Any, Literal
 
 import networkx as nx
 import numpy as np
 
-from nx_mc.evaluation.splitting import check_reverse_arcs, training_graph
-from nx_mc.fitting.doorway import enter, exclusion_options
-from nx_mc.model.metrics import mean_and_error, rank
-from nx_mc.network.hiding import choose_hidden, hidden_count
+from nx_mc.evaluation.comparison_result import Comparison
+from nx_mc.evaluation.splitting import check_reverse_arcs, counted_by, training_graph
+from nx_mc.fitting.doorway import Study, enter
+from nx_mc.fitting.lending import exclusion_options
+from nx_mc.model.metrics import mean_ndcg, rank
+from nx_mc.network.hiding import Missing, Split, hide
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, look_up
+from nx_mc.network.pairs import ROLES, SOURCES, oriented
 from nx_mc.network.reading import Groups
 from nx_mc.network.variant import Kind
-from nx_mc.prediction.baselines import common_neighbor_count, degree_product, jaccard_coefficient
+from nx_mc.prediction.baselines import (
+    common_neighbor_count,
+    degree_product,
+    jaccard_coefficient,
+    resource_allocation_index,
+)
 from nx_mc.prediction.driver import Predictor, unwrap
 from nx_mc.prediction.latent import matching_centrality
+from nx_mc.prediction.rivals import predictors as rivals
 from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
 from nx_mc.support.arguments import (
     Array,
@@ -31,59 +39,24 @@ from nx_mc.support.arguments import (
     Seed,
     child_seed,
     generator,
+    require_graph,
     whole_number,
 )
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import run_jobs
-from nx_mc.support.tables import Table, Tabular, counted
 
 _GENERATORS = np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random
+_SAMPLER_NODES = 200
+_LIST_LENGTH = 10
 _DEFAULTS = matching_centrality, jaccard_coefficient, common_neighbor_count, degree_product
 
 
-@dataclass(frozen=True, repr=False)
-class Comparison(Tabular):
-    """The result of `compare_predictors`.
-
-    `records` has a dict for each predictor and split. `non_links` is the number of non-links
-    that the hidden links were ranked against, and `sampled` whether there were more.
-    """
-
-    records: list[dict[str, Any]]
-    non_links: int
-    sampled: bool
-
-    @property
-    def means(self) -> list[dict[str, Any]]:
-        """A dict for each fraction and predictor, best first, with paired differences in AUC."""
-        grouped: dict[float, dict[Any, list[dict[str, Any]]]] = {}
-        for record in self.records:
-            by_name = grouped.setdefault(record["fraction"], {})
-            by_name.setdefault(record["predictor"], []).append(record)
-        rows = []
-        for fraction, by_name in grouped.items():
-            aucs = {name: np.array([r["auc"] for r in runs]) for name, runs in by_name.items()}
-            names = sorted(aucs, key=lambda name: -aucs[name].mean())
-            for name in names:
-                row = {"fraction": fraction, "predictor": name}
-                row["auc"], row["auc_se"] = mean_and_error(aucs[name])
-                row["difference"], row["difference_se"] = mean_and_error(
-                    aucs[name] - aucs[names[0]]
-                )
-                for key in ("average_precision", "precision_at_k", "seconds"):
-                    row[key] = float(np.mean([run[key] for run in by_name[name]]))
-                rows.append(row)
-        return rows
-
-    def _table(self) -> Table:
-        splits = 1 + max(record["repeat"] for record in self.records)
-        which = "a sample of" if self.sampled else "all"
-        return Table(
-            f"Hidden links ranked against {which} {self.non_links:,} non-links: "
-            f"means of {counted(splits, 'split')}",
-            self.means,
-            ["difference: AUC less that of the best, on the same splits. se: standard error."],
-        )
+def _built_in(G: nx.Graph) -> list[Predictor]:
+    """Every predictor that suits the graph. The samplers would take minutes a split on more nodes."""
+    found: list[Predictor] = [stacked_matching_centrality, *_DEFAULTS, resource_allocation_index]
+    if not G.is_directed() and len(G) <= _SAMPLER_NODES:
+        found += [rivals.hierarchical_random_graph, rivals.stochastic_block_model]
+    return found
 
 
 def _named(predictors: Any) -> dict[Any, Predictor]:
@@ -98,25 +71,34 @@ def _named(predictors: Any) -> dict[Any, Predictor]:
         isinstance(predictors, Mapping) and predictors and all(map(callable, predictors.values()))
     ):
         raise InputError(
-            "predictors must map names to functions of (G, ebunch), such as "
+            "predictors must be 'all', or map names to functions of (G, ebunch), such as "
             f"{{'Jaccard': nx.jaccard_coefficient}}, not {predictors!r}."
         )
     return dict(predictors)
 
 
-def _prepared(predictor: Predictor, exclusions: dict[str, Any]) -> Predictor:
-    """Our model-based predictors get the exclusions; one-shot options are made reusable."""
+def _prepared(predictor: Predictor) -> Predictor:
+    """With its one-shot options made reusable."""
     if isinstance(predictor, partial):
         predictor = partial(predictor.func, *predictor.args, **_reusable(predictor.keywords))
     function, options = unwrap(predictor)
-    if function not in (matching_centrality, stacked_matching_centrality):
-        return predictor
-    if options.get("model") is not None:
+    if function is matching_centrality and options.get("model") is not None:
         raise InputError(
             "A predictor with model= has already seen the links to be hidden. Give it fit options "
             "instead, so that it is refitted on each split."
         )
-    return partial(function, **(exclusions | options))
+    return predictor
+
+
+def _told(predictor: Predictor, fit_options: dict[str, Any], hiding: dict[str, Any]) -> Predictor:
+    """The model and the stack get the exclusions and weights, and the stack how links were hidden."""
+    function, options = unwrap(predictor)
+    if function not in (matching_centrality, stacked_matching_centrality):
+        return predictor
+    told = fit_options | (hiding if function is stacked_matching_centrality else {})
+    if options.get("method") == "ml":
+        told.pop("weight", None)
+    return partial(function, **(told | options))
 
 
 def _reusable(options: dict[str, Any]) -> dict[str, Any]:
@@ -168,42 +150,75 @@ def _plain(train: nx.Graph) -> nx.Graph:
     return plain
 
 
+def _node_lists(split: Split, most: int | None, rng: np.random.Generator) -> tuple[Array, Array]:
+    """The candidates of the nodes that lost a link: a number for the node, and the pair's code.
+
+    With `most`, of as many of those nodes as have about that many candidates in all.
+    """
+    pairs, (i, j) = split.train.pairs, split.hidden
+    owners = [(SOURCES, np.union1d(i, j) if pairs.symmetric else np.unique(i))]
+    owners += [(ROLES[1], np.unique(j))] * (not pairs.square)
+    total = sum(len(own) * pairs.shape[1 - role] for role, own in owners)
+    numbers, codes = [], []
+    for role, own in owners:
+        if most is not None and total > most:
+            own = rng.choice(own, int(len(own) * most / total), replace=False)
+        a, b = np.broadcast_arrays(*oriented(role, own[:, None], np.arange(pairs.shape[1 - role])))
+        ranked = pairs.candidate(a, b) & pairs.counted(a, b)
+        numbers.append(2 * (a, b)[role][ranked] + role)
+        ends = a[ranked], b[ranked]
+        codes.append(pairs.code(*(np.sort(ends, axis=0) if pairs.symmetric else ends)))
+    return np.concatenate(numbers), np.concatenate(codes)
+
+
 def _one_split(
     G: nx.Graph,
-    network: Network,
+    study: Study,
+    time: Hashable,
     predictors: dict[Any, Predictor],
-    count: int,
+    fraction: float,
     limit: int,
     seed: int,
 ) -> tuple[list[dict[str, Any]], int, bool]:
-    pairs, rng = network.pairs, generator(seed)
-    hidden = choose_hidden(pairs, count, rng)
+    rng = generator(seed)
+    split = hide(study.network, study.events, study.missing, fraction, rng)
+    network, pairs = split.train, split.truth.pairs
     *absent, weight = pairs.non_links(limit, rng, loops=False)
     if not len(absent[0]):
         raise InputError("Every possible pair is linked, so hidden links cannot be ranked.")
-    codes = np.sort(
-        np.concatenate([pairs.code(*hidden), pairs.code(*absent)])
-    )  # order tells nothing
+    hidden, others = pairs.code(*split.hidden), pairs.code(*absent)
+    owner, listed = _node_lists(split, limit if weight > 1 else None, rng)
+    codes = np.unique(np.concatenate([hidden, others, listed]))  # their order tells nothing
+    hidden, others, listed = (np.searchsorted(codes, part) for part in (hidden, others, listed))
     i, j = np.divmod(codes, pairs.shape[1])
-    is_link = pairs.linked(i, j)
-    train = training_graph(G, network, *hidden)
+    train = training_graph(G, split, study.missing, time, rng)
+    fit_options = exclusion_options(network, {node: study.records[node] for node in network.nodes})
+    fit_options |= {} if network.weights is None else {"weight": network.weight}
     results = []
     for name, predictor in predictors.items():
-        own, ebunch = _plain(train), list(zip(*network.ends(i, j), strict=True))
-        began = time.perf_counter()
+        told = _told(_rewound(predictor), fit_options, {"missing": study.missing, "time": time})
+        ours = unwrap(told)[0] in (matching_centrality, stacked_matching_centrality)
+        own, ebunch = (
+            train.copy() if ours else _plain(train),
+            list(zip(*network.ends(i, j), strict=True)),
+        )
+        began = perf_counter()
         try:
-            triples = list(_rewound(predictor)(own, ebunch))
+            triples = list(told(own, ebunch))
         except Exception as error:
             error.add_note(f"Raised by the predictor {name!r}.")
             raise
-        seconds = time.perf_counter() - began
+        seconds = perf_counter() - began
         scores = _scores(name, triples, network, codes)
-        ranking = rank(scores[is_link], scores[~is_link], weight)
+        ranking = rank(scores[hidden], scores[others], weight)
         results.append(
             {
                 "auc": ranking.auc,
                 "average_precision": ranking.average_precision,
                 "precision_at_k": ranking.true_positive_rate,
+                "ndcg_at_10": mean_ndcg(
+                    owner, scores[listed], np.isin(listed, hidden), _LIST_LENGTH
+                ),
                 "seconds": seconds,
             }
         )
@@ -212,10 +227,13 @@ def _one_split(
 
 def compare_predictors(
     G: nx.Graph,
-    predictors: Mapping[Any, Predictor] | Iterable[Predictor] | None = None,
+    predictors: Mapping[Any, Predictor] | Iterable[Predictor] | Literal["all"] | None = None,
     *,
     fractions: float | Iterable[float] = (0.1,),
     repeats: int = 10,
+    missing: Missing = "random",
+    weight: Hashable = None,
+    time: Hashable = None,
     seed: Seed = 0,
     max_non_links: int = 200_000,
     kind: Kind | None = None,
@@ -226,7 +244,7 @@ def compare_predictors(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Comparison:
-    """Hide links at random, and see how well each predictor finds them again.
+    """Hide links, and see how well each predictor finds them again.
 
     Hidden links become ordinary zeros and are ranked against the true non-links, ties counting
     half. Every predictor gets the same splits, on its own copy of the graph without stored fits.
@@ -234,13 +252,16 @@ def compare_predictors(
     Parameters
     ----------
     G : any NetworkX graph
-    predictors : dict from names to functions, optional
+    predictors : dict from names to functions, or "all", optional
         Functions `f(G, ebunch)` that yield `(u, v, score)`, such as NetworkX's. By default the
-        model, Jaccard, common neighbours and degree product.
+        model, Jaccard, common neighbours and degree product; "all" is every built-in one that
+        suits the graph.
     fractions : float or iterable of floats
         Shares of the links to hide.
     repeats : int
-        Splits for each fraction.
+        Splits for each fraction. A cut in time is made just once, as it is always the same.
+    missing, weight, time
+        How links are hidden, as for `split_edges`. The model and the stack are told of them.
     max_non_links : int
         If the graph has more non-links, each split samples this many and reweights precision.
     kind, top_nodes, groups, forbidden, unknown
@@ -251,7 +272,8 @@ def compare_predictors(
     Returns
     -------
     Comparison
-        In its records, the k of `precision_at_k` is the number of hidden links.
+        In its records, the k of `precision_at_k` is the number of hidden links, and `ndcg_at_10`
+        is the mean over the nodes that lost a link, each ranking all of its own candidates.
 
     Examples
     --------
@@ -260,24 +282,29 @@ def compare_predictors(
     >>> result.means[0]["predictor"]
     'matching_centrality'
     """
-    given = {"groups": groups, "forbidden": forbidden, "unknown": unknown}
-    study = enter(G, given | {"kind": kind, "top_nodes": top_nodes}, use="structure")
-    network, exclusions = study.network, exclusion_options(study)
-    check_reverse_arcs(network, kind)
+    require_graph(G)
+    given = {"groups": groups, "forbidden": forbidden, "unknown": unknown, "kind": kind}
+    given |= {"top_nodes": top_nodes, "weight": counted_by(G, missing, weight)}
+    study = enter(G, _reusable(given), use="structure", missing=missing, time=time)
+    check_reverse_arcs(study.network, kind, missing)
+    if isinstance(predictors, str) and predictors == "all":
+        predictors = _built_in(G)
     named = _named(_DEFAULTS if predictors is None else predictors)
-    named = {name: _prepared(predictor, exclusions) for name, predictor in named.items()}
-    listed: Any = [fractions] if isinstance(fractions, Real | str) else fractions
-    counts = {fraction: hidden_count(network.pairs, fraction) for fraction in listed}
-    if not counts:
+    named = {name: _prepared(predictor) for name, predictor in named.items()}
+    shares: Any = dict.fromkeys([fractions] if isinstance(fractions, Real | str) else fractions)  # type: ignore[arg-type]
+    if not shares:
         raise InputError("fractions is empty. Give at least one, such as (0.1,).")
+    for fraction in shares:  # so that a useless one is refused before any slow work
+        hide(study.network, study.events, missing, fraction, generator(0))
     limit, rng = whole_number(max_non_links, "max_non_links", 1), generator(seed)
-    splits = [(f, repeat) for f in counts for repeat in range(whole_number(repeats, "repeats", 1))]
+    count = whole_number(repeats, "repeats", 1)
+    splits = [(f, repeat) for f in shares for repeat in range(1 if missing == "future" else count)]
     source = G.copy() if nx.is_frozen(G) else G  # a view cannot always be sent to a worker
-    jobs = [(source, network, named, counts[f], limit, child_seed(rng)) for f, _ in splits]
+    jobs = [(source, study, time, named, f, limit, child_seed(rng)) for f, _ in splits]
     results = run_jobs(_one_split, jobs, "Comparing", n_jobs, progress)
     records = [
         {"predictor": name, "fraction": float(fraction), "repeat": repeat, **measures}
         for (fraction, repeat), result in zip(splits, results, strict=True)
         for name, measures in zip(named, result[0], strict=True)
     ]
-    return Comparison(records, *results[0][1:])
+    return Comparison(records, *results[0][1:], missing)

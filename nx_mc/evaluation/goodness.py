@@ -11,6 +11,8 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from nx_mc.fitting.doorway import enter
 from nx_mc.fitting.starts import point_adjacency
 from nx_mc.model.model import Model
+from nx_mc.model.state import State
+from nx_mc.model.weights import draw_weights
 from nx_mc.network.pairs import Pairs, encode
 from nx_mc.support.arguments import Array, Seed, child_seed, generator, require_graph, whole_number
 from nx_mc.support.batches import cuts
@@ -48,14 +50,8 @@ class GoodnessOfFit(Tabular):
             f"The graph beside {self.samples} drawn from the model", self.records, [verdict]
         )
 
-    def _calibration_table(self) -> Table:
-        return Table("Calibration, in sample", self.calibration)
-
-    def summary(self) -> str:
-        return f"{super().summary()}\n\n{self._calibration_table().text()}"
-
-    def _repr_html_(self) -> str:
-        return super()._repr_html_() + self._calibration_table().html()
+    def _tables(self) -> list[Table]:
+        return [self._table(), Table("Calibration, in sample", self.calibration)]
 
 
 def _clustering(A: sparse.csr_array, two_sided: bool) -> float:
@@ -94,12 +90,28 @@ def _statistics(pairs: Pairs, two_sided: bool, sources: Array) -> dict[str, floa
     }
 
 
+def _weight_statistics(weights: Array | None, counts: bool) -> dict[str, float]:
+    if weights is None:
+        return {}
+    logs = np.log(weights if len(weights) else np.ones(1))
+    found = {
+        "mean log weight": logs.mean(),
+        "log weight sd": logs.std(),
+        "largest log weight": logs.max(),
+    }
+    return found | ({"share of links seen once": np.mean(logs == 0)} if counts else {})
+
+
 def _simulate(
-    pairs: Pairs, codes: Array, probabilities: Array, two_sided: bool, sources: Array, seed: int
+    state: State, codes: Array, probabilities: Array, sources: Array, seed: int
 ) -> list[float]:
-    drawn = codes[generator(seed).random(len(codes)) < probabilities]
-    present = encode(*np.divmod(drawn, pairs.shape[1]), pairs.shape[1], pairs.symmetric)
-    return list(_statistics(replace(pairs, present=present), two_sided, sources).values())
+    pairs, rng = state.network.pairs, generator(seed)
+    i, j = np.divmod(codes[rng.random(len(codes)) < probabilities], pairs.shape[1])
+    drawn = replace(pairs, present=encode(i, j, pairs.shape[1], pairs.symmetric), weights=None)
+    found = _statistics(drawn, state.network.sides is not None, sources)
+    return list(
+        (found | _weight_statistics(draw_weights(state, i, j, rng), pairs.has_counts)).values()
+    )
 
 
 def _calibration(probabilities: Array, linked: Array) -> list[dict[str, Any]]:
@@ -124,7 +136,7 @@ def goodness_of_fit(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> GoodnessOfFit:
-    """Compare degrees, clustering and path lengths with those of graphs drawn from the model.
+    """Compare degrees, clustering, path lengths and weights with those of graphs from the model.
 
     Without `model`, the current stored fit is used, or else `G` is fitted. Clustering is
     transitivity, ignoring directions; between two sides it is Robins and Alexander's. Path length
@@ -147,16 +159,16 @@ def goodness_of_fit(
     codes = np.concatenate([pairs.code(i, j)[pairs.counted(i, j)] for i, j in pairs.blocks()])
     cells = np.divmod(codes, pairs.shape[1])
     probabilities, sources = state.probabilities(*cells), rng.permutation(len(G))[:_PATH_SOURCES]
-    jobs = [
-        (pairs, codes, probabilities, two_sided, sources, child_seed(rng)) for _ in range(samples)
-    ]
+    jobs = [(state, codes, probabilities, sources, child_seed(rng)) for _ in range(samples)]
     simulated = np.array(
         run_jobs(_simulate, jobs, "Sampling graphs", n_jobs, progress), dtype=float
     )
-    records = []
-    for (name, seen), values in zip(
-        _statistics(pairs, two_sided, sources).items(), simulated.T, strict=True
-    ):
+    fitted, records = state.network.pairs, []
+    observed = _statistics(pairs, two_sided, sources)
+    observed |= _weight_statistics(
+        None if fitted.weights is None else fitted.link_weights, fitted.has_counts
+    )
+    for (name, seen), values in zip(observed.items(), simulated.T, strict=True):
         low, high = np.quantile(values, _BAND).tolist()
         tail = (1 + min(np.sum(values <= seen), np.sum(values >= seen))) / (1 + samples)
         summary = {"observed": float(seen), "mean": float(values.mean()), "low": low, "high": high}

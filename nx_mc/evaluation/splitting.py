@@ -1,29 +1,34 @@
-"""Hiding links at random."""
+"""Hiding links for a test: at random, as rare ones, or as future ones."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterator
+from itertools import compress
+from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from nx_mc.fitting.doorway import enter
 from nx_mc.model.storage import erase_all
-from nx_mc.network.hiding import choose_hidden, hidden_count, hideable
+from nx_mc.network.hiding import Missing, Split, hide, hideable
 from nx_mc.network.network import Network
+from nx_mc.network.times import as_time, listed_times
 from nx_mc.network.variant import Kind, pin
+from nx_mc.network.weights import edge_weights
 from nx_mc.support.arguments import (
-    Array,
     Node,
     Nodes,
     Seed,
     generator,
+    require_graph,
 )
 from nx_mc.support.errors import warn
 
 _MUTUAL = 0.95  # with this share of arcs returned, directions say next to nothing
 
 
-def check_reverse_arcs(network: Network, kind: Kind | None) -> None:
+def check_reverse_arcs(network: Network, kind: Kind | None, missing: Missing) -> None:
     """Warn if hidden arcs are given away by their reverses, unless that kind was asked for."""
-    if network.kind == "directed" and kind is None:
+    if network.kind == "directed" and kind is None and missing != "future":
         i, j = hideable(network.pairs)
         if len(i) and (share := network.pairs.linked(j, i).mean()) >= _MUTUAL:
             warn(
@@ -32,18 +37,86 @@ def check_reverse_arcs(network: Network, kind: Kind | None) -> None:
             )
 
 
-def training_graph(G: nx.Graph, network: Network, i: Array, j: Array) -> nx.Graph:
-    """A copy of `G` without the links at these cells or any stored fit, of the same kind."""
-    train = G.copy()
+def counted_by(G: nx.Graph, missing: Missing, weight: Hashable) -> Hashable:
+    """Parallel edges are counts even where no attribute is named."""
+    return "weight" if weight is None and missing == "rare" and G.is_multigraph() else weight
+
+
+def _edges_by_cell(G: nx.Graph, network: Network) -> Iterator[tuple[int, list[Any]]]:
+    """The code of each cell that has edges, and those edges, with their data last."""
+    edges = list(G.edges(keys=True, data=True) if G.is_multigraph() else G.edges(data=True))
+    edges = [edge for edge in edges if edge[0] != edge[1]]
+    ends = np.array([[network.index[edge[k]] for edge in edges] for k in (0, 1)], dtype=np.int64)
+    _, i, j = network.cells(*(np.sort(ends, axis=0) if network.pairs.symmetric else ends))
+    cells: dict[int, list[Any]] = {}
+    for code, edge in zip(network.pairs.code(i, j).tolist(), edges, strict=False):
+        cells.setdefault(code, []).append(edge)
+    return iter(cells.items())
+
+
+def _thin(train: nx.Graph, network: Network, rng: np.random.Generator) -> None:
+    """Lower the counts of the edges to those of `network`, and remove the edges left at 0."""
+    name, pairs = network.weight, network.pairs
+    left = dict(zip(pairs.present.tolist(), pairs.weight_of(pairs.present).tolist(), strict=True))
+    for code, edges in _edges_by_cell(train, network):
+        counts, total = [int(left.get(code, 0))], int(left.get(code, 0))
+        if len(edges) > 1:
+            before = edge_weights([(*edge[:2], edge[-1]) for edge in edges], name)
+            counts = rng.multivariate_hypergeometric(
+                np.ceil(before).astype(np.int64), total
+            ).tolist()
+        for edge, count in zip(edges, counts, strict=True):
+            if not count:
+                train.remove_edge(*edge[:-1])
+            elif name in edge[-1]:
+                edge[-1][name] = count
+
+
+def _cut(train: nx.Graph, cut: float, time: Hashable, weight: Hashable) -> None:
+    """Remove the events from `cut` on, with their entries in other lists and their part of the weight."""
+    for *edge, data in list(
+        train.edges(keys=True, data=True) if train.is_multigraph() else train.edges(data=True)
+    ):
+        earlier = [as_time(value)[0] < cut for value in listed_times(data[time])]
+        if not any(earlier):
+            train.remove_edge(*edge)
+        elif not all(earlier):
+            for name, value in data.items():
+                if name == time or (
+                    isinstance(value, list | tuple | np.ndarray) and len(value) == len(earlier)
+                ):
+                    data[name] = list(compress(value, earlier))
+                elif name == weight or (
+                    name in ("weight", "count") and isinstance(value, int | float)
+                ):
+                    share = float(value) * sum(earlier) / len(earlier)
+                    data[name] = share if float(value) % 1 else max(round(share), 1)
+
+
+def training_graph(
+    G: nx.Graph, split: Split, missing: Missing, time: Hashable, rng: np.random.Generator
+) -> nx.Graph:
+    """A copy of `G` without what the split hides or any stored fit, of the same kind."""
+    train, network = G.copy(), split.train
     erase_all(train)
-    u, v = network.ends(i, j)
-    arcs: Iterable[tuple[Node, Node]] = zip(u, v, strict=True)
-    if G.is_directed() and network.kind != "directed":
-        arcs = zip(u + v, v + u, strict=True)
-    for arc in arcs:
-        while train.has_edge(*arc):
-            train.remove_edge(*arc)
-    pin(train, network.kind, network.sides, *network.without_links(i, j).links)
+    if network.weight is not None:  # edges of weight 0 or NaN are no links, for any predictor
+        edges = list(
+            train.edges(keys=True, data=True) if G.is_multigraph() else train.edges(data=True)
+        )
+        weights = edge_weights([(*edge[:2], edge[-1]) for edge in edges], network.weight)
+        train.remove_edges_from(edge[:-1] for edge in compress(edges, ~(weights > 0)))
+    if split.cut is not None:
+        train.remove_nodes_from([node for node in G if node not in network.index])
+        _cut(train, split.cut, time, network.weight)
+    elif missing == "rare":
+        _thin(train, network, rng)
+    else:
+        u, v = network.ends(*split.hidden)
+        either_way = G.is_directed() and network.kind != "directed"
+        for arc in zip(u + v, v + u, strict=True) if either_way else zip(u, v, strict=True):
+            while train.has_edge(*arc):
+                train.remove_edge(*arc)
+    pin(train, network.kind, network.sides, *network.links)
     return train
 
 
@@ -51,20 +124,35 @@ def split_edges(
     G: nx.Graph,
     fraction: float = 0.1,
     *,
+    missing: Missing = "random",
+    weight: Hashable = None,
+    time: Hashable = None,
     seed: Seed = 0,
     kind: Kind | None = None,
     top_nodes: Nodes | None = None,
 ) -> tuple[nx.Graph, list[tuple[Node, Node]]]:
-    """Hide a random `fraction` of the links; return the training graph and the hidden links.
+    """Hide links; return the training graph and the hidden links.
 
-    The training graph is a copy with every node and attribute but no stored fit. It is labelled,
-    where needed, so that it keeps the kind and sides of `G`. Parallel edges are hidden together,
-    and self-loops never.
+    The training graph is a copy with the attributes of `G` but no stored fit. It is labelled, where
+    needed, so that it keeps the kind and sides of `G`. Self-loops are never among the hidden links.
+
+    Parameters
+    ----------
+    G : any NetworkX graph
+    fraction : float
+    missing : "random", "rare" or "future"
+        "random" hides that share of the links, parallel edges together. "rare" drops each recorded
+        visit with that chance, and hides the links left at 0. "future" cuts at the time before
+        which the other links first appeared: later events and nodes first seen in them are removed.
+    weight : edge attribute name
+        Of whole counts, for "rare".
+    time : edge attribute name
+        For "future": a number or a date, or a list of them.
 
     Raises
     ------
     InputError
-        If that would hide no link, or all of them.
+        If that would hide no link or all of them, or counts or times are missing or mixed.
 
     Examples
     --------
@@ -73,12 +161,12 @@ def split_edges(
     >>> len(train), train.number_of_edges(), len(hidden)
     (34, 70, 8)
     """
-    network = enter(G, {"kind": kind, "top_nodes": top_nodes}, use="structure").network
-    check_reverse_arcs(network, kind)
-    i, j = choose_hidden(network.pairs, hidden_count(network.pairs, fraction), generator(seed))
-    if G.is_directed() and network.kind != "directed":  # report each as the graph has it
-        ends = zip(*network.ends(i, j), strict=True)
-        hidden = [(u, v) if G.has_edge(u, v) else (v, u) for u, v in ends]
-    else:
-        hidden = list(zip(*network.ends(i, j), strict=True))
-    return training_graph(G, network, i, j), hidden
+    require_graph(G)
+    options = {"kind": kind, "top_nodes": top_nodes, "weight": counted_by(G, missing, weight)}
+    study, rng = enter(G, options, use="structure", missing=missing, time=time), generator(seed)
+    check_reverse_arcs(study.network, kind, missing)
+    split = hide(study.network, study.events, missing, fraction, rng)
+    hidden = list(zip(*split.train.ends(*split.hidden), strict=True))
+    if G.is_directed():  # each as the graph has it
+        hidden = [(u, v) if G.has_edge(u, v) else (v, u) for u, v in hidden]
+    return training_graph(G, split, missing, time, rng), hidden

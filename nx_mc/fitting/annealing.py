@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from math import log, prod
 
 import numpy as np
-from scipy.optimize import minimize
 
 from nx_mc.fitting.adam import Adam
 from nx_mc.fitting.laws import NEVER, bernoulli
@@ -13,6 +12,7 @@ from nx_mc.fitting.likelihood import Likelihood, factors, roles
 from nx_mc.fitting.starts import point_adjacency, start
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts
+from nx_mc.support.imports import filters_kept
 
 MOST_PAIRS = 1_000_000  # a few minutes
 LEAST_PENALTY = 5e-7  # keeps traits finite where the likelihood has no maximum
@@ -120,6 +120,9 @@ class _Mover:
 
 def _polish(objective: _Objective, traits: Array, steps: int) -> tuple[float, Array, bool]:
     """L-BFGS until it stalls: the loss, the traits and whether it did stall within `steps`."""
+    with filters_kept():
+        from scipy.optimize import minimize
+
     losses: list[float] = []
 
     def flat(values: Array) -> tuple[float, Array]:

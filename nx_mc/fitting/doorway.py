@@ -9,7 +9,7 @@ Only this module decides which stored fit, kind and exclusions apply to a call:
 - `fit` itself starts afresh.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -20,15 +20,17 @@ from nx_mc.attributes.bases import Bases, bases_of
 from nx_mc.attributes.kernels import Attributes
 from nx_mc.attributes.terms import with_terms
 from nx_mc.fitting.estimator import Estimator
-from nx_mc.fitting.lending import completed, structure_of
+from nx_mc.fitting.lending import completed
 from nx_mc.fitting.options import Options
 from nx_mc.model import storage
 from nx_mc.model.model import Model, require_model
 from nx_mc.model.state import State
 from nx_mc.network.checks import check_labels
+from nx_mc.network.hiding import Missing, check_missing
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import listed_pairs
 from nx_mc.network.reading import Structure, group_labels, read_network
+from nx_mc.network.times import Events
 from nx_mc.network.weights import edge_weights
 from nx_mc.support.arguments import Node, Records, node_list, require_graph
 from nx_mc.support.batches import contains
@@ -58,6 +60,8 @@ class Study:
     options: Options
     stored: State | None = None
     arrivals: Arrivals = field(default_factory=Arrivals)
+    missing: Missing = "random"
+    events: Events | None = None
 
     @property
     def estimator(self) -> Estimator:
@@ -198,9 +202,12 @@ def enter(
     *,
     model: Model | None = None,
     new: Records | None = None,
+    missing: Missing = "random",
+    time: Hashable = None,
 ) -> Study:
     """Read `G`, which is never changed. The `new` nodes are kept out of the network."""
     records, options = node_records(G), Options.read(fit_options)
+    check_missing(missing, time is not None)
     if model is not None:
         if fit_options:
             raise InputError(
@@ -237,7 +244,8 @@ def enter(
         if options.structure.weight is None:  # a fit lends which edges are links, not their weights
             network = network.bare()
         network = with_terms(network, records, options.terms)
-    return Study(network, records, options, state, arrivals)
+    events = None if time is None else Events.read(G, network, time)
+    return Study(network, records, options, state, arrivals, missing, events)
 
 
 def state_of(source: nx.Graph | Model, fit_options: Mapping[str, Any]) -> State:
@@ -247,13 +255,3 @@ def state_of(source: nx.Graph | Model, fit_options: Mapping[str, Any]) -> State:
     if fit_options:
         raise InputError(f"A fitted model takes no fit options, but got {list(fit_options)}.")
     return source._state
-
-
-def exclusion_options(study: Study) -> dict[str, Any]:
-    """Fit options that give a copy of the graph, without stored fits, the same exclusions."""
-    structure = vars(structure_of(study.network, study.records))
-    return {
-        k: v
-        for k, v in structure.items()
-        if k not in ("kind", "top_nodes", "weight") and v is not None
-    }

@@ -25,6 +25,7 @@ from nx_mc.support.arguments import Array, Seed, generator, whole_number
 from nx_mc.support.errors import ConvergenceWarning, InputError, refuse_above, warn
 from nx_mc.support.runtime import progress_bar, threads
 
+_WIDENING = 0.35  # set by the coverage of planted probabilities
 _RUNAWAY = 10.0  # a trait this far from the mean, in logits, is held only by the least penalty
 
 
@@ -42,6 +43,12 @@ def _starting_values(state: State, design: Design, back: Array | slice) -> tuple
     means[:, 0] += sum(shared) / 2
     coefficients = [] if state.effects is None else state.effects.coefficients * design.scales
     return means, np.array([*coefficients, *shared])
+
+
+def _widening(points: Gaussians) -> float:
+    """Independent posteriors are too narrow, the more so the less the links fix the traits."""
+    within = points.variance.mean(axis=0).sum()
+    return _WIDENING * float(within / (within + points.mean.var(axis=0).sum()))
 
 
 def _shared_results(ascent: Ascent) -> tuple[Effects | None, float | None]:
@@ -148,7 +155,11 @@ class Estimator:
                     )
                 points, dim = outcome.ascent.gaussians(), outcome.ascent.dim
                 estimation = Estimation(
-                    "bayes", outcome.converged, sampled=sampled, other_dims=outcome.other_dims
+                    "bayes",
+                    outcome.converged,
+                    sampled=sampled,
+                    other_dims=outcome.other_dims,
+                    widening=_widening(points),
                 )
                 effects, dispersion = _shared_results(outcome.ascent)
                 del outcome  # the optimiser's arrays, which are large

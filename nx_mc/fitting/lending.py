@@ -87,3 +87,10 @@ def completed(given: Structure, lender: Network, records: Records) -> Structure:
         named = all(lender.grouped_by in data for data in records.values())
         lent = replace(lent, groups=lender.grouped_by) if named else lent  # so labels can be used
     return replace(lent, **{k: v for k, v in vars(given).items() if v is not None})
+
+
+def exclusion_options(network: Network, records: Records) -> dict[str, Any]:
+    """Fit options that give a copy of the graph, without stored fits, the same exclusions."""
+    structure = vars(structure_of(network, records))
+    names = "groups", "forbidden", "unknown", "self_loops"
+    return {name: structure[name] for name in names if structure[name] is not None}

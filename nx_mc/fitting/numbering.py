@@ -11,6 +11,7 @@ from nx_mc.fitting.starts import point_adjacency, smoothed_noise
 from nx_mc.model.posterior import Gaussians
 from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
+from nx_mc.support.imports import filters_kept
 
 CACHED_POINTS = 50_000  # the traits of fewer stay in cache in any order
 _DIM, _ROUNDS = 8, 16  # a rough map is enough
@@ -18,7 +19,8 @@ _DIM, _ROUNDS = 8, 16  # a rough map is enough
 
 def _local_order(pairs: Pairs, rng: np.random.Generator) -> Array:
     """In which linked nodes lie close in memory."""
-    from scipy.spatial import KDTree
+    with filters_kept():
+        from scipy.spatial import KDTree
 
     directed = pairs.kind == "directed"  # a node's two roles keep one number
     A = pairs.adjacency + pairs.adjacency_of(1) if directed else point_adjacency(pairs)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from nx_mc.support.arguments import Array, child_seed
-from nx_mc.support.runtime import scikit_learn_lock
+from nx_mc.support.imports import filters_kept
 
 
 def leaf_shares(
@@ -20,7 +20,7 @@ def leaf_shares(
     X = (table - table[known].mean(axis=0)) / (table[known].std(axis=0) + np.finfo(float).tiny)
     X = np.clip(X, -1e6, 1e6).astype(np.float32)  # the trees' tolerance is absolute
     own, state = X[known], np.random.RandomState(child_seed(rng))
-    with scikit_learn_lock:
+    with filters_kept():
         from sklearn import config_context
         from sklearn.tree import ExtraTreeRegressor
 

@@ -20,7 +20,7 @@ from nx_mc.forecasting.mixture import Mixture
 from nx_mc.model.posterior import Gaussians
 from nx_mc.support.arguments import Array, child_seed
 from nx_mc.support.batches import cuts, thinned
-from nx_mc.support.runtime import scikit_learn_lock
+from nx_mc.support.imports import filters_kept
 from nx_mc.traits import gls
 
 FOLDS = 5
@@ -119,7 +119,8 @@ class Learners:
 
     def custom(self, regressor: Any, known: Array, new: Array) -> Mixture:
         """A copy of a scikit-learn regressor a trait; its variance is its cross-validated error."""
-        from sklearn.base import clone
+        with filters_kept():
+            from sklearn.base import clone
 
         X, Y, template = self._features, self.traits.mean, clone(regressor)
         unseeded = [
@@ -128,7 +129,7 @@ class Learners:
         template.set_params(**dict.fromkeys(unseeded, child_seed(self.rng)))
 
         def predict(train: Array, test: Array) -> Array:
-            with scikit_learn_lock:
+            with filters_kept():
                 try:
                     return np.column_stack(
                         [clone(template).fit(X[train], y).predict(X[test]) for y in Y[train].T]

@@ -41,6 +41,29 @@ def rank(links: Array, non_links: Array, weight: float = 1.0) -> Ranking:
     )
 
 
+def mean_ndcg(lists: Array, scores: Array, relevant: Array, k: int) -> float:
+    """Normalised discounted gain at `k`, over the numbered `lists` that hold something relevant.
+
+    Tied items share their gains evenly.
+    """
+    if not relevant.any():
+        return np.nan
+    order = np.lexsort((-scores, lists))
+    lists, scores, relevant = (
+        np.unique(lists[order], return_inverse=True)[1],
+        scores[order],
+        relevant[order],
+    )
+    discounts = np.append(1 / np.log2(np.arange(k) + 2), 0)
+    place = np.minimum(np.arange(len(lists)) - np.searchsorted(lists, lists), k)
+    tie = np.cumsum(np.append(True, (lists[1:] != lists[:-1]) | (scores[1:] != scores[:-1]))) - 1
+    gains = np.bincount(
+        lists, (np.bincount(tie, relevant) / np.bincount(tie))[tie] * discounts[place]
+    )
+    counts = np.minimum(np.bincount(lists, relevant).astype(np.int64), k)
+    return float(np.mean(gains[counts > 0] / np.cumsum(discounts)[counts[counts > 0] - 1]))
+
+
 def mean_and_error(values: Array) -> tuple[float, float]:
     """The mean and its standard error, which is NaN for a single value."""
     error = values.std(ddof=1) / len(values) ** 0.5 if len(values) > 1 else np.nan

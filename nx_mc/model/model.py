@@ -240,6 +240,8 @@ class Model(Tabular, ModelRanker):
         noise = _fixed_noise(1 + self.dim) * np.sqrt(a.variance + b.variance)
         gap = np.abs(a.mean - b.mean)[:, 1:] + noise[:, 1:]
         logits = a.mean[0, 0] + b.mean[0, 0] + noise[:, 0] - np.square(gap).sum(axis=1)
+        middle = np.median(logits)
+        logits = middle + (logits - middle) * (1 + self._state.estimation.widening)
         if (offsets := self._state.offsets(i, j)) is not None:
             logits += offsets
         low, high = link_chance(np.quantile(logits, [tail, 1 - tail]), self.dispersion)

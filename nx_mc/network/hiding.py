@@ -1,10 +1,27 @@
 """Which links of a network to hide for a test."""
 
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
 import numpy as np
 
+from nx_mc.network.network import Network
 from nx_mc.network.pairs import Pairs
+from nx_mc.network.times import Events
 from nx_mc.support.arguments import Array, proportion
 from nx_mc.support.errors import InputError
+
+Missing: TypeAlias = Literal["random", "rare", "future"]
+_THINNING_TRIES = 20  # a draw may hide no link of a tiny web, or all
+
+
+def check_missing(missing: object, has_times: bool) -> None:
+    if missing not in get_args(Missing):
+        raise InputError(f"missing must be one of {get_args(Missing)}, not {missing!r}.")
+    if missing == "future" and not has_times:
+        raise InputError(
+            "missing='future' needs the times of the links. Name their edge attribute, as in time='year'."
+        )
 
 
 def hideable(pairs: Pairs) -> tuple[Array, Array]:
@@ -26,7 +43,114 @@ def hidden_count(pairs: Pairs, fraction: float) -> int:
     return count
 
 
-def choose_hidden(pairs: Pairs, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    i, j = hideable(pairs)
-    chosen = np.sort(rng.choice(len(i), count, replace=False))
-    return i[chosen], j[chosen]
+@dataclass(frozen=True, eq=False)
+class Split:
+    """`hidden` links are ordinary zeros of `train`, and are ranked against the non-links of `truth`.
+
+    After a `cut` in time, both networks hold only the nodes seen before it.
+    """
+
+    truth: Network
+    train: Network
+    hidden: tuple[Array, Array]
+    events: Events | None  # of `train`
+    cut: float | None = None
+
+
+def hide_cells(network: Network, events: Events | None, i: Array, j: Array) -> Split:
+    train = network.without_links(i, j)
+    return Split(network, train, (i, j), events and events.on_links_of(train))
+
+
+def at_random(
+    network: Network, events: Events | None, fraction: float, rng: np.random.Generator
+) -> Split:
+    i, j = hideable(network.pairs)
+    chosen = np.sort(rng.choice(len(i), hidden_count(network.pairs, fraction), replace=False))
+    return hide_cells(network, events, i[chosen], j[chosen])
+
+
+def by_thinning(
+    network: Network, events: Events | None, fraction: float, rng: np.random.Generator
+) -> Split:
+    """Drop each recorded visit with chance `fraction`. Self-loops stay as they are."""
+    pairs, chance = network.pairs, 1 - proportion(fraction, "fraction")
+    if pairs.weights is None or np.any(pairs.weights % 1):
+        problem = (
+            "has none"
+            if pairs.weights is None
+            else f"has {pairs.weights[pairs.weights % 1 > 0][0]:g}"
+        )
+        raise InputError(
+            f"missing='rare' hides links by thinning whole counts, and this {problem}. Name an "
+            "edge attribute of counts, as in weight='weight', or use missing='random'."
+        )
+    i, j = pairs.cells(pairs.present)
+    counts, fixed = (
+        pairs.weight_of(pairs.code(i, j)),
+        ~pairs.counted(i, j) | (pairs.square & (i == j)),
+    )
+    for _ in range(_THINNING_TRIES):
+        left = np.where(fixed, counts, rng.binomial(counts.astype(np.int64), chance))
+        if 0 < np.count_nonzero(left[~fixed]) < np.sum(~fixed):
+            train, lost = network.with_links(i[left > 0], j[left > 0], left[left > 0]), left == 0
+            return Split(network, train, (i[lost], j[lost]), events and events.on_links_of(train))
+    raise InputError(
+        f"Dropping {fraction:g} of the visits hides {'no link' if left.any() else 'every link'}: "
+        f"the counts run from {counts.min():g} to {counts.max():g}. Choose another fraction."
+    )
+
+
+def until(network: Network, events: Events, cut: float) -> tuple[Network, Events]:
+    """The network as it stood before `cut`. Weights shrink by their share of later events."""
+    pairs, earlier = network.pairs, events.where(events.times < cut)
+    codes, before = np.unique(pairs.code(earlier.i, earlier.j), return_counts=True)
+    weights = None
+    if pairs.weights is not None:
+        every, total = np.unique(pairs.code(events.i, events.j), return_counts=True)
+        weights = pairs.weight_of(codes) * before / total[np.searchsorted(every, codes)]
+        weights = weights if np.any(pairs.weights % 1) else np.maximum(np.round(weights), 1)
+    return network.with_links(*np.divmod(codes, pairs.shape[1]), weights), earlier
+
+
+def by_time(network: Network, events: Events, fraction: float) -> Split:
+    """Cut at the time before which 1 - `fraction` of the links first appeared."""
+    first = events.firsts()
+    times = first.times[(first.i != first.j) | (not network.pairs.square)]
+    wanted = len(times) - hidden_count(network.pairs, fraction)
+    starts = np.flatnonzero(np.diff(times) > 0) + 1  # links of one moment stay together
+    if not len(starts):
+        raise InputError(
+            "All links first appear at one time, so none is later than another. Check time=."
+        )
+    cut = float(times[starts[np.abs(starts - wanted).argmin()]])
+    past, earlier = until(network, events, cut)
+    seen = np.unique(past.links)
+    truth, train, number = (
+        network.subset(seen),
+        past.subset(seen),
+        np.zeros(len(network.nodes), np.int64),
+    )
+    number[seen] = np.arange(len(seen))
+    _, i, j = train.cells(*number[network.numbers(earlier.i, earlier.j)])
+    a, b = hideable(truth.pairs)
+    later = ~train.pairs.linked(a, b)
+    if not later.any():
+        raise InputError(
+            "Every link after the cut has a node not seen before it, so there is nothing to rank. "
+            "Raise the fraction, or use forecast for new nodes."
+        )
+    return Split(truth, train, (a[later], b[later]), Events(i, j, earlier.times), cut)
+
+
+def hide(
+    network: Network,
+    events: Events | None,
+    missing: Missing,
+    fraction: float,
+    rng: np.random.Generator,
+) -> Split:
+    if missing == "future":
+        assert events is not None
+        return by_time(network, events, fraction)
+    return (by_thinning if missing == "rare" else at_random)(network, events, fraction, rng)

@@ -66,7 +66,10 @@ def parallel_arcs(G: nx.Graph, arcs: Array) -> Array:
 
 def read_weights(G: nx.Graph, name: Hashable) -> Array:
     """In the order of `edge_data`."""
-    require_edge_attribute(G, name, "weight")
+    if not (
+        G.is_multigraph() and isinstance(name, str) and name == "weight"
+    ):  # each edge is a count
+        require_edge_attribute(G, name, "weight")
     return _checked([data.get(name, 1) for data in edge_data(G)], name, partial(edge_at, G))
 
 

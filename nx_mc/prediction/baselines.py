@@ -6,18 +6,24 @@ no node neighbours both ends of a pair, so paths u - a - b - v take the place of
 nodes of one side score 0.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sized
+from itertools import chain, islice
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from nx_mc.fitting.doorway import enter
-from nx_mc.network.pair_lists import PairList
-from nx_mc.network.variant import Kind
+from nx_mc.fitting.glance import glance
+from nx_mc.network.pair_lists import PairList, listed_pairs
+from nx_mc.network.variant import Kind, side_label
 from nx_mc.prediction.driver import Scored, read_ebunch, requested, scored
+from nx_mc.prediction.neighbourhoods import Neighbourhood
 from nx_mc.prediction.paths import Paths, inverse
-from nx_mc.support.arguments import Array, Nodes
+from nx_mc.support.arguments import Array, Node, Nodes, require_graph
+
+_SMALL_GRAPH = 200  # nodes; it is read whole, with every check, in a millisecond or two
+_NODES_PER_PAIR = 20  # with more pairs, reading the whole graph pays
 
 
 def common_count(paths: Paths, two_sided: bool, i: Array, j: Array) -> Array:
@@ -42,15 +48,43 @@ def _product(paths: Paths, two_sided: bool, i: Array, j: Array) -> Array:
     return paths.out_degree[i] * paths.in_degree[j]
 
 
+def _nearby(
+    local: Callable[[Neighbourhood], float], G: nx.Graph, u: Node, v: Node, two_sided: bool
+) -> float:
+    score = local(Neighbourhood(G, u, v, two_sided))
+    same_side = two_sided and side_label(G.nodes[u]["bipartite"]) == side_label(
+        G.nodes[v]["bipartite"]
+    )
+    return score * (not same_side)
+
+
 def _predict(
     score: Callable[[Paths, bool, Array, Array], Array],
+    local: Callable[[Neighbourhood], float],
     G: nx.Graph,
     ebunch: PairList | None,
     **structure: Any,
 ) -> Iterator[Scored]:
+    require_graph(G)
+    if ebunch is not None and len(G) > _SMALL_GRAPH and structure["top_nodes"] is None:
+        most = len(G) // _NODES_PER_PAIR
+        if isinstance(ebunch, Iterator):
+            head = list(islice(ebunch, most + 1))
+            ebunch = head if len(head) <= most else chain(head, ebunch)
+        pairs = (
+            listed_pairs(ebunch, G, "ebunch")
+            if isinstance(ebunch, Sized) and len(ebunch) <= most
+            else []
+        )
+        if (
+            0 < len(pairs) <= most
+            and all(u in G and v in G for u, v in pairs)
+            and (kind := glance(G, pairs, structure["kind"]))
+        ):
+            return iter([(u, v, _nearby(local, G, u, v, kind == "bipartite")) for u, v in pairs])
     ends = read_ebunch(G, ebunch)
     network = enter(G, structure, use="structure").network
-    paths, two_sided = Paths(network.pairs), network.sides is not None
+    paths, two_sided = Paths.of(network.pairs), network.sides is not None
 
     def scorer(i: Array, j: Array) -> Array:
         return score(paths, two_sided, i, j) * network.pairs.allowed(i, j)
@@ -73,7 +107,7 @@ def common_neighbor_count(
     >>> list(nx_mc.common_neighbor_count(nx.cycle_graph(4)))
     [(0, 2, 2), (1, 3, 2)]
     """
-    return _predict(common_count, G, ebunch, kind=kind, top_nodes=top_nodes)
+    return _predict(common_count, Neighbourhood.count, G, ebunch, kind=kind, top_nodes=top_nodes)
 
 
 def jaccard_coefficient(
@@ -94,7 +128,7 @@ def jaccard_coefficient(
     >>> list(nx_mc.jaccard_coefficient(nx.path_graph(4), [(0, 2)]))
     [(0, 2, 0.5)]
     """
-    return _predict(jaccard, G, ebunch, kind=kind, top_nodes=top_nodes)
+    return _predict(jaccard, Neighbourhood.jaccard, G, ebunch, kind=kind, top_nodes=top_nodes)
 
 
 def resource_allocation_index(
@@ -115,7 +149,14 @@ def resource_allocation_index(
     >>> list(nx_mc.resource_allocation_index(nx.star_graph(4), [(1, 2)]))
     [(1, 2, 0.25)]
     """
-    return _predict(resource_allocation, G, ebunch, kind=kind, top_nodes=top_nodes)
+    return _predict(
+        resource_allocation,
+        Neighbourhood.resource_allocation,
+        G,
+        ebunch,
+        kind=kind,
+        top_nodes=top_nodes,
+    )
 
 
 def degree_product(
@@ -133,7 +174,7 @@ def degree_product(
     >>> list(nx_mc.degree_product(nx.path_graph(4), [(0, 2)]))
     [(0, 2, 2)]
     """
-    return _predict(_product, G, ebunch, kind=kind, top_nodes=top_nodes)
+    return _predict(_product, Neighbourhood.product, G, ebunch, kind=kind, top_nodes=top_nodes)
 
 
 preferential_attachment = degree_product

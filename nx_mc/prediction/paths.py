@@ -60,14 +60,18 @@ def entries(matrix: sparse.csr_array, i: Array, j: Array) -> Array:
 class Paths:
     """The links out of each row and into each column. Self-loops are left out."""
 
-    def __init__(self, pairs: Pairs) -> None:
-        self.out = pairs.adjacency
+    def __init__(self, out: sparse.csr_array, symmetric: bool) -> None:
+        self.out, self.symmetric = out, symmetric
+        self.out_degree = np.diff(out.indptr).astype(np.int64)
+        self.in_degree = np.bincount(out.indices, minlength=out.shape[1]).astype(np.int64)
+
+    @classmethod
+    def of(cls, pairs: Pairs) -> "Paths":
+        out = pairs.adjacency
         if pairs.self_loops:
-            self.out = sparse.csr_array(self.out - sparse.diags(self.out.diagonal()))
-            self.out.eliminate_zeros()
-        self.symmetric = pairs.symmetric
-        self.out_degree = np.diff(self.out.indptr).astype(np.int64)
-        self.in_degree = np.bincount(self.out.indices, minlength=pairs.shape[1]).astype(np.int64)
+            out = sparse.csr_array(out - sparse.diags(out.diagonal()))
+            out.eliminate_zeros()
+        return cls(out, pairs.symmetric)
 
     @cached_property
     def into(self) -> sparse.csr_array:
@@ -77,6 +81,14 @@ class Paths:
     def onward(self) -> tuple[Array, Array]:
         """For each row, and each column, how many other links its neighbours have."""
         return self.out @ (self.in_degree - 1), self.into @ (self.out_degree - 1)
+
+    def without_hubs(self, most: int) -> "Paths":
+        """Without the links of nodes that have over `most`: paths through those cost their square."""
+        rows = sparse.diags(1.0 * (self.out_degree <= most))
+        out = sparse.csr_array(rows @ scaled(self.out, self.in_degree <= most))
+        out.eliminate_zeros()
+        out.sort_indices()
+        return Paths(out, self.symmetric)
 
     def two_step(self, i: Array, j: Array, weights: Array) -> Array:
         """The sum of `weights[w]` over i -> w -> j."""

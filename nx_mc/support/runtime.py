@@ -33,14 +33,15 @@ _in_job: ContextVar[bool] = ContextVar("in_job", default=False)
 _blas_lock = threading.Lock()
 _blas_holders: list[Any] = []
 
-# scikit-learn swaps the process's warning filters in and out, which overlapping threads undo in
-# the wrong order. Every call to it holds this lock.
-scikit_learn_lock = threading.RLock()
-
 
 @cache
-def _libraries() -> ThreadpoolController:
+def _controller(*loaded: bool) -> ThreadpoolController:
     return ThreadpoolController()
+
+
+def _libraries() -> ThreadpoolController:
+    """Looked for again once a module that brings its own threads has been imported."""
+    return _controller("scipy.linalg" in sys.modules, "sklearn.ensemble" in sys.modules)
 
 
 @contextmanager

@@ -1,11 +1,13 @@
 """Results as tables, for a terminal and for Jupyter."""
 
+import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import Any
 
+_WIDTH = 100
 HEAD_ROWS = 10  # how much of a long result is shown
 
 
@@ -21,6 +23,11 @@ def _cell(value: Any) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def shortened(label: Any, most: int) -> str:
+    text = str(label)
+    return text if len(text) <= most else text[: most - 3] + "..."
 
 
 def _markup(text: str) -> str:
@@ -49,7 +56,9 @@ class Table:
             words = any(isinstance(row[key], str) for row in self.rows)
             columns.append([c.ljust(width) if words else c.rjust(width) for c in [key, *cells]])
         lines = ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
-        return "\n".join([self.title, *lines, *self.notes])
+        return "\n".join(
+            [self.title, *lines, *(textwrap.fill(note, _WIDTH) for note in self.notes)]
+        )
 
     def html(self) -> str:
         body = ""
@@ -69,12 +78,15 @@ class Tabular(ABC):
     @abstractmethod
     def _table(self) -> Table: ...
 
+    def _tables(self) -> list[Table]:
+        return [self._table()]
+
     def summary(self) -> str:
         """The result as readable text."""
-        return self._table().text()
+        return "\n\n".join(table.text() for table in self._tables())
 
     def __repr__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        return self._table().html()
+        return "".join(table.html() for table in self._tables())

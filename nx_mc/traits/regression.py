@@ -1,13 +1,13 @@
 """Regressions of node attributes, and of the fitted traits, on other attributes."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any, Unpack
 
 import networkx as nx
 import numpy as np
-from scipy.special import chdtrc, ndtr
+from scipy.special import chdtrc, stdtr
 
 from nx_mc.attributes.correlation import (
     Correlation,
@@ -32,7 +32,7 @@ from nx_mc.attributes.sides import (
 from nx_mc.fitting.doorway import enter, node_records
 from nx_mc.fitting.options import LinkOptions
 from nx_mc.model.state import State
-from nx_mc.model.storage import PREFIX, trait_names
+from nx_mc.model.storage import PREFIX, informing_attributes, trait_names
 from nx_mc.support.arguments import (
     Array,
     Names,
@@ -46,6 +46,9 @@ from nx_mc.support.errors import InputError, warn
 from nx_mc.support.runtime import serial_libraries
 from nx_mc.support.tables import Table, Tabular
 from nx_mc.traits import gls
+from nx_mc.traits.overall import loose_axes, shares_and_tests
+
+_ROLE_NAMES = {"undirected": ("all",), "directed": DIRECTED_ROLES, "bipartite": ("top", "bottom")}
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,7 +56,7 @@ class Regression(Tabular):
     """A maximum-likelihood GLS fit. The dicts are keyed by "intercept" and the covariates.
 
     A category or vector entry is keyed "name[level]"; the first level in alphabetical order is
-    the reference. `p_values` are z-tests. `correlation_parameter` is Pagel's lambda or the
+    the reference. `p_values` are t-tests. `correlation_parameter` is Pagel's lambda or the
     spatial range, and `correlation_p_value` its likelihood-ratio test against independence; both
     are None without a correlation. `dropped` nodes had missing values.
     """
@@ -99,9 +102,16 @@ class Regression(Tabular):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class TraitRegressions(Tabular, Mapping[str, Regression]):
-    """The result of `explain_traits`: a mapping from each trait's name to its `Regression`."""
+    """The result of `explain_traits`: a mapping from each trait's name to its `Regression`.
+
+    `overall` has a dict for each role and covariate: its `share` of the whole matching space beyond
+    the other covariates, and a `p_value`. No rotation of the axes changes those. `loose` names the
+    traits whose axes the data do not fix.
+    """
 
     regressions: dict[str, Regression]
+    overall: list[dict[str, Any]] = field(default_factory=list)
+    loose: tuple[str, ...] = ()
 
     def __getitem__(self, trait: str) -> Regression:
         return self.regressions[trait]
@@ -117,10 +127,22 @@ class TraitRegressions(Tabular, Mapping[str, Regression]):
         """One dict for each trait and term."""
         return [{"trait": trait, **row} for trait, fit in self.items() for row in fit.records]
 
+    def _tables(self) -> list[Table]:
+        note = "share: of the variance of all matching traits, each scaled by its lambda."
+        first = Table("What each covariate explains, beyond the others", self.overall, [note])
+        return [first, self._table()] if self.overall else [self._table()]
+
     def _table(self) -> Table:
         counts = " and ".join(dict.fromkeys(fit._count() for fit in self.values()))
-        note = "Traits have variance 1, and are treated as known. P-values are not adjusted."
-        return Table(f"Regressions of the traits of {counts}", self.records, [note])
+        rows = [
+            row | {"trait": row["trait"] + " *" * (row["trait"] in self.loose)}
+            for row in self.records
+        ]
+        notes = ["Traits have variance 1, and are treated as known. P-values are not adjusted."]
+        notes += [
+            "* The data do not fix this axis, so its tests are arbitrary: read the shares."
+        ] * bool(self.loose)
+        return Table(f"Regressions of the traits of {counts}", rows, notes)
 
 
 def complete_cases(
@@ -147,7 +169,9 @@ def _regressions(
     responses: dict[Any, Array],
     names: Sequence[Any],
     correlations: Sequence[Correlation],
-) -> list[Regression]:
+    space: Array | None = None,
+) -> tuple[list[Regression], list[tuple[float, float]]]:
+    """One for each response; and each covariate's share of `space`, with its p-value."""
     correlation = single(correlations, "A regression")
     Y = np.column_stack(list(responses.values()))
     covariates, rows, kept = complete_cases(records, names, correlations, ~np.isnan(Y[:, 0]))
@@ -163,10 +187,18 @@ def _regressions(
             )
     with serial_libraries():
         fits = gls.fit_gls(X, Y, layout, np.arange(len(rows)))
+        widths = [len(covariate.columns(rows, contrasts=True)[0]) for covariate in covariates]
+        shares = (
+            [] if space is None or not widths else shares_and_tests(X, space[rows], widths, layout)
+        )
 
     def report(response: Any, y: Array, fit: gls.Gls) -> Regression:
         errors, plain = np.sqrt(np.diag(fit.covariance)), gls.independent(X, y).log_likelihood
-        columns = fit.coefficients, errors, 2 * ndtr(-np.abs(fit.coefficients) / errors)
+        columns = (
+            fit.coefficients,
+            errors,
+            2 * stdtr(len(X) - len(terms), -np.abs(fit.coefficients) / errors),
+        )
         estimates, std_errors, p_values = (
             dict(zip(terms, c.tolist(), strict=True)) for c in columns
         )
@@ -187,7 +219,7 @@ def _regressions(
         fitted = float(fit.log_likelihood), float(plain), len(rows), len(records) - len(rows)
         return Regression(response, estimates, std_errors, p_values, *fitted, **about)
 
-    return list(map(report, responses, Y.T, fits))
+    return list(map(report, responses, Y.T, fits)), shares
 
 
 def regress(
@@ -231,8 +263,13 @@ def regress(
         records = {node: records[node] for node in node_list(records, nodes, "nodes")}
     if not records:
         raise InputError("nodes is empty. Name some, or leave it out to use all.")
+    if informed := informing_attributes(G, response):
+        warn(
+            f"{response!r} comes from a fit informed by {', '.join(informed)}, so explaining it by "
+            "attributes is circular. Use explain_traits, or fit without them."
+        )
     responses = {response: read_numbers(records, response, "a response")}
-    return _regressions(records, responses, attribute_names(covariates), correlations)[0]
+    return _regressions(records, responses, attribute_names(covariates), correlations)[0][0]
 
 
 def role_trait_names(state: State, role: int, prefix: str = PREFIX) -> list[str]:
@@ -249,11 +286,12 @@ def explain_traits(
     side: Hashable = None,
     **fit_options: Unpack[LinkOptions],
 ) -> TraitRegressions:
-    """Regress every trait on node attributes, as `regress` does one.
+    """Say how much of the matching space each attribute explains, and regress every trait on them.
 
     The current stored fit is used unless `fit_options` are given; otherwise `G` is fitted, and
     not changed. `side` is "out" or "in" on a directed graph, and 0, 1 or your own label on a
     bipartite one. By default, all sets of nodes that have the attributes are explained.
+    A stored fit that attributes informed is never explained: `G` is refitted, with a warning.
 
     Examples
     --------
@@ -268,14 +306,26 @@ def explain_traits(
     gls.check_size(described_count(study.records, names, correlations), correlations or None)
     state = study.uninformed()
     roles = described_roles(study.records, state.network, side, names, correlations)
-    found = []
+    found, overall, loose = [], [], []
     for role in roles:
         traits = role_trait_names(state, role, study.options.prefix)
         if state.network.kind == "bipartite" and len(roles) > 1:
             traits = [f"{trait} ({('top', 'bottom')[role]})" for trait in traits]
         responses = dict(zip(traits, state.traits[role].T, strict=True))
         records = role_records(study.records, state.network, role)
-        found += _regressions(
-            records, responses, *own_attributes(state.network, records, names, correlations)
+        own, structures = own_attributes(state.network, records, names, correlations)
+        fits, shares = _regressions(
+            records, responses, own, structures, state.scaled_matching(role)
         )
-    return TraitRegressions({regression.response: regression for regression in found})
+        found += fits
+        loose += list(compress(traits[1:], loose_axes(state)))
+        overall += [
+            {
+                "role": _ROLE_NAMES[state.network.kind][role],
+                "covariate": name,
+                "share": share,
+                "p_value": p,
+            }
+            for name, (share, p) in zip(own, shares, strict=True)
+        ]
+    return TraitRegressions({fit.response: fit for fit in found}, overall, tuple(loose))

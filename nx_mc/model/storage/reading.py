@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from operator import itemgetter
 from typing import Any
@@ -32,6 +32,7 @@ from nx_mc.model.storage.format import (
     node_keys,
     parameter_keys,
     signature_holds,
+    stored_prefixes,
     trait_keys,
 )
 from nx_mc.network.network import Network
@@ -236,6 +237,15 @@ class Stored:
         return State(
             network, form, traits, sds, estimation, effects, details.get("dispersion"), sizes
         )
+
+
+def informing_attributes(G: nx.Graph, key: Any) -> list[str]:
+    """Those that informed the stored fit of which `key` is a node attribute, if it is one."""
+    for prefix in stored_prefixes(G):
+        if matching_keys([key], prefix, r"((out|in)_)?(centrality|matching_\d+)"):
+            with suppress(StoredFitError, KeyError, TypeError):
+                return list(_header(G, prefix)[1]["estimation"]["informed_by"])
+    return []
 
 
 def find(G: nx.Graph, prefix: str = PREFIX) -> Stored:

@@ -30,6 +30,7 @@ from nx_mc.model.storage.format import (
 )
 from nx_mc.model.storage.reading import with_links_of
 from nx_mc.network.variant import pinned_kind
+from nx_mc.network.weights import read_weights
 from nx_mc.support.arguments import Array, node_data
 from nx_mc.support.errors import InputError, warn
 
@@ -87,6 +88,7 @@ def _extras(G: nx.Graph, state: State) -> dict[str, Any]:
                 "A fit is stored only if weight= is text or a number. Pass store=False."
             )
         found |= {"weight": network.weight, "weights": signature_of(network.pairs.weights)}
+        found["blank_edges"] = not np.all(read_weights(G, network.weight) > 0)
     if state.effects is not None:
         found["effects"] = {name: values.tolist() for name, values in vars(state.effects).items()}
     if state.dispersion is not None:
