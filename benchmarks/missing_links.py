@@ -28,9 +28,14 @@ def held_out(learners: Path | None, corpus: Path, name: str) -> None:
         use_held_out(learners, corpus, name)
 
 
-def measure(split: Split, predictors: dict[str, tuple[Any, dict[str, Any]]]) -> dict[str, list[float]]:
+def measure(
+    split: Split, predictors: dict[str, tuple[Any, dict[str, Any]]]
+) -> dict[str, list[float]]:
     warnings.simplefilter("ignore", nx_mc.ConvergenceWarning)
-    return {name: split.measures(split.scores(f, **options)) for name, (f, options) in predictors.items()}
+    return {
+        name: split.measures(split.scores(f, **options))
+        for name, (f, options) in predictors.items()
+    }
 
 
 def random_links(data: Path, learners: Path | None, name: str, seed: int) -> dict[str, list[float]]:
@@ -67,10 +72,17 @@ def future_links(data: Path, learners: Path | None, name: str, seed: int) -> dic
     return measure(in_time(load_events(data, name), 0.2, seed), predictors)
 
 
-def table(data: Path, results: dict[str, Any], rival: dict[str, Any], against: str, groups: dict[str, Any]) -> None:
+def table(
+    data: Path, results: dict[str, Any], rival: dict[str, Any], against: str, groups: dict[str, Any]
+) -> None:
     """Mean AUC / average precision, and the stack's paired gain over a predictor of `rival`."""
     predictors = list(next(iter(results.values()))[0])
-    header("Networks", "Families", *predictors, *[f"Gain in AUC over: {against}", "In average precision"] * bool(rival))
+    header(
+        "Networks",
+        "Families",
+        *predictors,
+        *[f"Gain in AUC over: {against}", "In average precision"] * bool(rival),
+    )
     for group, names in groups.items():
 
         def means(source: dict[str, Any], predictor: str, names: list[str] = names) -> np.ndarray:
@@ -90,17 +102,34 @@ if __name__ == "__main__":
     data, task, about = options.data, options.only[0], index(options.data)
     if task == "random":
         names = select(data, lambda r: 70 <= int(r["links"]) <= 3000)
-        groups = {"all": names, "under 200 links": [n for n in names if int(about[n]["links"]) < 200]}
-        groups |= {k: [n for n in names if about[n]["kind"] == k] for k in ("undirected", "directed", "bipartite")}
+        groups = {
+            "all": names,
+            "under 200 links": [n for n in names if int(about[n]["links"]) < 200],
+        }
+        groups |= {
+            k: [n for n in names if about[n]["kind"] == k]
+            for k in ("undirected", "directed", "bipartite")
+        }
     elif task == "rare":
-        names = select(data, lambda r: r["kind"] == "bipartite" and r["weighted"] == "True" and int(r["links"]) >= 50)
+        names = select(
+            data,
+            lambda r: (
+                r["kind"] == "bipartite" and r["weighted"] == "True" and int(r["links"]) >= 50
+            ),
+        )
         groups = {"all": (names := [n for n in names if has_counts(load(data, n, weighted=True))])}
     else:
         names, groups = TIMED, {name: [name] for name in TIMED} | {"mean": TIMED}
     work = {"random": random_links, "rare": rare_links, "future": future_links}[task]
-    jobs = (delayed(work)(data, options.learners, n, seed) for n in names for seed in range(options.repeats))
+    jobs = (
+        delayed(work)(data, options.learners, n, seed)
+        for n in names
+        for seed in range(options.repeats)
+    )
     runs = iter(Parallel(options.jobs)(jobs))
     results = {name: [next(runs) for _ in range(options.repeats)] for name in names}
     save(options.save, results)
-    rival, against = (results, "Degree product") if task == "rare" else (saved(options.against), "Stacked")
+    rival, against = (
+        (results, "Degree product") if task == "rare" else (saved(options.against), "Stacked")
+    )
     table(data, results, rival, against, groups)

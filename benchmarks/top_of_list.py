@@ -33,7 +33,9 @@ def hits(data: Path, name: str, seed: int) -> float:
 def ndcg(lists: dict[Any, list[Any]], wanted: dict[Any, set[Any]]) -> float:
     discounts = 1 / np.log2(np.arange(10) + 2)
     gains = (
-        discounts[: len(lists[u])] @ [v in hidden for v in lists[u]] / discounts[: len(hidden)].sum()
+        discounts[: len(lists[u])]
+        @ [v in hidden for v in lists[u]]
+        / discounts[: len(hidden)].sum()
         for u, hidden in wanted.items()
     )
     return float(np.mean(list(gains)))
@@ -45,17 +47,31 @@ def per_node(folder: Path, learners: Path | None, seed: int) -> list[float]:
     G = load(folder.parent, folder.name)
     split, (sources, targets) = at_random(G, 0.2, seed, most=1), sides(G)
     wanted = {u: hidden for u in sources if (hidden := set(G[u]) - set(split.train[u]))}
-    A = nx.bipartite.biadjacency_matrix(split.train, sources, targets).toarray() if sources != targets else nx.to_numpy_array(split.train)
+    A = (
+        nx.bipartite.biadjacency_matrix(split.train, sources, targets).toarray()
+        if sources != targets
+        else nx.to_numpy_array(split.train)
+    )
     closed, found = (A > 0) | (np.eye(*A.shape, dtype=bool) & (sources == targets)), []
     for turn in (np.asarray, np.transpose):
         values, vectors = np.linalg.eigh(1.0 * turn(A).T @ turn(A))
         for penalty in PENALTIES:
             P = vectors / (values + penalty) @ vectors.T
-            best = np.argsort(np.where(closed, np.inf, turn(turn(A) @ P / np.diag(P))), axis=1)[:, :10]
-            found.append(ndcg({u: [targets[k] for k in own] for u, own in zip(sources, best, strict=True)}, wanted))
+            best = np.argsort(np.where(closed, np.inf, turn(turn(A) @ P / np.diag(P))), axis=1)[
+                :, :10
+            ]
+            found.append(
+                ndcg(
+                    {u: [targets[k] for k in own] for u, own in zip(sources, best, strict=True)},
+                    wanted,
+                )
+            )
     stacked = nx_mc.fit_stacked(split.train)
     lists = (ranker.recommend(10, list(wanted)) for ranker in (stacked.model, stacked))
-    return [max(found), *(ndcg({u: [v for v, _ in own] for u, own in each.items()}, wanted) for each in lists)]
+    return [
+        max(found),
+        *(ndcg({u: [v for v, _ in own] for u, own in each.items()}, wanted) for each in lists),
+    ]
 
 
 def with_attributes(data: Path, name: str, seed: int) -> list[float]:
@@ -70,9 +86,16 @@ def with_attributes(data: Path, name: str, seed: int) -> list[float]:
         split = Split(G.copy(), cells, np.array([G.has_edge(*cell) for cell in cells]))
         split.train.remove_edges_from(cells)
     else:
-        test, unused = ([r for r in rows(data / name / f"{part}_splits.csv") if r["split"] == str(seed)] for part in ("test", "val"))
+        test, unused = (
+            [r for r in rows(data / name / f"{part}_splits.csv") if r["split"] == str(seed)]
+            for part in ("test", "val")
+        )
         G.remove_edges_from((r["source"], r["target"]) for r in test + unused if r["label"] == "1")
-        split = Split(G, [(r["source"], r["target"]) for r in test], np.array([r["label"] == "1" for r in test]))
+        split = Split(
+            G,
+            [(r["source"], r["target"]) for r in test],
+            np.array([r["label"] == "1" for r in test]),
+        )
     scores = split.scores(nx_mc.stacked_matching_centrality, **options)
     return split.measures(scores) if name == "dti_gpcr" else [split.hits(scores, 100)]
 
@@ -88,8 +111,14 @@ if __name__ == "__main__":
     if "nodes" in options.only:
         header("Network", "EASE", "Model", "Stacked", "Its lead over EASE", "Over the model")
         for name in PER_NODE:
-            found = np.array(parallel(delayed(per_node)(data.parent / name, options.learners, s) for s in seeds))
-            row(name, *figures(found.mean(axis=0)), *(gain(found[:, 2] - other) for other in found.T[:2]))
+            found = np.array(
+                parallel(delayed(per_node)(data.parent / name, options.learners, s) for s in seeds)
+            )
+            row(
+                name,
+                *figures(found.mean(axis=0)),
+                *(gain(found[:, 2] - other) for other in found.T[:2]),
+            )
     if "attributes" in options.only:
         header("Network", "Stacked ± s.e.")
         for name in ("citeseer", "citeseer_directed", "dti_gpcr"):

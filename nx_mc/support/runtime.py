@@ -165,10 +165,11 @@ def run_jobs(
 ) -> list[T]:
     """Run independent jobs, one thread each, on the active joblib backend; keep their order."""
     _check_jobs(n_jobs)
-    streams = getattr(joblib.parallel.get_active_backend()[0], "supports_return_generator", False)
-    parallel = joblib.Parallel(n_jobs=n_jobs, return_as="generator" if streams else "list")
     results = []
     with _start_method_kept(), progress_bar(label, len(jobs), progress) as bar:
+        backend = joblib.parallel.get_active_backend()[0]
+        streams = getattr(backend, "supports_return_generator", False)
+        parallel = joblib.Parallel(n_jobs=n_jobs, return_as="generator" if streams else "list")
         for result in parallel(joblib.delayed(_job)(work, job) for job in jobs):
             results.append(result)
             bar.update()

@@ -15,7 +15,7 @@ def test_useful_attributes_are_recognised(G, kind, monkeypatch):
     nx_mc.fit(G)
     before, fitted, fit = snapshot(G), [], Estimator.fit
     monkeypatch.setattr(
-        Estimator, "fit", lambda self, n: fitted.append(set(n.nodes)) or fit(self, n)
+        Estimator, "fit", lambda self, n, *a: fitted.append(set(n.nodes)) or fit(self, n, *a)
     )
     side = {"directed": "out", "bipartite": 1}.get(kind)
     result = nx_mc.validate_forecast(G, ["size", "niche"], regressor="gls", side=side, group_size=4)

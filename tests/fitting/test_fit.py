@@ -7,7 +7,9 @@ from networks import load
 from sklearn.linear_model import LogisticRegression
 
 import nx_mc
-from nx_mc.fitting import annealing, variational
+from nx_mc.fitting import annealing, estimator
+from nx_mc.fitting.ascent import Ascent
+from nx_mc.fitting.schedule import Schedule
 from tests.graphs import assert_constrained, formula, snapshot
 
 
@@ -127,7 +129,7 @@ def test_clear_errors(graph, options, message):
 
 @pytest.mark.parametrize("method", ["bayes", "ml"])
 def test_an_unconverged_fit_says_so(karate, monkeypatch, method):
-    monkeypatch.setattr(variational, "_MOST_WINDOWS", 1)
+    monkeypatch.setattr(estimator, "schedule_for", lambda *_: Schedule(most_windows=1))
     for name in ("_STAGES", "_TRIAL_STEPS", "_POLISH_STEPS"):
         monkeypatch.setattr(annealing, name, 2)
     with pytest.warns(nx_mc.ConvergenceWarning):
@@ -142,7 +144,7 @@ def test_an_interrupt_leaves_the_graph_as_it_was(karate, monkeypatch):
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(variational._Ascent, "step", interrupt)
+    monkeypatch.setattr(Ascent, "step", interrupt)
     with pytest.raises(KeyboardInterrupt):
         nx_mc.fit(karate, 1)
     assert snapshot(karate) == before

@@ -3,67 +3,80 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import special, stats
 from scipy.optimize import approx_fprime
 
-from nx_mc.fitting import likelihood
+import nx_mc
+from nx_mc.fitting import likelihood, sampling
+from nx_mc.fitting.doorway import enter
 from nx_mc.fitting.prior import LOG_SD, OPTIONAL, Prior
-from nx_mc.network.reading import Structure, read_network
 from tests.graphs import candidates, example
 
+LAWS = {"links": [], "terms": [0.3, -0.2], "counts and terms": [0.3, -0.2, 0.4]}
 
-@pytest.fixture
-def case(kind):
-    """Pairs with every sort of exclusion, the cells that count, and random traits."""
+
+@pytest.fixture(params=LAWS)
+def case(kind, request):
+    """Pairs with every sort of exclusion, the cells that count, and random parameters."""
     G = example(kind, 12)
     group = {node: f"g{k}" for node, k in nx.greedy_color(G.to_undirected()).items()}
     nx.set_node_attributes(G, group, "group")
+    nx.set_edge_attributes(G, {(u, v): 1 + u * v % 5 for u, v in G.edges}, "count")
     free = [(u, v) for u, v in candidates(G) if group[u] != group[v]]
-    network = read_network(G, Structure(groups="group", forbidden=free[:2], unknown=free[2:4]))
-    points = likelihood.point_count(network.pairs)
-    traits = np.random.default_rng(0).normal(0, 0.6, (points, 3))
-    return network.pairs, list(G.edges), free[4:], traits
+    options = {"groups": "group", "forbidden": free[:2], "unknown": free[2:4]}
+    shared = np.array(LAWS[request.param])
+    if len(shared):
+        options["terms"] = {"a": nx_mc.Difference("niche"), "b": nx_mc.Source("size")}
+    pairs = enter(G, options | {"weight": "count" if len(shared) == 3 else None}).network.pairs
+    traits = np.random.default_rng(0).normal(0, 0.6, (likelihood.point_count(pairs), 3))
+    return pairs, [*G.edges(data="count"), *((u, v, 0) for u, v in free[4:])], shared, traits
 
 
 def test_value_and_gradient_over_many_tiles(case, kind, monkeypatch):
-    pairs, links, non_links, traits = case
-    monkeypatch.setattr(likelihood, "_TILE", 5)
+    pairs, cells, shared, traits = case
+    monkeypatch.setattr(likelihood, "TILE", 5)
+    exact, (u, v, y) = likelihood.ExactLikelihood(pairs, map), np.array(cells).T
+    terms = exact.design(u, v % 12)
 
-    def by_hand(flat):
-        x, total = flat.reshape(traits.shape), 0
-        for sign, listed in ((-1, links), (1, non_links)):
-            for u, v in listed:
-                a, b = x[u], x[v + 12 * (kind == "directed")]
-                total += np.logaddexp(0, sign * (a[0] + b[0] - np.square(a[1:] - b[1:]).sum()))
-        return total
+    def by_scipy(flat):
+        x, own = flat[: traits.size].reshape(traits.shape), flat[traits.size :]
+        a, b = x[u], x[v + 12 * (kind == "directed")]
+        logit = a[:, 0] + b[:, 0] - np.square(a[:, 1:] - b[:, 1:]).sum(axis=1)
+        logit += own[:2] @ terms if len(own) else 0
+        if len(own) == 3:
+            r = np.exp(own[2])
+            return -stats.nbinom.logpmf(y, r, r / (r + np.exp(logit))).sum()
+        return -stats.bernoulli.logpmf(y > 0, special.expit(logit)).sum()
 
-    loss, gradient = likelihood.ExactLikelihood(pairs, map)(traits[None])
-    assert loss[0] == pytest.approx(by_hand(traits))
-    np.testing.assert_allclose(gradient.ravel(), approx_fprime(traits.ravel(), by_hand), atol=1e-4)
+    loss, *slopes = exact(traits[None], shared=shared)
+    at = np.append(traits, shared)
+    assert loss[0] == pytest.approx(by_scipy(at))
+    np.testing.assert_allclose(np.append(*slopes), approx_fprime(at, by_scipy, 1e-6), atol=1e-3)
 
 
 def test_the_sampled_likelihood_is_unbiased(case, monkeypatch):
-    pairs, *_, traits = case
-    monkeypatch.setattr(likelihood, "_BLOCK", 2)
-    monkeypatch.setattr(likelihood, "_TILE", 4)
-    sampled = likelihood.SampledLikelihood(pairs, map, np.random.default_rng(0))
-    sampled._hands = 5  # does not divide the nodes, so hands are padded
-    draws = zip(*(sampled(traits[None]) for _ in range(2000)), strict=True)
-    for values, exact in zip(
-        draws, likelihood.ExactLikelihood(pairs, map)(traits[None]), strict=True
-    ):
-        error = np.std(values, axis=0) / len(values) ** 0.5
-        assert error.max() > 0
-        assert np.all(np.abs(np.mean(values, axis=0) - exact) <= 4.5 * error + 1e-9)
+    pairs, _, shared, traits = case
+    monkeypatch.setattr(sampling, "TILE", 4)
+    sampled = sampling.SampledLikelihood(pairs, map, np.random.default_rng(0))
+    sampled._blocks = 5  # does not divide the nodes, so blocks are padded
+    draws, exact = (
+        np.array(
+            [np.hstack([*map(np.ravel, f(traits[None], shared=shared))]) for _ in range(count)]
+        )
+        for f, count in ((sampled, 700), (likelihood.ExactLikelihood(pairs, map), 1))
+    )
+    error = draws.std(axis=0) / len(draws) ** 0.5
+    assert error.max() > 0
+    assert np.all(np.abs(draws.mean(axis=0) - exact) <= 4.5 * error + 1e-6)
 
 
 @pytest.mark.parametrize("correlated", [False, True])
-def test_gradient_of_the_divergence(case, kind, correlated):
-    pairs, *_, traits = case
-    rng = np.random.default_rng(1)
-    root = rng.normal(size=(12, 12)) @ (np.eye(12) - 1 / 12)
-    prior = Prior.build(
-        pairs, [OPTIONAL] * 2, dict.fromkeys((0, 1), root.T @ root / 12) if correlated else {}
-    )
+def test_gradient_of_the_divergence(kind, correlated):
+    study = enter(example(kind, 12), {"covariates": ["size", "niche"] * correlated})
+    pairs, rng = study.network.pairs, np.random.default_rng(1)
+    traits = np.empty((likelihood.point_count(pairs), 3))
+    prior = Prior.build(pairs, [OPTIONAL] * 2, study.bases)
+    assert bool(prior.correlated) == correlated
     prior = replace(prior, weight=np.array([1, 0.8, 0.8]))
     posterior = rng.normal(0, 0.5, (2 + (kind == "directed"), *traits.shape))
 

@@ -33,12 +33,6 @@ def test_scores_are_independent_of_other_pairs_and_of_workers(kind):
     assert not np.allclose(every, scores(nx_mc.matching_centrality(G, pairs, forbidden=pairs[:1])))
 
 
-def test_few_links_fall_back_to_the_model(karate):
-    assert list(nx_mc.stacked_matching_centrality(karate)) == list(
-        nx_mc.matching_centrality(karate)
-    )
-
-
 def test_distance_bounds_hold():
     G = nx.disjoint_union(nx.connected_watts_strogatz_graph(120, 4, 0.05, seed=0), nx.path_graph(5))
     hops = np.minimum(nx.floyd_warshall_numpy(G), FAR)

@@ -68,8 +68,9 @@ def test_without_a_correlation_it_is_least_squares():
     assert fit.coefficients == pytest.approx({"intercept": peer.intercept, "area": peer.slope})
     assert fit.std_errors["area"] == pytest.approx(peer.stderr)
     assert fit.p_values["intercept"] == pytest.approx(
-        2 * stats.norm.sf(abs(peer.intercept) / peer.intercept_stderr)
+        2 * stats.t.sf(abs(peer.intercept) / peer.intercept_stderr, 38)
     )
+    assert fit.p_values["area"] == pytest.approx(peer.pvalue, rel=1e-6, abs=0)
     assert fit.correlation_parameter is fit.correlation_p_value is None
 
 
