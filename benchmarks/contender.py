@@ -87,6 +87,8 @@ def on_networkx(name: str, n: int, train: Any, pairs: Any) -> Work:
     def model(G: nx.Graph, ebunch: Any, **options: Any) -> Any:
         fitted = nx_mc.fit(G, **options)
         FITTED.append(fitted)
+        if hasattr(fitted, "scores"):
+            return zip(fitted.scores(ebunch).tolist())
         return nx_mc.matching_centrality(G, ebunch, model=fitted)
 
     others: dict[str, Any] = {

@@ -22,6 +22,7 @@ from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, look_up
 from nx_mc.network.pairs import ROLES, SOURCES, oriented
 from nx_mc.network.reading import Groups
+from nx_mc.network.times import listed_times
 from nx_mc.network.variant import Kind
 from nx_mc.prediction.baselines import (
     common_neighbor_count,
@@ -51,7 +52,7 @@ _LIST_LENGTH = 10
 _DEFAULTS = matching_centrality, jaccard_coefficient, common_neighbor_count, degree_product
 
 
-def _built_in(G: nx.Graph) -> list[Predictor]:
+def built_in(G: nx.Graph) -> list[Predictor]:
     """Every predictor that suits the graph. The samplers would take minutes a split on more nodes."""
     found: list[Predictor] = [stacked_matching_centrality, *_DEFAULTS, resource_allocation_index]
     if not G.is_directed() and len(G) <= _SAMPLER_NODES:
@@ -141,12 +142,23 @@ def _scores(name: Any, triples: list[Any], network: Network, codes: Array) -> Ar
     return values[order]
 
 
-def _plain(train: nx.Graph) -> nx.Graph:
-    """A copy without what NetworkX's own predictors refuse or miscount."""
-    if train.is_directed():
-        return nx.DiGraph(train)
-    plain = nx.Graph(train)
-    plain.remove_edges_from(list(nx.selfloop_edges(plain)))
+def _plain(train: nx.Graph, weight: Hashable, time: Hashable) -> nx.Graph:
+    """A copy without what NetworkX's own predictors refuse or miscount.
+
+    Parallel edges become one, with the sum of their weights and a list of their times.
+    """
+    if not train.is_multigraph():
+        plain = train.copy()
+    else:
+        plain = nx.DiGraph(train) if train.is_directed() else nx.Graph(train)
+        for u, v, data in plain.edges(data=True):
+            parallel = train[u][v].values()
+            if weight is not None:
+                data[weight] = sum(float(own.get(weight, 1)) for own in parallel)
+            if time is not None:
+                data[time] = [t for own in parallel for t in listed_times(own[time])]
+    if not train.is_directed():
+        plain.remove_edges_from(list(nx.selfloop_edges(plain)))
     return plain
 
 
@@ -198,10 +210,8 @@ def _one_split(
     for name, predictor in predictors.items():
         told = _told(_rewound(predictor), fit_options, {"missing": study.missing, "time": time})
         ours = unwrap(told)[0] in (matching_centrality, stacked_matching_centrality)
-        own, ebunch = (
-            train.copy() if ours else _plain(train),
-            list(zip(*network.ends(i, j), strict=True)),
-        )
+        own = train.copy() if ours else _plain(train, network.weight, time)
+        ebunch = list(zip(*network.ends(i, j), strict=True))
         began = perf_counter()
         try:
             triples = list(told(own, ebunch))
@@ -288,7 +298,7 @@ def compare_predictors(
     study = enter(G, _reusable(given), use="structure", missing=missing, time=time)
     check_reverse_arcs(study.network, kind, missing)
     if isinstance(predictors, str) and predictors == "all":
-        predictors = _built_in(G)
+        predictors = built_in(G)
     named = _named(_DEFAULTS if predictors is None else predictors)
     named = {name: _prepared(predictor) for name, predictor in named.items()}
     shares: Any = dict.fromkeys([fractions] if isinstance(fractions, Real | str) else fractions)  # type: ignore[arg-type]

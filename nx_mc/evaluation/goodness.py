@@ -39,13 +39,13 @@ class GoodnessOfFit(Tabular):
     calibration: list[dict[str, Any]]
     samples: int
 
+    @property
+    def missed(self) -> list[str]:
+        """The statistics whose observed value lies outside the band."""
+        return [r["statistic"] for r in self.records if not r["low"] <= r["observed"] <= r["high"]]
+
     def _table(self) -> Table:
-        missed = [
-            r["statistic"]
-            for r in self.records
-            if r["observed"] < r["low"] or r["observed"] > r["high"]
-        ]
-        verdict = f"Outside the 95% band: {', '.join(missed) or 'nothing'}."
+        verdict = f"Outside the 95% band: {', '.join(self.missed) or 'nothing'}."
         return Table(
             f"The graph beside {self.samples} drawn from the model", self.records, [verdict]
         )

@@ -16,10 +16,11 @@ EFFORTS = get_args(Effort)
 _DRAWN_CELLS = 20_000  # logits a step on a small graph, which gets several draws of the traits
 _MOST_DRAWS = 4
 _LARGE_POINTS = 6000  # from here on, a sampled fit takes a set number of steps
-_POINT_STEPS = 1_000_000  # it gets at least this much work
-_LINK_STEPS = 800  # and each node's links are visited this often: sparse graphs settle slowly
+_POINT_STEPS = 900_000  # it gets at least this much work
+_LINK_STEPS = 880  # and each node's links are visited this often: sparse graphs settle slowly
 _HUGE_POINTS = 100_000  # with more, the steps fall with the fourth root of the size
 _STEPS = (48, 320)
+_QUICK_STEPS = 16
 _WIDE_DEGREE = 12  # large graphs with as many links a node have use for more dimensions
 
 
@@ -40,6 +41,7 @@ class Schedule:
     width: int = 16  # the dimensions that `dim="auto"` starts with
     fixed: bool = False  # it has no windows, and does not wait for convergence
     starts: int = 1
+    stretch: float = 1.0  # of the starting positions, which a very short run cannot spread out
     repeatable: bool = False  # neither the seed nor the order of the nodes steers the search
 
 
@@ -50,7 +52,7 @@ def _even(steps: float) -> int:
 def _fixed(steps: float, partners: tuple[int, int], width: int) -> Schedule:
     """Short runs need a high rate and a short memory."""
     warm_up, cooling = _even(0.4 * steps), _even(0.6 * steps)
-    rate = float(np.clip(1.5 / steps**0.5, 0.12, 0.3))
+    rate = float(np.clip(1.4 / steps**0.5, 0.12, 0.22))
     return Schedule(warm_up, 0, 0, 0, cooling, rate, 0.5, 0.9, 1, partners, width, fixed=True)
 
 
@@ -60,9 +62,9 @@ def schedule_for(pairs: Pairs, effort: Effort, sampled: bool) -> Schedule:
         steps = max(
             _POINT_STEPS / points, _LINK_STEPS / degree * min(1, _HUGE_POINTS / points) ** 0.25
         )
-        steps, width = np.clip(steps, *_STEPS), 22 if degree >= _WIDE_DEGREE else 16
+        steps, width = np.clip(steps, *_STEPS), 20 if degree >= _WIDE_DEGREE else 16
         if effort == "quick":
-            return _fixed(0.3 * steps, (64, 96), 16)
+            return replace(_fixed(max(steps / 4, _QUICK_STEPS), (64, 96), 16), stretch=1.4)
         return (
             _fixed(steps, (64, 256), width)
             if effort == "normal"

@@ -66,7 +66,9 @@ def spectral(A: sparse.csr_array, dim: int) -> Array:
     return _on_sphere(vectors / (vectors.std(axis=0) + _FLAT))
 
 
-def start(pairs: Pairs, dim: int, rng: np.random.Generator, at_random: bool = True) -> Array:
+def start(
+    pairs: Pairs, dim: int, rng: np.random.Generator, at_random: bool = True, stretch: float = 1
+) -> Array:
     """Traits (points, 1 + dim) that expect about the observed number of links."""
     rows, cols = pairs.shape
     A = point_adjacency(pairs)
@@ -78,7 +80,7 @@ def start(pairs: Pairs, dim: int, rng: np.random.Generator, at_random: bool = Tr
         A = A + sparse.diags([1.0, 1.0], [rows, -rows], shape=A.shape)
     if dim:
         exact = not at_random and len(traits) <= _SPECTRAL_POINTS
-        traits[:, 1:] = spectral(A, dim) if exact else smoothed_noise(A, dim, rng)
+        traits[:, 1:] = stretch * (spectral(A, dim) if exact else smoothed_noise(A, dim, rng))
     a = traits[rng.integers(rows, size=_PAIR_SAMPLE)].astype(float)
     b = traits[-cols:][rng.integers(cols, size=_PAIR_SAMPLE)]
     rate = np.exp(a[:, 0] + b[:, 0] - np.square(a[:, 1:] - b[:, 1:]).sum(axis=1)).mean()

@@ -154,10 +154,8 @@ def fit_variational(
     own = np.random.default_rng(_SEARCH_SEED) if schedule.repeatable else rng
 
     def begun(number: int) -> Ascent:
-        prior, traits = (
-            Prior.build(pairs, [OPTIONAL] * width, bases),
-            start(pairs, width, own, number > 0),
-        )
+        prior = Prior.build(pairs, [OPTIONAL] * width, bases)
+        traits = start(pairs, width, own, number > 0, schedule.stretch)
         return Ascent(likelihood, prior, traits, schedule, own, tick)
 
     if schedule.fixed:

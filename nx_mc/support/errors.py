@@ -2,11 +2,15 @@
 
 import inspect
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 import networkx as nx
 
 _PACKAGE = str(Path(__file__).parents[1] / "_")[:-1]  # with the trailing separator
+_noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
 
 
 class InputError(nx.NetworkXError, ValueError):
@@ -40,8 +44,20 @@ class ConvergenceWarning(UserWarning):
     """An estimator ran out of steps while it was still improving."""
 
 
+@contextmanager
+def noted_warnings() -> Iterator[list[str]]:
+    """Collect the messages of this package's warnings, which are issued all the same."""
+    token = _noted.set(messages := [])
+    try:
+        yield messages
+    finally:
+        _noted.reset(token)
+
+
 def warn(message: str, category: type[Warning] = InputWarning) -> None:
     """Issue a warning that points at the first line outside this package."""
+    if (noted := _noted.get()) is not None:
+        noted.append(message)
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1

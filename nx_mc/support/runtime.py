@@ -123,13 +123,19 @@ def _bar_class() -> Any:
     return bar
 
 
+def _can_draw() -> bool:
+    return hasattr(sys.stderr, "isatty") and not getattr(sys.stderr, "closed", False)
+
+
+def is_watched() -> bool:
+    """Whether standard error is a terminal or a notebook."""
+    return _can_draw() and ("ipykernel" in sys.modules or sys.stderr.isatty()) and not _in_job.get()
+
+
 def progress_bar(label: str, total: int | None, progress: bool | None) -> Any:
     """A tqdm bar: always, never, or (None) on a terminal or in a notebook once work is slow."""
-    automatic, is_terminal = progress is None, getattr(sys.stderr, "isatty", None)
-    if is_terminal is None or getattr(sys.stderr, "closed", False):
-        return _NoBar()
-    if automatic:
-        progress = ("ipykernel" in sys.modules or is_terminal()) and not _in_job.get()
+    automatic = progress is None
+    progress = is_watched() if automatic else progress and _can_draw()
     if not progress:
         return _NoBar()
     delay = _SLOW_SECONDS if automatic else 0

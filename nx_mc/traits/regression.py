@@ -29,7 +29,7 @@ from nx_mc.attributes.sides import (
     own_attributes,
     role_records,
 )
-from nx_mc.fitting.doorway import enter, node_records
+from nx_mc.fitting.doorway import Study, enter, node_records
 from nx_mc.fitting.options import LinkOptions
 from nx_mc.model.state import State
 from nx_mc.model.storage import PREFIX, informing_attributes, trait_names
@@ -304,7 +304,17 @@ def explain_traits(
     names = attribute_names(covariates)
     study = enter(G, fit_options)
     gls.check_size(described_count(study.records, names, correlations), correlations or None)
-    state = study.uninformed()
+    return explain(study, study.uninformed(), names, correlations, side)
+
+
+def explain(
+    study: Study,
+    state: State,
+    names: Sequence[Any],
+    correlations: Sequence[Correlation],
+    side: Hashable,
+) -> TraitRegressions:
+    """`explain_traits`, for a fit in hand."""
     roles = described_roles(study.records, state.network, side, names, correlations)
     found, overall, loose = [], [], []
     for role in roles:

@@ -1,0 +1,120 @@
+"""Tables with a row for each node."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import networkx as nx
+
+from nx_mc.files.cells import decimal_mark, is_blank, is_number, label, typed, word
+from nx_mc.files.grid import Grid, check_complete, trimmed
+from nx_mc.files.request import Request, some
+from nx_mc.network.variant import side_label
+from nx_mc.support.arguments import Node
+from nx_mc.support.values import spelling
+
+_ID_HEADINGS = ("node", "id", "name", "label", "species", "taxon", "vertex")
+
+
+def _spellings(G: nx.Graph) -> dict[Any, Node]:
+    """Nodes by their own labels first, then however a table may write them."""
+    found: dict[Any, Node] = {spelling(node).casefold(): node for node in G}
+    return found | {spelling(node): node for node in G} | {node: node for node in G}
+
+
+def _match(cell: Any, spellings: Mapping[Any, Node]) -> Node | None:
+    name = label(cell)
+    keys = (name, spelling(name), spelling(name).casefold()) if isinstance(name, Node) else ()
+    return next((spellings[key] for key in keys if key in spellings), None)
+
+
+def _id_column(names: list[Any], body: Grid, spellings: Mapping[Any, Node]) -> int:
+    """The one that names most of the graph's nodes; among equals, by its heading."""
+
+    def merit(k: int) -> tuple[Any, ...]:
+        cells = body.column(k)
+        matched = len({_match(cell, spellings) for cell in cells} - {None})
+        unique = len(set(map(str, cells))) == len(cells)
+        titled = word(names[k]) in _ID_HEADINGS
+        if not titled and k and all(map(is_number, cells)):  # a measurement, whatever it matches
+            return (False,)
+        return (
+            matched > 0,
+            titled and matched > 0,
+            matched,
+            titled,
+            unique,
+            not is_number(cells[0]) or names[k] != "",
+            -k,
+        )
+
+    return max(range(len(names)), key=merit)
+
+
+def read_records(grid: Grid, G: nx.Graph, request: Request) -> dict[Node, dict[Any, Any]]:
+    """Attributes by node; a name that `G` has, however spelt, is given as `G` has it."""
+    grid, spellings = trimmed(grid, request), _spellings(G)
+    check_complete(grid, request)
+    names, body = list(map(label, grid.rows[0])), grid[1:]
+    if not body.rows or (
+        not grid.has_header
+        and _match(names[0], spellings) is not None
+        and word(names[0]) not in _ID_HEADINGS
+    ):
+        raise request.error(
+            "A table of nodes needs a header, and then a row a node.", grid.lines[0]
+        )
+    if set(map(len, body.rows)) == {len(names) + 1}:
+        names.insert(0, "")
+    for line, row in zip(body.lines, body.rows, strict=True):
+        if not all(map(is_blank, row[len(names) :])) or (
+            body.delimiter == " " and len(row) < len(names)
+        ):
+            raise request.error(
+                f"This row has {len(row)} cells instead of {len(names)}. Correct it.", line
+            )
+    if twice := [name for k, name in enumerate(names) if name != "" and name in names[:k]]:
+        raise request.error(f"Two columns are called {twice[0]!r}. Rename one.", grid.lines[0])
+    key = _id_column(names, body, spellings)
+    raw = {name: body.column(k) for k, name in enumerate(names) if k != key and name != ""}
+    point = decimal_mark((cell for own in raw.values() for cell in own), grid.delimiter, request)
+    columns = {name: typed(cells, name, point, request) for name, cells in raw.items()}
+    records: dict[Node, dict[Any, Any]] = {}
+    for k, cell in enumerate(body.column(key)):
+        if is_blank(cell):
+            request.doubt(f"Line {body.lines[k]} names no node, so it was skipped.")
+            continue
+        node = label(cell) if (known := _match(cell, spellings)) is None else known
+        data = {name: own[k] for name, own in columns.items() if own[k] is not None}
+        if str(records.setdefault(node, data)) != str(data):
+            raise request.error(
+                f"The node {node!r} has a second row, with other values. Keep one.", body.lines[k]
+            )
+    return records
+
+
+def attach(
+    G: nx.Graph, records: Mapping[Node, Mapping[Any, Any]], request: Request, open_: bool
+) -> None:
+    """If `G` is `open_`, as an edge list is, a table of all its nodes also adds the unlinked ones."""
+    extra, absent = (
+        [node for node in records if node not in G],
+        [node for node in G if node not in records],
+    )
+    if len(extra) == len(records):
+        raise request.error(
+            f"None of its nodes is in the graph: it has {some(extra, 2)}, and the graph "
+            f"{some(absent, 2)}. Use the same names in both."
+        )
+    sides = {node: side_label(side) for node, side in G.nodes(data="bipartite")}
+    placed = not any(sides.values()) or all("bipartite" in data for data in records.values())
+    if extra and open_ and placed and not absent:
+        request.notes.append(
+            f"{len(extra):,} nodes of {request.name} have no links: {some(extra)}."
+        )
+        G.add_nodes_from(extra)
+    elif extra:
+        request.doubt(f"{some(extra)} are not in the graph, and were left out.")
+    described = {sides[node] for node in records if node in sides}
+    if gaps := [node for node in absent if sides[node] in described]:
+        request.doubt(f"It has no row for {some(gaps)}.")
+    G.add_nodes_from((node, data) for node, data in records.items() if node in G)

@@ -1,0 +1,263 @@
+"""`read_graph` and `from_table`."""
+
+import logging
+import os
+import sys
+from collections.abc import Mapping
+from itertools import islice
+from typing import IO, Any, Unpack
+
+import networkx as nx
+
+from nx_mc.files import layout
+from nx_mc.files.delimited import read_delimited
+from nx_mc.files.edge_list import read_edge_list
+from nx_mc.files.graph_formats import READERS, read_graph_format
+from nx_mc.files.grid import Grid, from_frame, trimmed
+from nx_mc.files.matrix import read_matrix
+from nx_mc.files.matrix_market import read_matrix_market
+from nx_mc.files.node_table import attach, read_records
+from nx_mc.files.pajek import read_pajek
+from nx_mc.files.request import Request, TableOptions, some
+from nx_mc.files.sources import is_workbook, read_bytes, text_format
+from nx_mc.files.workbooks import read_sheets
+from nx_mc.network.checks import edge_data
+from nx_mc.network.variant import side_label
+from nx_mc.support.arguments import Node
+from nx_mc.support.errors import InputError
+from nx_mc.support.runtime import is_watched
+from nx_mc.support.tables import counted
+from nx_mc.support.text import decode
+from nx_mc.support.values import is_table
+
+UNDERSTOOD, DOUBTS = "read_as", "read_warnings"  # graph attributes
+_FORMATS = {
+    "edges": "an edge list",
+    "matrix": "a matrix",
+    "pajek": "Pajek",
+    "mtx": "Matrix Market",
+    "graphml": "GraphML",
+    "gml": "GML",
+    "gexf": "GEXF",
+    "json": "node-link JSON",
+}
+_ALIASES: dict[str, str | None] = dict.fromkeys(["csv", "tsv", "txt", "xls", "xlsx", "excel"])
+_ALIASES |= dict.fromkeys(["edgelist", "konect"], "edges") | dict.fromkeys(["net", "paj"], "pajek")
+_ALIASES |= {"adjacency": "matrix", "incidence": "matrix", "matrixmarket": "mtx"}
+
+
+def _format(given: Any) -> str | None:
+    name = "".join(filter(str.isalpha, str(given).casefold()))
+    if given is not None and name not in _FORMATS and name not in _ALIASES:
+        raise InputError(
+            f"format must be one of {['edgelist', *list(_FORMATS)[1:]]}, not {given!r}."
+        )
+    return None if given is None else _ALIASES.get(name, name)
+
+
+def _request(
+    name: str, directed: bool | None, format: str | None, options: Mapping[str, Any]
+) -> Request:
+    for option in options.keys() - TableOptions.__annotations__.keys():
+        raise InputError(
+            f"{option!r} is not an option for reading. Those are {', '.join(TableOptions.__annotations__)}."
+        )
+    return Request(name, directed, format, **options)
+
+
+def _from_grid(grid: Grid, request: Request) -> nx.Graph:
+    request.layout, grid = layout.decide(trimmed(grid, request), request)
+    return (read_matrix if request.layout == "matrix" else read_edge_list)(grid, request)
+
+
+def table_grids(
+    table: Any, encoding: str | None = None, decimal: str | None = None
+) -> tuple[list[Grid], Request]:
+    """A DataFrame, a text file or each sheet of a workbook."""
+    if is_table(table):
+        return [from_frame(table)], Request("the table of nodes", decimal=decimal)
+    raw, name = read_bytes(table)
+    request = Request(name, decimal=decimal)
+    if is_workbook(raw):
+        return list(read_sheets(raw, None, request).values()), request
+    return [read_delimited(decode(raw, name, encoding), request)], request
+
+
+def node_records(
+    table: Any,
+    G: nx.Graph,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    used: Grid | None = None,
+) -> tuple[dict[Node, Any], Request]:
+    """The attributes in a table, by node. Of a workbook, the first sheet that is not `used`."""
+    if isinstance(table, Mapping) and all(isinstance(data, Mapping) for data in table.values()):
+        return dict(table), Request("the dict of nodes")
+    grids, request = table_grids(table, encoding, decimal)
+    grids.sort(key=lambda grid: used is not None and grid.rows == used.rows)
+    return read_records(grids[0], G, request), request
+
+
+def _understood(G: nx.Graph, request: Request) -> str:
+    sides = [side_label(side) for _, side in G.nodes(data="bipartite")]
+    kind, nodes = "directed" if G.is_directed() else "undirected", counted(len(G), "node")
+    if len(set(sides)) == 2 and None not in sides:
+        first = sides.count(0 if 0 in sides else sides[0])
+        kind = "bipartite" + ", with directions" * G.is_directed()
+        nodes = f"{first:,} + {len(G) - first:,} nodes"
+    data = edge_data(G) if any("weight" in d for d in islice(edge_data(G), 10_000)) else ()
+    weights = {own.get("weight", 1) for own in data}
+    numbers = [weight for weight in weights if isinstance(weight, int | float) and weight == weight]
+    about = "no weights"
+    if set(numbers) - {1}:
+        about = f"{'weights' if any(w % 1 for w in numbers) else 'counts'} from {min(numbers):g} to {max(numbers):g}"
+    links = counted(G.number_of_edges(), "link")
+    return f"Read {request.name} as {_FORMATS[request.layout or '']}: {kind}, {nodes}, {links}, {about}."
+
+
+def _finished(
+    G: nx.Graph, request: Request, nodes: Any, encoding: str | None = None, used: Grid | None = None
+) -> nx.Graph:
+    if not len(G):
+        raise request.error("It is empty: there are no nodes in it.")
+    for table in nodes if isinstance(nodes, list | tuple) else [nodes] * (nodes is not None):
+        records, own = node_records(table, G, encoding, request.decimal, used)
+        attach(G, records, own, request.layout == "edges")
+        names = list(dict.fromkeys(name for data in records.values() for name in data))
+        request.notes += [
+            *own.notes,
+            f"Node attributes from {own.name}: {some(names, 12) or 'none'}.",
+        ]
+        request.doubts += own.doubts
+    G.graph.pop(DOUBTS, None)
+    G.graph[UNDERSTOOD] = " ".join([_understood(G, request), *request.notes])
+    if request.doubts:
+        G.graph[DOUBTS] = "\n".join(request.doubts)
+    return G
+
+
+def _announced(G: nx.Graph) -> nx.Graph:
+    logging.getLogger("nx_mc").info("%s", G.graph[UNDERSTOOD])
+    if is_watched():
+        print(G.graph[UNDERSTOOD], file=sys.stderr)
+    return G
+
+
+def read_graph(
+    path: str | os.PathLike[str] | IO[Any],
+    *,
+    nodes: Any = None,
+    directed: bool | None = None,
+    format: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    **options: Unpack[TableOptions],
+) -> nx.Graph:
+    """Read a network from a file, whose format is told from its contents.
+
+    What was understood is in `G.graph["read_as"]`, and is shown on a terminal or in a notebook.
+    Anything doubtful gets an `InputWarning`. Node names are text, and counts go to `weight`.
+
+    Parameters
+    ----------
+    path : path or open file
+        An edge list or a matrix, as text or an Excel workbook; Pajek, Matrix Market, GraphML, GML,
+        GEXF or node-link JSON. It may be compressed. Up to 500 MB and 10 million nodes.
+    nodes : path, DataFrame or dict of dicts, or a list of them, optional
+        Node attributes, with a header and a row a node.
+    directed : bool, optional
+        By default as the file says, or else if it is neither symmetric nor lists each pair once.
+    format : "edgelist", "matrix", "pajek", "mtx", "graphml", "gml", "gexf" or "json", optional
+    sheet : name, or number from 0, optional
+    encoding : str, optional
+        By default UTF-8, -16 or -32 or, with a warning, Windows-1252.
+    bipartite : bool, optional
+        Whether the two ends of the links are different sets of nodes.
+    attributes : name, or several
+        Rows or columns of a matrix that describe nodes. Totals and abundances are recognised.
+    columns : two or three names, or numbers from 0, optional
+        Of an edge list: the two ends, and the weight.
+    header : bool, optional
+        Whether the first row has names.
+    decimal : "." or ",", optional
+
+    Raises
+    ------
+    InputError
+        If the file is damaged or ambiguous; the message has the line and the option to pass.
+    MissingExtraError
+        For a workbook, without the `excel` extra.
+
+    Examples
+    --------
+    >>> import io, nx_mc
+    >>> G = nx_mc.read_graph(io.StringIO(";bee;fly\\nrose;3;\\nsage;1;2"))
+    >>> G.graph["read_as"]
+    'Read the file as a matrix: bipartite, 2 + 2 nodes, 3 links, counts from 1 to 3.'
+    """
+    return _announced(read_silently(path, nodes, directed, format, sheet, encoding, **options))
+
+
+def read_silently(
+    path: Any,
+    nodes: Any,
+    directed: bool | None,
+    format: str | None,
+    sheet: str | int | None,
+    encoding: str | None,
+    **options: Any,
+) -> nx.Graph:
+    """`read_graph`, for a caller that says itself what was understood."""
+    chosen = _format(format)
+    raw, name = read_bytes(path)
+    request, grid = _request(name, directed, chosen, options), None
+    if is_workbook(raw):
+        sheets = read_sheets(raw, sheet, request)
+        title, grid = next(iter(sheets.items()))
+        if len(sheets) > 1:
+            request.doubt(
+                f"It has the sheets {some(list(sheets), 6)}, and {title!r} was read. Pass sheet= to choose."
+            )
+        request.layout = chosen if chosen in ("edges", "matrix") else None
+        return _finished(_from_grid(grid, request), request, nodes, encoding, grid)
+    if sheet is not None:
+        raise request.error("It is no workbook, so leave out sheet=.")
+    text = decode(raw, name, encoding)
+    request.layout = chosen = chosen or text_format(text, name)
+    if chosen in READERS:
+        G = read_graph_format(text, chosen, request)
+    elif chosen in ("pajek", "mtx"):
+        G = (read_pajek if chosen == "pajek" else read_matrix_market)(text, request)
+    else:
+        G = _from_grid(read_delimited(text, request), request)
+    return _finished(G, request, nodes, encoding)
+
+
+def from_table(
+    table: Any,
+    *,
+    nodes: Any = None,
+    directed: bool | None = None,
+    format: str | None = None,
+    **options: Unpack[TableOptions],
+) -> nx.Graph:
+    """Read a network from a DataFrame that is an edge list or a matrix, as `read_graph` does.
+
+    Node names keep their types. In a matrix, NaN is a blank cell and so no link.
+
+    Examples
+    --------
+    >>> import pandas as pd, nx_mc
+    >>> visits = pd.DataFrame({"plant": ["rose", "sage", "rose"], "bee": ["a", "a", "a"]})
+    >>> list(nx_mc.from_table(visits).edges(data="weight"))
+    [('rose', 'a', 2), ('sage', 'a', 1)]
+    """
+    if not is_table(table):
+        raise InputError(
+            f"Expected a DataFrame, not {type(table).__name__}. Wrap it in pandas.DataFrame, or use read_graph."
+        )
+    request = _request("the table", directed, _format(format), options)
+    if request.layout not in (None, "edges", "matrix"):
+        raise InputError(f"The format of a table is 'edgelist' or 'matrix', not {format!r}.")
+    request.check_cells(table.size)
+    return _announced(_finished(_from_grid(from_frame(table), request), request, nodes))

@@ -1,0 +1,121 @@
+"""From parsed flags to a graph and options."""
+
+import sys
+from argparse import Namespace
+from typing import Any
+
+import networkx as nx
+
+import nx_mc
+from nx_mc.files.cells import decimal_mark, label, typed
+from nx_mc.files.grid import trimmed
+from nx_mc.files.links import UNKNOWN
+from nx_mc.files.reading import UNDERSTOOD, read_silently, table_grids
+from nx_mc.reporting.flags import as_flags
+from nx_mc.support.errors import InputError
+from nx_mc.support.runtime import is_watched
+
+_READING = "nodes directed format sheet encoding bipartite attributes columns header decimal"
+_FITTING = "dim effort method penalty kind groups weight seed n_jobs"
+_FILE_TERMS = ("tree", "graph", "table")
+
+
+def say(flags: Namespace, message: str) -> None:
+    if not flags.quiet:
+        print(message, file=sys.stderr)
+
+
+def _term_parts(text: str) -> tuple[str, str, str]:
+    head, _, what = text.partition(":")
+    name, _, sort = head.rpartition("=")
+    return name or text, sort.casefold(), what
+
+
+def input_files(flags: Namespace) -> list[str]:
+    terms = [what for _, sort, what in map(_term_parts, flags.term) if sort in _FILE_TERMS]
+    new = [flags.new] if "new" in flags else []
+    return [flags.file, *(flags.nodes or ()), *flags.tree, *flags.similarity, *terms, *new]
+
+
+def graph_of(flags: Namespace) -> nx.Graph:
+    source = sys.stdin.buffer if flags.file == "-" else flags.file
+    G = read_silently(source, **{name: getattr(flags, name) for name in _READING.split()})
+    say(flags, as_flags(G.graph[UNDERSTOOD]))
+    return G
+
+
+def _pair_table(path: str, flags: Namespace) -> dict[tuple[Any, Any], Any]:
+    """A matrix with names, or rows of two nodes and a value, as a mapping from pairs."""
+    grids, request = table_grids(path, flags.encoding, flags.decimal)
+    grid = trimmed(grids[0], request)
+    body = grid[1:]
+    names = list(map(label, grid.rows[0]))[1 - body.width :]
+    first, *columns = map(body.column, range(max(body.width, 1)))
+    point = decimal_mark((cell for own in columns for cell in own), grid.delimiter, request)
+    if len(columns) == 2 and set(names) != set(map(label, first)):
+        pairs = zip(map(label, first), map(label, columns[0]), strict=True)
+        return dict(zip(pairs, typed(columns[1], names[1], point, request), strict=True))
+    return {
+        (label(row), name): value
+        for name, cells in zip(names, columns, strict=False)
+        for row, value in zip(first, typed(cells, name, point, request), strict=True)
+        if value is not None
+    }
+
+
+def _term(text: str, flags: Namespace) -> tuple[str, Any]:
+    name, sort, what = _term_parts(text)
+    names, log = what.split(","), {"log": True} if sort.startswith("log-") else {}
+    makers: dict[str, Any] = {
+        "same": lambda: nx_mc.Same(what),
+        "difference": lambda: nx_mc.Difference(*names[:2], **log),
+        "source": lambda: nx_mc.Source(what, **log),
+        "target": lambda: nx_mc.Target(what, **log),
+        "distance": lambda: nx_mc.Spatial(names[0], names[1]),
+        "tree": lambda: nx_mc.Phylogenetic(what),
+        "graph": lambda: nx_mc.read_graph(what),
+        "table": lambda: _pair_table(what, flags),
+    }
+    makers |= {f"log-{own}": makers[own] for own in ("difference", "source", "target")}
+    if sort not in makers or not what or (sort == "distance" and len(names) != 2):
+        raise InputError(
+            f"--term takes such as same:office or distance:x,y, not {text!r}. The sorts are {', '.join(makers)}."
+        )
+    return name, makers[sort]()
+
+
+def _correlations(flags: Namespace) -> list[Any]:
+    found: list[Any] = [nx_mc.Phylogenetic(path) for path in flags.tree]
+    found += [nx_mc.Similarity(_pair_table(path, flags)) for path in flags.similarity]
+    if flags.taxonomy:
+        found.append(nx_mc.Phylogenetic.from_taxonomy(flags.taxonomy))
+    if flags.spatial:
+        found.append(nx_mc.Spatial(*flags.spatial))
+    if flags.lat_lon:
+        found.append(nx_mc.Spatial.from_lat_lon(*flags.lat_lon))
+    return found
+
+
+def fit_options(flags: Namespace, G: nx.Graph) -> dict[str, Any]:
+    """Just those that were given, so that a fit stored in the file is used if there are none."""
+    options = {name: getattr(flags, name) for name in _FITTING.split()}
+    known = set().union(*G.nodes.values())
+    names = [
+        part
+        for name in flags.covariates or ()
+        for part in ([name] if name in known else name.split(","))
+    ]
+    options["covariates"] = names or None
+    options["correlation"] = _correlations(flags) or None
+    options["terms"] = dict(_term(text, flags) for text in flags.term) or None
+    options["unknown"] = G.graph.get(UNKNOWN)
+    options["progress"] = False if flags.quiet and is_watched() else None
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def hiding_options(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> dict[str, Any]:
+    """Rare links take the file's counts, and future ones its times, unless others are named."""
+    if flags.missing == "rare" and any(w != 1 for *_, w in G.edges(data="weight", default=1)):
+        options.setdefault("weight", "weight")
+    time = flags.time or ("time" if flags.missing == "future" else None)
+    return {"missing": flags.missing, "time": time}

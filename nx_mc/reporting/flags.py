@@ -1,0 +1,242 @@
+"""The command line's flags, which mirror the options of the functions."""
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+from nx_mc import __version__
+
+PREDICTORS = {
+    "model": "matching_centrality",
+    "stacked": "stacked_matching_centrality",
+    "jaccard": "jaccard_coefficient",
+    "common-neighbors": "common_neighbor_count",
+    "resource-allocation": "resource_allocation_index",
+    "degree-product": "degree_product",
+}
+_SPELT_AS_FLAGS = {
+    "directed=True": "--directed",
+    "directed=False": "--undirected",
+    "bipartite=True": "--bipartite",
+    "bipartite=False": "--no-bipartite",
+    "header=True": "--header",
+    "header=False": "--no-header",
+    "top_nodes=": "--bipartite",
+}
+_VALUED = "format|sheet|attributes|columns|header|decimal|weight|time|missing|kind|method|dim|side|groups|covariates|penalty"
+_EXAMPLES = """examples:
+  nx-mc report visits.xlsx -o report.html
+  nx-mc links visits.csv -k 20 --weight --missing rare
+  nx-mc compare contacts.csv --missing future --time date
+  nx-mc fit web.csv --nodes traits.csv --term same:habitat -o fitted.graphml
+  nx-mc forecast web.csv --nodes traits.csv --new arrivals.csv"""
+
+
+def as_flags(message: str) -> str:
+    """A message that names options, with those spelt as flags."""
+    for option, flag in _SPELT_AS_FLAGS.items():
+        message = message.replace(option, flag)
+    message = re.sub(rf"(?<![\w-])({_VALUED})=('[^']*'|\w+)", r"--\1 \2", message)
+    return re.sub(rf"(?<![\w-])({_VALUED})=", r"--\1", message)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"nx-mc: error: {message}. See {self.prog} --help.\n")
+
+
+def _dim(text: str) -> Any:
+    return int(text) if text.isdigit() else text
+
+
+def _reading(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "file",
+        metavar="FILE",
+        help="an edge list or matrix (text or Excel), or a Pajek, Matrix Market, GraphML, GML or GEXF file; - for standard input",
+    )
+    add = command.add_argument_group(
+        "reading the file (by default all is told from its contents)"
+    ).add_argument
+    either = argparse.BooleanOptionalAction
+    add(
+        "--nodes",
+        action="append",
+        metavar="TABLE",
+        help="node attributes, a row a node; repeat it for a table a side",
+    )
+    add("--format", help="edgelist, matrix, pajek, mtx, graphml, gml, gexf or json")
+    add("--sheet", help="of a workbook: its name, or its number from 0")
+    add(
+        "--directed",
+        action="store_const",
+        const=True,
+        help="links run from the first node to the second",
+    )
+    add("--undirected", dest="directed", action="store_const", const=False, help="they do not")
+    add("--bipartite", action=either, help="whether the two ends are different sets of nodes")
+    add("--header", action=either, help="whether the first row has names")
+    add(
+        "--columns", nargs="+", metavar="NAME", help="of an edge list: the two ends, and the weight"
+    )
+    add(
+        "--attributes",
+        nargs="+",
+        metavar="NAME",
+        default=(),
+        help="rows or columns of a matrix that are no nodes",
+    )
+    add("--decimal", choices=".,", metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", help="such as cp1250")
+
+
+def _fitting(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the model").add_argument
+    add(
+        "--weight",
+        nargs="?",
+        const="weight",
+        metavar="NAME",
+        help="fit the counts or weights too (by default links are 0 or 1)",
+    )
+    add("--covariates", nargs="+", action="extend", metavar="NAME", help="node attributes to use")
+    add(
+        "--tree",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a phylogeny, as Newick or Nexus",
+    )
+    add(
+        "--taxonomy",
+        nargs="+",
+        metavar="RANK",
+        help="node attributes with ranks, the highest first",
+    )
+    add("--spatial", nargs=2, metavar=("X", "Y"), help="node attributes with planar coordinates")
+    add("--lat-lon", nargs=2, metavar=("LAT", "LON"), help="or with degrees")
+    add(
+        "--similarity",
+        action="append",
+        default=[],
+        metavar="TABLE",
+        help="a square table of how alike the nodes are",
+    )
+    add(
+        "--term",
+        "--terms",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="[NAME=]SORT:WHAT",
+        help="a pair covariate: same:A, difference:A[,B], source:A, target:A (the last three also as log-source:A and so on), distance:X,Y, tree:FILE, graph:FILE or table:FILE",
+    )
+    add("--dim", type=_dim, help="matching dimensions (default: auto)")
+    add(
+        "--effort",
+        choices=["quick", "normal", "thorough"],
+        help="how long to search (default: normal)",
+    )
+    add("--method", choices=["bayes", "ml"], help="the estimator (default: bayes)")
+    add("--penalty", type=float, help="for --method ml")
+    add("--kind", choices=["undirected", "directed", "bipartite"], help="overrides the variant")
+    add("--groups", metavar="NAME", help="a node attribute: links inside a group are impossible")
+    add("--seed", type=int, help="(default: 0)")
+    add("--jobs", "--n-jobs", dest="n_jobs", type=int, metavar="N", help="cores to use")
+    command.add_argument("-q", "--quiet", action="store_true", help="show only warnings and errors")
+
+
+def _hiding(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the links sought").add_argument
+    add(
+        "--missing",
+        choices=["random", "rare", "future"],
+        default="random",
+        help="any (the default), those that more fieldwork would find, or those that appear next",
+    )
+    add("--time", metavar="NAME", help="the column of times, for future links (default: time)")
+
+
+def parser() -> argparse.ArgumentParser:
+    root = _Parser(
+        prog="nx-mc",
+        description="Explain a network by latent traits, and find its missing links.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    root.add_argument("--version", action="version", version=f"nx_mc {__version__}")
+    commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str, output: str, hides: bool) -> Any:
+        own = commands.add_parser(
+            name,
+            help=purpose,
+            description=purpose[0].upper() + purpose[1:] + ".",
+            usage="%(prog)s FILE [options]",
+        )
+        own.add_argument("-o", "--output", required=name == "fit", metavar="FILE", help=output)
+        _reading(own)
+        _fitting(own)
+        if hides:
+            _hiding(own)
+        return own.add_argument
+
+    table = "write the CSV here instead of to standard output"
+    add = command(
+        "report",
+        "write a page of findings to open in a browser",
+        "the page (default: report.html)",
+        True,
+    )
+    add("--title", help="of the page (default: the file's name)")
+    add = command("links", "list the likeliest missing links, as CSV", table, True)
+    add("-k", type=int, default=10, help="how many (default: 10)")
+    add("--per-node", action="store_true", help="so many for each node, not in all")
+    add("--of", nargs="+", metavar="NODE", help="only links of these nodes")
+    add(
+        "--predictor",
+        choices=list(PREDICTORS),
+        help="default: model, or stacked for rare and future links",
+    )
+    add = command(
+        "compare",
+        "hide links, and see which predictor finds them again",
+        "also write each split's results here, as CSV",
+        True,
+    )
+    add(
+        "--predictors",
+        nargs="+",
+        choices=["all", *PREDICTORS],
+        default=list(PREDICTORS),
+        metavar="NAME",
+        help=f"among {', '.join(PREDICTORS)} (the default), or all",
+    )
+    add(
+        "--fractions",
+        "--fraction",
+        nargs="+",
+        type=float,
+        default=[0.1],
+        metavar="SHARE",
+        help="to hide (default: 0.1)",
+    )
+    add("--repeats", type=int, default=10, help="splits (default: 10)")
+    command(
+        "fit",
+        "fit the model, and save the graph with its traits",
+        "ending in .graphml or .json, or in .csv for the traits alone",
+        False,
+    )
+    add = command(
+        "forecast", "forecast the links of new nodes from their attributes, as CSV", table, False
+    )
+    add(
+        "--new",
+        required=True,
+        metavar="TABLE",
+        help="the new nodes' attributes, which are the default covariates",
+    )
+    add("-k", type=int, help="only the likeliest so many for each new node")
+    add("--side", help="of the new nodes: 0 (rows) or 1 (columns); out or in if directed")
+    return root
