@@ -18,6 +18,7 @@ from stability import by_family
 import nx_mc
 
 CURRENT = hasattr(nx_mc, "fit_stacked")
+LEAST_RARE = 5  # links seen once; with fewer, a thinning may hide none
 TIMED = ["enron", "workplace", "collegemsg", "hospital"]
 
 
@@ -50,6 +51,10 @@ def random_links(data: Path, learners: Path | None, name: str, seed: int) -> dic
     return measure(at_random(load(data, name), 0.15, seed), predictors)
 
 
+def seen_once(G: Any) -> int:
+    return sum(weight == 1 for *_, weight in G.edges(data="weight"))
+
+
 def rare_links(data: Path, learners: Path | None, name: str, seed: int) -> dict[str, list[float]]:
     held_out(learners, data, name)
     stack = nx_mc.stacked_matching_centrality
@@ -59,7 +64,9 @@ def rare_links(data: Path, learners: Path | None, name: str, seed: int) -> dict[
         "Stacked, without counts": (stack, {"missing": "rare"}),
         "Stacked": (stack, {"missing": "rare", "weight": "weight"}),
     }
-    return measure(thinned(load(data, name, weighted=True), 0.5, seed), predictors)
+    G = load(data, name, weighted=True)
+    splits = (thinned(G, 0.5, seed + 1000 * attempt) for attempt in range(100))
+    return measure(next(split for split in splits if split.labels.any()), predictors)
 
 
 def future_links(data: Path, learners: Path | None, name: str, seed: int) -> dict[str, list[float]]:
@@ -117,7 +124,9 @@ if __name__ == "__main__":
                 r["kind"] == "bipartite" and r["weighted"] == "True" and int(r["links"]) >= 50
             ),
         )
-        groups = {"all": (names := [n for n in names if has_counts(load(data, n, weighted=True))])}
+        webs = {name: load(data, name, weighted=True) for name in names}
+        names = [n for n, G in webs.items() if has_counts(G) and seen_once(G) >= LEAST_RARE]
+        groups = {"all": names}
     else:
         names, groups = TIMED, {name: [name] for name in TIMED} | {"mean": TIMED}
     work = {"random": random_links, "rare": rare_links, "future": future_links}[task]

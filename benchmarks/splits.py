@@ -65,14 +65,17 @@ def at_random(
 
 
 def thinned(G: nx.Graph, fraction: float, seed: int) -> Split:
-    """Drop each visit with chance `fraction`."""
+    """Drop each visit with chance `fraction`, and the species that are then never seen."""
     rng, train, hidden = np.random.default_rng([8, seed]), G.copy(), []
     for u, v, count in G.edges(data="weight"):
         train.edges[u, v]["weight"] = left = int(rng.binomial(int(count), 1 - fraction))
         if not left:
             hidden.append((u, v))
     train.remove_edges_from(hidden)
-    return against_non_links(G, train, hidden, 20_000, rng)
+    unseen, seen = list(nx.isolates(train)), G.copy()
+    for graph in (train, seen):
+        graph.remove_nodes_from(unseen)
+    return against_non_links(seen, train, [e for e in hidden if seen.has_edge(*e)], 20_000, rng)
 
 
 def in_time(G: nx.Graph, fraction: float, seed: int) -> Split:

@@ -9,6 +9,7 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+import networkx as nx
 import numpy as np
 from harness import arguments
 from joblib import Parallel, delayed
@@ -18,7 +19,7 @@ from sklearn.neural_network import MLPClassifier
 from nx_mc import InputError
 from nx_mc.fitting.doorway import enter
 from nx_mc.fitting.estimator import Estimator
-from nx_mc.network.hiding import hide
+from nx_mc.network.hiding import for_ranking
 from nx_mc.prediction.stacking import pretrained
 from nx_mc.prediction.stacking.examples import choose
 from nx_mc.prediction.stacking.features import Features
@@ -27,6 +28,7 @@ SHIPPED = pretrained.FOLDER
 FOLDS = 5
 FRACTIONS = {"random": (0.08, 0.3), "rare": (0.3, 0.7)}
 LINKS, MOST_SPLITS = 450, 14  # hidden links taken from a network, and splits to get them
+LONER_SPLITS = 0.15  # the share of the splits that have unlinked nodes added
 MEMBERS, LAYERS, EPOCHS = 3, (64, 24), 4
 
 
@@ -52,6 +54,14 @@ def usable(corpus: Path, name: str) -> bool:
     return "-nc" not in terms and "commercial" not in terms
 
 
+def with_loners(G: nx.Graph, rng: np.random.Generator) -> nx.Graph:
+    """Published networks list linked nodes only, but users' graphs have some that truly have none."""
+    G, nodes = G.copy(), list(G.nodes(data=True))
+    count = 1 + int(rng.uniform(0, 0.3) * len(G))
+    G.add_nodes_from((("alone", n), nodes[k][1]) for n, k in enumerate(rng.choice(len(G), count)))
+    return G
+
+
 def examples(corpus: Path, name: str, missing: Any) -> np.ndarray | None:
     """Rows of a label, a weight and the inputs. Every other fit of a weighted network has weights."""
     warnings.simplefilter("ignore")
@@ -59,10 +69,13 @@ def examples(corpus: Path, name: str, missing: Any) -> np.ndarray | None:
     weighted = index(corpus)[name]["weighted"] == "True"
     if missing == "rare" and not has_counts(G):
         return None
-    network, blocks, links = enter(G, {"weight": "weight" if weighted else None}).network, [], 0
+    options = {"weight": "weight" if weighted else None}
+    networks = [enter(own, options).network for own in (G, with_loners(G, rng))]
+    blocks, links = list[np.ndarray](), 0
     while (links < LINKS or len(blocks) < 2) and len(blocks) < MOST_SPLITS:
+        network = networks[int(rng.random() < LONER_SPLITS)]
         try:
-            split = hide(network, None, missing, rng.uniform(*FRACTIONS[missing]), rng)
+            split = for_ranking(network, None, missing, rng.uniform(*FRACTIONS[missing]), rng)
         except InputError:
             return None
         train = split.train if len(blocks) % 2 else split.train.bare()

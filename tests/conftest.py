@@ -28,6 +28,14 @@ def data():
     return folder
 
 
+@pytest.fixture(scope="session")
+def files(data):
+    """Published files, in a folder beside the networks."""
+    if not (folder := data.parent / "files").is_dir():
+        pytest.skip("the published files are absent: put them in 'files', beside NX_MC_DATA")
+    return folder
+
+
 @pytest.fixture(params=KINDS)
 def kind(request):
     return request.param

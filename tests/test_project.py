@@ -73,7 +73,7 @@ print(list(nx_mc.matching_centrality(G, top_nodes=top)), nx_mc.split_edges(G)[1]
 print(list(nx_mc.stacked_matching_centrality(nx.les_miserables_graph()))[:50])
 print([record["auc"] for record in nx_mc.compare_predictors(G, repeats=2).records])
 print(list(nx_mc.forecast(G, {"E3", "E7", "E9"}, {"words", "length", "initial"}, side=1)))
-assert "matplotlib" not in sys.modules and "dendropy" not in sys.modules
+assert "matplotlib" not in sys.modules
 """
     assert len({run(["-c", script], tmp_path, PYTHONHASHSEED=seed) for seed in "12"}) == 1
 
@@ -85,3 +85,12 @@ def test_imports_point_down():
             if isinstance(node, ast.ImportFrom) and node.module.startswith("nx_mc."):
                 used, own = node.module.split(".")[1], path.relative_to(ROOT).parts[1]
                 assert used == own or level[used] < level[own], (path, node.module)
+
+
+def test_heavy_libraries_wait_for_their_first_use(tmp_path):
+    script = """
+import sys, networkx as nx, nx_mc
+nx_mc.top_links(nx.karate_club_graph())
+print([m for m in ("sklearn", "matplotlib", "pandas", "plotly", "scipy.stats") if m in sys.modules])
+"""
+    assert run(["-c", script], tmp_path) == "[]\n"

@@ -17,7 +17,7 @@ from nx_mc.evaluation.splitting import check_reverse_arcs, counted_by, training_
 from nx_mc.fitting.doorway import Study, enter
 from nx_mc.fitting.lending import exclusion_options
 from nx_mc.model.metrics import mean_ndcg, rank
-from nx_mc.network.hiding import Missing, Split, hide
+from nx_mc.network.hiding import Missing, Split, for_ranking
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, look_up
 from nx_mc.network.pairs import ROLES, SOURCES, oriented
@@ -193,7 +193,7 @@ def _one_split(
     seed: int,
 ) -> tuple[list[dict[str, Any]], int, bool]:
     rng = generator(seed)
-    split = hide(study.network, study.events, study.missing, fraction, rng)
+    split = for_ranking(study.network, study.events, study.missing, fraction, rng)
     network, pairs = split.train, split.truth.pairs
     *absent, weight = pairs.non_links(limit, rng, loops=False)
     if not len(absent[0]):
@@ -272,6 +272,7 @@ def compare_predictors(
         Splits for each fraction. A cut in time is made just once, as it is always the same.
     missing, weight, time
         How links are hidden, as for `split_edges`. The model and the stack are told of them.
+        Nodes that a thinning leaves without links are not ranked, as a survey would miss them.
     max_non_links : int
         If the graph has more non-links, each split samples this many and reweights precision.
     kind, top_nodes, groups, forbidden, unknown
@@ -305,7 +306,7 @@ def compare_predictors(
     if not shares:
         raise InputError("fractions is empty. Give at least one, such as (0.1,).")
     for fraction in shares:  # so that a useless one is refused before any slow work
-        hide(study.network, study.events, missing, fraction, generator(0))
+        for_ranking(study.network, study.events, missing, fraction, generator(0))
     limit, rng = whole_number(max_non_links, "max_non_links", 1), generator(seed)
     count = whole_number(repeats, "repeats", 1)
     splits = [(f, repeat) for f in shares for repeat in range(1 if missing == "future" else count)]

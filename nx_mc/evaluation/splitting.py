@@ -105,8 +105,8 @@ def training_graph(
         )
         weights = edge_weights([(*edge[:2], edge[-1]) for edge in edges], network.weight)
         train.remove_edges_from(edge[:-1] for edge in compress(edges, ~(weights > 0)))
+    train.remove_nodes_from([node for node in G if node not in network.index])
     if split.cut is not None:
-        train.remove_nodes_from([node for node in G if node not in network.index])
         _cut(train, split.cut, time, network.weight)
     elif missing == "rare":
         _thin(train, network, rng)

@@ -13,6 +13,7 @@ from nx_mc.files.request import Request
 from nx_mc.support.values import days, is_missing, is_null
 
 _SPACES = " \t\n\xa0\u2009\u202f\u200b\ufeff"
+_ASCII = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}  # full width
 _GROUPING = "[ '\u2019\xa0\u2009\u202f]"
 _NUMBERS = {
     point: re.compile(
@@ -48,7 +49,8 @@ def word(cell: Any) -> str:
 
 
 def _text(cell: str) -> str:
-    return cell.strip(_SPACES).replace("\N{MINUS SIGN}", "-")
+    text = cell.strip(_SPACES)
+    return text if text.isascii() else text.translate(_ASCII)
 
 
 def number(cell: Any, point: str) -> float | None:
@@ -80,14 +82,11 @@ def decimal_mark(cells: Iterable[Any], delimiter: str | None, request: Request) 
             either["," if "," in text else "."] = text
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)
-    if "," in either:
+    whole = delimiter == ";" and any(text.strip().isdigit() for text in texts)
+    if doubtful := either.get(",") or (whole and either.get(".")):
         raise request.error(
-            f"{either[',']!r} is ambiguous: its comma may mark decimals or thousands. Pass "
-            "decimal=',' or decimal='.'."
-        )
-    if either and delimiter == ";":
-        request.doubt(
-            f"The point in {either['.']!r} was read as decimal. If not, pass decimal=','."
+            f"{doubtful!r} is ambiguous: its mark may part decimals or thousands. Say which is the "
+            "decimal mark, with decimal=',' or decimal='.'."
         )
     return "."
 

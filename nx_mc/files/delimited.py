@@ -14,6 +14,7 @@ from nx_mc.files.request import Request
 _DELIMITERS = "\t;,| "  # in order of preference: a decimal comma or a name can hold the later ones
 _PROBE = 200
 _AGREEMENT = 0.8
+_FEW_LINES = 12  # among so few, a title or two weigh much
 _MARKS = ("#", "%")
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\{.*\})|(#\s.*)|(\S+)')
 
@@ -36,21 +37,18 @@ def _split(line: str, delimiter: str) -> Sequence[str]:
 
 
 def _delimiter(lines: list[str]) -> str:
-    shares = {}
-    for delimiter in _DELIMITERS:
-        rows = [_split(line, delimiter) for line in lines]
-        counts = Counter(map(len, rows))
-        shares[delimiter] = 1 - counts[1] / len(rows)
-        if delimiter == "," and _are_spaced(lines, rows):
-            shares[delimiter] = 0
-        elif shares[delimiter] >= _AGREEMENT or (
-            delimiter != " " and len(rows) < 12 and shares[delimiter] >= 0.5
-        ):
-            return delimiter
-    return max(shares, key=shares.__getitem__)
+    """The first that cuts all lines alike; else the first that most lines have."""
+    rows = {delimiter: [_split(line, delimiter) for line in lines] for delimiter in _DELIMITERS}
+    if _are_spaced(lines):
+        del rows[","]
+    shares = {mark: sum(len(row) > 1 for row in own) / len(own) for mark, own in rows.items()}
+    even = [mark for mark, own in rows.items() if shares[mark] == len(set(map(len, own))) == 1]
+    least = _AGREEMENT if len(lines) > _FEW_LINES else 0.5
+    usual = [mark for mark, share in shares.items() if share >= least]
+    return next((mark for mark in even + usual if mark != " "), max(shares, key=shares.__getitem__))
 
 
-def _are_spaced(lines: list[str], rows: list[Sequence[str]]) -> bool:
+def _are_spaced(lines: list[str]) -> bool:
     """Whether the commas are only those of decimals, or of dicts, between spaces."""
     if all(line.rstrip().endswith("}") and " {" in line for line in lines):
         return True
@@ -111,6 +109,8 @@ def read_delimited(text: str, request: Request) -> Grid:
         re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE),
     )  # as Excel has it
     lines[0] = "" if told else lines[0]
+    if "```" in text:  # pasted from Markdown
+        lines = ["" if re.fullmatch(r"```\w*", line) else line for line in lines]
     marked: list[int] = []
     if "#" in text or "%" in text:
         marked = [k for k, line in enumerate(lines) if line.lstrip().startswith(_MARKS)]

@@ -15,9 +15,9 @@ _YEARS = range(1800, 2101)
 _LEAST_TIMESTAMP = 10**8  # seconds since 1970, from 1973 on
 
 
-def _numeric(cells: Sequence[Any]) -> bool:
+def _numeric(cells: Sequence[Any], share: float = 0.9) -> bool:
     given = [cell for cell in cells if not is_blank(cell) and not is_missing(cell)]
-    return sum(map(is_number, given)) > 0.9 * len(given)
+    return sum(map(is_number, given)) > share * len(given)
 
 
 def _dated(cells: Sequence[Any]) -> bool:
@@ -27,7 +27,7 @@ def _dated(cells: Sequence[Any]) -> bool:
     return all(days(cell) is not None for cell in given)
 
 
-def _are_times(values: Sequence[Any]) -> bool:
+def are_times(values: Sequence[Any]) -> bool:
     numbers = [value for value in values[:SAMPLE] if type(value) in (int, float)]
     if not numbers:
         return _dated(values)
@@ -56,12 +56,12 @@ class Columns:
         times += [
             name
             for name, own in values.items()
-            if name not in named and (_dated(own) or (not self.named and _are_times(own)))
+            if name not in named and (_dated(own) or (not self.named and are_times(own)))
         ]
         spare = [name for name in numeric if name not in times and not word(name).endswith("id")]
         if not self.named and len(spare) > 1:  # as KONECT has them
             times.append(spare.pop(1))
-        weights = [name for name in named if name in numeric or word(name) == "weight"]
+        weights = [name for name in named if _numeric(values[name][:SAMPLE], 0.5)]
         weights += spare[: len(spare) == 1 or not self.named]
         weight = self.weight if request.columns else next(iter(weights), None)
         if weight is None and spare and not request.columns:

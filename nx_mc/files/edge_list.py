@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from typing import Any
+from unicodedata import normalize
 
 import networkx as nx
 import numpy as np
@@ -38,11 +39,13 @@ def _check_spellings(nodes: list[Node], request: Request) -> None:
     ]
     if "NA" in texts:
         request.doubt("'NA' was read as a node. If it marks a missing name, delete those rows.")
-    keys = [" ".join(text.casefold().split()) for text in texts]
+    keys = [" ".join(normalize("NFKC", text).casefold().rstrip(".").split()) for text in texts]
     if len(set(keys)) < len(keys):
         usual = Counter(keys).most_common(1)[0][0]
         twins = [text for text, key in zip(texts, keys, strict=True) if key == usual]
-        request.doubt(f"{some(twins)} differ only in case or spaces, but count as different nodes.")
+        request.doubt(
+            f"{some(twins)} differ only in how they are typed, but count as different nodes."
+        )
 
 
 def _stated_kind(grid: Grid, values: dict[Any, list[Any]]) -> str | None:

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from functools import partial
+from itertools import takewhile
 from operator import itemgetter
 from typing import Any
 
-from nx_mc.files.cells import is_blank, label
+from nx_mc.files.cells import is_blank, is_number, label
 from nx_mc.files.request import Request, some
 
 SAMPLE = 2000  # rows from which the layout is judged
@@ -59,28 +60,54 @@ def from_frame(table: Any) -> Grid:
     return Grid([names, *zip(*columns, strict=True)], range(1, len(table) + 2), has_header=True)
 
 
+def _is_title(head: list[Sequence[Any]], k: int) -> bool:
+    """A row that is a lone cell, prose of another length, or a sparse band above the header."""
+    row, below, lengths = head[k], head[k + 1 :], Counter(map(len, head[len(head) // 2 :]))
+    usual, count = lengths.most_common(1)[0][0], filled(row)
+    if (
+        isinstance(row[0], str)
+        and not is_blank(row[0])
+        and any(row[0] in rest[:2] for rest in below)
+    ):
+        return False
+    if count == 1:
+        return usual > 2 or (usual == 2 and not is_blank(row[0]))
+    if len(set(map(len, below))) <= 2 and not usual - 1 <= len(row) <= max(lengths):
+        return len(row) < usual or count == len(row) > len(below[0])
+    worded = not any(map(is_number, [*row, *below[0]]))
+    return worded and count <= filled(below[0]) / 2 and any(map(is_number, below[-1]))
+
+
 def _without_titles(grid: Grid, request: Request) -> Grid:
     head = grid.rows[:SAMPLE]
-    usual = Counter(map(len, head[len(head) // 2 :])).most_common(1)[0][0]
-    widest, first = max(map(len, head[len(head) // 2 :])), 0
-    for row, after in pairwise(head[:_MOST_TITLES]):
-        lone = filled(row) == 1 and usual > 1 and not (usual == 2 and is_blank(row[0]))
-        prose = len(row) < usual - 1 or (
-            len(row) > widest and len(after) < len(row) > filled(row) - 1
+    titles = list(takewhile(partial(_is_title, head), range(min(_MOST_TITLES, len(head) - 1))))
+    if not titles:
+        return grid
+    texts = [
+        (grid.delimiter or " ").join(head[k]).strip(" ,;\t")
+        if grid.delimiter
+        else next(c for c in head[k] if not is_blank(c))
+        for k in titles
+    ]
+    request.notes.append(f"Skipped as a title: {some(texts, 2)}.")
+    return grid[len(titles) :]
+
+
+def _without_units(grid: Grid, request: Request) -> Grid:
+    """They stand below the header, with no name, above numbers."""
+    if len(grid.rows) > 3 and is_blank(grid.rows[1][0]) and not is_blank(grid.rows[0][0]):
+        units = [k for k, cell in enumerate(grid.rows[1]) if not is_blank(cell)]
+        above_numbers = any(
+            is_number(row[k]) for row in grid.rows[2:4] for k in units if k < len(row)
         )
-        others = {cell for rest in head[first + 1 :] for cell in rest[:2] if isinstance(cell, str)}
-        ragged = len(set(map(len, head[first + 1 :]))) > 2
-        if not (lone or (prose and not ragged)) or (
-            isinstance(row[0], str) and row[0].strip() in others - {""}
+        if (
+            above_numbers
+            and not any(map(is_number, [*grid.rows[0], *grid.rows[1]]))
+            and all(len(str(grid.rows[1][k])) < 9 for k in units)
         ):
-            break
-        first += 1
-    if first:
-        titles = [
-            (grid.delimiter or " ").join(map(str, row)).strip(" ,;\t") for row in head[:first]
-        ]
-        request.notes.append(f"Skipped as a title: {some(titles, 2)}.")
-    return grid[first:] if first else grid
+            request.notes.append(f"Line {grid.lines[1]} was skipped as units.")
+            return grid.keeping([0, *range(2, len(grid.rows))])
+    return grid
 
 
 def _without_footer(grid: Grid, request: Request) -> Grid:
@@ -106,7 +133,7 @@ def trimmed(grid: Grid, request: Request) -> Grid:
     if not grid.rows:
         raise request.error("It is empty, so there is no table to read.")
     if not grid.has_header:
-        grid = _without_footer(_without_titles(grid, request), request)
+        grid = _without_footer(_without_units(_without_titles(grid, request), request), request)
     width, first = grid.width, grid.rows[0]
     suspects = [k for k in range(width) if k >= len(first) or is_blank(first[k])]
     if len(suspects) > SAMPLE:

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from nx_mc.files import headings
 from nx_mc.files.cells import is_blank, is_number, label, number
+from nx_mc.files.edge_columns import are_times
 from nx_mc.files.grid import SAMPLE, Grid
 from nx_mc.files.matrix import is_value, name_key
 from nx_mc.files.request import Request
@@ -60,11 +62,10 @@ def _of_numbers(header: Sequence[Any], columns: list[list[Any]]) -> str | None:
     binary = all(_is_zero(cell) or number(cell, ".") == 1 for column in columns for cell in column)
     if is_blank(header[0]) or (binary and height > _NARROW):
         return "matrix"
-    if (
-        named_columns
-        and width <= _NARROW
-        and (headings.is_weight(header[2]) or headings.is_time(header[2]))
-    ):
+    told = named_columns and any(
+        headings.is_weight(name) or headings.is_time(name) for name in header[::2]
+    )
+    if width <= _NARROW and (told or are_times(list(map(partial(number, point="."), columns[-1])))):
         return "edges"
     if named_rows:
         if _repeats(first) and width <= _NARROW:
@@ -84,16 +85,20 @@ def _layout(grid: Grid) -> str | None:
     header, body = grid.rows[0], grid[1:SAMPLE]
     columns = [body.column(k) for k in range(min(grid[:SAMPLE].width, SAMPLE))]
     header = [*header, *[""] * (len(columns) - len(header))]
-    if len(columns) == 2:
-        return "matrix" if is_blank(header[0]) and _share(is_value, columns[1]) == 1 else "edges"
-    valued = [_share(is_value, column) > 0.7 for column in columns]
-    if (
-        all(valued[1:])
-        and set(map(name_key, header[1:])) == set(map(name_key, columns[0]))
-        and len(columns[0]) == len(columns) - 1
-    ):
+    if len(columns) == 2 or len(grid.rows) == 1:
+        narrow = len(columns) <= _NARROW or headings.named_pair(header)
+        return (
+            "edges"
+            if narrow and not (is_blank(header[0]) and _share(is_value, columns[1]) == 1)
+            else "matrix"
+        )
+    valued = [_share(is_value, column) > 0.5 for column in columns]
+    same_names = sorted(map(name_key, header[1:])) == sorted(map(name_key, columns[0]))
+    if all(valued[1:]) and same_names and (not is_number(header[0]) or _is_zero(header[0])):
         return "matrix"
-    if headings.named_pair(header):
+    pair = headings.named_pair(header)
+    row_names = all(valued[1:]) and not valued[0] and not _repeats(columns[0])
+    if pair and not (row_names and any(_is_zero(cell) for k in pair[0] for cell in columns[k])):
         labels = [k for k, own in enumerate(valued) if not own]
         wide = len(columns) - len(labels) > _NARROW and not _repeats(columns[0])
         return (
@@ -106,7 +111,8 @@ def _layout(grid: Grid) -> str | None:
         return _of_numbers(header, columns)
     values = [cell for column, own in zip(columns, valued, strict=True) if own for cell in column]
     if sum(valued) >= _NARROW - 1 and _share(_is_zero, values) >= 2 * _SPARSE:
-        return "matrix" if sum(valued) > _NARROW or not _repeats(columns[0]) else None
+        named = any(not own and not _repeats(c) for c, own in zip(columns, valued, strict=True))
+        return "matrix" if sum(valued) > _NARROW or named else None
     return "edges"
 
 
@@ -120,7 +126,7 @@ def decide(grid: Grid, request: Request) -> tuple[str, Grid]:
             grid.lines[0],
         )
     konect = any(comment.split()[:1] in (["sym"], ["asym"], ["bip"]) for comment in grid.comments)
-    listed = konect or request.columns is not None or len(grid.rows) == 1
+    listed = konect or request.columns is not None
     layout = request.layout or (
         "edges" if listed else "matrix" if request.attributes else _layout(grid)
     )

@@ -7,6 +7,7 @@ import networkx as nx
 
 from nx_mc.files.cells import decimal_mark, is_blank, is_number, label, typed, word
 from nx_mc.files.grid import Grid, check_complete, trimmed
+from nx_mc.files.headings import is_summary
 from nx_mc.files.request import Request, some
 from nx_mc.network.variant import side_label
 from nx_mc.support.arguments import Node
@@ -80,7 +81,7 @@ def read_records(grid: Grid, G: nx.Graph, request: Request) -> dict[Node, dict[A
     columns = {name: typed(cells, name, point, request) for name, cells in raw.items()}
     records: dict[Node, dict[Any, Any]] = {}
     for k, cell in enumerate(body.column(key)):
-        if is_blank(cell):
+        if is_blank(cell) or (is_summary(cell) and _match(cell, spellings) is None):
             request.doubt(f"Line {body.lines[k]} names no node, so it was skipped.")
             continue
         node = label(cell) if (known := _match(cell, spellings)) is None else known
@@ -102,7 +103,7 @@ def attach(
     )
     if len(extra) == len(records):
         raise request.error(
-            f"None of its nodes is in the graph: it has {some(extra, 2)}, and the graph "
+            f"None of its nodes is in the graph: it has {some(extra, 2) or 'no names'}, and the graph "
             f"{some(absent, 2)}. Use the same names in both."
         )
     sides = {node: side_label(side) for node, side in G.nodes(data="bipartite")}

@@ -35,10 +35,10 @@ def _ranks(*keys: Array) -> Array:
 
 def _relations(pairs: Pairs, size: int) -> sparse.csr_array:
     """Between nodes, a number for each sort of tie: link by weight, forbidden, unknown; each way."""
-    weights = _ranks(pairs.weight_of(pairs.present))
+    weights = _ranks(pairs.weight_of(pairs.observed))
     sorts = np.concatenate([weights + 2, 0 * pairs.forbidden, 0 * pairs.unknown + 1])
     i, j = np.divmod(
-        np.concatenate([pairs.present, pairs.forbidden, pairs.unknown]), pairs.shape[1]
+        np.concatenate([pairs.observed, pairs.forbidden, pairs.unknown]), pairs.shape[1]
     )
     j = j + size - pairs.shape[1]
     data = _scrambled(np.concatenate([2 * sorts, 2 * sorts + 1])) | np.uint64(1)

@@ -25,7 +25,7 @@ from nx_mc.support.arguments import Array, Seed, generator, whole_number
 from nx_mc.support.errors import ConvergenceWarning, InputError, refuse_above, warn
 from nx_mc.support.runtime import progress_bar, threads
 
-_WIDENING = 0.35  # set by the coverage of planted probabilities
+_WIDENING = 0.42  # set by the coverage of planted probabilities
 _RUNAWAY = 10.0  # a trait this far from the mean, in logits, is held only by the least penalty
 
 

@@ -57,15 +57,10 @@ class Sizes:
             mean, slopes = left.mean(), solve @ (left - left.mean())
             left -= mean + slopes @ X
             unsure = 1 / (degree / noise + 1 / spread)
+            totals = np.bincount(ends.ravel(), np.tile(left, 2), count) + degree * effects
+            effects = (effects + unsure * totals / noise) / 2  # damped: both ends move at once
             noise = max(float(np.mean(left**2 + unsure[ends].sum(axis=0))), _LEAST_VARIANCE)
-            best = (
-                unsure
-                * (np.bincount(ends.ravel(), np.tile(left, 2), count) + degree * effects)
-                / noise
-            )
-            effects = (effects + best) / 2  # damped, as both ends of a link move at once
-            spread = (np.bincount(role, effects**2 + unsure) / np.bincount(role))[
-                role
-            ] + _LEAST_VARIANCE
+            by_role = np.bincount(role, effects**2 + unsure) / np.bincount(role)
+            spread = by_role[role] + _LEAST_VARIANCE
         coefficients = np.append(mean - slopes @ (centre / scale), slopes / scale)
         return cls(coefficients, (effects[: shape[0]], effects[-shape[1] :]), noise)

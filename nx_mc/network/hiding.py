@@ -62,6 +62,22 @@ def hide_cells(network: Network, events: Events | None, i: Array, j: Array) -> S
     return Split(network, train, (i, j), events and events.on_links_of(train))
 
 
+def among_seen(split: Split) -> Split:
+    """Without the nodes left with no link. A survey would not list them, and they would give their
+    hidden links away."""
+    seen = np.unique(split.train.links)
+    truth, train = split.truth.subset(seen), split.train.subset(seen)
+    number, events = np.zeros(len(split.truth.nodes), np.int64), split.events
+    number[seen] = np.arange(len(seen))
+    if events is not None:
+        events = Events(
+            *train.cells(*number[split.truth.numbers(events.i, events.j)])[1:], events.times
+        )
+    i, j = hideable(truth.pairs)
+    lost = ~train.pairs.linked(i, j)
+    return Split(truth, train, (i[lost], j[lost]), events, split.cut)
+
+
 def at_random(
     network: Network, events: Events | None, fraction: float, rng: np.random.Generator
 ) -> Split:
@@ -125,22 +141,13 @@ def by_time(network: Network, events: Events, fraction: float) -> Split:
         )
     cut = float(times[starts[np.abs(starts - wanted).argmin()]])
     past, earlier = until(network, events, cut)
-    seen = np.unique(past.links)
-    truth, train, number = (
-        network.subset(seen),
-        past.subset(seen),
-        np.zeros(len(network.nodes), np.int64),
-    )
-    number[seen] = np.arange(len(seen))
-    _, i, j = train.cells(*number[network.numbers(earlier.i, earlier.j)])
-    a, b = hideable(truth.pairs)
-    later = ~train.pairs.linked(a, b)
-    if not later.any():
+    split = among_seen(Split(network, past, (first.i[:0], first.j[:0]), earlier, cut))
+    if not len(split.hidden[0]):
         raise InputError(
             "Every link after the cut has a node not seen before it, so there is nothing to rank. "
             "Raise the fraction, or use forecast for new nodes."
         )
-    return Split(truth, train, (a[later], b[later]), Events(i, j, earlier.times), cut)
+    return split
 
 
 def hide(
@@ -154,3 +161,22 @@ def hide(
         assert events is not None
         return by_time(network, events, fraction)
     return (by_thinning if missing == "rare" else at_random)(network, events, fraction, rng)
+
+
+def for_ranking(
+    network: Network,
+    events: Events | None,
+    missing: Missing,
+    fraction: float,
+    rng: np.random.Generator,
+) -> Split:
+    """As `hide`, but rare links too are only those between nodes that are still seen."""
+    for _ in range(_THINNING_TRIES):
+        split = hide(network, events, missing, fraction, rng)
+        split = among_seen(split) if missing == "rare" else split
+        if len(split.hidden[0]):
+            return split
+    raise InputError(
+        f"Dropping {fraction:g} of the visits hides no link between nodes that are still seen. "
+        "Choose another fraction."
+    )

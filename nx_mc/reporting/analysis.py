@@ -122,7 +122,7 @@ def analyse(
                 **_BASELINES,
             },
             fractions=HIDDEN[missing],
-            repeats=min(_by_size(links, _SPLITS, 1), 4 if learns else 8),
+            repeats=min(_by_size(links, _SPLITS, 1), 2 if learns else 8),
             missing=missing,
             time=time,
             seed=study.estimator.seed,

@@ -12,8 +12,8 @@ from nx_mc.support.tables import Table, Tabular, shortened
 
 _CITATION = (
     "The model is by Rudolf P. Rohr, Russell E. Naisbit, Christian Mazza and Louis-Félix Bersier "
-    "(2016), Matching-centrality decomposition and the forecasting of new links in networks, "
-    "Proceedings of the Royal Society B 283: 20152702. Please cite it, and nx_mc {}."
+    "(Matching-centrality decomposition and the forecasting of new links in networks). Please "
+    "cite them, and nx_mc {}."
 )
 _LINK_COLUMNS = ["source", "target", "probability", "low", "high", "stacked_rank"]
 

@@ -1,10 +1,12 @@
 """Bytes to text, as editors and spreadsheets save it."""
 
 import codecs
+import re
 
 from nx_mc.support.errors import InputError, warn
 
 _PROBE = 4096
+_STRAY = re.compile("[\udc80-\udcff]")
 
 
 def _marked_encoding(raw: bytes) -> str:
@@ -19,6 +21,14 @@ def _marked_encoding(raw: bytes) -> str:
     return "utf-8"
 
 
+def _mended(raw: bytes) -> str:
+    """As Windows-1252; or, if it is mostly UTF-8, just the stray bytes so."""
+    text = raw.decode("utf-8", "surrogateescape")
+    if len(_STRAY.findall(text)) > len(re.findall("[\x80-\ud7ff]", text)):
+        return raw.decode("cp1252", "replace")
+    return _STRAY.sub(lambda s: bytes([ord(s[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+
+
 def decode(raw: bytes, what: str, encoding: str | None = None) -> str:
     """UTF-8, -16 or -32; failing those Windows-1252, with a warning. Lines end in a line feed."""
     chosen = encoding or _marked_encoding(raw)
@@ -28,7 +38,7 @@ def decode(raw: bytes, what: str, encoding: str | None = None) -> str:
         raise InputError(f"{encoding!r} is not the name of an encoding, as 'cp1250' is.") from None
     except UnicodeError as error:
         start = getattr(error, "start", 0)
-        line, guess = raw.count(b"\n", 0, start) + 1, raw.decode("cp1252", "replace")
+        line, guess = raw.count(b"\n", 0, start) + 1, _mended(raw)
         if encoding or chosen != "utf-8" or "\ufffd" in guess or "\0" in guess:
             raise InputError(
                 f"{what} is binary, truncated or not valid {chosen}, at line {line}. Save it as "

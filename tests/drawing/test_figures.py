@@ -110,3 +110,33 @@ def test_the_error_names_the_extra(karate, monkeypatch, draw):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match=r"nx_mc\[plot\]"):
         draw(karate)
+
+
+def test_default_labels_are_central_and_apart():
+    G = nx.les_miserables_graph()
+    ax = nx_mc.draw_traits(G)
+    ax.figure.canvas.draw()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert len(boxes) == 12 and "Valjean" in rendered(ax)
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_the_plane_and_the_arrow_of_an_attribute():
+    G = nx_mc.matching_centrality_graph(120, 3, lambdas=[3, 2, 0.7], mean_degree=20)
+    nx_mc.fit(G, 3)
+
+    def reach(**options):
+        ax = nx_mc.draw_traits(G, arrows="true_matching_3", labels=False, **options)
+        return np.abs(ax.texts[0].xy) / (2 * np.std(dots(ax)[0].get_offsets(), axis=0))
+
+    assert reach().max() < 0.3
+    assert reach(plane="true_matching_3")[0] > 0.8
+
+
+@pytest.mark.parametrize("layout", [None, "constrained"])
+def test_the_colour_bar_clears_long_labels_in_a_subplot(layout):
+    G = nx.relabel_nodes(nx.davis_southern_women_graph(), "{} with a long name".format)
+    ax = nx_mc.draw_matrix(G, ax=plt.subplots(2, 2, figsize=(11, 9), layout=layout)[1][0, 0], dim=1)
+    ax.figure.canvas.draw()
+    others = [text.get_window_extent() for text in (*ax.get_xticklabels(), ax.get_legend())]
+    assert not ax.figure.axes[-1].get_window_extent().count_overlaps(others)

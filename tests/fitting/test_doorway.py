@@ -1,6 +1,7 @@
 """Every public function that takes a graph must read it the same way."""
 
 import inspect
+import os
 from contextlib import suppress
 from functools import cache, partial
 
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 
 import nx_mc
 from nx_mc.fitting import doorway
+from nx_mc.reporting import analysis, page
 from tests.graphs import KINDS, candidates, example, unfitted
 
 
@@ -92,13 +94,16 @@ NEW = {"new": {"size": 0, "guild": "g0", "bipartite": 0}}
 SIDE = object()  # stands for the top side, if the graph has sides
 OTHERS = {
     "top_links": {"predictor": nx_mc.jaccard_coefficient},
+    "recommend": {"predictor": nx_mc.jaccard_coefficient},
+    "fit_stacked": {},
+    "report": {"path": os.devnull},
     "split_edges": {"fraction": 0.2},
     "compare_predictors": {"predictors": [nx_mc.degree_product], "repeats": 1, "fractions": 0.2},
     "goodness_of_fit": {"samples": 1},
     "explain_traits": {"covariates": "size"},
     "mantel_test": {"covariates": "size", "permutations": 1, "side": SIDE},
     "trait_layout": {},
-    "draw_traits": {},
+    "draw_traits": {"labels": False},
     "draw_matrix": {},
     "draw_dendrogram": {},
     "forecast": {"new_nodes": NEW},
@@ -143,9 +148,13 @@ def test_all_functions_agree(kind, situation, monkeypatch):
             studies.append(self)
 
         def fitted(self):  # one fit serves all that read the graph alike, as checked below
-            return self.stored or fits.get("new") or fits.setdefault("new", super().fitted())
+            key = self.network.pairs.present.tobytes()
+            return self.stored or fits.get(key) or fits.setdefault(key, super().fitted())
 
     monkeypatch.setattr(doorway, "Study", Recorded)
+    monkeypatch.setattr(page, "_plotting_library", str)
+    monkeypatch.setattr(analysis, "_SPLITS", ())
+    monkeypatch.setattr(analysis, "_CHECKED_NODES", ((99, 1),))
     for name, options in (GENERATORS | OTHERS).items():
         if G.is_directed() and "samples" in GENERATORS.get(name, ()):
             continue
@@ -169,6 +178,9 @@ def test_all_functions_agree(kind, situation, monkeypatch):
         assert {p for p, out in zip(ends, left_out, strict=True) if out} == unknown, name
         if name in GENERATORS:
             assert {triple[:2] for triple in result} == pairs, name
+        elif name == "recommend":
+            listed = {(u, v) for u, own in result.items() for v, _ in own}
+            assert all(pair in pairs or pair[::-1] in pairs for pair in listed)
         elif name == "compare_predictors":
             assert result.non_links == len(pairs - unknown)
         elif name == "forecast" and network.sides is None:

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 
 import nx_mc
-from nx_mc.prediction import paths
+from nx_mc.prediction import baselines, paths
 from tests.graphs import example, scores, small_graphs
 
 OURS = [
@@ -56,3 +56,16 @@ def test_a_stored_fit_lends_its_sides():
     G = nx.path_graph(4)
     nx_mc.fit(G, top_nodes=[0, 2])
     assert list(nx_mc.common_neighbor_count(G)) == [(0, 3, 1)]
+
+
+def test_a_few_pairs_do_not_read_the_whole_graph_and_are_never_stale(kind, monkeypatch):
+    G = example(kind, 210)
+    pairs = [(0, len(G) - 1), (len(G) - 2, 3), next(iter(G.edges)), (4, 5)]
+    forbidden = next((0, v) for v in reversed(list(G)) if not G.has_edge(0, v))
+    nx_mc.fit(G, 0, forbidden=[forbidden], effort="quick")
+    assert next(nx_mc.degree_product(G, [forbidden]))[2] == 0
+    G.remove_edge(*list(G.edges)[-1])
+    assert next(nx_mc.degree_product(G, [forbidden]))[2] > 0
+    monkeypatch.delattr(baselines, "enter")
+    for pair in set(pairs) - {forbidden}:
+        assert [next(f(G, [pair]))[2] for f in OURS] == pytest.approx(by_definition(G, *pair))

@@ -18,6 +18,10 @@ _PENALTIES = (1.0, 8.0)  # times the geometric mean of the two sides' mean degre
 _SCALE = 0.01  # scores are squashed from about here on
 
 
+def unsquashed(scores: Array) -> Array:
+    return _SCALE * np.sinh(scores)
+
+
 class Ease:
     def __init__(self, A: sparse.csr_array) -> None:
         rows, cols = A.shape

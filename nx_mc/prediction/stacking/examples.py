@@ -12,7 +12,8 @@ from nx_mc.support.batches import thinned
 
 NON_LINK_WEIGHT = 10.0  # of all non-links together, over that of the links
 _NON_LINKS_PER_LINK = 6
-_POOL = (60, 200_000)  # non-links a link that are looked at, and the most in all
+_HARDNESS = (0, 0.5, 2)  # equal parts of them are drawn by these powers of their probability
+_POOL = (250, 600_000)  # non-links a link that are looked at, and the most in all
 _NEAR_SHARE = 0.02  # of the non-links' weight that goes to near pairs, where the pool misses them
 
 
@@ -42,8 +43,8 @@ def choose(split: Split, state: State, most: int, rng: np.random.Generator) -> E
     links = links[:, thinned(np.arange(links.shape[1]), most, rng)]
     count = links.shape[1]
     i, j, stands_for = truth.non_links(min(_POOL[0] * count, _POOL[1]), rng, loops=False)
-    hardness = np.sqrt(state.probabilities(i, j)) + 1e-9
-    share = (0.4 + 0.6 * hardness / hardness.mean()) / len(i) if len(i) else hardness
+    likely = state.probabilities(i, j) + 1e-9
+    share = sum(likely**power / np.sum(likely**power) for power in _HARDNESS) / len(_HARDNESS)
     chance = np.minimum(_NON_LINKS_PER_LINK * count * share, 1)
     kept = rng.random(len(i)) < chance
     ends, weights = [links, np.stack([i[kept], j[kept]])], [np.ones(count), 1 / chance[kept]]

@@ -21,6 +21,7 @@ _LEAST_WEIGHT = 1e-4
 _CLUSTERING_LINKS = 8  # of a node, from which its clustering is estimated on a large graph
 _LARGE_LINKS = 100_000
 _LOCAL_COLUMNS = 12
+EASE_COLUMNS = [-23, -22, -2, -1]  # the last two of each end
 _HUB = 1000  # there, three-step paths through nodes with more links are left out
 
 
@@ -174,7 +175,10 @@ class Features:
         shape = [
             degree.std() / degree.mean() if links and degree.any() else 0,
             np.mean(degree <= 1),
-            self.of_nodes[:, 6].mean(),
+            np.log(
+                (np.sum(degree == 0) + 0.5) / (np.sum(degree == 1) + 0.5)
+            ),  # high if truly alone
+            self.of_nodes[:, 6].mean(),  # clustering
         ]
         mutual = pairs.linked(j, i).mean() if pairs.kind == "directed" else 0
         once = np.mean(pairs.link_weights == 1) * (pairs.weights is not None)

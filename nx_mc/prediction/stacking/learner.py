@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import expit
 
+from nx_mc.prediction.stacking.view import PLAIN_EASE
 from nx_mc.support.arguments import Array
 from nx_mc.support.imports import filters_kept
 from nx_mc.support.runtime import serial_libraries
@@ -15,6 +17,10 @@ _EVEN_TREE_LINKS = 400  # with fewer examples the linear learner is the more acc
 _EVEN_SHARE_LINKS = 600  # with fewer, what was learnt elsewhere is the more accurate
 _RIDGE = 30.0  # of the linear learner, which is not tuned: a small graph has too few links
 _NEWTON_STEPS = 8
+_TREE_SHARE = 0.75  # at most
+_EASE_UNIT = 0.04  # small, so that the ridge holds these scores back little
+_HEAD_MARGIN = 0.5  # in log odds
+_HEAD_ODDS = 8.0  # there, non-links weigh this much more, as they do in the whole graph
 
 
 def _logistic(X: Array, offset: Array, y: Array, weight: Array) -> Array:
@@ -36,6 +42,54 @@ def _logistic(X: Array, offset: Array, y: Array, weight: Array) -> Array:
     return beta
 
 
+def _dot(X: Array, beta: Array) -> Array:
+    """Not by BLAS, whose last digits depend on the other rows."""
+    return beta[0] + (X * beta[1:]).sum(axis=1)
+
+
+def _trees(X: Array, linked: Array, weight: Array, seed: int) -> Any:
+    with filters_kept():
+        from sklearn.ensemble import HistGradientBoostingClassifier
+    with filters_kept(), serial_libraries():  # which now knows of scikit-learn's threads
+        return HistGradientBoostingClassifier(
+            max_iter=150,
+            learning_rate=0.06,
+            max_leaf_nodes=int(np.clip(linked.sum() // _LINKS_PER_LEAF, *_LEAVES)),
+            min_samples_leaf=30,
+            l2_regularization=5,
+            max_features=0.3,
+            max_bins=127,
+            early_stopping=False,
+            random_state=seed,
+        ).fit(X, linked, sample_weight=weight)
+
+
+@dataclass(frozen=True, eq=False)
+class _Head:
+    """A second linear learner for the top of the list: the pairs above the median link.
+
+    The first is ruled by the many middling pairs, and trees cannot order the few best.
+    """
+
+    threshold: float
+    centre: Array
+    beta: Array
+
+    @classmethod
+    def fit(cls, Z: Array, logits: Array, linked: Array, weight: Array) -> "_Head":
+        threshold = float(np.median(logits[linked]))
+        top = logits > threshold - _HEAD_MARGIN
+        centre, weight = Z[top].mean(axis=0), np.where(linked, weight, _HEAD_ODDS * weight)[top]
+        if linked[top].all():
+            return cls(threshold, centre, np.zeros(1 + len(centre)))
+        beta = _logistic(Z[top] - centre, logits[top] - np.log(_HEAD_ODDS), linked[top], weight)
+        return cls(threshold, centre, beta)
+
+    def blended(self, Z: Array, logits: Array, scores: Array, share: float) -> Array:
+        gate = share * expit((logits - self.threshold) / _HEAD_MARGIN)
+        return scores + gate * (logits + _dot(Z - self.centre, self.beta) - scores)
+
+
 @dataclass(frozen=True, eq=False)
 class Learner:
     """Takes the columns of a `View`, and gives log odds."""
@@ -44,6 +98,7 @@ class Learner:
     spread: Array
     linear: Array
     trees: Any
+    head: _Head
     tree_share: float
     share: float
 
@@ -51,36 +106,18 @@ class Learner:
     def fit(cls, X: Array, linked: Array, weight: Array, informed: bool, seed: int) -> "Learner":
         """`informed` says that there are features of which nothing was learnt elsewhere."""
         links, centre, spread = int(linked.sum()), X.mean(axis=0), X.std(axis=0) + 1e-6
-        linear = _logistic((X - centre) / spread, X[:, 0], linked, weight)
-        with filters_kept():
-            from sklearn.ensemble import HistGradientBoostingClassifier
-        with filters_kept(), serial_libraries():  # which now knows of scikit-learn's threads
-            trees = HistGradientBoostingClassifier(
-                max_iter=150,
-                learning_rate=0.06,
-                max_leaf_nodes=int(np.clip(links // _LINKS_PER_LEAF, *_LEAVES)),
-                min_samples_leaf=30,
-                l2_regularization=5,
-                max_features=0.3,
-                max_bins=127,
-                early_stopping=False,
-                random_state=seed,
-            ).fit(X, linked, sample_weight=weight)
+        spread[PLAIN_EASE] = _EASE_UNIT
+        Z = (X - centre) / spread
+        linear = _logistic(Z, X[:, 0], linked, weight)
+        head = _Head.fit(Z, X[:, 0] + _dot(Z, linear), linked, weight)
         share = links / (links + _EVEN_SHARE_LINKS / (1 + 3 * informed))
-        return cls(centre, spread, linear, trees, links / (links + _EVEN_TREE_LINKS), share)
-
-    def parts(self, X: Array) -> tuple[Array, Array]:
-        linear = (
-            X[:, 0]
-            + self.linear[0]
-            + ((X - self.centre) / self.spread * self.linear[1:]).sum(axis=1)
-        )
-        with filters_kept(), serial_libraries():
-            return linear, self.trees.decision_function(X)
+        tree_share = _TREE_SHARE * links / (links + _EVEN_TREE_LINKS)
+        return cls(centre, spread, linear, _trees(X, linked, weight, seed), head, tree_share, share)
 
     def __call__(self, X: Array) -> Array:
-        linear, trees = self.parts(X)
-        return (
-            self.share * (self.tree_share * trees + (1 - self.tree_share) * linear)
-            + (1 - self.share) * X[:, 0]
-        )
+        Z = (X - self.centre) / self.spread
+        linear = X[:, 0] + _dot(Z, self.linear)
+        with filters_kept(), serial_libraries():
+            own = linear + self.tree_share * (self.trees.decision_function(X) - linear)
+        scores = X[:, 0] + self.share * (own - X[:, 0])
+        return self.head.blended(Z, linear, scores, self.share)

@@ -60,7 +60,8 @@ def _splits(study: Study, rng: np.random.Generator) -> list[Split]:
         splits = _earlier_cuts(study)
     elif study.missing == "rare":
         splits = (
-            hiding.by_thinning(network, study.events, _THINNED, rng) for _ in range(_THINNINGS)
+            hiding.for_ranking(network, study.events, "rare", _THINNED, rng)
+            for _ in range(_THINNINGS)
         )
     else:
         i, j = hiding.hideable(network.pairs)

@@ -13,6 +13,7 @@ from nx_mc.support.arguments import Array
 
 FOLDER = Path(__file__).parent
 _REFERENCE_PAIRS = 1500  # non-links, against which features are standardised within a network
+_DIGITS = 8  # kept of the log odds: the last ones depend on how pairs were batched
 _LEAST_SPREAD = 0.05
 _LIMIT = 8.0  # standard deviations, past which an input counts no further
 
@@ -52,4 +53,4 @@ def log_odds(inputs: Array, rare: bool) -> Array:
     for depth in range(sum(name.startswith("weights") for name in numbers)):
         layer = np.maximum(layer, 0) if depth else layer
         layer = layer @ numbers[f"weights_{depth}"] + numbers[f"biases_{depth}"][:, None]
-    return layer[..., 0].mean(axis=0)
+    return np.round(layer[..., 0].mean(axis=0), _DIGITS)

@@ -6,9 +6,12 @@ from nx_mc.model.state import State
 from nx_mc.network.times import Events
 from nx_mc.prediction.stacking import pretrained
 from nx_mc.prediction.stacking.attribute_features import AttributeFeatures, Described
-from nx_mc.prediction.stacking.features import Features
+from nx_mc.prediction.stacking.ease import unsquashed
+from nx_mc.prediction.stacking.features import EASE_COLUMNS, Features
 from nx_mc.prediction.stacking.time_features import TimeFeatures
 from nx_mc.support.arguments import Array
+
+PLAIN_EASE = slice(1, 5)  # the columns with the scores of EASE, not squashed
 
 
 class View:
@@ -28,5 +31,6 @@ class View:
     def __call__(self, i: Array, j: Array) -> Array:
         X, pairs = self.features(i, j), self.state.network.pairs
         terms = [np.arcsinh(term(i, j)) for term in pairs.terms]
+        plain = unsquashed(X[:, EASE_COLUMNS])
         learnt = pretrained.log_odds(self.inputs(X), self.rare)
-        return np.column_stack([learnt, X, *terms, *(extra(i, j) for extra in self.extras)])
+        return np.column_stack([learnt, plain, X, *terms, *(extra(i, j) for extra in self.extras)])

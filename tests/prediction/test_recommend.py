@@ -1,0 +1,63 @@
+import pickle
+from functools import partial
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import nx_mc
+from nx_mc.prediction.stacking import stacked
+from tests.graphs import candidates, example, scores
+
+
+def by_brute_force(G, triples, k):
+    found = {node: [] for node in G}
+    for u, v, score in triples:
+        found[u].append(score)
+        found[v] += [score] * (not G.is_directed())
+    return {node: sorted(own, reverse=True)[:k] for node, own in found.items()}
+
+
+@pytest.mark.parametrize("k", [0, 3, 99])
+@pytest.mark.parametrize(
+    "predictor",
+    [
+        nx_mc.matching_centrality,
+        nx_mc.jaccard_coefficient,
+        partial(nx_mc.stacked_matching_centrality, effort="quick"),
+    ],
+)
+def test_each_nodes_best_partners(G, predictor, k):
+    nx_mc.fit(G, 1, forbidden=candidates(G)[:40], effort="quick")
+    found = nx_mc.recommend(G, k, predictor=predictor)
+    for node, expected in by_brute_force(G, predictor(G), k).items():
+        assert [score for _, score in found[node]] == pytest.approx(expected)
+        assert not any(G.has_edge(node, partner) for partner, _ in found[node])
+
+
+@pytest.mark.parametrize("fit", [nx_mc.fit, partial(nx_mc.fit_stacked, covariates="niche", dim=1)])
+def test_fit_once_and_ask_without_the_graph(kind, fit):
+    G = example(kind, 20)
+    pairs, ranker = candidates(G), fit(G)
+    G.clear()
+    copy = pickle.loads(pickle.dumps(ranker))
+    values = copy.scores(pairs)
+    assert list(values) == list(ranker.scores(iter(pairs)))
+    assert list(scores(copy.top_links(5))) == pytest.approx(sorted(values)[:-6:-1])
+    own = [score for pair, score in zip(pairs, values, strict=True) if 3 in pair]
+    assert copy.top_links(1, nodes=3)[0][2] == pytest.approx(max(own))
+    assert list(copy.recommend(2, [3, 1])) == [3, 1]
+    assert kind in str(copy)
+    with pytest.raises(nx.NodeNotFound):
+        copy.recommend(nodes="nobody")
+
+
+def test_candidates_hold_most_of_the_best_on_a_large_graph(kind, monkeypatch):
+    ranker = nx_mc.fit_stacked(nx_mc.matching_centrality_graph(300, kind=kind), effort="quick")
+    nodes = range(0, 300, 10)
+    exact = ranker.recommend(5, nodes)
+    monkeypatch.setattr(stacked, "SCORED_PAIRS", 0)
+    monkeypatch.setattr(stacked, "_LIST_CANDIDATES", (20, 1000))
+    quick = ranker.recommend(5, nodes)
+    assert np.mean([len(dict(exact[n]).keys() & dict(quick[n])) for n in nodes]) > 4
+    assert ranker.top_links(1)[0][2] >= max(own[0][1] for own in exact.values())

@@ -1,0 +1,136 @@
+import csv
+import shutil
+import sys
+
+import networkx as nx
+import pytest
+
+import nx_mc
+from nx_mc.reporting import analysis, chart_data, sections
+from tests.graphs import example, snapshot
+
+HOSTILE = [
+    "</script><script>alert(1)</script>",
+    '<img src="x" onerror="alert(1)"><b>&amp;',
+    "=SUM(A1)",
+    "$x$ <!--",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    program = (
+        shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or shutil.which("google-chrome")
+    )
+    with api.sync_playwright() as playwright:
+        try:
+            started = playwright.chromium.launch(executable_path=program)
+        except api.Error:
+            pytest.skip("there is no browser: install Chromium")
+        yield started
+        started.close()
+
+
+@pytest.fixture(autouse=True)
+def few_splits(monkeypatch):
+    monkeypatch.setattr(analysis, "_SPLITS", ())
+    monkeypatch.setattr(analysis, "_LEARNING_LINKS", 0)
+
+
+def test_the_page_in_a_browser(kind, browser, tmp_path):
+    G = nx_mc.matching_centrality_graph(60 * (1 + (kind == "bipartite")), 3, kind=kind, lambdas=2)
+    nx.set_node_attributes(G, {node: node % 7 for node in G}, "niche")
+    model = nx_mc.fit(G, 3, store=False)
+    ends = dict.fromkeys(node for link in model.top_links(9) for node in link[:2])
+    G = nx.relabel_nodes(G, dict(zip(ends, HOSTILE, strict=False)))
+    nx.set_node_attributes(G, {node: HOSTILE[k % 2] for k, node in enumerate(G)}, HOSTILE[1])
+    path = nx_mc.report(
+        G, tmp_path / "page.html", covariates=[HOSTILE[1], "niche"], title=HOSTILE[0], dim=3
+    )
+    model, troubles = nx_mc.fit(G, 3), []
+    page = browser.new_page(viewport={"width": 390 if kind == "bipartite" else 1200, "height": 900})
+    page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
+    page.on("pageerror", lambda error: troubles.append(error))
+    page.on("dialog", lambda dialog: troubles.append(dialog.message) or dialog.dismiss())
+    page.on(
+        "request", lambda r: r.url.startswith(("blob:", path.as_uri())) or troubles.append(r.url)
+    )
+    page.set_default_timeout(15_000)
+    page.goto(path.as_uri())
+    page.wait_for_selector("body[data-ready]")
+    assert page.inner_text("h1") == page.title() == HOSTILE[0]
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+    point = page.locator("#map .scatterlayer .point").last
+    point.scroll_into_view_if_needed()
+    point.hover(force=True)
+    hovered = page.locator("#map .hovertext").text_content()
+    point.click(force=True)
+    assert page.inner_text("#details h3") == hovered
+    assert hovered in map(str, G)
+
+    page.fill("#search", "ONERROR")
+    assert page.inner_text("#details h3") == HOSTILE[1]
+    missing, links = (
+        page.locator("#details ul").nth(k).locator(".node").all_inner_texts() for k in (0, 1)
+    )
+    assert missing == [str(v) for v, _ in model.recommend(5, [HOSTILE[1]])[HOSTILE[1]]]
+    assert set(links) == set(map(str, G[HOSTILE[1]]))
+    page.select_option("select >> nth=0", "niche")
+    page.select_option("select >> nth=2", "trait 3")
+    assert "trait 3" in page.text_content("#map .ytitle")
+
+    page.click("#links th >> text=Probability")
+    chances = list(map(float, page.locator("#links td:nth-child(3)").all_inner_texts()))
+    assert chances == sorted(chances) and chances[0] < chances[-1]
+    with page.expect_download() as download:
+        page.click("#download")
+    rows = list(csv.reader(download.value.path().read_text("utf-8-sig").splitlines()))
+    u, v, best = model.top_links(1)[0]
+    assert list(map(float, rows[1][2:5])) == [best, *model.interval(u, v)]
+    assert "'=SUM(A1)" in {cell for row in rows for cell in row}
+    assert page.locator("main img, main b").count() == 0
+    assert troubles == []
+
+
+def text_of(G, tmp_path, **options):
+    before = snapshot(G)
+    text = nx_mc.report(G, tmp_path / "page.html", **options).read_text("utf-8")
+    assert snapshot(G) == before
+    return text[text.index("<main>") : text.index("</main>")]
+
+
+def test_findings_selections_and_warnings_are_stated(tmp_path, monkeypatch):
+    for module in (chart_data, sections):
+        monkeypatch.setattr(module, "MAP_NODES", 20)
+    G = example("undirected")
+    G.nodes[3]["niche"] = None
+    with pytest.warns(nx_mc.InputWarning):
+        text = text_of(G, tmp_path, covariates="niche", terms={"bulk": nx_mc.Source("size")})
+    for said in (
+        "The attribute niche explains",
+        "The term bulk makes links more likely",
+        "Showing 20 of 30 nodes",
+        "1 of 30 nodes were dropped",
+        nx_mc.__version__,
+        "Rohr",
+    ):
+        assert said in text
+
+
+@pytest.mark.filterwarnings("ignore::nx_mc.InputWarning")
+def test_graphs_too_small_to_test(tmp_path):
+    assert "none is missing" in text_of(nx.complete_graph(4), tmp_path)
+    assert "could not be tested" in text_of(nx.DiGraph([(0, 1)]), tmp_path)
+
+
+def test_errors_come_first(karate, tmp_path, monkeypatch):
+    with pytest.raises(nx_mc.InputError, match="Did you mean 'club'"):
+        nx_mc.report(karate, tmp_path / "page.html", covariates="clubs")
+    monkeypatch.setitem(sys.modules, "plotly.offline", None)
+    with pytest.raises(nx_mc.MissingExtraError, match=r"nx_mc\[report\]"):
+        nx_mc.report(karate, tmp_path / "page.html")
+    assert not list(tmp_path.iterdir())
