@@ -8,12 +8,13 @@ from forecasts import RANKS
 from harness import arguments, figures, header, row
 from joblib import Parallel, delayed
 from networks import load
+from stability import shuffled
 
 import nx_mc
 from nx_mc import Phylogenetic, Spatial
 
 SEEDS = 10
-VALIDATIONS = 20
+VALIDATIONS = 10
 
 
 def tuesday_lake(data: Path) -> None:
@@ -48,20 +49,35 @@ def with_noise(data: Path, seed: int) -> nx.Graph:
     return G
 
 
-def p_values(data: Path, model: nx_mc.Model, seed: int) -> list[float | None]:
-    G = with_noise(data, seed)
+def lazega(data: Path) -> None:
+    G, names = load(data, "lazega_friendship"), ["office", "status", "practice", "age"]
+    nx.set_node_attributes(G, {n: f"office {x}" for n, x in G.nodes(data="office")}, "office")
+    runs = [nx_mc.explain_traits(shuffled(G, s), names, seed=s).overall for s in range(SEEDS)]
+    shares = np.array([[record["share"] for record in run] for run in runs])
+    header("Largest share", "Widest range of a share over seeds and orders")
+    row(*figures([shares.mean(axis=0).max(), np.ptp(shares, axis=0).max()]))
+
+
+def p_values(data: Path, model: nx_mc.Model, seed: int) -> dict[str, float | None]:
+    G, sites = with_noise(data, seed), model.sources.nodes
     model.annotate(G)
-    spatial, kin = (
-        nx_mc.regress(G, "mc_matching_1", "a", correlation=correlation, nodes=model.sources.nodes)
-        for correlation in (Spatial("x", "y"), Phylogenetic.from_taxonomy("family"))
-    )
-    mantel = nx_mc.mantel_test(G, "a", side=0, permutations=199, seed=seed)
-    return [
-        spatial.p_values["a"],
-        spatial.correlation_p_value,
-        kin.correlation_p_value,
-        mantel.p_value,
-    ]
+    found: dict[str, float | None] = {}
+    structures = {
+        "none": None,
+        "spatial": Spatial("x", "y"),
+        "tree": Phylogenetic.from_taxonomy("family"),
+    }
+    for name, correlation in structures.items():
+        explained = nx_mc.explain_traits(G, ["a", "b"], correlation=correlation, side=0)
+        found[f"Overall, {name}"] = explained.overall[0]["p_value"]
+        for nodes in (sites, sites[::2]):
+            fit = nx_mc.regress(G, "mc_matching_1", "a", correlation=correlation, nodes=nodes)
+            found[f"Slope on {len(nodes)} nodes, {name}"] = fit.p_values["a"]
+        if correlation is not None:
+            found[f"Correlation, {name}"] = explained["mc_matching_1"].correlation_p_value
+    return found | {
+        "Mantel": nx_mc.mantel_test(G, "a", side=0, permutations=199, seed=seed).p_value
+    }
 
 
 def validation(data: Path, seed: int) -> list[float]:
@@ -71,13 +87,15 @@ def validation(data: Path, seed: int) -> list[float]:
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, [], repeats=500)
+    options = arguments(__doc__, [], repeats=1000)
     tuesday_lake(options.data)
     karate_club()
+    lazega(options.data)
     model, parallel = nx_mc.fit(load(options.data, "doubs_fish")), Parallel(options.jobs)
     found = parallel(delayed(p_values)(options.data, model, s) for s in range(options.repeats))
-    header("Slope", "Spatial correlation", "Pagel's lambda", "Mantel")
-    row(*figures(np.mean(np.array(found) <= 0.05, axis=0)))
+    header("Test, and correlation allowed for", "Rejects noise at the 5% level")
+    for name in found[0]:
+        row(name, f"{np.mean([run[name] <= 0.05 for run in found]):.1%}")
     found = parallel(delayed(validation)(options.data, seed) for seed in range(VALIDATIONS))
     header("AUC with noise", "AUC without", "Called informative")
     row(*figures(np.mean(found, axis=0)))

@@ -70,13 +70,15 @@ def table(G: nx.Graph, nodes: list[str], covariates: list[str], correlation: Any
     rows = [{key: parsed(G.nodes[node][key]) for key in keys} for node in nodes]
     columns = [DictVectorizer(sparse=False).fit_transform(rows)]
     if isinstance(correlation, Phylogenetic):  # kinship to every node
-        everyone, records = np.arange(len(nodes)), {node: G.nodes[node] for node in nodes}
+        everyone = np.arange(len(nodes))
+        records: Any = {node: G.nodes[node] for node in nodes}
         columns.append(correlation._layout(records).similarity(everyone, everyone, 1))
     return np.hstack(columns)
 
 
 def one_fold(data: Path, case: str, repeat: int, fold: int) -> np.ndarray:
-    """A row a pair: the link; no attributes, four forests, GLS and the default; and the default's call."""
+    """A row a pair: the link; no attributes, four forests, GLS and the default; and the default's
+    call."""
     warnings.simplefilter("ignore", nx_mc.InputWarning)  # unseen categories and the like
     G, nodes, covariates, correlation = prepare(data, case)
     held = np.random.default_rng([1, repeat]).permutation(len(nodes))[fold::FOLDS]

@@ -1,7 +1,7 @@
 """The stack on the corpus by family (random and rare links), and on networks with times.
 
-Run `random` and `rare` on CORPUS with --learners, and `future` on DATA. Run under an earlier release
-with --save, it gives the results for --against.
+Run `random` and `rare` on CORPUS with --learners, and `future` on DATA. Run under an earlier
+release with --save, it gives the results for --against.
 """
 
 import warnings

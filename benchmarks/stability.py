@@ -81,10 +81,5 @@ if __name__ == "__main__":
                 zip(names, Parallel(options.jobs)(jobs), strict=True)
             )
             means = by_family(options.data, results)
-            row(
-                group,
-                len(means),
-                varied,
-                *figures(means.mean(axis=0), 3),
-            )
+            row(group, len(means), varied, *figures(means.mean(axis=0), 3))
     save(options.save, raw)

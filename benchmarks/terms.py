@@ -1,4 +1,5 @@
-"""Coefficients of terms: beside R's glmmTMB, against planted values, and in predicting conflicts."""
+"""Coefficients of terms: beside R's glmmTMB, against planted values, and in predicting
+conflicts."""
 
 from itertools import product
 from pathlib import Path

@@ -1,4 +1,5 @@
-"""The top of the list: Hits@50 beside MPLP, nDCG@10 a node beside EASE, and the stack with attributes."""
+"""The top of the list: Hits@50 beside MPLP, nDCG@10 a node beside EASE, and the stack with
+attributes."""
 
 import warnings
 from pathlib import Path
@@ -42,7 +43,8 @@ def ndcg(lists: dict[Any, list[Any]], wanted: dict[Any, set[Any]]) -> float:
 
 
 def per_node(folder: Path, learners: Path | None, seed: int) -> list[float]:
-    """Of the sources: EASE at its best penalty and from its better side, the model, and the stack."""
+    """Of the sources: EASE at its best penalty and from its better side, the model, and the
+    stack."""
     use_held_out(learners, folder.parent, folder.name)
     G = load(folder.parent, folder.name)
     split, (sources, targets) = at_random(G, 0.2, seed, most=1), sides(G)
@@ -52,7 +54,7 @@ def per_node(folder: Path, learners: Path | None, seed: int) -> list[float]:
         if sources != targets
         else nx.to_numpy_array(split.train)
     )
-    closed, found = (A > 0) | (np.eye(*A.shape, dtype=bool) & (sources == targets)), []
+    closed, found = (A > 0) | (np.eye(len(sources), len(targets)) * (sources == targets) > 0), []
     for turn in (np.asarray, np.transpose):
         values, vectors = np.linalg.eigh(1.0 * turn(A).T @ turn(A))
         for penalty in PENALTIES:

@@ -55,7 +55,8 @@ def usable(corpus: Path, name: str) -> bool:
 
 
 def with_loners(G: nx.Graph, rng: np.random.Generator) -> nx.Graph:
-    """Published networks list linked nodes only, but users' graphs have some that truly have none."""
+    """Published networks list linked nodes only, but users' graphs have some that truly have
+    none."""
     G, nodes = G.copy(), list(G.nodes(data=True))
     count = 1 + int(rng.uniform(0, 0.3) * len(G))
     G.add_nodes_from((("alone", n), nodes[k][1]) for n, k in enumerate(rng.choice(len(G), count)))
@@ -63,7 +64,8 @@ def with_loners(G: nx.Graph, rng: np.random.Generator) -> nx.Graph:
 
 
 def examples(corpus: Path, name: str, missing: Any) -> np.ndarray | None:
-    """Rows of a label, a weight and the inputs. Every other fit of a weighted network has weights."""
+    """Rows of a label, a weight and the inputs. Every other fit of a weighted network has
+    weights."""
     warnings.simplefilter("ignore")
     G, rng = load(corpus, name, weighted=True), np.random.default_rng(zlib.crc32(name.encode()))
     weighted = index(corpus)[name]["weighted"] == "True"

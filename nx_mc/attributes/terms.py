@@ -55,7 +55,8 @@ class Source(_OfAttribute):
 
 @dataclass(frozen=True)
 class Target(_OfAttribute):
-    """A term that is the target's (or bottom node's) value; if undirected, the sum of both ends'."""
+    """A term that is the target's (or bottom node's) value; if undirected, the sum of both
+    ends'."""
 
     log: bool = field(default=False, kw_only=True)
 
@@ -80,8 +81,8 @@ class _Distances(PairValues):
 def _refuse_gaps(missing: Array, records: Records, what: str) -> None:
     if missing.any():
         raise InputError(
-            f"{missing.sum()} of the nodes, starting with {list(records)[int(missing.argmax())]!r}, "
-            f"are missing {what}. Fill the gaps, or remove those nodes; covariates= allows gaps."
+            f"{missing.sum()} of the nodes, starting with {list(records)[int(missing.argmax())]!r},"
+            f" are missing {what}. Fill the gaps, or remove those nodes; covariates= allows gaps."
         )
 
 
@@ -219,7 +220,7 @@ def read_term(network: Network, records: Records, name: Any, term: Any) -> Term:
 def with_terms(network: Network, records: Records, terms: Terms | None) -> Network:
     if terms is not None and not isinstance(terms, Mapping):
         raise InputError(
-            f"terms must be a dict from names to terms, such as {{'age gap': Difference('age')}}, "
+            "terms must be a dict from names to terms, such as {'age gap': Difference('age')}, "
             f"not {type(terms).__name__}."
         )
     if not terms:

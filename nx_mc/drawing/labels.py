@@ -8,16 +8,7 @@ from nx_mc.drawing import style
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_PLACES = (
-    (4, 4),
-    (-4, 4),
-    (4, -4),
-    (-4, -4),
-    (12, 12),
-    (-12, 12),
-    (12, -12),
-    (-12, -12),
-)  # in points
+_PLACES = [(x * r, y * r) for r in (4, 12) for y in (1, -1) for x in (1, -1)]  # in points
 _LONGEST_SEARCH = 300  # later labels take the first place, as searching is quadratic
 
 

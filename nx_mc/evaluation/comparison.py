@@ -53,7 +53,8 @@ _DEFAULTS = matching_centrality, jaccard_coefficient, common_neighbor_count, deg
 
 
 def built_in(G: nx.Graph) -> list[Predictor]:
-    """Every predictor that suits the graph. The samplers would take minutes a split on more nodes."""
+    """Every predictor that suits the graph. The samplers would take minutes a split on more
+    nodes."""
     found: list[Predictor] = [stacked_matching_centrality, *_DEFAULTS, resource_allocation_index]
     if not G.is_directed() and len(G) <= _SAMPLER_NODES:
         found += [rivals.hierarchical_random_graph, rivals.stochastic_block_model]
@@ -92,7 +93,8 @@ def _prepared(predictor: Predictor) -> Predictor:
 
 
 def _told(predictor: Predictor, fit_options: dict[str, Any], hiding: dict[str, Any]) -> Predictor:
-    """The model and the stack get the exclusions and weights, and the stack how links were hidden."""
+    """The model and the stack get the exclusions and weights, and the stack how links were
+    hidden."""
     function, options = unwrap(predictor)
     if function not in (matching_centrality, stacked_matching_centrality):
         return predictor

@@ -14,13 +14,7 @@ from nx_mc.network.network import Network
 from nx_mc.network.times import as_time, listed_times
 from nx_mc.network.variant import Kind, pin
 from nx_mc.network.weights import edge_weights
-from nx_mc.support.arguments import (
-    Node,
-    Nodes,
-    Seed,
-    generator,
-    require_graph,
-)
+from nx_mc.support.arguments import Node, Nodes, Seed, generator, require_graph
 from nx_mc.support.errors import warn
 
 _MUTUAL = 0.95  # with this share of arcs returned, directions say next to nothing
@@ -73,7 +67,8 @@ def _thin(train: nx.Graph, network: Network, rng: np.random.Generator) -> None:
 
 
 def _cut(train: nx.Graph, cut: float, time: Hashable, weight: Hashable) -> None:
-    """Remove the events from `cut` on, with their entries in other lists and their part of the weight."""
+    """Remove the events from `cut` on, with their entries in other lists and their part of the
+    weight."""
     for *edge, data in list(
         train.edges(keys=True, data=True) if train.is_multigraph() else train.edges(data=True)
     ):

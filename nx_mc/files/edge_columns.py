@@ -112,8 +112,9 @@ def _has_header(grid: Grid, request: Request) -> bool:
     verdict = not alike and not lonely and len(rest.rows) > 2
     if rest.rows and not alike:
         request.doubt(
-            f"Line {grid.lines[0]}, {some(first[:2])}, was read as {'the header' if verdict else 'a link'}. "
-            "Pass header=True or header=False to say which it is."
+            f"Line {grid.lines[0]}, {some(first[:2])}, was read as"
+            f" {'the header' if verdict else 'a link'}. Pass header=True or header=False to say"
+            " which it is."
         )
     return verdict
 
@@ -199,6 +200,7 @@ def identify(grid: Grid, request: Request) -> tuple[Columns, Grid]:
     plain = not named or headings.are_alike(*(names[k] for k in ends)) or is_number(names[ends[0]])
     if named:
         request.notes.append(f"The ends of links are {names[ends[0]]!r} and {names[ends[1]]!r}.")
-    return Columns(
-        names, ends, pair[1] if pair else "plain" if plain else "unknown", named, weight
-    ), body
+    return (
+        Columns(names, ends, pair[1] if pair else "plain" if plain else "unknown", named, weight),
+        body,
+    )

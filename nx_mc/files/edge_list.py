@@ -147,11 +147,15 @@ def _weights(values: list[Any], name: Any, body: Grid, request: Request) -> Arra
     if not set(map(type, values)) <= {int, float}:
         for k, value in enumerate(values):
             if value is not None and not is_number(value):
-                problem = f"{value!r} is not a number, but {name!r} holds the weights. Correct it, or choose columns=."
+                problem = (
+                    f"{value!r} is not a number, but {name!r} holds the weights. Correct it, or"
+                    " choose columns=."
+                )
                 raise request.error(problem, body.lines[k])
         if None in values:
             request.doubt(
-                f"{values.count(None):,} links have no {name!r}, the first on line {body.lines[values.index(None)]}. They count 1."
+                f"{values.count(None):,} links have no {name!r}, the first on line"
+                f" {body.lines[values.index(None)]}. They count 1."
             )
     try:
         return np.array([np.nan if value is None else value for value in values], dtype=float)
@@ -167,7 +171,10 @@ def read_edge_list(grid: Grid, request: Request) -> nx.Graph:
     if body.width > len(columns.names):
         for k, row in enumerate(body.rows):
             if not all(map(is_blank, row[len(columns.names) :])):
-                problem = f"This row has {len(row)} cells instead of {len(columns.names)}. Correct it, and put names with separators in quotes."
+                problem = (
+                    f"This row has {len(row)} cells instead of {len(columns.names)}. Correct it,"
+                    " and put names with separators in quotes."
+                )
                 raise request.error(problem, body.lines[k])
     nodes, (u, v) = _numbered(*map(body.column, columns.ends))
     if (incomplete := (u == _BLANK) | (v == _BLANK)).any():

@@ -126,6 +126,7 @@ def read_graph_format(text: str, format: str, request: Request) -> nx.Graph:
     if request.bipartite is not False:
         _set_sides(G)
     _set_weights(G, request)
+    request.weights = {w for *_, w in G.edges(data="weight") if isinstance(w, int | float)}
     if request.directed not in (None, G.is_directed()):
         G = G.to_directed() if request.directed else G.to_undirected()
     return G

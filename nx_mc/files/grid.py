@@ -128,7 +128,7 @@ def _without_footer(grid: Grid, request: Request) -> Grid:
 
 def trimmed(grid: Grid, request: Request) -> Grid:
     """Without empty rows and columns, titles above and notes below."""
-    if any(map(is_blank, set(map(str, grid.column(0))) if grid.delimiter else grid.column(0))):
+    if any(map(is_blank, grid.column(0))):
         grid = grid.keeping([k for k, row in enumerate(grid.rows) if not all(map(is_blank, row))])
     if not grid.rows:
         raise request.error("It is empty, so there is no table to read.")

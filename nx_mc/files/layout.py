@@ -121,8 +121,8 @@ def decide(grid: Grid, request: Request) -> tuple[str, Grid]:
     grid = _with_corner(_from_named_header(grid, request))
     if grid[:SAMPLE].width < 2:
         raise request.error(
-            f"{str(label(grid.rows[0][0]))[:40]!r} is one cell, and a link needs two. Separate cells "
-            "with commas, semicolons, tabs or spaces.",
+            f"{str(label(grid.rows[0][0]))[:40]!r} is one cell, and a link needs two. Separate"
+            " cells with commas, semicolons, tabs or spaces.",
             grid.lines[0],
         )
     konect = any(comment.split()[:1] in (["sym"], ["asym"], ["bip"]) for comment in grid.comments)

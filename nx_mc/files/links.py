@@ -50,9 +50,8 @@ class Links:
         if self.weights is None:
             return 1.0, True
         weights = np.nan_to_num(self.weights[apart], nan=1)
-        return 1.0, np.allclose(
-            *(weights[np.lexsort((weights, c))] for c in (codes, back)), rtol=1e-9, atol=0
-        )
+        forth, reverse = (weights[np.lexsort((weights, c))] for c in (codes, back))
+        return 1.0, np.allclose(forth, reverse, rtol=1e-9, atol=0)
 
 
 def distinct(names: Sequence[Node], what: str, request: Request) -> list[Node]:
@@ -77,7 +76,8 @@ def distinct(names: Sequence[Node], what: str, request: Request) -> list[Node]:
 def two_sides(
     top: list[Node], bottom: list[Node], request: Request, expected: bool = False
 ) -> list[Node]:
-    """All the nodes. A name on both sides is marked on the second; unless `expected`, with a warning."""
+    """All the nodes. A name on both sides is marked on the second; unless `expected`, with a
+    warning."""
     taken = set(top)
     if not (shared := [name for name in bottom if name in taken]):
         return top + bottom
@@ -151,6 +151,7 @@ def build(links: Links, directed: bool, request: Request) -> nx.Graph:
         for k, data in enumerate(G._node.values()):
             data["bipartite"] = int(k >= links.top)
     u, v, columns = _merged(links, directed)
+    request.weights = set(columns.get("weight", ()))
     records: list[dict[Hashable, Any]] = [{} for _ in range(len(u))]
     for name, values in columns.items():
         for data, value in zip(records, values, strict=True):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import networkx as nx
@@ -49,10 +50,8 @@ class _Axis:
     attributes: dict[Any, Sequence[Any]] = field(default_factory=dict)
 
     def keep(self, kept: Array) -> None:
-        self.names = [self.names[k] for k in np.flatnonzero(kept)]
-        self.attributes = {
-            a: [own[k] for k in np.flatnonzero(kept)] for a, own in self.attributes.items()
-        }
+        self.names = list(compress(self.names, kept))
+        self.attributes = {name: list(compress(own, kept)) for name, own in self.attributes.items()}
 
 
 def _named_axis(
@@ -72,7 +71,8 @@ def _named_axis(
             axis.attributes[label(titles[k]) or f"{noun} label {k + 1}"] = own
     if axis.attributes:
         request.doubt(
-            f"{some(list(axis.attributes))} hold text, so they describe the {noun}s and are no nodes."
+            f"{some(list(axis.attributes))} hold text, so they describe the {noun}s and are no"
+            " nodes."
         )
     return axis
 
@@ -163,13 +163,13 @@ def _summaries(axis: _Axis, other: _Axis, values: Array, request: Request) -> Ar
     named = np.array([word(name) in asked for name in axis.names], dtype=bool)
     found = np.array([headings.is_summary(name) for name in axis.names], dtype=bool)
     theirs = np.array([not headings.is_summary(name) for name in other.names], dtype=bool)
-    for k in np.flatnonzero(found):  # in one set, it may be a node's name
+    for k in np.flatnonzero(found).tolist():  # in one set, it may be a node's name
         if (
             one_set
             and str(axis.names[k]) in across
             and word(axis.names[k]) not in ("total", "totals")
         ):
-            found[k] = _is_total(values[:, theirs], int(k))
+            found[k] = _is_total(values[:, theirs], k)
     rest = np.flatnonzero(~(found | named))
     for k in (0, len(rest) - 1) if len(rest) > _LEAST_ADDENDS else ():
         if not (one_set and str(axis.names[rest[k]]) in across and axis.names[rest[k]] != ""):
@@ -212,7 +212,8 @@ def _one_set(rows: _Axis, cols: _Axis, request: Request) -> bool:
     unnamed = not any(keys[0]) or not any(keys[1])
     if len(keys[0]) == len(keys[1]) and unnamed:
         request.doubt(
-            "The matrix is square and lacks names, so it was read as one set of nodes. For two, pass bipartite=True."
+            "The matrix is square and lacks names, so it was read as one set of nodes. For two,"
+            " pass bipartite=True."
         )
         return True
     return keys[0] == keys[1] or bool(
@@ -270,8 +271,8 @@ def _graph(rows: _Axis, cols: _Axis, values: Array, blank: Array, request: Reque
     ]:
         G.graph[UNKNOWN] = unknown
         request.doubt(
-            f"{len(unknown):,} cells, such as {unknown[0]!r}, are marked as missing and are no links. "
-            f"To leave them out of a fit, pass unknown=G.graph[{UNKNOWN!r}], as nx-mc does."
+            f"{len(unknown):,} cells, such as {unknown[0]!r}, are marked as missing and are no"
+            f" links. To leave them out of a fit, pass unknown=G.graph[{UNKNOWN!r}], as nx-mc does."
         )
     for axis, names in ((rows, first), (cols, second)):
         for name, cells in axis.attributes.items():
@@ -291,7 +292,7 @@ def read_matrix(grid: Grid, request: Request) -> nx.Graph:
         raise request.error(
             "The matrix has names but no values. Check format= and header=.", grid.lines[0]
         )
-    titles = cells[top[-1], left] if top else [""] * len(left)
+    titles = list(cells[top[-1], left]) if top else [""] * len(left)
     rows = _named_axis("row", [cells[down, k] for k in left], titles, len(down), request)
     cols = _named_axis(
         "column", [cells[k, across] for k in top], [""] * len(top), len(across), request
@@ -314,8 +315,8 @@ def read_matrix(grid: Grid, request: Request) -> nx.Graph:
             )
     for i, j in np.argwhere(np.isinf(values) & ~extra[0][:, None] & ~extra[1])[:1]:
         raise request.error(
-            f"{body[i, j]!r}, in the column {cols.names[j] or j + 1!r}, is not a number. Correct it "
-            "or, if that row or column is no node, name it with attributes=.",
+            f"{body[i, j]!r}, in the column {cols.names[j] or j + 1!r}, is not a number. Correct it"
+            " or, if that row or column is no node, name it with attributes=.",
             grid.lines[down[i]],
         )
     if extra[0].all() or extra[1].all():

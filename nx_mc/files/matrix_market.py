@@ -59,7 +59,10 @@ def read_matrix_market(text: str, request: Request) -> nx.Graph:
         or not count
         or (not dense and entries.shape[1] < 2)
     ):
-        problem = f"The header promises {count:,} entries, but there are {found:,}. Is the file truncated?"
+        problem = (
+            f"The header promises {count:,} entries, but there are {found:,}. Is the file"
+            " truncated?"
+        )
         raise request.error(problem, place + 1)
     if dense:
         j, i = np.triu_indices(rows) if mirrored else np.divmod(np.arange(count), rows)

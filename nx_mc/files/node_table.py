@@ -96,15 +96,16 @@ def read_records(grid: Grid, G: nx.Graph, request: Request) -> dict[Node, dict[A
 def attach(
     G: nx.Graph, records: Mapping[Node, Mapping[Any, Any]], request: Request, open_: bool
 ) -> None:
-    """If `G` is `open_`, as an edge list is, a table of all its nodes also adds the unlinked ones."""
+    """If `G` is `open_`, as an edge list is, a table of all its nodes also adds the unlinked
+    ones."""
     extra, absent = (
         [node for node in records if node not in G],
         [node for node in G if node not in records],
     )
     if len(extra) == len(records):
         raise request.error(
-            f"None of its nodes is in the graph: it has {some(extra, 2) or 'no names'}, and the graph "
-            f"{some(absent, 2)}. Use the same names in both."
+            f"None of its nodes is in the graph: it has {some(extra, 2) or 'no names'}, and the"
+            f" graph {some(absent, 2)}. Use the same names in both."
         )
     sides = {node: side_label(side) for node, side in G.nodes(data="bipartite")}
     placed = not any(sides.values()) or all("bipartite" in data for data in records.values())

@@ -4,7 +4,6 @@ import logging
 import os
 import sys
 from collections.abc import Mapping
-from itertools import islice
 from typing import IO, Any, Unpack
 
 import networkx as nx
@@ -21,7 +20,6 @@ from nx_mc.files.pajek import read_pajek
 from nx_mc.files.request import Request, TableOptions, some
 from nx_mc.files.sources import is_workbook, read_bytes, text_format
 from nx_mc.files.workbooks import read_sheets
-from nx_mc.network.checks import edge_data
 from nx_mc.network.variant import side_label
 from nx_mc.support.arguments import Node
 from nx_mc.support.errors import InputError
@@ -60,7 +58,8 @@ def _request(
 ) -> Request:
     for option in options.keys() - TableOptions.__annotations__.keys():
         raise InputError(
-            f"{option!r} is not an option for reading. Those are {', '.join(TableOptions.__annotations__)}."
+            f"{option!r} is not an option for reading. Those are"
+            f" {', '.join(TableOptions.__annotations__)}."
         )
     return Request(name, directed, format, **options)
 
@@ -99,20 +98,24 @@ def node_records(
 
 
 def _understood(G: nx.Graph, request: Request) -> str:
-    sides = [side_label(side) for _, side in G.nodes(data="bipartite")]
+    sides = [None if side is None else side_label(side) for _, side in G.nodes(data="bipartite")]
     kind, nodes = "directed" if G.is_directed() else "undirected", counted(len(G), "node")
     if len(set(sides)) == 2 and None not in sides:
         first = sides.count(0 if 0 in sides else sides[0])
         kind = "bipartite" + ", with directions" * G.is_directed()
         nodes = f"{first:,} + {len(G) - first:,} nodes"
-    data = edge_data(G) if any("weight" in d for d in islice(edge_data(G), 10_000)) else ()
-    weights = {own.get("weight", 1) for own in data}
-    numbers = [weight for weight in weights if isinstance(weight, int | float) and weight == weight]
+    numbers = [w for w in request.weights if isinstance(w, int | float) and w == w]
     about = "no weights"
     if set(numbers) - {1}:
-        about = f"{'weights' if any(w % 1 for w in numbers) else 'counts'} from {min(numbers):g} to {max(numbers):g}"
+        about = (
+            f"{'weights' if any(w % 1 for w in numbers) else 'counts'} from {min(numbers):g} to"
+            f" {max(numbers):g}"
+        )
     links = counted(G.number_of_edges(), "link")
-    return f"Read {request.name} as {_FORMATS[request.layout or '']}: {kind}, {nodes}, {links}, {about}."
+    return (
+        f"Read {request.name} as {_FORMATS[request.layout or '']}: {kind}, {nodes}, {links},"
+        f" {about}."
+    )
 
 
 def _finished(
@@ -216,7 +219,8 @@ def read_silently(
         title, grid = next(iter(sheets.items()))
         if len(sheets) > 1:
             request.doubt(
-                f"It has the sheets {some(list(sheets), 6)}, and {title!r} was read. Pass sheet= to choose."
+                f"It has the sheets {some(list(sheets), 6)}, and {title!r} was read. Pass sheet= to"
+                " choose."
             )
         request.layout = chosen if chosen in ("edges", "matrix") else None
         return _finished(_from_grid(grid, request), request, nodes, encoding, grid)
@@ -254,7 +258,8 @@ def from_table(
     """
     if not is_table(table):
         raise InputError(
-            f"Expected a DataFrame, not {type(table).__name__}. Wrap it in pandas.DataFrame, or use read_graph."
+            f"Expected a DataFrame, not {type(table).__name__}. Wrap it in pandas.DataFrame, or use"
+            " read_graph."
         )
     request = _request("the table", directed, _format(format), options)
     if request.layout not in (None, "edges", "matrix"):

@@ -22,7 +22,8 @@ class TableOptions(TypedDict, total=False):
 
 @dataclass
 class Request:
-    """None is "not given". `notes` and `doubts` fill up as the file is read."""
+    """None is "not given". `notes`, `doubts` and the distinct `weights` fill up as the file is
+    read."""
 
     name: str
     directed: bool | None = None
@@ -34,6 +35,7 @@ class Request:
     decimal: str | None = None
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    weights: set[Any] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         for option in ("directed", "bipartite", "header"):

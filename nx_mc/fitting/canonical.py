@@ -34,7 +34,8 @@ def _ranks(*keys: Array) -> Array:
 
 
 def _relations(pairs: Pairs, size: int) -> sparse.csr_array:
-    """Between nodes, a number for each sort of tie: link by weight, forbidden, unknown; each way."""
+    """Between nodes, a number for each sort of tie: link by weight, forbidden, unknown; each
+    way."""
     weights = _ranks(pairs.weight_of(pairs.observed))
     sorts = np.concatenate([weights + 2, 0 * pairs.forbidden, 0 * pairs.unknown + 1])
     i, j = np.divmod(
@@ -46,7 +47,7 @@ def _relations(pairs: Pairs, size: int) -> sparse.csr_array:
 
 
 def _first_colours(pairs: Pairs, bases: Bases, size: int) -> Array:
-    keys = [np.arange(size) >= pairs.shape[0]]
+    keys: list[Array] = [np.arange(size) >= pairs.shape[0]]
     for role in ROLES:
         own, other = np.arange(pairs.shape[role]), np.arange(pairs.shape[1 - role])
         values = [np.square(bases[role].axes).sum(axis=1)] if role in bases else []

@@ -103,8 +103,9 @@ class Study:
         if not state.estimation.informed_by:
             return state
         warn(
-            f"The stored traits were informed by {', '.join(state.estimation.informed_by)}, so "
-            "explaining them by attributes would be circular. The graph is fitted anew without those."
+            f"The stored traits were informed by {', '.join(state.estimation.informed_by)}, so"
+            " explaining them by attributes would be circular. The graph is fitted anew without"
+            " those."
         )
         return self.estimator.fit(state.network)
 
@@ -172,11 +173,14 @@ def _set_apart(
         sides=sides,
         groups=groups,
     )
-    return replace(
-        structure,
-        forbidden=[(u, v) for u, v in forbidden if u not in new and v not in new],
-        unknown=[(u, v) for u, v in unknown if u not in new and v not in new],
-    ), arrivals
+    return (
+        replace(
+            structure,
+            forbidden=[(u, v) for u, v in forbidden if u not in new and v not in new],
+            unknown=[(u, v) for u, v in unknown if u not in new and v not in new],
+        ),
+        arrivals,
+    )
 
 
 def _without(G: nx.Graph, nodes: Any) -> nx.Graph:

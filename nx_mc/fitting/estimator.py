@@ -35,13 +35,11 @@ NO_BASES: Bases = MappingProxyType({})
 def _starting_values(state: State, design: Design, back: Array | slice) -> tuple[Array, Array]:
     """A fit's means and shared parameters, as the likelihood has them."""
     found = np.vstack([state.gaussians[role].mean for role in range(len(roles(design.pairs)))])
-    means, shared = (
-        np.empty_like(found),
-        [] if state.dispersion is None else [np.log(state.dispersion)],
-    )
+    means = np.empty_like(found)
+    shared = [] if state.dispersion is None else [np.log(state.dispersion)]
     means[back] = found
     means[:, 0] += sum(shared) / 2
-    coefficients = [] if state.effects is None else state.effects.coefficients * design.scales
+    coefficients = design.scales * (1 if state.effects is None else state.effects.coefficients)
     return means, np.array([*coefficients, *shared])
 
 
@@ -164,11 +162,8 @@ class Estimator:
                 effects, dispersion = _shared_results(outcome.ascent)
                 del outcome  # the optimiser's arrays, which are large
             if self.method == "ml":
-                (points, estimation), effects, dispersion = (
-                    self._annealed(likelihood, dim, rng, bar.update),
-                    None,
-                    None,
-                )
+                points, estimation = self._annealed(likelihood, dim, rng, bar.update)
+                effects, dispersion = None, None
             del likelihood
             state = State.from_points(
                 network, order.restored(points), estimation, effects, dispersion

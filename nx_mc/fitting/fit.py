@@ -85,7 +85,8 @@ def fit(
         Likewise. On a bipartite graph, each side uses the covariates and structures it has.
     terms : dict from names to pair covariates, optional
         `Same`, `Difference`, `Source`, `Target`, `Spatial`, `Phylogenetic`, a graph, a labelled
-        DataFrame or a mapping from pairs. Each gets a coefficient, and the traits describe the rest.
+        DataFrame or a mapping from pairs. Each gets a coefficient, and the traits describe the
+        rest.
     weight : edge attribute name, optional
         Whole numbers are negative binomial counts, and other weights log-normal given a link.
         Parallel edges add up, an edge without the attribute counts 1, 0 is no link, and NaN is a

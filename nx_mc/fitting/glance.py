@@ -1,7 +1,7 @@
 """The doorway's short cut for a few pairs: the kind, told from their surroundings alone.
 
-Nothing is remembered between calls. A stored fit is not checked against the graph; instead the short
-cut is taken only where the answer is the same whether that fit is current or stale.
+Nothing is remembered between calls. A stored fit is not checked against the graph; instead the
+short cut is taken only where the answer is the same whether that fit is current or stale.
 """
 
 import json
@@ -91,7 +91,8 @@ def _labels_alternate(G: nx.Graph, ends: Sequence[Node]) -> bool:
 
 
 def glance(G: nx.Graph, pairs: Sequence[Any], kind: str | None) -> str | None:
-    """The kind that `enter` would find, if no pair is excluded; None if it takes the whole graph."""
+    """The kind that `enter` would find, if no pair is excluded; None if it takes the whole
+    graph."""
     plain, ends = "directed" if G.is_directed() else "undirected", list(chain.from_iterable(pairs))
     asked, found = kind or pinned_kind(G), None
     if asked == plain:

@@ -37,7 +37,8 @@ def bernoulli(logits: Array, links: Array | slice, excluded: Array, value: bool)
 def negative_binomial(
     logits: Array, links: Array | slice, excluded: Array, counts: Array, r: float
 ) -> tuple[Array, Array]:
-    """Overwrite `logits` with the slopes; return each draw's loss, and the part that r multiplies."""
+    """Overwrite `logits` with the slopes; return each draw's loss, and the part that r
+    multiplies."""
     own = logits[:, links].copy()
     zeros = r * bernoulli(logits, NO_PAIRS, excluded, True).sum(axis=1, dtype=float)
     logits *= r

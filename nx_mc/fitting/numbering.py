@@ -64,14 +64,12 @@ class Renumbered:
     def restored(self, points: Gaussians) -> Gaussians:
         """In the old order. Twins get their mean, as only the search's noise parts them."""
         points = points[self.back]
-        if self.twins is None:
+        if (twins := self.twins) is None:
             return points
-        counts = np.bincount(self.twins)[self.twins, None]
+        counts = np.bincount(twins)[twins, None]
 
         def pooled(values: Array) -> Array:
-            return (
-                np.column_stack([np.bincount(self.twins, x)[self.twins] for x in values.T]) / counts
-            )  # type: ignore[arg-type]
+            return np.column_stack([np.bincount(twins, x)[twins] for x in values.T]) / counts
 
         mean = pooled(points.mean)
         apart = pooled(np.square(points.mean - mean))

@@ -186,12 +186,13 @@ class Prior:
         sets, total = roles(self.pairs), 0.0
         moments = [self._moments(role, posterior[MEAN, r], sd[r]) for role, r in enumerate(sets)]
         if self.pairs.kind == "directed":
-            total = self._directed(*moments, posterior, sd, gradient, floor)  # type: ignore[call-arg]
+            total = self._directed(
+                moments[SOURCES], moments[TARGETS], posterior, sd, gradient, floor
+            )
             sets = sets[:1]
         for role, r in enumerate(sets):
-            total += self._independent(role, moments[role], posterior[:, r], gradient[:, r], floor)[
-                0
-            ]
+            own, _ = self._independent(role, moments[role], posterior[:, r], gradient[:, r], floor)
+            total += own
         return total
 
     def curvature(self, means: Array, sd: Array) -> Callable[[Array], Array]:

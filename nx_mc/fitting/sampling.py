@@ -47,7 +47,8 @@ class SampledLikelihood(Likelihood):
     """Every link, and an unbiased estimate of the non-links from fresh random blocks.
 
     Sources and targets are each shuffled into the same number of blocks, and only pairs within a
-    block are visited, which gives a node the number set by `set_partners`. Takes one draw at a time.
+    block are visited, which gives a node the number set by `set_partners`. Takes one draw at a
+    time.
     """
 
     def __init__(self, pairs: Pairs, spread: Map, rng: np.random.Generator) -> None:

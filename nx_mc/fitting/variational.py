@@ -146,7 +146,8 @@ def fit_variational(
     rng: np.random.Generator,
     tick: Callable[[], object],
 ) -> Outcome:
-    """`dim=None` chooses the dimension. In a repeatable search, `rng` acts only in the last steps."""
+    """`dim=None` chooses the dimension. In a repeatable search, `rng` acts only in the last
+    steps."""
     pairs = likelihood.pairs
     wanted = schedule.width if dim is None else dim + _SPARE_DIMENSIONS * (dim > 0)
     width = min(wanted, min(pairs.shape) - 1)
@@ -184,6 +185,10 @@ def continue_variational(
         likelihood, prior, traits, replace(schedule, draws=min(schedule.draws, 2)), rng, tick
     )
     ascent.shared[:] = shared
+    if not schedule.fixed:  # the traits are nearly in place
+        schedule = replace(
+            schedule, warm_up=schedule.warm_up // 2, cooling=3 * schedule.cooling // 4
+        )
     ascent.run(np.full(schedule.warm_up, schedule.rate), _WARM_VARIANCE)
     _cool(ascent, schedule, ascent.rng)
     return Outcome(ascent, True)

@@ -12,7 +12,7 @@ from nx_mc.attributes.covariates import design
 from nx_mc.attributes.kernels import Attributes, impute
 from nx_mc.fitting.estimator import Estimator
 from nx_mc.forecasting.blending import Blend, can_blend
-from nx_mc.forecasting.forests import leaf_shares
+from nx_mc.forecasting.forests import forest_means
 from nx_mc.forecasting.learners import TREES, Learners
 from nx_mc.forecasting.mixture import Mixture
 from nx_mc.model.state import State
@@ -21,8 +21,7 @@ from nx_mc.support.arguments import Array
 from nx_mc.support.errors import InputError
 from nx_mc.traits import gls
 
-_ROW_CELLS = 250_000  # a forest on the links themselves needs them as a dense matrix
-_ROW_SHARE = 0.4  # of the forecast that it gets, where attributes explain all
+_ROW_CELLS = 60_000  # a forest on the links themselves takes seconds beyond this
 
 
 def check_regressor(regressor: Any) -> None:
@@ -157,9 +156,9 @@ class Forecaster:
         seen = pairs.counted(*oriented(role, known[:, None], partners))
         linked = pairs.adjacency_of(role).toarray()
         linked = np.where(seen, linked, linked.sum(axis=0) / np.maximum(seen.sum(axis=0), 1))
-        votes = leaf_shares(inputs.table, known, linked, TREES, self.rng)(inputs.new) @ linked
+        votes = forest_means(inputs.table, known, linked, inputs.new, TREES, self.rng)
         unlinked = np.diff(self.joined.adjacency_of(role).indptr)[inputs.new] == 0
-        share = _ROW_SHARE * self._blends[role].attribute_share * unlinked[:, None]
+        share = self._blends[role].row_share * unlinked[:, None]
         block[:, : len(partners)] += share * (votes - block[:, : len(partners)])
 
     def probabilities(self, role: int) -> Array:

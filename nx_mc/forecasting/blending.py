@@ -24,6 +24,7 @@ _TRIAL_PARTNERS = 1000  # partners sampled for that, and as many linked ones
 _TRIAL_TREES = 16
 _EVEN_PULL = 0.5  # the prior pull of each share away from 0, in units of log-likelihood
 _LEAST_SHARE = 0.01  # a learner below this is not worth its time
+_ROW_SHARES = np.array([0, 0.2, 0.5, 0.5])  # by learner, in the order of `_candidates`
 _LEAST_LIKENESS = 0.02  # added before the logarithm
 _LEAST_LIKELIHOOD = 1e-12
 _AS_FORECAST = np.array([0.0, 1.0, 0.0])  # the adjustment that changes nothing
@@ -121,9 +122,9 @@ class Blend:
         return cls(shares, _adjustment(terms, *observed))
 
     @property
-    def attribute_share(self) -> float:
-        """That of all learners but the one without attributes."""
-        return float(1 - self.shares[0])
+    def row_share(self) -> float:
+        """Of the forecast, for a forest on the links: more where analogues forecast traits well."""
+        return float(self.shares @ _ROW_SHARES[: len(self.shares)])
 
     def predict(self, learners: Learners, known: Array, new: Array) -> Mixture:
         used = np.flatnonzero(self.shares)

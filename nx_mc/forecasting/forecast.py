@@ -17,13 +17,7 @@ from nx_mc.forecasting.new_nodes import NewNodes, joined_network, new_records
 from nx_mc.forecasting.result import Forecast
 from nx_mc.model.model import MATRIX_CELLS, Model, Traits
 from nx_mc.network.network import Network
-from nx_mc.support.arguments import (
-    Names,
-    Node,
-    Records,
-    generator,
-    require_graph,
-)
+from nx_mc.support.arguments import Names, Node, Records, generator, require_graph
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import serial_libraries
 
@@ -96,7 +90,8 @@ def forecast(
     for own in dict.fromkeys(inputs[role] for role in roles):
         if (names or correlations) and not (own.covariates or own.layouts):
             raise InputError(
-                f"The side of the new node {own.nodes[-1]!r} has none of the covariates. Name some that it has, or none."
+                f"The side of the new node {own.nodes[-1]!r} has none of the covariates. Name some"
+                " that it has, or none."
             )
         check_inputs(own, regressor)
 

@@ -14,13 +14,7 @@ from nx_mc.fitting.doorway import Arrivals, Study
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import look_up
 from nx_mc.network.reading import numbered
-from nx_mc.support.arguments import (
-    Array,
-    Node,
-    Nodes,
-    node_data,
-    node_list,
-)
+from nx_mc.support.arguments import Array, Node, Nodes, node_data, node_list
 from nx_mc.support.errors import InputError
 from nx_mc.support.values import is_missing, is_null, is_table
 

@@ -30,6 +30,8 @@ class Gaussians:
     variance: Array
 
     def __getitem__(self, rows: Array | slice) -> "Gaussians":
+        if isinstance(rows, np.ndarray) and rows.dtype.kind == "i":  # several times quicker
+            return Gaussians(self.mean.take(rows, axis=0), self.variance.take(rows, axis=0))
         return Gaussians(self.mean[rows], self.variance[rows])
 
     def expected(self) -> Array:
@@ -69,7 +71,7 @@ def log_mean_odds(a: Gaussians, b: Gaussians) -> Array:
     variance = a.variance + b.variance
     width = 1 + 2 * variance[:, 1:]
     apart = np.square(a.mean[:, 1:] - b.mean[:, 1:]) / width + np.log(width) / 2
-    return a.mean[:, 0] + b.mean[:, 0] + variance[:, 0] / 2 - apart.sum(axis=1)
+    return a.mean[:, 0] + b.mean[:, 0] + variance[:, 0] / 2 - np.einsum("pk->p", apart)
 
 
 def _average(a: Array, b: Array, variance: Array, dispersion: float | None) -> Array:

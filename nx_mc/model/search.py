@@ -4,6 +4,7 @@ Each node has a height h, a width w and a position x that bound the probability 
 
     log P(i, j) <= h_i + h_j - |x_i - x_j|^2 / (w_i + w_j) + terms
 
+That is a bound on the mean odds too, and the probability is concave in the odds.
 The bound is a few quick passes over a tile, and only pairs that might make the list are scored.
 """
 
@@ -13,6 +14,7 @@ from itertools import islice
 
 import numpy as np
 
+from nx_mc.model.posterior import Gaussians, log_mean_odds
 from nx_mc.model.ranker import Ranker
 from nx_mc.model.state import State
 from nx_mc.network.network import Network
@@ -28,6 +30,7 @@ _FIRST_GUESSES = 4  # times k: these set a node's threshold
 _SLACK = 1e-3  # in log probability; covers the error of the posterior average
 _COUNT_SLACK = 0.05  # likewise, of the quadrature for counts
 _ROUNDING = 1e-5  # of a float32 product, relative to the size of its terms
+_CLOSER_PAIRS = 4096
 _LEAST_LOG = -700.0
 
 
@@ -65,8 +68,22 @@ def _bounds(
     return cells
 
 
-def _log(bar: Array | float) -> Array:
-    return np.where(bar > np.exp(_LEAST_LOG), np.log(np.maximum(bar, np.exp(_LEAST_LOG))), -np.inf)
+def _closer_bounds(
+    state: State, role: int, points: list[Gaussians], own: Array, other: Array
+) -> Array:
+    """The log of the mean odds itself, from `points` in single precision."""
+    parts = cuts(len(own), _CLOSER_PAIRS)
+    found = [log_mean_odds(points[role][own[p]], points[1 - role][other[p]]) for p in parts]
+    offsets = state.offsets(*oriented(role, own, other))
+    logs = np.concatenate([np.empty(0), *found]) + np.log(state.dispersion or 1) + _COUNT_SLACK
+    return logs if offsets is None else logs + offsets
+
+
+def _log(state: State, bar: Array | float) -> Array:
+    """The least bound at which a pair's probability can reach `bar`."""
+    rate = -np.log1p(-np.maximum(bar, np.exp(_LEAST_LOG)) * (1 - _SLACK))
+    odds = np.expm1(rate) if state.dispersion is None else rate
+    return np.where(bar > np.exp(_LEAST_LOG), np.log(odds), -np.inf)
 
 
 def best_pairs(
@@ -79,7 +96,7 @@ def best_pairs(
 
     def work(tile: tuple[slice, slice]) -> tuple[Array, Array]:
         i, j = rows[tile[0]], cols[tile[1]]
-        passed = _bounds(state, 0, sources, targets, i, j) >= float(_log(bar))
+        passed = _bounds(state, 0, sources, targets, i, j) >= float(_log(state, bar))
         a, b = np.divmod(np.flatnonzero(passed), len(j))
         i, j = i[a], j[b]
         if pairs.symmetric:
@@ -95,7 +112,7 @@ def best_pairs(
             for number, a in enumerate(strips):
                 for b in columns[number if pairs.symmetric else 0 :]:
                     highest = sources.height[rows[a.start]] + targets.height[cols[b.start]]
-                    if state.effects is None and highest < _log(bar):
+                    if state.effects is None and highest < _log(state, bar):
                         break
                     yield a, b
                 meter.update()
@@ -112,20 +129,15 @@ def best_pairs(
 
 
 def best_partners(
-    state: State,
-    pairs: Pairs,
-    role: int,
-    nodes: Array,
-    k: int,
-    n_jobs: int | None = None,
-    exact: bool = True,
+    state: State, pairs: Pairs, role: int, nodes: Array, k: int, n_jobs: int | None = None
 ) -> tuple[Array, Array, Array]:
-    """For each of these nodes in a role, its `k` likeliest candidates: node, partner, probability.
-
-    Without `exact`, each is the best by the bound in a k-th of the partners, which is quicker.
-    """
+    """For each of these nodes in a role, its `k` likeliest candidates: node, partner,
+    probability."""
     a, b, width = _Bound.of(state, role), _Bound.of(state, 1 - role), pairs.shape[1 - role]
-    links, bins = pairs.adjacency_of(role), min(width, k * (_FIRST_GUESSES if exact else 1))
+    links, bins = pairs.adjacency_of(role), min(width, k * _FIRST_GUESSES)
+    points = [
+        Gaussians(g.mean.astype(np.float32), g.variance.astype(np.float32)) for g in state.gaussians
+    ]
     depth = width // max(bins, 1)
 
     def scored(own: Array, row: Array, other: Array) -> tuple[Array, Array, Array]:
@@ -145,13 +157,15 @@ def best_partners(
         )
         cells[row, other] = np.nan  # never to pass again
         found = scored(own, row, other)
-        if exact:
-            best = best_by_group(found[0], found[2], k)
-            bar, counts = np.ones(len(own)), np.bincount(found[0][best], minlength=len(own))
-            np.minimum.at(bar, found[0][best], found[2][best])
-            passed = cells >= _log(bar * (counts == k)).astype(np.float32)[:, None]
-            more = scored(own, *np.divmod(np.flatnonzero(passed), width))
-            found = tuple(np.concatenate(both) for both in zip(found, more, strict=True))  # type: ignore[assignment]
+        best = best_by_group(found[0], found[2], k)
+        bar, counts = np.ones(len(own)), np.bincount(found[0][best], minlength=len(own))
+        np.minimum.at(bar, found[0][best], found[2][best])
+        least = _log(state, bar * (counts == k))
+        row, other = np.divmod(np.flatnonzero(cells >= least.astype(np.float32)[:, None]), width)
+        hopeful = _closer_bounds(state, role, points, own[row], other) >= least[row]
+        row, other, chances = scored(own, row[hopeful], other[hopeful])
+        more = (x[chances >= (bar * (counts == k))[row]] for x in (row, other, chances))
+        found = tuple(np.concatenate(both) for both in zip(found, more, strict=True))  # type: ignore[assignment]
         best = best_by_group(found[0], found[2], k, found[1])
         return own[found[0][best]], found[1][best], found[2][best]
 

@@ -20,7 +20,8 @@ def check_missing(missing: object, has_times: bool) -> None:
         raise InputError(f"missing must be one of {get_args(Missing)}, not {missing!r}.")
     if missing == "future" and not has_times:
         raise InputError(
-            "missing='future' needs the times of the links. Name their edge attribute, as in time='year'."
+            "missing='future' needs the times of the links. Name their edge attribute, as in"
+            " time='year'."
         )
 
 
@@ -45,7 +46,8 @@ def hidden_count(pairs: Pairs, fraction: float) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Split:
-    """`hidden` links are ordinary zeros of `train`, and are ranked against the non-links of `truth`.
+    """`hidden` links are ordinary zeros of `train`, and are ranked against the non-links of
+    `truth`.
 
     After a `cut` in time, both networks hold only the nodes seen before it.
     """

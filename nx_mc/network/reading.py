@@ -61,7 +61,7 @@ class Arcs:
             ends, weights = parallel_arcs(G, ends), read_weights(G, weight)
         arcs = cls(ends, G.is_directed(), weights, ends[:, :0])
         if ends.min(initial=0) < 0:
-            arcs = arcs.where((ends >= 0).all(axis=0))
+            arcs = arcs.where(ends.min(axis=0) >= 0)
         if arcs.weights is None:
             return arcs
         codes, blank = arcs.ends[0] * len(index) + arcs.ends[1], np.isnan(arcs.weights)

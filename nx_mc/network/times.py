@@ -20,7 +20,7 @@ from nx_mc.support.values import days, is_missing
 def listed_times(value: Any) -> list[Any]:
     """An edge holds one time, or several."""
     several = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
-    return list(value) if several and getattr(value, "ndim", 1) else [value]
+    return list(value) if several and getattr(value, "ndim", None) != 0 else [value]
 
 
 def as_time(value: Any) -> tuple[float, str]:
@@ -55,8 +55,9 @@ class Events:
                 time, sort = as_time(value)
                 if not sort:
                     raise InputError(
-                        f"The edge {(u, v)!r} has {value!r} as its {name!r}, so its time is missing "
-                        "or unreadable. Give every edge a number, a date such as 2024-03-01, or a list."
+                        f"The edge {(u, v)!r} has {value!r} as its {name!r}, so its time is missing"
+                        " or unreadable. Give every edge a number, a date such as 2024-03-01, or a"
+                        " list."
                     )
                 examples.setdefault(sort, value)
                 ends.append((network.index[u], network.index[v]))

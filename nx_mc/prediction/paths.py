@@ -83,7 +83,8 @@ class Paths:
         return self.out @ (self.in_degree - 1), self.into @ (self.out_degree - 1)
 
     def without_hubs(self, most: int) -> "Paths":
-        """Without the links of nodes that have over `most`: paths through those cost their square."""
+        """Without the links of nodes that have over `most`: paths through those cost their
+        square."""
         rows = sparse.diags(1.0 * (self.out_degree <= most))
         out = sparse.csr_array(rows @ scaled(self.out, self.in_degree <= most))
         out.eliminate_zeros()

@@ -100,7 +100,7 @@ def analyse(
             {"covariates": names, "correlation": correlations} if model.method == "bayes" else {}
         )
         learns = (any(informing.values()) or time is not None) and links <= _LEARNING_LINKS
-        stack = ({} if learns else {"effort": "quick"}) | options | informing
+        stack: dict[str, Any] = ({} if learns else {"effort": "quick"}) | options | informing
         bar.update()
         explained = None
         if names or correlations:
@@ -108,19 +108,20 @@ def analyse(
                 "what attributes explain", partial(explain, study, state, names, correlations, None)
             )
         bar.update()
-        running = {"n_jobs": study.estimator.n_jobs, "progress": study.estimator.progress}
+        running: dict[str, Any] = {
+            "n_jobs": study.estimator.n_jobs,
+            "progress": study.estimator.progress,
+        }
         stacked = fit_stacked(G, missing=missing, time=time, **structure, **stack, **running)
         best = [ranker.top_links(LISTED_LINKS) for ranker in (model, stacked)]
         bar.update()
         del structure["self_loops"], stacked
+        ours: dict[str, Any] = {MODEL: partial(matching_centrality, **options)}
+        ours[STACKED] = partial(stacked_matching_centrality, **stack)
         compare = partial(
             compare_predictors,
             G,
-            {
-                MODEL: partial(matching_centrality, **options),
-                STACKED: partial(stacked_matching_centrality, **stack),
-                **_BASELINES,
-            },
+            ours | _BASELINES,
             fractions=HIDDEN[missing],
             repeats=min(_by_size(links, _SPLITS, 1), 2 if learns else 8),
             missing=missing,

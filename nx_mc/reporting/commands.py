@@ -140,7 +140,8 @@ def forecast(flags: Namespace) -> None:
         options["covariates"] = [name for name in _shared_attributes(G, new) if name not in placing]
         if not options["covariates"] and not options.keys() & {"correlation", "terms"}:
             raise InputError(
-                f"{flags.new} shares no attribute with the graph's nodes. Pass --nodes with the same columns."
+                f"{flags.new} shares no attribute with the graph's nodes. Pass --nodes with the"
+                " same columns."
             )
         say(flags, f"Forecasting from {some(options['covariates'], 12) or 'no covariate'}.")
     triples = sorted(

@@ -31,13 +31,25 @@ def _structure(analysis: Analysis) -> Iterator[str]:
     yield f"The network has {nodes}, with {links}."
     shares, others = model.decomposition, analysis.state.estimation.other_dims
     if not model.dim:
-        text = "Nodes differ in how many links they have (centrality), but the links show no further pattern in who matches whom."
+        text = (
+            "Nodes differ in how many links they have (centrality), but the links show no further"
+            " pattern in who matches whom."
+        )
     else:
-        text = f"Who links to whom is described by {counted(model.dim, 'hidden matching trait')}: nodes that lie close on the map are likelier to link."
+        text = (
+            f"Who links to whom is described by {counted(model.dim, 'hidden matching trait')}:"
+            " nodes that lie close on the map are likelier to link."
+        )
         if not np.isnan(shares["matching"]):
-            text += f" Matching accounts for {shares['matching']:.0%} of what the model explains, and centrality, a node's general tendency to link, for {shares['centrality']:.0%}."
+            text += (
+                f" Matching accounts for {shares['matching']:.0%} of what the model explains, and"
+                f" centrality, a node's general tendency to link, for {shares['centrality']:.0%}."
+            )
     if others:
-        text += f" The data do not settle the number of traits: {' or '.join(map(str, others))} would do about as well."
+        text += (
+            f" The data do not settle the number of traits: {' or '.join(map(str, others))} would"
+            " do about as well."
+        )
     yield text
 
 
@@ -53,9 +65,9 @@ def _prediction(comparison: Comparison | str) -> Iterator[str]:
         "future": "the last {:.0%} of the links to appear were hidden",
     }[comparison.missing].format(HIDDEN[comparison.missing])
     text = (
-        f"When {test}, the model ranked a hidden link above a non-link {auc[MODEL]:.0%} of the time "
-        f"and the stacked predictor {auc[STACKED]:.0%}. Guessing gives 50%, and the best simple "
-        f"rule, {rival}, gave {auc[rival]:.0%}."
+        f"When {test}, the model ranked a hidden link above a non-link {auc[MODEL]:.0%} of the time"
+        f" and the stacked predictor {auc[STACKED]:.0%}. Guessing gives 50%, and the best simple"
+        f" rule, {rival}, gave {auc[rival]:.0%}."
     )
     if max(auc[MODEL], auc[STACKED]) < _POOR_AUC:
         text += " That is little better than chance: do not rely on the missing links."
@@ -68,7 +80,11 @@ def _explanations(analysis: Analysis) -> Iterator[str]:
     if isinstance(analysis.explained, TraitRegressions) and analysis.model.dim:
         found = sorted(analysis.explained.overall, key=lambda row: -row["share"])
         for row in (row for row in found if row["p_value"] < _LEVEL):
-            yield f"The attribute {row['covariate']} explains {row['share']:.0%} of the nodes' matching traits{_ROLES[row['role']]}, beyond the other attributes (p = {row['p_value']:.2g})."
+            yield (
+                f"The attribute {row['covariate']} explains {row['share']:.0%} of the nodes'"
+                f" matching traits{_ROLES[row['role']]}, beyond the other attributes (p ="
+                f" {row['p_value']:.2g})."
+            )
         if found and all(row["p_value"] >= _LEVEL for row in found):
             yield "No attribute explains the matching traits beyond chance."
     for name, value in analysis.model.coefficients.items():
@@ -78,7 +94,10 @@ def _explanations(analysis: Analysis) -> Iterator[str]:
             if abs(value) > _CRITICAL * error
             else "has no clear effect"
         )
-        yield f"The term {name} {effect}, once hidden traits are allowed for (coefficient {value:.3g}, standard error {error:.2g})."
+        yield (
+            f"The term {name} {effect}, once hidden traits are allowed for (coefficient"
+            f" {value:.3g}, standard error {error:.2g})."
+        )
 
 
 def findings(analysis: Analysis) -> list[str]:
@@ -90,7 +109,8 @@ def findings(analysis: Analysis) -> list[str]:
     if isinstance(analysis.check, GoodnessOfFit):
         missed = ", ".join(analysis.check.missed)
         found.append(
-            f"Networks drawn from the model differ from this one in: {missed}. Be careful with conclusions about those."
+            f"Networks drawn from the model differ from this one in: {missed}. Be careful with"
+            " conclusions about those."
             if missed
             else "Networks drawn from the model resemble this one in every statistic checked."
         )

@@ -79,7 +79,8 @@ def _term(text: str, flags: Namespace) -> tuple[str, Any]:
     makers |= {f"log-{own}": makers[own] for own in ("difference", "source", "target")}
     if sort not in makers or not what or (sort == "distance" and len(names) != 2):
         raise InputError(
-            f"--term takes such as same:office or distance:x,y, not {text!r}. The sorts are {', '.join(makers)}."
+            f"--term takes such as same:office or distance:x,y, not {text!r}. The sorts are"
+            f" {', '.join(makers)}."
         )
     return name, makers[sort]()
 

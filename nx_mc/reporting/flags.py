@@ -23,7 +23,10 @@ _SPELT_AS_FLAGS = {
     "header=False": "--no-header",
     "top_nodes=": "--bipartite",
 }
-_VALUED = "format|sheet|attributes|columns|header|decimal|weight|time|missing|kind|method|dim|side|groups|covariates|penalty"
+_VALUED = (
+    "format|sheet|attributes|columns|header|decimal|weight|time|missing|kind|method|dim|side|"
+    "groups|covariates|penalty"
+)
 _EXAMPLES = """examples:
   nx-mc report visits.xlsx -o report.html
   nx-mc links visits.csv -k 20 --weight --missing rare
@@ -53,7 +56,10 @@ def _reading(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "file",
         metavar="FILE",
-        help="an edge list or matrix (text or Excel), or a Pajek, Matrix Market, GraphML, GML or GEXF file; - for standard input",
+        help=(
+            "an edge list or matrix (text or Excel), or a Pajek, Matrix Market, GraphML, GML or"
+            " GEXF file; - for standard input"
+        ),
     )
     add = command.add_argument_group(
         "reading the file (by default all is told from its contents)"
@@ -129,7 +135,10 @@ def _fitting(command: argparse.ArgumentParser) -> None:
         action="extend",
         default=[],
         metavar="[NAME=]SORT:WHAT",
-        help="a pair covariate: same:A, difference:A[,B], source:A, target:A (the last three also as log-source:A and so on), distance:X,Y, tree:FILE, graph:FILE or table:FILE",
+        help=(
+            "a pair covariate: same:A, difference:A[,B], source:A, target:A (the last three also as"
+            " log-source:A and so on), distance:X,Y, tree:FILE, graph:FILE or table:FILE"
+        ),
     )
     add("--dim", type=_dim, help="matching dimensions (default: auto)")
     add(

@@ -22,7 +22,10 @@ from nx_mc.support.arguments import Names
 from nx_mc.support.errors import MissingExtraError, noted_warnings
 from nx_mc.support.imports import filters_kept
 
-_POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
+_POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline';"
+    " img-src data: blob:"
+)
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="{policy}">
@@ -67,7 +70,7 @@ def _page(analysis: Analysis, title: str, about: str, warnings: list[str], libra
             f'<section id="part-{k}"><h2>{name}</h2>{html}</section>'
             for k, (name, html) in enumerate(parts.items())
         ),
-        data=json.dumps(data, separators=",:", allow_nan=False).replace("<", "\\u003c"),
+        data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         library=library,
         script=Path(__file__).with_suffix(".js").read_text("utf-8"),
     )

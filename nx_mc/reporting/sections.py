@@ -36,19 +36,29 @@ def trait_map(analysis: Analysis) -> str:
         "Larger points are more central. Hover to name a node; click or search to list its links."
     )
     if dim > 2:
-        text += f" The map shows two of the {dim} matching traits, so close points may differ in the others."
+        text += (
+            f" The map shows two of the {dim} matching traits, so close points may differ in the"
+            " others."
+        )
     if size > MAP_NODES:
-        text += f" Showing {MAP_NODES:,} of {size:,} nodes: those in the table of missing links, and those with the most links."
+        text += (
+            f" Showing {MAP_NODES:,} of {size:,} nodes: those in the table of missing links, and"
+            " those with the most links."
+        )
     return (
-        f'{_p(text)}<div class="controls"><input id="search" type="search" placeholder="Search for a node" aria-label="Search for a node"></div>'
-        '<div id="matches" aria-live="polite"></div><div class="beside"><div id="map"></div>'
-        '<aside id="details" aria-live="polite">No node is chosen yet.</aside></div>'
+        f'{_p(text)}<div class="controls"><input id="search" type="search" placeholder="Search for'
+        ' a node" aria-label="Search for a node"></div><div id="matches"'
+        ' aria-live="polite"></div><div class="beside"><div id="map"></div><aside id="details"'
+        ' aria-live="polite">No node is chosen yet.</aside></div>'
     )
 
 
 def matrix(analysis: Analysis) -> str:
     order = "the first matching trait" if analysis.state.form.active else "centrality"
-    text = f"Dots are observed links, and shades the model's probabilities. Nodes are sorted by {order}."
+    text = (
+        "Dots are observed links, and shades the model's probabilities. Nodes are sorted by"
+        f" {order}."
+    )
     if max(shape := analysis.state.network.pairs.shape) > MATRIX_NODES:
         sizes = (f"{min(size, MATRIX_NODES)} of {size:,}" for size in shape)
         text += " Showing {} rows and {} columns: those with the most links.".format(*sizes)

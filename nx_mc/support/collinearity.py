@@ -17,7 +17,7 @@ def check_columns(names: Sequence[Any], X: Array, noun: str, where: str) -> None
         if np.ptp(column) <= COLLINEAR**1.5 * np.abs(column).max():
             raise InputError(f"The {noun} {name!r} is constant {where}. Leave it out.")
     centred = X - X.mean(axis=0)
-    R = np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r")
+    R: Any = np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r")
     for k in np.flatnonzero(np.abs(np.diag(R)) < COLLINEAR)[:1].tolist():
         weights = np.linalg.solve(R[:k, :k], R[:k, k])
         others = [names[m] for m in range(k) if abs(weights[m]) > COLLINEAR**0.5]

@@ -47,7 +47,8 @@ class ConvergenceWarning(UserWarning):
 @contextmanager
 def noted_warnings() -> Iterator[list[str]]:
     """Collect the messages of this package's warnings, which are issued all the same."""
-    token = _noted.set(messages := [])
+    messages: list[str] = []
+    token = _noted.set(messages)
     try:
         yield messages
     finally:

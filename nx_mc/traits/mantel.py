@@ -8,10 +8,7 @@ import networkx as nx
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
-from nx_mc.attributes.correlation import (
-    Correlations,
-    correlation_list,
-)
+from nx_mc.attributes.correlation import Correlations, correlation_list
 from nx_mc.attributes.covariates import Categories, Covariate, Numbers, attribute_names
 from nx_mc.attributes.sides import (
     described_count,
@@ -22,14 +19,7 @@ from nx_mc.attributes.sides import (
 )
 from nx_mc.fitting.doorway import enter
 from nx_mc.fitting.options import ThreadOptions
-from nx_mc.support.arguments import (
-    Array,
-    Names,
-    Seed,
-    generator,
-    require_graph,
-    whole_number,
-)
+from nx_mc.support.arguments import Array, Names, Seed, generator, require_graph, whole_number
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import progress_bar, serial_libraries
 from nx_mc.support.tables import Table, Tabular

@@ -9,12 +9,7 @@ import networkx as nx
 import numpy as np
 from scipy.special import chdtrc, stdtr
 
-from nx_mc.attributes.correlation import (
-    Correlation,
-    Correlations,
-    correlation_list,
-    single,
-)
+from nx_mc.attributes.correlation import Correlation, Correlations, correlation_list, single
 from nx_mc.attributes.covariates import (
     Covariate,
     attribute_names,

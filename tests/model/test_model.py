@@ -3,6 +3,7 @@ import pickle
 import networkx as nx
 import numpy as np
 import pytest
+import sampler
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import expit
@@ -159,3 +160,10 @@ def test_simulated_graphs_have_the_degree_asked_for(kind):
     assert G.number_of_edges() == pytest.approx(15 * (400 if kind == "directed" else 200), rel=0.06)
     with pytest.raises(nx_mc.InputError, match="lambdas"):
         nx_mc.matching_centrality_graph(20, 2, kind=kind, lambdas=[1, 2, 3])
+
+
+def test_intervals_against_a_hamiltonian_sampler():
+    mass, width, theirs, r = sampler.measure("undirected", 12, 0, n=40, count=100)
+    assert 0.83 < mass < 0.95
+    assert 0.85 < width / theirs < 1.25
+    assert r > 0.97

@@ -196,7 +196,7 @@ class Stored:
             return self.opened
         network, header, details = self.network, self.header, self.details
         with _parsing():
-            about = {
+            about: dict[str, Any] = {
                 k: tuple(v) if isinstance(v, list) else v for k, v in details["estimation"].items()
             }
             dim, estimation, sized = int(header["dim"]), Estimation(**about), "sizes" in details

@@ -83,7 +83,8 @@ def _restored(
         term = read_term(network, records, name, given[name])
         if not signature_holds(term.values.numbers(), about["signature"]):
             raise StoredFitError(
-                f"The term {name!r} differs from the one that was fitted. Pass that one, or fit again."
+                f"The term {name!r} differs from the one that was fitted. Pass that one, or fit"
+                " again."
             )
         return term
     if about["form"] == "absent":
@@ -94,7 +95,8 @@ def _restored(
     if about["form"] not in _RECIPES:
         return _from_table(network, about, table)
     stale = NoCurrentFit(
-        f"The attributes behind the term {name!r} have changed, so the stored fit is stale. Fit again."
+        f"The attributes behind the term {name!r} have changed, so the stored fit is stale. Fit"
+        " again."
     )
     try:
         term = read_term(network, records, name, _RECIPES[about["form"]](**about["arguments"]))

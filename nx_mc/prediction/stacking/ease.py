@@ -1,8 +1,8 @@
 """Steck's (2019) closed-form item model, from either side.
 
-Regress each column of A on the others, with a ridge penalty L. With P = (A'A + L I)^-1, the score of
-a non-link is -(A P)_ij / P_jj. Regressing rows instead only changes the divisor, and A P needs just
-the inverse for the smaller side.
+Regress each column of A on the others, with a ridge penalty L. With P = (A'A + L I)^-1, the score
+of a non-link is -(A P)_ij / P_jj. Regressing rows instead only changes the divisor, and A P needs
+just the inverse for the smaller side.
 """
 
 import numpy as np

@@ -1,4 +1,5 @@
-"""The pairs that a learner is taught with: hidden links, and non-links that favour the hard ones."""
+"""The pairs that a learner is taught with: hidden links, and non-links that favour the hard
+ones."""
 
 from dataclasses import dataclass
 
@@ -38,7 +39,8 @@ def _near_non_links(train: Pairs, truth: Pairs, count: int, rng: np.random.Gener
 
 
 def choose(split: Split, state: State, most: int, rng: np.random.Generator) -> Examples:
-    """Up to `most` hidden links, of weight 1 each. Weights undo the favour shown to hard non-links."""
+    """Up to `most` hidden links, of weight 1 each. Weights undo the favour shown to hard
+    non-links."""
     truth, links = split.truth.pairs, np.stack(split.hidden)
     links = links[:, thinned(np.arange(links.shape[1]), most, rng)]
     count = links.shape[1]

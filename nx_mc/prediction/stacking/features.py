@@ -75,7 +75,7 @@ class Features:
             safe_log(self.plain @ inverse(degree)),
             safe_log(self.walks.norm * np.sqrt(degree)),
         ]
-        closure = np.zeros(len(degree))
+        closure: Array = np.zeros(len(degree))
         if self.pairs.square:
             u, v = self.plain.nonzero()
             if self.large:
@@ -92,10 +92,8 @@ class Features:
         pairs = self.pairs
         if pairs.weights is None:
             return np.zeros((pairs.shape[role], 4))
-        ends, weights = (
-            np.divmod(pairs.observed, pairs.shape[1])[role],
-            pairs.weight_of(pairs.observed),
-        )
+        ends = np.divmod(pairs.observed, pairs.shape[1])[role]
+        weights = pairs.weight_of(pairs.observed)
         total, once, twice = (
             np.bincount(ends, values, pairs.shape[role])
             for values in (weights / np.median(weights), weights == 1, weights == 2)
@@ -152,9 +150,7 @@ class Features:
         a, b = self._end(SOURCES, i, j), self._end(TARGETS, j, i)
         if self.pairs.symmetric:
             a, b = np.minimum(a, b), np.maximum(a, b)
-        elif (
-            self.pairs.shape[0] > self.pairs.shape[1]
-        ):  # the smaller side first, whichever is on top
+        elif self.pairs.shape[0] > self.pairs.shape[1]:  # the smaller side comes first
             a, b = b, a
         distant = self._distant(i, j + self.first_target)
         return np.column_stack([*self._latent(i, j), *self._local(i, j), *distant, a, b]).astype(

@@ -33,12 +33,7 @@ _FOLDS = 10  # each hides a tenth of the links
 _ENOUGH_LINKS = {"normal": 4000, "thorough": 20_000}  # no further fold is fitted beyond these
 _MOST_LINKS = 10_000  # examples taken from one fold
 _THINNINGS, _THINNED = 4, 0.4
-_EARLIER_CUTS = (
-    (1.0, 0.2),
-    (0.9, 0.2),
-    (0.75, 0.2),
-    (0.6, 0.25),
-)  # of the links: known, then hidden
+_EARLIER_CUTS = (1.0, 0.2), (0.9, 0.2), (0.75, 0.2), (0.6, 0.25)  # links known, then hidden
 
 
 def _earlier_cuts(study: Study) -> Iterator[Split]:
@@ -173,8 +168,8 @@ def stacked_matching_centrality(
 ) -> Iterator[Scored]:
     """Yield `(u, v, score)` from `fit_stacked`, which takes the same options.
 
-    The score lies between 0 and 1 and *ranks* non-links. It is not the probability of a link, cannot
-    be compared between graphs, and means nothing for a pair that is already linked.
+    The score lies between 0 and 1 and *ranks* non-links. It is not the probability of a link,
+    cannot be compared between graphs, and means nothing for a pair that is already linked.
 
     Examples
     --------

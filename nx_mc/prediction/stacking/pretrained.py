@@ -43,7 +43,8 @@ def _numbers(path: Path) -> dict[str, Array]:
 
 
 def log_odds(inputs: Array, rare: bool) -> Array:
-    """The mean over an ensemble. Weights are (members, inputs, outputs), with ReLU between layers."""
+    """The mean over an ensemble. Weights are (members, inputs, outputs), with ReLU between
+    layers."""
     numbers = _numbers(FOLDER / ("rare.npz" if rare else "random.npz"))
     # Inputs are held to the range seen in training, so a huge graph is treated as a large one.
     layer = squashed(

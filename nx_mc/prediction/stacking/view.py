@@ -15,7 +15,8 @@ PLAIN_EASE = slice(1, 5)  # the columns with the scores of EASE, not squashed
 
 
 class View:
-    """Column 0 is the log odds learnt elsewhere, and the rest are features for a graph's own learner."""
+    """Column 0 is the log odds learnt elsewhere, and the rest are features for a graph's own
+    learner."""
 
     def __init__(
         self, state: State, rare: bool, described: Described | None, events: Events | None
