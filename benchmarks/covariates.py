@@ -74,13 +74,9 @@ if __name__ == "__main__":
     options = arguments(__doc__, cases, repeats=5)
     parallel = Parallel(options.jobs)
     header("Network", "AUC without", "With", "Gain", "Average precision without", "With")
-    for case in (case for case in options.only if case != "new"):
-        names = [f"noise:{name}" for name in NOISY] if case == "noise" else [case]
-        jobs = (
-            delayed(missing_links)(options.data, n, s)
-            for n in names
-            for s in range(options.repeats)
-        )
+    names = [case for case in options.only if case not in ("new", "noise")]
+    for case in names + [f"noise:{name}" for name in NOISY if "noise" in options.only]:
+        jobs = (delayed(missing_links)(options.data, case, s) for s in range(options.repeats))
         auc, precision = np.array(parallel(jobs)).T
         row(
             case,

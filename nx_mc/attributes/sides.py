@@ -7,10 +7,9 @@ from typing import Any
 from nx_mc.attributes.correlation import Correlation, covering
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import SOURCES, TARGETS
-from nx_mc.network.variant import side_label
 from nx_mc.support.arguments import Records, unknown_attribute
 from nx_mc.support.errors import InputError
-from nx_mc.support.values import is_missing, is_null
+from nx_mc.support.values import is_missing, is_null, side_label
 
 DIRECTED_ROLES = ("out", "in")
 

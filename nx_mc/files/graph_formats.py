@@ -9,8 +9,7 @@ import networkx as nx
 
 from nx_mc.files.links import UNKNOWN
 from nx_mc.files.request import Request
-from nx_mc.network.variant import side_label
-from nx_mc.support.values import is_missing
+from nx_mc.support.values import is_missing, side_label
 
 LISTS = "lists_as_json"  # the graph attribute that names attributes whose lists were saved as text
 

@@ -9,9 +9,8 @@ from nx_mc.files.cells import decimal_mark, is_blank, is_number, label, typed, w
 from nx_mc.files.grid import Grid, check_complete, trimmed
 from nx_mc.files.headings import is_summary
 from nx_mc.files.request import Request, some
-from nx_mc.network.variant import side_label
 from nx_mc.support.arguments import Node
-from nx_mc.support.values import spelling
+from nx_mc.support.values import side_label, spelling
 
 _ID_HEADINGS = ("node", "id", "name", "label", "species", "taxon", "vertex")
 

@@ -20,13 +20,12 @@ from nx_mc.files.pajek import read_pajek
 from nx_mc.files.request import Request, TableOptions, some
 from nx_mc.files.sources import is_workbook, read_bytes, text_format
 from nx_mc.files.workbooks import read_sheets
-from nx_mc.network.variant import side_label
 from nx_mc.support.arguments import Node
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import is_watched
 from nx_mc.support.tables import counted
 from nx_mc.support.text import decode
-from nx_mc.support.values import is_table
+from nx_mc.support.values import is_table, side_label
 
 UNDERSTOOD, DOUBTS = "read_as", "read_warnings"  # graph attributes
 _FORMATS = {

@@ -14,8 +14,9 @@ from typing import Any
 import networkx as nx
 
 from nx_mc.model.storage import PREFIX
-from nx_mc.network.variant import pinned_kind, side_label
+from nx_mc.network.variant import pinned_kind
 from nx_mc.support.arguments import Node
+from nx_mc.support.values import side_label
 
 _MOST_VISITS = 3000  # arcs followed in search of an odd cycle
 

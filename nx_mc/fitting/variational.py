@@ -25,6 +25,8 @@ _FAINT_SIGNAL = 0.5  # and below which it is in doubt
 _CLOSE_CALL = 2.0  # in the evidence bound: no clear preference between two dimensions
 _THIN = 0.6  # a direction with less than this of the variance of the next is put on trial
 _BEND_PRICE = 0.5  # it goes if the fit loses less than this share of the divergence saved
+_DOUBTFUL_PRICE = 0.3  # and from this share on, it might as well have stayed
+_LINGERING = 4  # windows; dimensions of pure noise fade sooner
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +99,8 @@ def _converge(ascent: Ascent, schedule: Schedule, choose_dim: bool) -> Outcome:
         converged = not pruned and bool(previous - objective < schedule.tolerance * abs(objective))
         if converged:
             break
-        if pruned:  # a dimension that outlasted the idle ones was nearly of use
-            one_more = window > 0 and before == ascent.dim + 1
+        if pruned:  # a dimension that long outlasted the idle ones was nearly of use
+            one_more = window >= _LINGERING and before == ascent.dim + 1
         previous = objective
     one_fewer = False
     # A line of nodes can settle as an arc, which no small step straightens.
@@ -110,7 +112,7 @@ def _converge(ascent: Ascent, schedule: Schedule, choose_dim: bool) -> Outcome:
         if lost >= _BEND_PRICE * saved:
             one_fewer = lost - saved < _CLOSE_CALL
             break
-        ascent, terms, one_more = flat, trial, saved - lost < _CLOSE_CALL
+        ascent, terms, one_more = flat, trial, lost > _DOUBTFUL_PRICE * saved
     if choose_dim and ascent.dim:
         one_fewer |= ascent.signals().min() < _FAINT_SIGNAL
     others = [ascent.dim - 1] * bool(one_fewer) + [ascent.dim + 1] * bool(one_more)

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from nx_mc.network.pairs import encode
 from nx_mc.support.arguments import Array, Node, node_data, node_list
 from nx_mc.support.errors import InputError, warn
-from nx_mc.support.values import is_null
+from nx_mc.support.values import side_label
 
 Kind: TypeAlias = Literal["undirected", "directed", "bipartite"]
 KINDS = ("undirected", "directed", "bipartite")
@@ -23,19 +23,6 @@ _PINNED_FOR = "model_kind_set_for"  # that value, and the class of the graph tha
 # Each independent cycle is even by chance half the time: seven give under 1%.
 _CONVINCING_CYCLES = 7
 _SUSPICIOUS_CYCLES = 2  # one even cycle is just a ring
-
-
-def side_label(value: Any) -> Hashable:
-    """One spelling for a value of `bipartite`: 0, "0", 0.0 and False are the same side."""
-    if is_null(value):
-        return None
-    if isinstance(value, str):
-        text = value.strip().casefold()
-        spelled = {"0": 0, "0.0": 0, "false": 0, "1": 1, "1.0": 1, "true": 1}
-        return spelled.get(text, text or None)
-    if isinstance(value, Real | np.bool_):
-        return float(value)
-    return value if isinstance(value, Hashable) else repr(value)
 
 
 def own_labels(G: nx.Graph, nodes: Sequence[Node], sides: Array | None) -> tuple[Hashable, ...]:

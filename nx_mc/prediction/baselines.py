@@ -16,11 +16,12 @@ import numpy as np
 from nx_mc.fitting.doorway import enter
 from nx_mc.fitting.glance import glance
 from nx_mc.network.pair_lists import PairList, listed_pairs
-from nx_mc.network.variant import Kind, side_label
+from nx_mc.network.variant import Kind
 from nx_mc.prediction.driver import Scored, read_ebunch, requested, scored
 from nx_mc.prediction.neighbourhoods import Neighbourhood
 from nx_mc.prediction.paths import Paths, inverse
 from nx_mc.support.arguments import Array, Node, Nodes, require_graph
+from nx_mc.support.values import side_label
 
 _SMALL_GRAPH = 200  # nodes; it is read whole, with every check, in a millisecond or two
 _NODES_PER_PAIR = 20  # with more pairs, reading the whole graph pays

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Hashable
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -73,3 +74,16 @@ def spelling(label: Any) -> str:
     if isinstance(label, str) and re.fullmatch(r"\d+\.0", label):
         return label[:-2]
     return " ".join(str(label).replace("_", " ").split())
+
+
+def side_label(value: Any) -> Hashable:
+    """One spelling for a value of `bipartite`: 0, "0", 0.0 and False are the same side."""
+    if is_null(value):
+        return None
+    if isinstance(value, str):
+        text = value.strip().casefold()
+        spelled = {"0": 0, "0.0": 0, "false": 0, "1": 1, "1.0": 1, "true": 1}
+        return spelled.get(text, text or None)
+    if isinstance(value, Real | np.bool_):
+        return float(value)
+    return value if isinstance(value, Hashable) else repr(value)

@@ -7,12 +7,12 @@ import nx_mc
 from tests.graphs import example
 
 
-def sparse_split(kind):
+def sparse_split(kind, hidden=0.75):
     G, rng = example(kind, 80), np.random.default_rng(0)
     for data in G.nodes.values():
         data.update(noise=rng.normal(), words=set(rng.integers(99, size=6).tolist()))
         data.update({"bipartite": str(data["bipartite"])} if kind == "bipartite" else {})
-    return at_random(G, 0.75, 0)
+    return at_random(G, hidden, 0)
 
 
 def auc(split, **options):
@@ -27,7 +27,8 @@ def test_attributes_help_and_noise_costs_nothing(kind):
     assert auc(split, covariates=["size", "niche"]) > plain + 0.02
     assert auc(split, covariates=["size", "niche"], sampled=True) > plain + 0.02
     assert auc(split, correlation=[nx_mc.Similarity(alike)]) > plain + 0.01
-    assert auc(split, covariates=["noise", "words"]) > plain - 0.015
+    split = sparse_split(kind, 0.3)
+    assert auc(split, covariates=["noise", "words"]) > auc(split) - 0.005
 
 
 def test_informed_traits_are_never_explained_silently(karate):

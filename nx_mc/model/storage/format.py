@@ -14,9 +14,9 @@ from nx_mc.attributes.covariates import Numbers, Vectors, read_covariate
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import encode
 from nx_mc.network.reading import numbered
-from nx_mc.network.variant import side_label
 from nx_mc.support.arguments import Array, node_data
 from nx_mc.support.errors import InputError, StoredFitError
+from nx_mc.support.values import side_label
 
 FORMAT = 2
 PREFIX = "mc"

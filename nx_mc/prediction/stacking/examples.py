@@ -12,7 +12,7 @@ from nx_mc.support.arguments import Array
 from nx_mc.support.batches import thinned
 
 NON_LINK_WEIGHT = 10.0  # of all non-links together, over that of the links
-_NON_LINKS_PER_LINK = 6
+_NON_LINKS_PER_LINK = 9
 _HARDNESS = (0, 0.5, 2)  # equal parts of them are drawn by these powers of their probability
 _POOL = (250, 600_000)  # non-links a link that are looked at, and the most in all
 _NEAR_SHARE = 0.02  # of the non-links' weight that goes to near pairs, where the pool misses them

@@ -12,9 +12,10 @@ from nx_mc.support.imports import filters_kept
 from nx_mc.support.runtime import serial_libraries
 
 _LINKS_PER_LEAF = 200
+_BINS = 127
 _LEAVES = (6, 24)
 _EVEN_TREE_LINKS = 400  # with fewer examples the linear learner is the more accurate
-_EVEN_SHARE_LINKS = 600  # with fewer, what was learnt elsewhere is the more accurate
+_EVEN_SHARE_LINKS = 450  # with fewer, what was learnt elsewhere is the more accurate
 _RIDGE = 30.0  # of the linear learner, which is not tuned: a small graph has too few links
 _NEWTON_STEPS = 8
 _TREE_SHARE = 0.75  # at most
@@ -47,6 +48,11 @@ def _dot(X: Array, beta: Array) -> Array:
     return beta[0] + (X * beta[1:]).sum(axis=1)
 
 
+def _binned(X: Array, edges: list[Array]) -> Array:
+    """scikit-learn would bin by weight: slowly, and coarsely where the links are."""
+    return np.column_stack([np.searchsorted(own, x) for own, x in zip(edges, X.T, strict=True)])
+
+
 def _trees(X: Array, linked: Array, weight: Array, seed: int) -> Any:
     with filters_kept():
         from sklearn.ensemble import HistGradientBoostingClassifier
@@ -58,7 +64,7 @@ def _trees(X: Array, linked: Array, weight: Array, seed: int) -> Any:
             min_samples_leaf=30,
             l2_regularization=5,
             max_features=0.3,
-            max_bins=127,
+            max_bins=_BINS,
             early_stopping=False,
             random_state=seed,
         ).fit(X, linked, sample_weight=weight)
@@ -97,6 +103,7 @@ class Learner:
     centre: Array
     spread: Array
     linear: Array
+    edges: list[Array]
     trees: Any
     head: _Head
     tree_share: float
@@ -112,12 +119,15 @@ class Learner:
         head = _Head.fit(Z, X[:, 0] + _dot(Z, linear), linked, weight)
         share = links / (links + _EVEN_SHARE_LINKS / (1 + 3 * informed))
         tree_share = _TREE_SHARE * links / (links + _EVEN_TREE_LINKS)
-        return cls(centre, spread, linear, _trees(X, linked, weight, seed), head, tree_share, share)
+        edges = list(map(np.unique, np.quantile(X, np.arange(1, _BINS) / _BINS, axis=0).T))
+        trees = _trees(_binned(X, edges), linked, weight, seed)
+        return cls(centre, spread, linear, edges, trees, head, tree_share, share)
 
     def __call__(self, X: Array) -> Array:
         Z = (X - self.centre) / self.spread
         linear = X[:, 0] + _dot(Z, self.linear)
+        codes = _binned(X, self.edges)
         with filters_kept(), serial_libraries():
-            own = linear + self.tree_share * (self.trees.decision_function(X) - linear)
+            own = linear + self.tree_share * (self.trees.decision_function(codes) - linear)
         scores = X[:, 0] + self.share * (own - X[:, 0])
         return self.head.blended(Z, linear, scores, self.share)
