@@ -17,11 +17,10 @@ for k in range(28):
         if 1 + log_area - ((x - home) / 15) ** 2 > rng.logistic():
             G.add_edge(f"island {k}", species)
 
-if __name__ == "__main__":
-    place = nx_mc.Spatial("x", "y")
-    print(nx_mc.validate_forecast(G, "log_area", correlation=place, group_size=4, n_jobs=2))
+place = nx_mc.Spatial("x", "y")
+print(nx_mc.validate_forecast(G, "log_area", correlation=place, group_size=7))
 
-    unsampled = {"new island": {"log_area": 1.0, "x": 30.0, "y": 10.0}}
-    forecast = nx_mc.forecast(G, unsampled, "log_area", correlation=place)
-    print(f"\n{forecast}")
-    print("Expected to hold:", ", ".join(forecast.to_graph()["new island"]))
+unsampled = {"new island": {"log_area": 1.0, "x": 30.0, "y": 10.0}}
+forecast = nx_mc.forecast(G, unsampled, "log_area", correlation=place)
+print(f"\n{forecast}")
+print("Expected to hold:", ", ".join(forecast.to_graph()["new island"]))

@@ -1,4 +1,4 @@
-"""Fit a graph of each kind, read its traits, and list its likeliest missing links."""
+"""Fit a graph of each kind, list its likeliest missing links, and write a report on one."""
 
 import networkx as nx
 
@@ -25,3 +25,6 @@ for name, G in graphs.items():
         low, high = model.interval(u, v)
         print(f"  {u} - {v}: {probability:.2f} (90% interval {low:.2f} to {high:.2f})")
     print()
+
+page = nx_mc.report(nx.les_miserables_graph(), "report.html", title="Les Misérables")
+print(f"Open {page.resolve()} in a browser.")

@@ -1,11 +1,13 @@
 import os
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import networkx as nx
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.graphs import KINDS, example
+from tests.test_project import run
 
 os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile(
@@ -50,3 +52,18 @@ def G(kind):
 @pytest.fixture
 def karate():
     return nx.karate_club_graph()
+
+
+@pytest.fixture
+def run_script(tmp_path, monkeypatch, capsys):
+    """Runs code as the main script, in an empty folder, and gives its output."""
+
+    def call(code):
+        if "LocalCluster" in code:  # whose workers import the real main script
+            return run(["-c", code], tmp_path)
+        monkeypatch.chdir(tmp_path)
+        exec(code, {"__name__": "__main__"})
+        plt.close("all")
+        return capsys.readouterr().out
+
+    return call

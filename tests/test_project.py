@@ -45,13 +45,13 @@ def code_of(page):
 
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
-def test_examples_run(example, tmp_path):
-    assert run([example], tmp_path)
+def test_examples_run(example, run_script):
+    assert run_script(example.read_text("utf-8"))
 
 
 @pytest.mark.parametrize("page", [*filter(code_of, PAGES)], ids=lambda path: path.name)
-def test_the_manuals_code_runs(page, tmp_path):
-    assert run(["-c", code_of(page)], tmp_path)
+def test_the_manuals_code_runs(page, run_script):
+    assert run_script(code_of(page))
 
 
 def test_the_manual_names_everything_public_and_its_links_work():

@@ -6,7 +6,8 @@ With K = U diag(e) U', its precision is P / s_k^2, where
     P = I - U diag(h) U',    h = g_k e / (1 + g_k e)
 
 The gains g and the weights w rise or fall with the evidence bound, so attributes that say nothing
-end with no gain.
+end with no gain. The hyperprior is on the whole variance, s_k^2 (1 + g_k mean(e)): on s_k^2 alone,
+any kernel would be a way round it.
 """
 
 from dataclasses import dataclass, replace
@@ -17,6 +18,7 @@ from nx_mc.attributes.bases import Basis
 from nx_mc.support.arguments import Array
 
 _GAINS = np.array([0, *np.geomspace(0.01, 9, 25)])  # at most 9, so links can overrule attributes
+_GAIN_PRICE = 3.0  # in the bound, for attributes to explain all of a trait: chance gains as much
 _FIRST_GAIN = 1.0
 _LEAST_WEIGHT = 1e-4
 
@@ -54,6 +56,10 @@ class Correlated:
     def log_determinants(self) -> Array:
         return np.log1p(np.outer(self.eigenvalues, self.gains)).sum(axis=0)
 
+    def inflation(self, gains: Array) -> Array:
+        """A trait's whole variance over its independent part."""
+        return (1 + gains * self.eigenvalues.sum() / len(self.squares)).astype(np.float32)
+
     def _along(self, offsets: Array) -> Array:
         return self.turn.T @ (self.basis.axes.T @ offsets)
 
@@ -65,7 +71,7 @@ class Correlated:
     ) -> "Correlated":
         """Better gains and weights, given centred means and variances of one role or of two.
 
-        The hyperprior on s^2 counts as `nodes` more nodes of variance `spread`.
+        The hyperprior counts as `nodes` more nodes of variance `spread`.
         """
         n, sets = len(self.diagonal), len(moments)
         along = [self._along(mean) for mean, _ in moments]
@@ -74,9 +80,11 @@ class Correlated:
         total = sum(
             (np.square(mean) + variance).sum(axis=0, dtype=float) for mean, variance in moments
         )
+        inflation = self.inflation(_GAINS)[:, None]
         growth = 1 + np.outer(_GAINS, self.eigenvalues)
-        left = total - (1 - 1 / growth) @ explained + sets * nodes * spread
+        left = total - (1 - 1 / growth) @ explained + sets * nodes * spread / inflation
         costs = (n + nodes) * np.log(left) + np.log(growth).sum(axis=1)[:, None]
+        costs += nodes * np.log(inflation) + 2 * _GAIN_PRICE / sets * (1 - 1 / inflation)
         best = costs.argmin(axis=0)
         gains, variances = _GAINS[best], left[best, np.arange(len(best))] / (sets * (n + nodes))
         if len(self.weights) == 1 or not gains.any():

@@ -109,6 +109,10 @@ class Prior:
         correlated = {r: c.learnt([moments[r]], *belief) for r, c in self.correlated.items()}
         return replace(self, correlated=correlated)
 
+    def _inflation(self, role: int) -> Array | float:
+        own = self.correlated.get(role)
+        return 1.0 if own is None else own.inflation(own.gains)
+
     def _pull(self, role: int, means: Array) -> tuple[Array, Array]:
         offset = means - column_means(means)
         own = self.correlated.get(role)
@@ -121,7 +125,7 @@ class Prior:
             diagonal = self.correlated[role].diagonal
             variance *= diagonal
         squares = np.einsum("pk,pk->k", offset, pull) + column_sums(variance)
-        squares += self.belief_nodes * self.belief_variance
+        squares += self.belief_nodes * self.belief_variance / self._inflation(role)
         return _Moments(offset, pull, diagonal, variance, squares)
 
     def _independent(
@@ -135,15 +139,15 @@ class Prior:
 
         whose minimum is at s^2 = S / (n + v).
         """
-        n = len(own.offset)
-        learnt = np.maximum(own.squares / (n + self.belief_nodes), floor)
+        n, inflation = len(own.offset), self._inflation(role)
+        learnt = np.maximum(own.squares / (n + self.belief_nodes), floor / inflation)
         precision = self.weight / learnt
         gradient[MEAN] += own.pull * precision
         scratch = np.multiply(own.variance, precision, out=own.variance)
         scratch -= self.weight
         gradient[LOG_SD] += scratch
         twice = own.squares / learnt + (n + self.belief_nodes) * np.log(learnt) - n
-        twice -= self.belief_nodes * (1 + np.log(self.belief_variance))
+        twice -= self.belief_nodes * (1 + np.log(self.belief_variance / inflation))
         if role in self.correlated:
             twice = twice + self.correlated[role].log_determinants
         return float(self.weight @ (twice / 2 - column_sums(posterior[LOG_SD]))), precision

@@ -19,7 +19,7 @@ from nx_mc.support.runtime import progress_bar, threads
 from nx_mc.support.tables import Table, Tabular
 
 SCORED_PAIRS = 500_000  # up to this many, every candidate is scored
-_CANDIDATES = (3, 30)  # of a node, from each source: so many times k, and at least so many
+_CANDIDATES = (5, 50)  # of a node, from each source: so many times k, and at least so many
 _LIST_CANDIDATES = (20, 20_000)  # likewise, for the best links overall
 _PAIRS_PER_TASK = 2**13
 _NODES_PER_ROUND = 4096
