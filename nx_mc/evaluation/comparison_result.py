@@ -64,10 +64,9 @@ class Comparison(Tabular):
         """Which predictor to use, in a sentence; judged at the least fraction hidden."""
         fraction = min(record["fraction"] for record in self.records)
         top = "average_precision" if np.isnan(self.records[0]["ndcg_at_10"]) else "ndcg_at_10"
-        return (
-            f"Use {self._leader('auc', fraction)} for overall ranking, and "
-            f"{self._leader(top, fraction)} for the top of the list."
-        )
+        overall, first = self._leader("auc", fraction), self._leader(top, fraction)
+        second = "also" if first == overall else first
+        return f"Use {overall} for overall ranking, and {second} for the top of the list."
 
     def _table(self) -> Table:
         splits = 1 + max(record["repeat"] for record in self.records)

@@ -9,7 +9,7 @@ from nx_mc.files import headings
 from nx_mc.files.cells import is_blank, is_number, label, number
 from nx_mc.files.edge_columns import are_times
 from nx_mc.files.grid import SAMPLE, Grid
-from nx_mc.files.matrix import is_value, name_key
+from nx_mc.files.margins import is_value, name_key
 from nx_mc.files.request import Request
 
 _NARROW = 4  # two ends, a weight and a time

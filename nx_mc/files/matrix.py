@@ -1,138 +1,28 @@
 """A matrix with row and column names, as field data are kept."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import compress
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from nx_mc.files import headings
-from nx_mc.files.cells import decimal_mark, is_blank, is_number, label, number, typed, word
-from nx_mc.files.grid import Grid, check_complete, filled
+from nx_mc.files.cells import decimal_mark, is_blank, typed, word
+from nx_mc.files.grid import Grid, check_complete
 from nx_mc.files.links import UNKNOWN, Links, build, distinct, two_sides
+from nx_mc.files.margins import Axis, cell_value, margins, name_key, named_axis, summaries
 from nx_mc.files.request import Request, some
 from nx_mc.support.arguments import Array, Node
-from nx_mc.support.values import is_missing, spelling
-
-_MARKS = dict.fromkeys(["x", "+", "*", "y", "yes", "true", "present", "\u2713", "\u2022"], 1.0)
-_MARKS |= dict.fromkeys(["", "-", "--", ".", "no", "false", "absent", "\u2013", "\u2014"], 0.0)
-_MARKS["?"] = np.nan
-_LEAST_ADDENDS = 3  # before a line that equals the sum of the others is taken for a total
-
-
-def _value(cell: Any, point: str) -> float | None:
-    """NaN for a pair marked as not examined, and None for anything but a value."""
-    if is_blank(cell):
-        return 0.0
-    if (found := number(cell, point)) is not None or not isinstance(cell, str):
-        return found
-    return np.nan if is_missing(cell) else _MARKS.get(label(cell).casefold())
-
-
-def is_value(cell: Any) -> bool:
-    return _value(cell, ".") is not None or is_number(cell)
-
-
-def name_key(name: Any) -> str:
-    """The same for a row name and for what R or a typist makes of it as a column name."""
-    return re.sub(r"^x(?=\d)", "", re.sub(r"[\s._/()'-]+", "", spelling(label(name)).casefold()))
-
-
-@dataclass
-class _Axis:
-    """The names of the rows or of the columns, and their attributes."""
-
-    noun: str
-    names: list[Any]
-    attributes: dict[Any, Sequence[Any]] = field(default_factory=dict)
-
-    def keep(self, kept: Array) -> None:
-        self.names = list(compress(self.names, kept))
-        self.attributes = {name: list(compress(own, kept)) for name, own in self.attributes.items()}
-
-
-def _named_axis(
-    noun: str, lines: list[Array], titles: Sequence[Any], size: int, request: Request
-) -> _Axis:
-    """From the lines of text along it. The first that tells all apart has the names."""
-    if not lines:
-        return _Axis(noun, [""] * size)
-    texts = [list(map(label, line)) for line in lines]
-    unique = [k for k, own in enumerate(texts) if len(set(own) - {""}) == size]
-    worded = [k for k in unique if not all(map(is_number, texts[k]))]
-    chosen = (worded or unique or [0])[0]
-    joined = [" ".join(map(str, parts)).strip() for parts in zip(*texts, strict=True)]
-    axis = _Axis(noun, joined if len(texts) > 1 and not unique else texts[chosen])
-    for k, own in enumerate(texts):
-        if axis.names is not own:
-            axis.attributes[label(titles[k]) or f"{noun} label {k + 1}"] = own
-    if axis.attributes:
-        request.doubt(
-            f"{some(list(axis.attributes))} hold text, so they describe the {noun}s and are no"
-            " nodes."
-        )
-    return axis
-
-
-def _margins(cells: Array, grid: Grid, request: Request) -> tuple[list[int], list[int]]:
-    """The rows, and the columns, that hold names and not values."""
-
-    def worded(line: Array) -> bool:
-        given = [cell for cell in line[:500] if not is_blank(cell)]
-        return sum(not is_value(cell) for cell in given) > len(given) / 2
-
-    def numbering(line: Array) -> bool:
-        return len(set(map(str, line))) == len(line) > 2 and not any(map(is_blank, line))
-
-    corner = is_blank(cells[0, 0]) and filled(cells[0]) == cells.shape[1] - 1
-    both = numbering(cells[0, 1:]) and numbering(cells[1:, 0])
-    titled = not is_value(cells[0, 0]) and numbering(cells[0, 1:]) and cells.shape[1] > 4
-    header = request.header
-    if header is None:
-        header = (
-            grid.has_header
-            or corner
-            or titled
-            or worded(cells[0, 1:])
-            or (both and (not is_value(cells[0, 0]) or list(cells[0, 1:]) == list(cells[1:, 0])))
-        )
-    rows = [0] * header
-    while (
-        rows and len(rows) < len(cells) - 1 and worded(cells[len(rows), len(cells[0]) // 3 + 1 :])
-    ):
-        rows.append(len(rows))
-    body = cells[len(rows) :]
-    cols = [k for k in range(cells.shape[1]) if worded(body[:, k])]
-    unnamed_first = header and (
-        headings.is_index(cells[0, 0])
-        or (numbering(body[:, 0]) and (both or not any(number(c, ".") == 0 for c in body[1:, 0])))
-    )
-    if 0 not in cols and (
-        unnamed_first
-        or (
-            header
-            and len(body) == cells.shape[1] - 1
-            and set(map(name_key, body[:, 0])) == set(map(name_key, cells[0, 1:]))
-        )
-    ):
-        cols.insert(0, 0)
-    return rows, cols
 
 
 def _cells(grid: Grid, request: Request) -> Array:
     check_complete(grid, request)
     width = len(grid.rows[0])
     request.check_cells(grid.width * len(grid.rows))
-    short = [k for k, row in enumerate(grid.rows) if len(row) < width]
+    lengths = list(map(len, grid.rows[1:]))
     blanks = any(is_blank(cell) for row in grid.rows[1:] for cell in row)
-    triangle = (len(short) > len(grid.rows) / 2 and grid.delimiter != " ") or len(
-        set(map(len, grid.rows[1:]))
-    ) == len(grid.rows) - 1
+    trimmed = grid.delimiter != " " and sum(size < width for size in lengths) > len(lengths) / 2
+    triangle = len(set(lengths)) == len(lengths)
     for k, row in enumerate(grid.rows):
-        if len(row) > width or (len(row) < width and not blanks and not triangle):
+        if len(row) > width or (len(row) < width and not (blanks or trimmed or triangle)):
             problem = f"This row has {len(row)} cells, but the first has {width}. "
             raise request.error(
                 problem + "Correct it, and put names with separators in quotes.", grid.lines[k]
@@ -143,46 +33,7 @@ def _cells(grid: Grid, request: Request) -> Array:
     return cells
 
 
-def _is_total(values: Array, k: int) -> bool:
-    others = np.delete(values, k, axis=0)
-    enough = (
-        np.count_nonzero(others.any(axis=1)) >= _LEAST_ADDENDS
-        and np.count_nonzero(values[k]) >= _LEAST_ADDENDS
-    )
-    return bool(
-        enough
-        and np.any(np.count_nonzero(others, axis=0) > 1)
-        and np.allclose(values[k], others.sum(axis=0))
-    )
-
-
-def _summaries(axis: _Axis, other: _Axis, values: Array, request: Request) -> Array:
-    """Which lines along `axis`, the rows of `values`, hold totals, abundances or the like."""
-    asked, across = set(map(word, request.attributes)), set(map(str, other.names))
-    one_set = len(across & set(map(str, axis.names))) > len(axis.names) / 2
-    named = np.array([word(name) in asked for name in axis.names], dtype=bool)
-    found = np.array([headings.is_summary(name) for name in axis.names], dtype=bool)
-    theirs = np.array([not headings.is_summary(name) for name in other.names], dtype=bool)
-    for k in np.flatnonzero(found).tolist():  # in one set, it may be a node's name
-        if (
-            one_set
-            and str(axis.names[k]) in across
-            and word(axis.names[k]) not in ("total", "totals")
-        ):
-            found[k] = _is_total(values[:, theirs], k)
-    rest = np.flatnonzero(~(found | named))
-    for k in (0, len(rest) - 1) if len(rest) > _LEAST_ADDENDS else ():
-        if not (one_set and str(axis.names[rest[k]]) in across and axis.names[rest[k]] != ""):
-            found[rest[k]] |= _is_total(values[rest][:, theirs], k)
-    if guessed := [axis.names[k] or "total" for k in np.flatnonzero(found & ~named)]:
-        request.doubt(
-            f"The {axis.noun} {some(guessed)} is no node, so it became an attribute of the "
-            f"{other.noun}s. Name any other such {axis.noun}s with attributes=."
-        )
-    return found | named
-
-
-def _nodes(axis: _Axis, request: Request) -> list[Node]:
+def _nodes(axis: Axis, request: Request) -> list[Node]:
     blank = [k for k, name in enumerate(axis.names) if name == ""]
     if 0 < len(blank) < len(axis.names):
         request.doubt(f"The {axis.noun} at place {blank[0] + 1} has no name, so it got its number.")
@@ -205,7 +56,7 @@ def square_is_directed(values: Any, request: Request, half_blank: bool = False) 
     return bool(abs(values - values.T).max() > 1e-9 * abs(values).max())
 
 
-def _one_set(rows: _Axis, cols: _Axis, request: Request) -> bool:
+def _one_set(rows: Axis, cols: Axis, request: Request) -> bool:
     if request.bipartite is not None:
         return not request.bipartite
     keys = [sorted(map(name_key, axis.names)) for axis in (rows, cols)]
@@ -221,7 +72,7 @@ def _one_set(rows: _Axis, cols: _Axis, request: Request) -> bool:
     )
 
 
-def _graph(rows: _Axis, cols: _Axis, values: Array, blank: Array, request: Request) -> nx.Graph:
+def _graph(rows: Axis, cols: Axis, values: Array, blank: Array, request: Request) -> nx.Graph:
     top: int | None = len(rows.names)
     if _one_set(rows, cols, request):
         for axis, other in ((rows, cols), (cols, rows)):
@@ -283,7 +134,9 @@ def _graph(rows: _Axis, cols: _Axis, values: Array, blank: Array, request: Reque
 
 def read_matrix(grid: Grid, request: Request) -> nx.Graph:
     cells = _cells(grid, request)
-    top, left = _margins(cells, grid, request)
+    top, left = margins(
+        cells, True if request.header is None and grid.has_header else request.header
+    )
     down, across = (
         np.setdiff1d(np.arange(size), margin)
         for size, margin in zip(cells.shape, (top, left), strict=True)
@@ -293,8 +146,8 @@ def read_matrix(grid: Grid, request: Request) -> nx.Graph:
             "The matrix has names but no values. Check format= and header=.", grid.lines[0]
         )
     titles = list(cells[top[-1], left]) if top else [""] * len(left)
-    rows = _named_axis("row", [cells[down, k] for k in left], titles, len(down), request)
-    cols = _named_axis(
+    rows = named_axis("row", [cells[down, k] for k in left], titles, len(down), request)
+    cols = named_axis(
         "column", [cells[k, across] for k in top], [""] * len(top), len(across), request
     )
     present = {word(name) for axis in (rows, cols) for name in (*axis.names, *axis.attributes)}
@@ -304,10 +157,10 @@ def read_matrix(grid: Grid, request: Request) -> nx.Graph:
     body = cells[np.ix_(down, across)]
     seen = set(body.ravel().tolist())
     point = decimal_mark(seen, grid.delimiter, request)
-    meaning = {cell: np.inf if (x := _value(cell, point)) is None else x for cell in seen}
+    meaning = {cell: np.inf if (x := cell_value(cell, point)) is None else x for cell in seen}
     values = np.array([list(map(meaning.__getitem__, row)) for row in body.tolist()], dtype=float)
     finite = np.where(np.isfinite(values), values, 0)
-    extra = _summaries(rows, cols, finite, request), _summaries(cols, rows, finite.T, request)
+    extra = summaries(rows, cols, finite, request), summaries(cols, rows, finite.T, request)
     for axis, other, lines, own in ((rows, cols, body, extra[0]), (cols, rows, body.T, extra[1])):
         for k in np.flatnonzero(own):
             other.attributes[axis.names[k] or "total"] = typed(

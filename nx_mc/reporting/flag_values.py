@@ -9,8 +9,10 @@ import networkx as nx
 import nx_mc
 from nx_mc.files.cells import decimal_mark, label, typed
 from nx_mc.files.grid import trimmed
+from nx_mc.files.headings import named_pair
 from nx_mc.files.links import UNKNOWN
 from nx_mc.files.reading import UNDERSTOOD, read_silently, table_grids
+from nx_mc.files.request import some
 from nx_mc.reporting.flags import as_flags
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import is_watched
@@ -44,17 +46,21 @@ def graph_of(flags: Namespace) -> nx.Graph:
     return G
 
 
-def _pair_table(path: str, flags: Namespace) -> dict[tuple[Any, Any], Any]:
-    """A matrix with names, or rows of two nodes and a value, as a mapping from pairs."""
+def _pair_table(path: str, flags: Namespace, column: str = "") -> dict[tuple[Any, Any], Any]:
+    """A matrix with names, or rows of two nodes and then values, as a mapping from pairs."""
     grids, request = table_grids(path, flags.encoding, flags.decimal)
     grid = trimmed(grids[0], request)
     body = grid[1:]
     names = list(map(label, grid.rows[0]))[1 - body.width :]
     first, *columns = map(body.column, range(max(body.width, 1)))
     point = decimal_mark((cell for own in columns for cell in own), grid.delimiter, request)
-    if len(columns) == 2 and set(names) != set(map(label, first)):
+    listed = len(columns) == 2 or named_pair(grid.rows[0][:2])
+    if listed and len(columns) > 1 and set(names) != set(map(label, first)):
+        if len(columns) > 2 and column not in names:
+            raise request.error(f"Name the term after one of its columns: {some(names[1:], 9)}.")
+        k = names.index(column) if column in names else 1
         pairs = zip(map(label, first), map(label, columns[0]), strict=True)
-        return dict(zip(pairs, typed(columns[1], names[1], point, request), strict=True))
+        return dict(zip(pairs, typed(columns[k], names[k], point, request), strict=True))
     return {
         (label(row), name): value
         for name, cells in zip(names, columns, strict=False)
@@ -74,7 +80,7 @@ def _term(text: str, flags: Namespace) -> tuple[str, Any]:
         "distance": lambda: nx_mc.Spatial(names[0], names[1]),
         "tree": lambda: nx_mc.Phylogenetic(what),
         "graph": lambda: nx_mc.read_graph(what),
-        "table": lambda: _pair_table(what, flags),
+        "table": lambda: _pair_table(what, flags, name),
     }
     makers |= {f"log-{own}": makers[own] for own in ("difference", "source", "target")}
     if sort not in makers or not what or (sort == "distance" and len(names) != 2):

@@ -33,7 +33,8 @@ def _result(result: Tabular | str) -> str:
 def trait_map(analysis: Analysis) -> str:
     size, dim = len(analysis.state.network.nodes), analysis.state.form.active
     text = (
-        "Larger points are more central. Hover to name a node; click or search to list its links."
+        "Larger points are more central. Hover to name a node, and click or search for its links "
+        "(grey) and its likeliest missing ones (dotted)."
     )
     if dim > 2:
         text += (

@@ -10,7 +10,6 @@ import pytest
 
 import nx_mc
 from tests.graphs import rounded
-from tests.test_project import run
 
 HERE = Path(__file__).parent
 EXPECTED = json.loads((HERE / "expected.json").read_text())

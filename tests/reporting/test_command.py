@@ -61,6 +61,16 @@ def test_a_saved_fit_opens_and_is_used(command, name):
     assert triples(command(f"links {name}")[1])[0][2] == model.top_links(1)[0][2]
 
 
+def test_tables_as_terms_and_similarities(command):
+    niche = pd.read_csv("nodes.csv", index_col=0).niche
+    gaps = pd.DataFrame(abs(niche.to_numpy()[:, None] - niche.to_numpy()), niche.index, niche.index)
+    (1 / (1 + gaps)).to_csv("alike.csv")
+    gaps.stack().rename_axis(["u", "v"]).to_frame("gap").assign(other=1).to_csv("pairs.csv")
+    out = command("fit web.csv --similarity alike.csv --term gap=table:pairs.csv -o fit.json")[1]
+    assert "Similarity(a table of 32 nodes)" in out
+    assert nx_mc.Model.from_graph(nx_mc.read_graph("fit.json")).coefficients["gap"] < 0
+
+
 def test_traits_comparisons_and_forecasts(command):
     assert command("fit web.csv --dim 1 -o traits.csv")[0] == 0
     assert list(pd.read_csv("traits.csv")) == ["node", "mc_centrality", "mc_matching_1"]
