@@ -131,4 +131,5 @@ if __name__ == "__main__":
     }
     if FITTED:
         result["calibration"] = FITTED[0].expected_links / len(train)
+        result["megabytes"] = peak_megabytes()
     (folder / "result.json").write_text(json.dumps(result))

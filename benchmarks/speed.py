@@ -22,12 +22,12 @@ from networks import load
 from scipy.spatial import KDTree
 from sklearn.metrics import roc_auc_score
 
-LARGE = ["model", "model quick", "model thorough", "released", "ProNE 128", "ProNE 32", "networkx"]
+LARGE = ["model", "ProNE 128", "model quick", "ProNE 32", "networkx"]
 CONTENDERS = {
     "terrorists_911": ["model", "released", "graph-tool"],
     "usair": ["model", "released", "graph-tool"],
-    "astroph": [*LARGE, "stacked quick", "stacked"],
-    "gowalla": [name for name in LARGE if name != "model thorough"],
+    "astroph": [*LARGE, "model thorough", "stacked quick", "stacked", "released"],
+    "gowalla": [*LARGE, "released"],
     "10000": ["model", "everything"],
     "100000": ["model", "everything"],
 }
@@ -77,9 +77,9 @@ def write_split(data: Path, name: str, folder: Path) -> tuple[int, np.ndarray]:
     return n, np.arange(len(pairs)) < count
 
 
-def run(python: str, contender: str, folder: str, n: int) -> dict[str, Any]:
+def run(python: str, contender: str, folder: str, n: int, limit: float) -> dict[str, Any]:
     script = str(Path(__file__).with_name("contender.py"))
-    subprocess.run([python, script, contender, folder, str(n)], check=True)
+    subprocess.run([python, script, contender, folder, str(n)], check=True, timeout=limit)
     return dict(json.loads(Path(folder, "result.json").read_text()))
 
 
@@ -112,13 +112,20 @@ if __name__ == "__main__":
     for name in options.only:
         with tempfile.TemporaryDirectory() as folder:
             n, labels = write_split(options.data, name, Path(folder))
-            ours = None
+            ours = 0.0
             for contender in CONTENDERS.get(name, ["model", "released"]):
                 variable = PYTHONS.get(contender.split()[0])
                 python = os.environ.get(variable) if variable else sys.executable
                 if python is None:
                     continue
-                runs = [run(python, contender, folder, n) for _ in range(options.repeats)]
+                limit = PATIENCE + 2 * (ours or 10**4)
+                try:
+                    runs = [
+                        run(python, contender, folder, n, limit) for _ in range(options.repeats)
+                    ]
+                except subprocess.TimeoutExpired:
+                    row(name, contender, f"stopped after {limit:.0f}", "", "", "", "")
+                    continue
                 result = sorted(runs, key=itemgetter("seconds"))[len(runs) // 2]
                 ours, auc = ours or result["seconds"], roc_auc_score(labels, result["scores"])
                 points.setdefault(name, {})[contender] = result["seconds"], auc

@@ -21,14 +21,16 @@ class Ranking:
     true_positive_rate: float
 
 
-def rank(links: Array, non_links: Array, weight: float = 1.0) -> Ranking:
+def rank(links: Array, non_links: Array, weight: float | Array = 1.0) -> Ranking:
     """Compare two sets of scores. Each sampled non-link stands for `weight` of them."""
     if not len(links):
         return Ranking(np.nan, np.nan, np.nan, np.nan)
     levels, level = np.unique(np.concatenate([links, non_links]), return_inverse=True)
     levels = levels[::-1]
     hits = np.bincount(level[: len(links)], minlength=len(levels))[::-1]
-    misses = np.bincount(level[len(links) :], minlength=len(levels))[::-1] * weight
+    misses = np.bincount(level[len(links) :], np.broadcast_to(weight, len(non_links)), len(levels))[
+        ::-1
+    ]
     found, passed = np.cumsum(hits), np.cumsum(hits + misses)
     pairs = len(links) * misses.sum()
     last = int(np.searchsorted(passed, len(links)))

@@ -11,10 +11,10 @@ from scipy.special import ndtr
 from nx_mc.attributes.terms import Terms
 from nx_mc.model import storage
 from nx_mc.model.decomposition import shares
-from nx_mc.model.metrics import Ranking, rank
 from nx_mc.model.posterior import link_chance
 from nx_mc.model.search import ModelRanker
 from nx_mc.model.state import State
+from nx_mc.model.statistics import Statistics
 from nx_mc.model.weights import draw_weights
 from nx_mc.network.pair_lists import look_up
 from nx_mc.support.arguments import Array, Node, Seed, generator, proportion, require_graph
@@ -23,8 +23,6 @@ from nx_mc.support.tables import HEAD_ROWS, Table, Tabular, counted
 
 MATRIX_CELLS = 100_000_000  # 800 MB
 SAMPLE_PAIRS = 200_000_000  # about half a minute
-_STATISTICS_PAIRS = 2_000_000  # non-links behind the fit statistics; more are sampled
-_STATISTICS_PAIRS_A_NODE = 20  # a fixed sample would meet ever fewer of the likely pairs
 _INTERVAL_DRAWS = 4096
 
 
@@ -248,45 +246,34 @@ class Model(Tabular, ModelRanker):
         mean = self.probability(u, v)
         return min(float(low), mean), max(float(high), mean)
 
-    def _scored(self) -> tuple[Array, Array, float]:
-        """The probabilities of the links and of the non-links, and the weight of the latter."""
-        pairs = self._state.network.pairs
-        most = max(_STATISTICS_PAIRS, _STATISTICS_PAIRS_A_NODE * len(self._state.network.nodes))
-        i, j, weight = pairs.non_links(most, generator(0))
-        return self._state.probabilities(*pairs.links), self._state.probabilities(i, j), weight
-
     @cached_property
-    def _statistics(self) -> tuple[Ranking, float, float, bool]:
-        links, non_links, weight = self._scored()
-        tiny = np.finfo(float).tiny
-        log_likelihood = np.log(links + tiny).sum() + weight * np.log(1 - non_links + tiny).sum()
-        expected = links.sum() + weight * non_links.sum()
-        return rank(links, non_links, weight), float(log_likelihood), float(expected), weight > 1
+    def _statistics(self) -> Statistics:
+        return Statistics.of(self._state)
 
     @property
     def auc(self) -> float:
         """In-sample area under the ROC curve; NaN if there is no non-link."""
-        return self._statistics[0].auc
+        return self._statistics.ranking.auc
 
     @property
     def cutoff(self) -> float:
         """The probability at which false positives equal false negatives."""
-        return self._statistics[0].cutoff
+        return self._statistics.ranking.cutoff
 
     @property
     def true_positive_rate(self) -> float:
         """The share of the links at or above `cutoff`."""
-        return self._statistics[0].true_positive_rate
+        return self._statistics.ranking.true_positive_rate
 
     @property
     def log_likelihood(self) -> float:
         """Of the observed links and non-links under `probability`."""
-        return self._statistics[1]
+        return self._statistics.log_likelihood
 
     @property
     def expected_links(self) -> float:
         """The sum of the probabilities of the pairs in the likelihood."""
-        return self._statistics[2]
+        return self._statistics.expected_links
 
     def sample(self, seed: Seed = 0) -> nx.Graph:
         """Draw a graph of the same kind and nodes, each link by its `probability`.
@@ -374,7 +361,7 @@ class Model(Tabular, ModelRanker):
             f"From dimension {active + 1} on, lambda has shrunk to nothing: the links do not "
             "support those traits, so do not interpret them.": active < self.dim,
             "The fit sampled the non-links.": estimation.sampled,
-            "The statistics are estimated from sampled non-links.": self._statistics[3],
+            "The statistics are estimated from sampled non-links.": self._statistics.sampled,
         }
         return Table(
             f"Matching-centrality model: {self.kind}, {counted(self.dim, 'matching dimension')}",

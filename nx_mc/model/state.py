@@ -13,6 +13,8 @@ from nx_mc.network.network import Network
 from nx_mc.network.pairs import SOURCES, TARGETS, Pairs
 from nx_mc.support.arguments import Array, Node
 
+_ROUNDED_POINTS = 100_000  # with more, standard deviations keep three digits, to store compactly
+
 
 @dataclass(frozen=True)
 class Estimation:
@@ -73,6 +75,9 @@ class State:
         if effects is not None:
             expected[:, 0] -= effects.at_centres / 2
         form, sources, targets = constrain(expected[:rows], expected[-cols:], pairs.symmetric)
+        targets = sources if pairs.symmetric else targets
+        if len(sd) > _ROUNDED_POINTS:
+            sd = sd.astype(np.float16).astype(float)
         if not sd.any():
             form = Form.aligned(form.lambdas, form.deltas, form.intercept)
         sds = sd[:rows], sd[-cols:]

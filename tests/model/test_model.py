@@ -85,7 +85,7 @@ def test_sampled_statistics_grow_with_the_graph_and_stay_close(kind, monkeypatch
     G = nx_mc.matching_centrality_graph(300, 1, kind=kind, seed=0)
     exact = nx_mc.fit(G, 1)
     expected, auc = exact.expected_links, exact.auc
-    monkeypatch.setattr("nx_mc.model.model._STATISTICS_PAIRS", 1)
+    monkeypatch.setattr("nx_mc.model.statistics._PAIRS", 1)
     sampled = nx_mc.Model.from_graph(G)
     assert "estimated from sampled" in sampled.summary()
     assert sampled.expected_links == pytest.approx(expected, rel=0.1)

@@ -164,3 +164,11 @@ def test_a_newer_format_and_no_fit(karate):
     karate.graph["mc_format"] = 3
     with pytest.raises(nx_mc.StoredFitError, match=r"newer.*Upgrade"):
         nx_mc.top_links(karate)
+
+
+def test_the_compact_storage_of_large_fits_loses_nothing(G, monkeypatch):
+    monkeypatch.setattr("nx_mc.model.state._ROUNDED_POINTS", 0)
+    monkeypatch.setattr("nx_mc.model.storage.writing._CHUNK_ROWS", 7)
+    expected = nx_mc.fit(G, 1).probability_matrix()
+    assert {type(v) for d in G.nodes.values() for k, v in d.items() if k[:3] == "mc_"} == {float}
+    np.testing.assert_array_equal(nx_mc.Model.from_graph(G).probability_matrix(), expected)

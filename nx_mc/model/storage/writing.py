@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
@@ -32,7 +33,10 @@ from nx_mc.model.storage.reading import with_links_of
 from nx_mc.network.variant import pinned_kind
 from nx_mc.network.weights import read_weights
 from nx_mc.support.arguments import Array, node_data
+from nx_mc.support.batches import cuts
 from nx_mc.support.errors import InputError, warn
+
+_CHUNK_ROWS = 2**17
 
 
 def _has_remains(G: nx.Graph, prefix: str) -> bool:
@@ -112,14 +116,16 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
         "group": network.groups,
     }
     columns = {name: column for name, column in labels.items() if column is not None}
-    blocks = [np.hstack([state.traits[r], state.sds[r]][: 1 + uncertain]) for r in (0, 1)]
+    roles = range(1 + (network.kind != "undirected"))
+    blocks = [np.hstack([state.traits[r], state.sds[r]][: 1 + uncertain]) for r in roles]
     if state.sizes is not None:
-        blocks = [np.column_stack(both) for both in zip(blocks, state.sizes.effects, strict=True)]
-    if network.kind == "directed":
+        blocks = [np.column_stack([blocks[r], state.sizes.effects[r]]) for r in roles]
+    if network.kind != "bipartite":
         traits = np.hstack(blocks)
     else:
         traits = np.empty((len(network.nodes), blocks[0].shape[1]))
         traits[network.members[1]], traits[network.members[0]] = blocks[1], blocks[0]
+    del blocks
     values = np.column_stack([*columns.values(), traits])
     parameters = [form.intercept, *form.deltas, *form.lambdas.tolist()]
     details = {
@@ -150,6 +156,22 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
     return {f"{prefix}_{key}": value for key, value in header.items()}, keys, values
 
 
+def _rows(values: Array) -> Iterator[list[float]]:
+    """On a large graph, memory is freed as they go, and equal short numbers share one object."""
+    if len(values) <= _CHUNK_ROWS:
+        yield from values.tolist()
+        return
+    chunks = [values[part].copy() for part in reversed(cuts(len(values), _CHUNK_ROWS))]
+    del values
+    shared = np.arange(2**16, dtype=np.uint16).view(np.float16).astype(object)
+    while chunks:
+        chunk = chunks.pop()
+        half = np.clip(chunk, -6e4, 6e4).astype(np.float16)
+        rows, long = shared[half.view(np.uint16)], half != chunk
+        rows[long] = chunk[long]
+        yield from map(np.ndarray.tolist, rows)
+
+
 def write(G: nx.Graph, state: State, prefix: str) -> None:
     """Replace the fit stored under `prefix`: wholly, or on any error not at all."""
     if nx.is_frozen(G):
@@ -159,14 +181,16 @@ def write(G: nx.Graph, state: State, prefix: str) -> None:
         )
         return
     header, keys, values = _serialise(G, state, prefix)
-    before = [(data, data.copy()) for data in (G.graph, *node_data(G))]
+    rows, holders = _rows(values), [G.graph, *node_data(G)]
+    before = [data.copy() if data else () for data in holders]
+    del values
     try:
         _erase(G, prefix)
-        for node, row in zip(state.network.nodes, values, strict=True):
-            G.nodes[node].update(zip(keys, row.tolist(), strict=True))
+        for node, row in zip(state.network.nodes, rows, strict=True):
+            G.nodes[node].update(zip(keys, row, strict=True))
         G.graph.update(header)
     except BaseException:
-        for data, old in before:
+        for data, old in zip(holders, before, strict=True):
             data.clear()
             data.update(old)
         raise

@@ -1,0 +1,54 @@
+"""How well a fit describes the links that it was fitted on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nx_mc.model.metrics import Ranking, rank
+from nx_mc.model.state import State
+from nx_mc.support.arguments import Array, generator
+from nx_mc.support.runtime import threads
+
+_PAIRS = 2_000_000  # non-links behind the statistics; more are sampled
+_PAIRS_A_NODE = 20  # a fixed sample would meet ever fewer of the likely pairs
+_PAIRS_A_ROUND = 250_000  # where the sample is that large
+_TINY = np.finfo(float).tiny
+
+
+@dataclass(frozen=True)
+class Statistics:
+    ranking: Ranking
+    log_likelihood: float
+    expected_links: float
+    sampled: bool
+
+    @classmethod
+    def of(cls, state: State) -> "Statistics":
+        links, (others, weight) = state.probabilities(*state.network.pairs.links), _non_links(state)
+        return cls(
+            rank(links, others, weight),
+            float(np.log(links + _TINY).sum() + np.sum(weight * np.log(1 - others + _TINY))),
+            float(links.sum() + np.sum(weight * others)),
+            bool(np.any(weight > 1)),
+        )
+
+
+def _non_links(state: State) -> tuple[Array, Array | float]:
+    """Their probabilities, and how many non-links each stands for."""
+    pairs, wanted = state.network.pairs, _PAIRS_A_NODE * len(state.network.nodes)
+    if wanted <= _PAIRS or pairs.size <= 2 * wanted:
+        i, j, weight = pairs.non_links(max(wanted, _PAIRS), generator(0))
+        return state.probabilities(i, j), weight
+    rounds = range(-(-wanted // _PAIRS_A_ROUND))
+
+    def tally(seed: int) -> Array:
+        """Rounded to three digits, so that the many rounds take little memory."""
+        i, j, weight = pairs.non_links(min(wanted, _PAIRS_A_ROUND), generator(seed))
+        logs, counts = np.unique(
+            np.log(state.probabilities(i, j) + 1e-20).round(3), return_counts=True
+        )
+        return np.stack([np.exp(logs), counts * weight / len(rounds)])
+
+    with threads(None) as spread:
+        chances, weights = np.hstack(list(spread(tally, rounds)))
+    return chances, weights
