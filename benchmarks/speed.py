@@ -36,6 +36,7 @@ PYTHONS = {
     "ProNE": "PRONE_PYTHON",
     "released": "RELEASED_PYTHON",
 }
+PATIENCE = 100  # seconds that a contender gets beyond twice the model's time
 NEAREST, RANDOM_SHARE = 50, 0.05
 
 
