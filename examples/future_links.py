@@ -18,8 +18,14 @@ for day in rng.integers(365, size=600).tolist():
     date = datetime.date(2024, 1, 1) + datetime.timedelta(day)
     G.add_edge(f"person {u}", f"person {v}", date=date)
 
-predictors = [nx_mc.stacked_matching_centrality, nx_mc.matching_centrality, nx.adamic_adar_index]
-print(nx_mc.compare_predictors(G, predictors, missing="future", time="date", fractions=0.2))
+comparison = nx_mc.compare_predictors(
+    G,
+    [nx_mc.stacked_matching_centrality, nx_mc.matching_centrality, nx.adamic_adar_index],
+    missing="future",
+    time="date",
+    fractions=0.2,
+)
+print(comparison)
 
 stacked = nx_mc.fit_stacked(G, missing="future", time="date")
 print("\nLikeliest next links:", [link[:2] for link in stacked.top_links(3)])

@@ -15,13 +15,17 @@ G = nx.Graph()
 G.add_weighted_edges_from((plants[i], insects[j], int(first[i, j])) for i, j in np.argwhere(first))
 nx.set_node_attributes(G, {node: int(node in insects) for node in G}, "bipartite")
 
-predictors = [nx_mc.stacked_matching_centrality, nx_mc.matching_centrality, nx_mc.degree_product]
-print(
-    nx_mc.compare_predictors(
-        G, predictors, missing="rare", weight="weight", fractions=0.5, repeats=4
-    )
+comparison = nx_mc.compare_predictors(
+    G,
+    [nx_mc.stacked_matching_centrality, nx_mc.matching_centrality, nx_mc.degree_product],
+    missing="rare",
+    weight="weight",
+    fractions=0.5,
+    repeats=4,
 )
+print(comparison)
 
 print("\nThe ten likeliest, and their visits in the second survey:")
 for plant, insect, _ in nx_mc.fit_stacked(G, missing="rare", weight="weight").top_links(10):
-    print(f"  {insect} at {plant}: {second[plants.index(plant), insects.index(insect)]}")
+    visits = second[plants.index(str(plant)), insects.index(str(insect))]
+    print(f"  {insect} at {plant}: {visits}")

@@ -1,7 +1,7 @@
 """A table as rows of cells, whether it came from text, a workbook or a DataFrame."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import takewhile
@@ -43,7 +43,7 @@ class Grid:
         return max(map(len, self.rows), default=0)
 
 
-def filled(row: Sequence[Any]) -> int:
+def filled(row: Iterable[Any]) -> int:
     return sum(not is_blank(cell) for cell in row)
 
 

@@ -1,4 +1,3 @@
-import networkx as nx
 import numpy as np
 import pytest
 from scipy import stats
@@ -57,4 +56,5 @@ def test_the_decomposition_follows_the_planted_model():
 def test_the_summary_names_other_dimensions_only_when_in_doubt():
     clear = nx_mc.matching_centrality_graph(150, 1, lambdas=2, mean_degree=30)
     assert "do not settle" not in nx_mc.fit(clear).summary()
-    assert "do not settle" in nx_mc.fit(nx.les_miserables_graph(), effort="thorough").summary()
+    faint = nx_mc.matching_centrality_graph(100, 2, lambdas=[2, 0.5], mean_degree=12, seed=1)
+    assert "do not settle the dimension: 1 would do" in nx_mc.fit(faint).summary()
