@@ -26,6 +26,8 @@ LARGE = ["model", "ProNE 128", "model quick", "ProNE 32", "networkx"]
 CONTENDERS = {
     "terrorists_911": ["model", "released", "graph-tool"],
     "usair": ["model", "released", "graph-tool"],
+    "facebook": ["model", "stacked", "released"],
+    "pubmed": ["model", "stacked", "released"],
     "astroph": [*LARGE, "model thorough", "stacked quick", "stacked", "released"],
     "gowalla": [*LARGE, "released"],
     "10000": ["model", "everything"],

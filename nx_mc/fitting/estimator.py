@@ -164,10 +164,9 @@ class Estimator:
             if self.method == "ml":
                 points, estimation = self._annealed(likelihood, dim, rng, bar.update)
                 effects, dispersion = None, None
-            del likelihood
-            state = State.from_points(
-                network, order.restored(points), estimation, effects, dispersion
-            )
+            points = order.restored(points)
+            del likelihood, order, pairs
+            state = State.from_points(network, points, estimation, effects, dispersion)
         if not estimation.converged:
             warn(
                 "The fit did not converge: it was still improving at the step limit. Try another "

@@ -1,6 +1,6 @@
 """The order in which a fit takes the nodes: canonical if they are few, local if they are many."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ def _local_order(pairs: Pairs, rng: np.random.Generator) -> Array:
     with filters_kept():
         from scipy.spatial import KDTree
 
+    pairs = replace(pairs)  # a copy, so that the matrix it caches is freed
     directed = pairs.kind == "directed"  # a node's two roles keep one number
     A = pairs.adjacency + pairs.adjacency_of(1) if directed else point_adjacency(pairs)
     return np.asarray(KDTree(smoothed_noise(A, _DIM, rng, _ROUNDS)).indices)

@@ -78,11 +78,14 @@ def constrain(sources: Array, targets: Array, symmetric: bool) -> tuple[Form, Ar
     Dimensions are sorted by lambda and signed so that the sources' largest value is positive.
     """
     free = sources, targets
-    (Q1, R1), (Q2, R2) = (_basis(traits[:, 1:]) for traits in free)
+    Q1, R1 = _basis(sources[:, 1:])
+    Q2, R2 = (Q1, R1) if symmetric else _basis(targets[:, 1:])
     left, singular, right = np.linalg.svd(R1 @ R2.T)
     v = Q1 @ left * len(sources) ** 0.5
     signs = np.sign(v[np.abs(v).argmax(axis=0), np.arange(v.shape[1])])
-    matching = v * signs, (v if symmetric else Q2 @ right.T * len(targets) ** 0.5) * signs
+    v *= signs
+    matching = v, v if symmetric else Q2 @ right.T * len(targets) ** 0.5 * signs
+    del Q1, Q2
     lambdas = singular / (len(sources) * len(targets)) ** 0.5
     origins = sources[:, 1:].mean(axis=0), targets[:, 1:].mean(axis=0)
     a, b = (m.T @ traits[:, 1:] / len(m) for m, traits in zip(matching, free, strict=True))

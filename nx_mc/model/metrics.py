@@ -25,12 +25,11 @@ def rank(links: Array, non_links: Array, weight: float | Array = 1.0) -> Ranking
     """Compare two sets of scores. Each sampled non-link stands for `weight` of them."""
     if not len(links):
         return Ranking(np.nan, np.nan, np.nan, np.nan)
-    levels, level = np.unique(np.concatenate([links, non_links]), return_inverse=True)
-    levels = levels[::-1]
-    hits = np.bincount(level[: len(links)], minlength=len(levels))[::-1]
-    misses = np.bincount(level[len(links) :], np.broadcast_to(weight, len(non_links)), len(levels))[
-        ::-1
-    ]
+    distinct, counts = np.unique(links, return_counts=True)
+    levels, level = np.unique(np.concatenate([distinct, non_links]), return_inverse=True)
+    levels, weights = levels[::-1], np.broadcast_to(weight, len(non_links))
+    hits = np.bincount(level[: len(distinct)], counts, len(levels))[::-1]
+    misses = np.bincount(level[len(distinct) :], weights, len(levels))[::-1]
     found, passed = np.cumsum(hits), np.cumsum(hits + misses)
     pairs = len(links) * misses.sum()
     last = int(np.searchsorted(passed, len(links)))

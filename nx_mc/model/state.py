@@ -77,7 +77,7 @@ class State:
         form, sources, targets = constrain(expected[:rows], expected[-cols:], pairs.symmetric)
         targets = sources if pairs.symmetric else targets
         if len(sd) > _ROUNDED_POINTS:
-            sd = sd.astype(np.float16).astype(float)
+            sd = sd.astype(np.float16).astype(np.float32)
         if not sd.any():
             form = Form.aligned(form.lambdas, form.deltas, form.intercept)
         sds = sd[:rows], sd[-cols:]
@@ -97,7 +97,8 @@ class State:
     @cached_property
     def gaussians(self) -> tuple[Gaussians, Gaussians]:
         def of(role: int) -> Gaussians:
-            mean, variance = self.form.free(role, self.traits[role]), np.square(self.sds[role])
+            mean = self.form.free(role, self.traits[role])
+            variance = np.square(self.sds[role], dtype=float)
             mean[:, 0] += variance[:, 1:].sum(axis=1) + self.baseline / 2
             return Gaussians(mean, variance)
 

@@ -7,6 +7,7 @@ import numpy as np
 from nx_mc.model.metrics import Ranking, rank
 from nx_mc.model.state import State
 from nx_mc.support.arguments import Array, generator
+from nx_mc.support.batches import cuts
 from nx_mc.support.runtime import threads
 
 _PAIRS = 2_000_000  # non-links behind the statistics; more are sampled
@@ -24,7 +25,7 @@ class Statistics:
 
     @classmethod
     def of(cls, state: State) -> "Statistics":
-        links, (others, weight) = state.probabilities(*state.network.pairs.links), _non_links(state)
+        links, (others, weight) = _links(state), _non_links(state)
         return cls(
             rank(links, others, weight),
             float(np.log(links + _TINY).sum() + np.sum(weight * np.log(1 - others + _TINY))),
@@ -33,21 +34,35 @@ class Statistics:
         )
 
 
+def _in_rounds(state: State) -> bool:
+    wanted = _PAIRS_A_NODE * len(state.network.nodes)
+    return wanted > _PAIRS and state.network.pairs.size > 2 * wanted
+
+
+def _rounded(state: State, i: Array, j: Array) -> Array:
+    """Probabilities to three digits, so that millions of them take few values."""
+    return np.exp(np.log(state.probabilities(i, j) + 1e-20).round(3))
+
+
+def _links(state: State) -> Array:
+    i, j = state.network.pairs.links
+    if not _in_rounds(state):
+        return state.probabilities(i, j)
+    return np.concatenate([_rounded(state, i[k], j[k]) for k in cuts(len(i), _PAIRS_A_ROUND)])
+
+
 def _non_links(state: State) -> tuple[Array, Array | float]:
     """Their probabilities, and how many non-links each stands for."""
     pairs, wanted = state.network.pairs, _PAIRS_A_NODE * len(state.network.nodes)
-    if wanted <= _PAIRS or pairs.size <= 2 * wanted:
+    if not _in_rounds(state):
         i, j, weight = pairs.non_links(max(wanted, _PAIRS), generator(0))
         return state.probabilities(i, j), weight
     rounds = range(-(-wanted // _PAIRS_A_ROUND))
 
     def tally(seed: int) -> Array:
-        """Rounded to three digits, so that the many rounds take little memory."""
         i, j, weight = pairs.non_links(min(wanted, _PAIRS_A_ROUND), generator(seed))
-        logs, counts = np.unique(
-            np.log(state.probabilities(i, j) + 1e-20).round(3), return_counts=True
-        )
-        return np.stack([np.exp(logs), counts * weight / len(rounds)])
+        levels, counts = np.unique(_rounded(state, i, j), return_counts=True)
+        return np.stack([levels, counts * weight / len(rounds)])
 
     with threads(None) as spread:
         chances, weights = np.hstack(list(spread(tally, rounds)))

@@ -94,6 +94,8 @@ class Pairs:
     @cached_property
     def observed(self) -> Array:
         """Codes of the links that enter the likelihood."""
+        if not len(self.unknown):
+            return self.present
         return self.present[~contains(self.unknown, self.present)]
 
     @cached_property
