@@ -55,5 +55,7 @@ def saved(path: Path | None) -> Any:
 def gain(differences: Any, digits: int = 3) -> str:
     """The mean of paired differences, with its standard error."""
     values = np.asarray(differences, dtype=float)
-    error = values.std(ddof=1) / len(values) ** 0.5 if len(values) > 1 else np.nan
-    return f"{values.mean():+.{digits}f} ± {error:.{digits}f}"
+    mean = f"{values.mean():+.{digits}f}"
+    if len(values) == 1:
+        return mean
+    return f"{mean} ± {values.std(ddof=1) / len(values) ** 0.5:.{digits}f}"

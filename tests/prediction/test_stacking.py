@@ -8,6 +8,7 @@ from sklearn.metrics import roc_auc_score
 import nx_mc
 from nx_mc.network.reading import read_network
 from nx_mc.prediction.stacking import predictor
+from nx_mc.prediction.stacking.learner import Learner
 from nx_mc.prediction.stacking.lookalikes import Lookalikes
 from nx_mc.prediction.stacking.walks import FAR, Walks
 from tests.graphs import candidates, example, scores
@@ -34,6 +35,16 @@ def test_scores_are_independent_of_other_pairs_and_of_workers(kind, monkeypatch)
     np.testing.assert_allclose(few, every[:9], rtol=1e-12)
     assert every[0] == 0 < every[1:].min() <= every.max() < 1
     assert not np.allclose(every, scores(nx_mc.matching_centrality(G, pairs, forbidden=pairs[:1])))
+
+
+def test_a_feature_that_hardly_varied_in_the_examples_cannot_overturn_the_ranking():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(3000, 8))
+    linked = rng.random(len(X)) < 1 / (1 + np.exp(-3 * X[:, 0]))
+    X[:, -1] = 1e-3 * (X[:, -1] - 0.3 * linked)
+    learner = Learner.fit(X, linked, np.ones(len(X)), False, False, 0)
+    X[:, -1] = X[:, 0]  # as when the model of the whole graph has a dimension that refits lacked
+    assert roc_auc_score(linked, learner(X)) > 0.8
 
 
 def test_distance_bounds_hold():

@@ -20,6 +20,7 @@ _RIDGE = 30.0  # of the linear learner, which is not tuned: a small graph has to
 _NEWTON_STEPS = 8
 _TREE_SHARE = 0.75  # at most
 _EASE_UNIT = 0.04  # small, so that the ridge holds these scores back little
+_REACH = 1.0  # how far past the examples a slope is trusted, in their standard deviations
 _HEAD_MARGIN = 0.5  # in log odds
 _HEAD_ODDS = 8.0  # there, non-links weigh this much more, as they do in the whole graph
 
@@ -102,32 +103,43 @@ class Learner:
 
     centre: Array
     spread: Array
+    bounds: Array
     linear: Array
     edges: list[Array]
     trees: Any
-    head: _Head
+    head: _Head | None
     tree_share: float
     share: float
 
     @classmethod
-    def fit(cls, X: Array, linked: Array, weight: Array, informed: bool, seed: int) -> "Learner":
-        """`informed` says that there are features of which nothing was learnt elsewhere."""
+    def fit(
+        cls, X: Array, linked: Array, weight: Array, informed: bool, drifts: bool, seed: int
+    ) -> "Learner":
+        """`informed` says that there are features of which nothing was learnt elsewhere. `drifts`
+        says that the examples are of an earlier time, whose few best pairs are a fickle guide."""
         links, centre, spread = int(linked.sum()), X.mean(axis=0), X.std(axis=0) + 1e-6
         spread[PLAIN_EASE] = _EASE_UNIT
         Z = (X - centre) / spread
         linear = _logistic(Z, X[:, 0], linked, weight)
-        head = _Head.fit(Z, X[:, 0] + _dot(Z, linear), linked, weight)
+        head = None if drifts else _Head.fit(Z, X[:, 0] + _dot(Z, linear), linked, weight)
         share = links / (links + _EVEN_SHARE_LINKS / (1 + 3 * informed))
         tree_share = _TREE_SHARE * links / (links + _EVEN_TREE_LINKS)
         edges = list(map(np.unique, np.quantile(X, np.arange(1, _BINS) / _BINS, axis=0).T))
         trees = _trees(_binned(X, edges), linked, weight, seed)
-        return cls(centre, spread, linear, edges, trees, head, tree_share, share)
+        bounds = np.stack([Z.min(axis=0), Z.max(axis=0)]) + np.outer(
+            [-1, 1], _REACH * Z.std(axis=0)
+        )
+        return cls(
+            centre, spread, bounds.astype(Z.dtype), linear, edges, trees, head, tree_share, share
+        )
 
     def __call__(self, X: Array) -> Array:
-        Z = (X - self.centre) / self.spread
+        # The whole graph's fit may keep a dimension that no refit did. Features that hardly
+        # varied among the examples then vary widely, and a slope learnt on them means nothing.
+        Z = np.clip((X - self.centre) / self.spread, *self.bounds)
         linear = X[:, 0] + _dot(Z, self.linear)
         codes = _binned(X, self.edges)
         with filters_kept(), serial_libraries():
             own = linear + self.tree_share * (self.trees.decision_function(codes) - linear)
         scores = X[:, 0] + self.share * (own - X[:, 0])
-        return self.head.blended(Z, linear, scores, self.share)
+        return scores if self.head is None else self.head.blended(Z, linear, scores, self.share)

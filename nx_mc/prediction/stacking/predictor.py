@@ -116,8 +116,9 @@ def _stack(study: Study) -> Stacked:
             X, linked, weight = (np.concatenate(each) for each in zip(*parts, strict=True))
             count = int(linked.sum())
             if min(count, len(linked) - count) >= _LEAST_EXAMPLES:
+                drifts = study.missing == "future"
                 with serial_libraries():
-                    learner = Learner.fit(X, linked, weight, informed, child_seed(rng))
+                    learner = Learner.fit(X, linked, weight, informed, drifts, child_seed(rng))
     return Stacked(study.missing, view, learner, count, estimator.n_jobs)
 
 
