@@ -58,9 +58,8 @@ def _shared_results(ascent: Ascent) -> tuple[Effects | None, float | None]:
     points, coefficients = ascent.gaussians(), ascent.shared[:count]
     points.mean[:, 0] -= np.log(dispersion or 1) / 2
     prior = ascent.prior.curvature(points.mean, np.sqrt(points.variance))
-    errors = np.sqrt(
-        np.diag(coefficient_covariance(design, points, coefficients, dispersion, prior))
-    )
+    covariance = coefficient_covariance(design, points, coefficients, dispersion, prior)
+    errors = np.sqrt(np.diag(covariance) * (1 + _widening(points)))
     return Effects(coefficients / design.scales, errors / design.scales, design.centres), dispersion
 
 
