@@ -26,6 +26,7 @@ _CLOSE_CALL = 2.0  # in the evidence bound: no clear preference between two dime
 _THIN = 0.6  # a direction with less than this of the variance of the next is put on trial
 _BEND_PRICE = 0.5  # it goes if the fit loses less than this share of the divergence saved
 _DOUBTFUL_PRICE = 0.3  # and from this share on, it might as well have stayed
+_RECOVERY = 0.2  # of a fixed cooling, left after pruning to restore the expected number of links
 _LINGERING = 4  # windows; dimensions of pure noise fade sooner
 
 
@@ -66,10 +67,14 @@ def _has_thin_direction(ascent: Ascent) -> bool:
     return bool(thinnest < _THIN * next_thinnest)
 
 
+def _falling_rates(schedule: Schedule) -> Array:
+    return np.linspace(schedule.rate, 0, schedule.cooling, endpoint=False)
+
+
 def _cool(ascent: Ascent, schedule: Schedule, rng: np.random.Generator) -> None:
     """`rng` takes over for the last steps."""
     ascent.likelihood.set_partners(schedule.partners[1])
-    rates = np.linspace(schedule.rate, 0, schedule.cooling, endpoint=False)
+    rates = _falling_rates(schedule)
     if schedule.repeatable:
         ascent.run(rates[:-_SEEDED_STEPS])
         ascent.rng, rates = rng, rates[-_SEEDED_STEPS:]
@@ -83,9 +88,12 @@ def _by_fixed_steps(ascent: Ascent, schedule: Schedule, dim: int | None, bases: 
     if dim is not None:
         ascent = ascent.flattened(dim) if ascent.dim > dim else ascent
         ascent.prior = Prior.build(ascent.pairs, requested(dim), bases)
-    _cool(ascent, schedule, ascent.rng)
+    ascent.likelihood.set_partners(schedule.partners[1])
+    rates, last = _falling_rates(schedule), max(4, 2 * round(_RECOVERY * schedule.cooling / 2))
+    ascent.run(rates[:-last])
     if dim is None:
         _prune(ascent)
+    ascent.run(rates[-last:])
     return Outcome(ascent, True)
 
 

@@ -174,6 +174,14 @@ def test_sampling_and_threads_keep_the_result(kind):
     assert aucs[0] == pytest.approx(aucs[1], abs=0.005)
 
 
+def test_a_fixed_schedule_that_drops_dimensions_still_expects_the_links_seen(monkeypatch):
+    monkeypatch.setattr(schedule, "_LARGE_POINTS", 0)
+    G = nx.fast_gnp_random_graph(1000, 0.004, seed=0)
+    model = nx_mc.fit(G, sampled=True, effort="quick")
+    assert model.dim < 16
+    assert model.expected_links == pytest.approx(G.number_of_edges(), rel=0.08)
+
+
 def test_a_large_graph_makes_no_square_array_and_refuses_to():
     G = nx.connected_watts_strogatz_graph(21_000, 6, 0.05, seed=0)
     tracemalloc.start()
