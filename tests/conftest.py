@@ -1,4 +1,6 @@
+import gc
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -6,19 +8,27 @@ import networkx as nx
 import pytest
 from hypothesis import HealthCheck, settings
 
+from nx_mc.fitting import estimator
+from nx_mc.fitting.schedule import schedule_for
 from tests.graphs import KINDS, example
 from tests.test_project import run
 
 os.environ["MPLBACKEND"] = "Agg"
+os.environ["OPENBLAS_THREAD_TIMEOUT"] = "4"  # idle threads would spin on another worker's core
+os.environ["OMP_WAIT_POLICY"] = "PASSIVE"
 settings.register_profile(
     "quick",
     max_examples=30,
     derandomize=True,
     deadline=None,
     database=None,
-    suppress_health_check=[HealthCheck.too_slow],
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks through all the libraries
 
 
 @pytest.fixture(scope="session")
@@ -36,6 +46,17 @@ def files(data):
     if not (folder := data.parent / "files").is_dir():
         pytest.skip("the published files are absent: put them in 'files', beside NX_MC_DATA")
     return folder
+
+
+@pytest.fixture
+def brief_fits(monkeypatch):
+    """A few steps a fit, for tests whose claims hold however far the search gets."""
+
+    def brief(*arguments):
+        few = {"warm_up": 12, "window": 8, "cooling": 16, "tolerance": 1}
+        return replace(schedule_for(*arguments), **few)
+
+    monkeypatch.setattr(estimator, "schedule_for", brief)
 
 
 @pytest.fixture(params=KINDS)

@@ -20,6 +20,8 @@ from nx_mc.prediction import paths
 from tests.graphs import rounded, snapshot, unfitted
 from tests.test_project import run
 
+pytestmark = pytest.mark.usefixtures("brief_fits")
+
 READERS = [partial(nx_mc.fit, dim=0), nx_mc.degree_product, nx_mc.split_edges, nx_mc.top_links]
 
 

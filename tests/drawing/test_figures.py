@@ -29,6 +29,7 @@ def dots(ax):
     return [c for c in ax.collections if isinstance(c, PathCollection) and len(c.get_offsets())]
 
 
+@pytest.mark.usefixtures("brief_fits")
 @pytest.mark.parametrize(("dim", "color"), [(0, None), (1, "size"), (2, "bucket"), (3, "flag")])
 def test_trait_space(G, kind, dim, color):
     G = oddly_labelled(G)

@@ -71,6 +71,7 @@ def test_useless_fractions(karate, fraction, message):
         nx_mc.compare_predictors(karate, fractions=[0.1, fraction])
 
 
+@pytest.mark.usefixtures("brief_fits")
 def test_the_protocol(G):
     calls = []
 
@@ -90,6 +91,7 @@ def test_the_protocol(G):
         assert record["precision_at_k"] == pytest.approx(y[np.argsort(-values)[: y.sum()]].mean())
 
 
+@pytest.mark.usefixtures("brief_fits")
 def test_the_table_has_paired_differences(karate):
     predictors = {"ours": nx_mc.jaccard_coefficient, "theirs": nx.jaccard_coefficient}
     predictors["product"] = nx.preferential_attachment
@@ -105,6 +107,7 @@ def test_the_table_has_paired_differences(karate):
     assert "a sample" in str(nx_mc.compare_predictors(karate, predictors, max_non_links=50))
 
 
+@pytest.mark.usefixtures("brief_fits")
 def test_exclusions_are_not_ranked(karate):
     excluded = candidates(karate)[:100]
     result = nx_mc.compare_predictors(

@@ -45,6 +45,7 @@ def test_workers_change_nothing(karate):
     assert len(one.records) == 4
 
 
+@pytest.mark.usefixtures("brief_fits")
 def test_a_node_that_holds_every_link_cannot_be_scored():
     records = nx_mc.validate_forecast(nx.star_graph(5)).records
     assert [record["nodes"] for record in records if np.isnan(record["accuracy"])] == [(0,)]

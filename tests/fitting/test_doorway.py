@@ -17,6 +17,8 @@ from nx_mc.fitting import doorway
 from nx_mc.reporting import analysis, page
 from tests.graphs import KINDS, candidates, example, unfitted
 
+pytestmark = pytest.mark.usefixtures("brief_fits")
+
 
 @cache
 def _fitted(kind, how):

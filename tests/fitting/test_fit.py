@@ -182,6 +182,7 @@ def test_a_fixed_schedule_that_drops_dimensions_still_expects_the_links_seen(mon
     assert model.expected_links == pytest.approx(G.number_of_edges(), rel=0.08)
 
 
+@pytest.mark.usefixtures("brief_fits")
 def test_a_large_graph_makes_no_square_array_and_refuses_to():
     G = nx.connected_watts_strogatz_graph(21_000, 6, 0.05, seed=0)
     tracemalloc.start()

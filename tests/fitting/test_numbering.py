@@ -46,6 +46,7 @@ def test_traits_come_back_to_their_own_nodes(kind, monkeypatch):
     assert np.corrcoef(plain.ravel(), renumbered.ravel())[0, 1] > 0.98
 
 
+@pytest.mark.usefixtures("brief_fits")
 def test_working_by_runs_of_rows_changes_nothing(G, monkeypatch):
     whole = nx_mc.fit(G, sampled=True).probability_matrix()
     monkeypatch.setattr(runtime, "_ROWS", 4)

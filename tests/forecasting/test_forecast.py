@@ -86,6 +86,7 @@ def test_uncertain_traits_blur_the_probabilities():
     assert np.std(blurred) < 0.75 * np.std(sharp)
 
 
+@pytest.mark.usefixtures("brief_fits")
 def test_added_nodes_stay_out_of_the_fit_and_a_stored_fit_is_reused(G, monkeypatch):
     old, new = split(G, [4])
     expected = list(nx_mc.forecast(old, new, "niche", dim=2))

@@ -16,6 +16,7 @@ from nx_mc.model.posterior import Gaussians, average_probability, logistic_norma
 from tests.graphs import assert_constrained, formula, small_graphs, snapshot
 
 
+@pytest.mark.usefixtures("brief_fits")
 @given(small_graphs(), st.sampled_from(["auto", 0]))
 def test_properties_of_any_small_graph(G, dim):
     before = snapshot(G)

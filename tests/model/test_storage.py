@@ -9,6 +9,8 @@ import nx_mc
 from nx_mc.fitting.estimator import Estimator
 from tests.graphs import KINDS, candidates, oddly_labelled, snapshot
 
+pytestmark = pytest.mark.usefixtures("brief_fits")
+
 FORMATS = {
     "graphml": lambda G: nx.parse_graphml("\n".join(nx.generate_graphml(G))),
     "gml": lambda G: nx.parse_gml(nx.generate_gml(G)),

@@ -13,6 +13,8 @@ import nx_mc
 from nx_mc.model import search
 from tests.graphs import candidates, example, oddly_labelled, scores, snapshot
 
+pytestmark = pytest.mark.usefixtures("brief_fits")
+
 ANY_KIND = [
     nx_mc.matching_centrality,
     nx_mc.stacked_matching_centrality,

@@ -9,6 +9,8 @@ import nx_mc
 from nx_mc.prediction.stacking import stacked
 from tests.graphs import candidates, example, scores
 
+pytestmark = pytest.mark.usefixtures("brief_fits")
+
 
 def by_brute_force(G, triples, k):
     found = {node: [] for node in G}

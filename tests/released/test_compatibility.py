@@ -58,6 +58,7 @@ def test_a_rounded_format_1_fit_opens_unless_its_traits_were_edited(kind):
         nx_mc.Model.from_graph(G)
 
 
+@pytest.mark.usefixtures("brief_fits")
 @pytest.mark.parametrize("example", sorted(HERE.glob("examples/*.py")), ids=lambda path: path.name)
 def test_the_released_examples_run(example, run_script):
     assert run_script(example.read_text("utf-8"))
