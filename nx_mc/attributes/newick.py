@@ -118,6 +118,8 @@ def read_trees(source: Any) -> list[Tree]:
     plain = _COMMENT_OR_QUOTED.sub(lambda match: match[1] or "", text).strip()
     if plain[:6].upper() == "#NEXUS":
         return _nexus(plain)
+    if not plain:
+        raise InputError("The tree's file or text is empty. Pass a Newick or Nexus tree.")
     if not plain.startswith("("):
         raise InputError(
             f"{text[:60]!r} is neither a Newick tree, which starts with '(', nor Nexus text, nor "
