@@ -63,6 +63,7 @@ def test_files(tmp_path, encoding):
         (nx.cycle_graph(3), "cycles"),
         (nx.path_graph(5), "root="),
         (7, "Newick text"),
+        (" ", "is empty"),
     ],
 )
 def test_bad_trees(tree, message):
