@@ -76,7 +76,7 @@ class Columns:
 def _has_header(grid: Grid, request: Request) -> bool:
     if request.header is not None or grid.has_header:
         return request.header is not False
-    first, rest = grid.rows[0], grid[1:SAMPLE]
+    first, rest = (*grid.rows[0], *[""] * (2 - len(grid.rows[0]))), grid[1:SAMPLE]
     if any(isinstance(name, str) and name in map(label, first) for name in request.columns or ()):
         return True
     numeric = [_numeric(rest.column(k)) or _dated(rest.column(k)) for k in range(len(first))]

@@ -14,7 +14,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import nx_mc
@@ -396,6 +396,7 @@ PIECES = [
 
 
 @settings(max_examples=400)
+@example("a\nb\n2,5", None)
 @given(
     st.lists(st.sampled_from(PIECES), max_size=30).map("".join),
     st.sampled_from([None, "matrix", "edgelist", "nodes"]),

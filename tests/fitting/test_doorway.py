@@ -140,7 +140,7 @@ def test_the_table_has_every_function_that_takes_a_graph():
 @pytest.mark.parametrize("situation", SITUATIONS)
 def test_all_functions_agree(kind, situation, monkeypatch):
     G, impossible, unknown = SITUATIONS[situation](kind)
-    kind, pairs = expected_reading(G)
+    kind, pairs = expected_reading(G.copy())  # NetworkX 3.4 lists hidden neighbours in views
     pairs -= impossible
     studies, fits = [], {}
 
