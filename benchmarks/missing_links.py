@@ -1,144 +1,161 @@
-"""The stack on the corpus by family (random and rare links), and on networks with times.
+"""How well the stack ranks missing links, and whether its chances come true.
 
-Run `random` and `rare` on CORPUS with --learners, and `future` on DATA. Run under an earlier
-release with --save, it gives the results for --against.
+Run `random` and `rare` on CORPUS with --learners; `future`, `outside` and `large` on DATA. Nodes
+left without a link are dropped. With --against, gains are over the saved results of another run.
 """
 
 import warnings
 from pathlib import Path
 from typing import Any
 
+import networkx as nx
 import numpy as np
 from harness import arguments, figures, gain, header, row, save, saved
 from joblib import Parallel, delayed
+from learners import use_held_out
 from networks import has_counts, index, load, load_events, select
-from splits import Split, at_random, in_time, thinned
-from stability import by_family
+from splits import Split, in_time, lost, thinned
 
 import nx_mc
 
-CURRENT = hasattr(nx_mc, "fit_stacked")
+Run = dict[str, list[float]]
+
 LEAST_RARE = 5  # links seen once; with fewer, a thinning may hide none
-TIMED = ["enron", "workplace", "collegemsg", "hospital"]
+SMALL = 200  # links; such a network's figures are noisy, so it gets three times the splits
+TIMED, HORIZONS = ["enron", "workplace", "collegemsg", "hospital"], (0.1, 0.2, 0.3)
+LARGE = ["yeast", "pubmed"]
+OUTSIDE = [
+    "atlantic_frugivory", "celegans", "doubs_fish", "dti_gpcr", "international_conflicts",
+    "lazega_friendship", "nava_correhuelas", "orchid_mycorrhiza", "oribatid_mites",
+    "rocky_mountain_mammals", "seed_dispersal_silva", "sipoo_birds", "terrorists_911",
+    "tinoco_forest", "tinoco_shrubs", "tuesday_lake",
+]  # fmt: skip
+RULES = {
+    "Resource allocation": nx_mc.resource_allocation_index,
+    "Degree product": nx_mc.degree_product,
+}
 
 
-def held_out(learners: Path | None, corpus: Path, name: str) -> None:
-    if CURRENT:
-        from train_stack import use_held_out
-
-        use_held_out(learners, corpus, name)
-
-
-def measure(
-    split: Split, predictors: dict[str, tuple[Any, dict[str, Any]]]
-) -> dict[str, list[float]]:
-    warnings.simplefilter("ignore", nx_mc.ConvergenceWarning)
-    return {
-        name: split.measures(split.scores(f, **options))
-        for name, (f, options) in predictors.items()
-    }
+def judged(stacked: Any, split: Split, top: int) -> list[float]:
+    """Skill, the count's log error, whether its interval held, and links promised and found."""
+    chances, labels = stacked.probabilities(split.pairs), split.labels
+    rate = np.average(labels, weights=split.weights)
+    loss = np.average(np.log(np.where(labels, chances, 1 - chances)), weights=split.weights)
+    skill = 1 - loss / (rate * np.log(rate) + (1 - rate) * np.log1p(-rate))
+    hidden = {pair for pair, label in zip(split.pairs, labels, strict=True) if label}
+    if not split.train.is_directed():
+        hidden |= {(v, u) for u, v in hidden}
+    best, (low, high) = [link[:2] for link in stacked.top_links(top)], stacked.expected_interval
+    error = abs(np.log(stacked.expected_missing / labels.sum()))
+    promised, found = stacked.probabilities(best).sum(), len(hidden.intersection(best))
+    return [float(x) for x in (skill, error, low <= labels.sum() <= high, promised, found)]
 
 
-def random_links(data: Path, learners: Path | None, name: str, seed: int) -> dict[str, list[float]]:
-    held_out(learners, data, name)
-    predictors: dict[str, Any] = {
-        "Resource allocation": (nx_mc.resource_allocation_index, {}),
-        "Model": (nx_mc.matching_centrality, {}),
-        "Stacked": (nx_mc.stacked_matching_centrality, {}),
-    }
-    if CURRENT:
-        predictors["Stacked, quick"] = nx_mc.stacked_matching_centrality, {"effort": "quick"}
-    return measure(at_random(load(data, name), 0.15, seed), predictors)
+def measure(split: Split, fraction: float, top: int = 20, **options: Any) -> Run:
+    warnings.simplefilter("ignore")
+    calibrated = hasattr(nx_mc, "missing_links")  # earlier releases can be run too
+    stacked = nx_mc.fit_stacked(
+        split.train, **options, **({"fraction": fraction} if calibrated else {})
+    )
+    found = {name: split.measures(split.scores(rule)) for name, rule in RULES.items()}
+    found["Model"] = split.measures(stacked.model.scores(split.pairs))
+    found["Stack"] = split.measures(stacked.scores(split.pairs))
+    return found | ({"chances": judged(stacked, split, top)} if calibrated else {})
 
 
-def seen_once(G: Any) -> int:
-    return sum(weight == 1 for *_, weight in G.edges(data="weight"))
+def one_run(task: str, data: Path, learners: Path | None, case: str, seed: int) -> Run:
+    name, _, share = case.partition(", ")
+    use_held_out(learners, data, name)
+    if task == "future":
+        fraction = float(share.strip("%")) / 100
+        split = in_time(load_events(data, name), fraction, seed)
+        found = measure(split, fraction, missing="future", time="time", seed=seed)
+        timeless = split.scores(nx_mc.stacked_matching_centrality, seed=seed)
+        return {"Stack without times": split.measures(timeless)} | found
+    if task == "rare":
+        G = load(data, name, weighted=True)
+        splits = (thinned(G, 0.5, seed + 1000 * attempt) for attempt in range(100))
+        split = next(split for split in splits if split.labels.any())
+        return measure(split, 0.5, missing="rare", weight="weight")
+    if task == "large":
+        return measure(lost(load(data, name), 0.1, seed), 0.1, top=100)
+    return measure(lost(load(data, name), 0.15, seed), 0.15)
 
 
-def rare_links(data: Path, learners: Path | None, name: str, seed: int) -> dict[str, list[float]]:
-    held_out(learners, data, name)
-    stack = nx_mc.stacked_matching_centrality
-    predictors: dict[str, Any] = {
-        "Degree product": (nx_mc.degree_product, {}),
-        "Model, with counts": (nx_mc.matching_centrality, {"weight": "weight"}),
-        "Stacked, without counts": (stack, {"missing": "rare"}),
-        "Stacked": (stack, {"missing": "rare", "weight": "weight"}),
-    }
-    G = load(data, name, weighted=True)
-    splits = (thinned(G, 0.5, seed + 1000 * attempt) for attempt in range(100))
-    return measure(next(split for split in splits if split.labels.any()), predictors)
+def has_rare_links(G: nx.Graph) -> bool:
+    return has_counts(G) and sum(w == 1 for *_, w in G.edges(data="weight")) >= LEAST_RARE
 
 
-def future_links(data: Path, learners: Path | None, name: str, seed: int) -> dict[str, list[float]]:
-    told = {"missing": "future", "time": "time"} if CURRENT else {}
-    predictors: dict[str, Any] = {
-        "Resource allocation": (nx_mc.resource_allocation_index, {}),
-        "Model": (nx_mc.matching_centrality, {"seed": seed}),
-        "Stacked": (nx_mc.stacked_matching_centrality, {"seed": seed, **told}),
-    }
-    return measure(in_time(load_events(data, name), 0.2, seed), predictors)
+def groups_of(task: str, data: Path) -> dict[str, list[str]]:
+    """The first holds every case: on the corpus, one network of each family."""
+    if task in ("future", "large"):
+        timed = [f"{name}, {share:.0%}" for name in TIMED for share in HORIZONS]
+        cases = timed if task == "future" else LARGE
+        return {"all": cases} | {case: [case] for case in cases}
+    if task == "outside":
+        return {"all": OUTSIDE}
+    about = index(data)
+    if task == "rare":
+        names = select(data, lambda r: r["kind"] == "bipartite" and int(r["links"]) >= 50, 1)
+        names = [n for n in names if has_rare_links(load(data, n, weighted=True))]
+        names = [n for n in names if about[n]["weighted"] == "True"]
+    else:
+        names = select(data, lambda r: 70 <= int(r["links"]) <= 3000, 1)
+    links = {name: int(about[name]["links"]) for name in names}
+    groups = {"all": names, f"under {SMALL} links": [n for n in names if links[n] < SMALL]}
+    middling = [n for n in names if links[n] >= 150 and int(about[n]["nodes"]) <= 500]
+    groups["from 150 links, up to 500 nodes"] = middling
+    for kind in ("undirected", "directed", "bipartite") if task == "random" else ():
+        groups[kind] = [name for name in names if about[name]["kind"] == kind]
+    return groups
 
 
-def table(
-    data: Path, results: dict[str, Any], rival: dict[str, Any], against: str, groups: dict[str, Any]
-) -> None:
-    """Mean AUC / average precision, and the stack's paired gain over a predictor of `rival`."""
-    predictors = list(next(iter(results.values()))[0])
+def means(results: dict[str, list[Run]], key: str, cases: list[str]) -> np.ndarray:
+    return np.array([np.mean([run[key] for run in results[case]], axis=0) for case in cases])
+
+
+def ranking_table(results: Any, groups: dict[str, list[str]], other: Any) -> None:
+    """AUC / average precision. The best rule is chosen for each network, by its results."""
+    predictors = [key for key in results[groups["all"][0]][0] if key != "chances"]
     header(
         "Networks",
-        "Families",
+        "Number",
         *predictors,
-        *[f"Gain in AUC over: {against}", "In average precision"] * bool(rival),
+        "Gain over the best rule",
+        *["Over the other run"] * bool(other),
     )
-    for group, names in groups.items():
+    for group, cases in groups.items():
+        cells = [" / ".join(figures(means(results, key, cases).mean(axis=0))) for key in predictors]
+        rivals = [np.max([means(results, rule, cases) for rule in RULES], axis=0)]
+        rivals += [means(other, "Stack", cases)] if other else []
+        gains = [" / ".join(map(gain, (means(results, "Stack", cases) - x).T)) for x in rivals]
+        row(group, len(cases), *cells, *gains)
 
-        def means(source: dict[str, Any], predictor: str, names: list[str] = names) -> np.ndarray:
-            found = {n: [run[predictor] for run in source[n][: len(results[n])]] for n in names}
-            if names[0] in index(data):
-                return by_family(data, {n: np.mean(runs, axis=0) for n, runs in found.items()})
-            return np.array([np.mean(runs, axis=0) for runs in found.values()])
 
-        cells = [" / ".join(figures(means(results, p).mean(axis=0))) for p in predictors]
-        if rival:
-            cells += list(map(gain, (means(results, "Stacked") - means(rival, against)).T))
-        row(group, len(means(results, "Stacked")), *cells)
+def chances_table(results: Any, groups: dict[str, list[str]]) -> None:
+    header("Networks", "Skill", "Worst", "Count off by", "Interval holds", "Promised", "Found")
+    for group, cases in groups.items():
+        found = means(results, "chances", cases)
+        skill, error, held, promised, real = found.mean(axis=0)
+        cells = [*figures([skill, found[:, 0].min()]), f"{np.exp(error):.2f}", f"{held:.0%}"]
+        row(group, *cells, *figures([promised, real], 1))
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, ["random"], repeats=3)
-    data, task, about = options.data, options.only[0], index(options.data)
-    if task == "random":
-        names = select(data, lambda r: 70 <= int(r["links"]) <= 3000)
-        groups = {
-            "all": names,
-            "under 200 links": [n for n in names if int(about[n]["links"]) < 200],
-        }
-        groups |= {
-            k: [n for n in names if about[n]["kind"] == k]
-            for k in ("undirected", "directed", "bipartite")
-        }
-    elif task == "rare":
-        names = select(
-            data,
-            lambda r: (
-                r["kind"] == "bipartite" and r["weighted"] == "True" and int(r["links"]) >= 50
-            ),
+    options = arguments(__doc__, ["random"], repeats=2)
+    data, task = options.data, options.only[0]
+    groups = groups_of(task, data)
+    small = groups.get(f"under {SMALL} links", [])
+    repeats = {case: options.repeats * (3 if case in small else 1) for case in groups["all"]}
+    runs = iter(
+        Parallel(options.jobs)(
+            delayed(one_run)(task, data, options.learners, case, seed)
+            for case, count in repeats.items()
+            for seed in range(count)
         )
-        webs = {name: load(data, name, weighted=True) for name in names}
-        names = [n for n, G in webs.items() if has_counts(G) and seen_once(G) >= LEAST_RARE]
-        groups = {"all": names}
-    else:
-        names, groups = TIMED, {name: [name] for name in TIMED} | {"mean": TIMED}
-    work = {"random": random_links, "rare": rare_links, "future": future_links}[task]
-    jobs = (
-        delayed(work)(data, options.learners, n, seed)
-        for n in names
-        for seed in range(options.repeats)
     )
-    runs = iter(Parallel(options.jobs)(jobs))
-    results = {name: [next(runs) for _ in range(options.repeats)] for name in names}
+    results = {case: [next(runs) for _ in range(count)] for case, count in repeats.items()}
     save(options.save, results)
-    rival, against = (
-        (results, "Degree product") if task == "rare" else (saved(options.against), "Stacked")
-    )
-    table(data, results, rival, against, groups)
+    ranking_table(results, groups, saved(options.against))
+    if hasattr(nx_mc, "missing_links"):
+        chances_table(results, groups)

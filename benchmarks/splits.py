@@ -1,7 +1,7 @@
 """Ways to hide links that use nothing of nx_mc, so that every release gets the same splits."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import networkx as nx
@@ -9,19 +9,23 @@ import numpy as np
 from networks import Pair
 from sklearn.metrics import average_precision_score, roc_auc_score
 
+ALL_PAIRS = 125_000  # of 500 nodes
+
 
 @dataclass
 class Split:
     train: nx.Graph
     pairs: list[Pair]
     labels: np.ndarray
+    weights: np.ndarray | None = None  # how many pairs each stands for
 
     def scores(self, predictor: Any, **options: Any) -> np.ndarray:
         return np.array([score for *_, score in predictor(self.train, self.pairs, **options)])
 
     def measures(self, scores: Any) -> list[float]:
         """AUC and average precision."""
-        return [roc_auc_score(self.labels, scores), average_precision_score(self.labels, scores)]
+        measures = roc_auc_score, average_precision_score
+        return [measure(self.labels, scores, sample_weight=self.weights) for measure in measures]
 
     def hits(self, scores: np.ndarray, k: int) -> float:
         """The percentage of the hidden links that outscore the k-th best non-link."""
@@ -64,28 +68,43 @@ def at_random(
     return against_non_links(G, train, hidden, most or len(hidden), rng)
 
 
+def among_linked(G: nx.Graph, train: nx.Graph, rng: np.random.Generator) -> Split:
+    """As users meet the problem: without the nodes left with no link, and against all pairs.
+
+    Of very many, a sample stands for all.
+    """
+    train.remove_nodes_from(list(nx.isolates(train)))
+    seen = nx.create_empty_copy(train)
+    seen.add_edges_from((u, v) for u, v in G.edges if u in train and v in train and u != v)
+    hidden = [edge for edge in seen.edges if not train.has_edge(*edge)]
+    split = against_non_links(seen, train, hidden, ALL_PAIRS, rng)
+    sources, targets = sides(seen)
+    pairs = len(sources) * (len(targets) - (sources == targets))
+    pairs //= 1 + (sources == targets and not G.is_directed())
+    stands_for = (pairs - seen.number_of_edges()) / max(np.sum(~split.labels), 1)
+    return replace(split, weights=np.where(split.labels, 1, stands_for))
+
+
+def lost(G: nx.Graph, fraction: float, seed: int) -> Split:
+    """Hide that share of the links at random."""
+    return among_linked(G, at_random(G, fraction, seed, most=1).train, np.random.default_rng(seed))
+
+
 def thinned(G: nx.Graph, fraction: float, seed: int) -> Split:
-    """Drop each visit with chance `fraction`, and the species that are then never seen."""
-    rng, train, hidden = np.random.default_rng([8, seed]), G.copy(), []
+    """Drop each visit with chance `fraction`."""
+    rng, train = np.random.default_rng([8, seed]), G.copy()
     for u, v, count in G.edges(data="weight"):
-        train.edges[u, v]["weight"] = left = int(rng.binomial(int(count), 1 - fraction))
-        if not left:
-            hidden.append((u, v))
-    train.remove_edges_from(hidden)
-    unseen, seen = list(nx.isolates(train)), G.copy()
-    for graph in (train, seen):
-        graph.remove_nodes_from(unseen)
-    return against_non_links(seen, train, [e for e in hidden if seen.has_edge(*e)], 20_000, rng)
+        train.edges[u, v]["weight"] = int(rng.binomial(int(count), 1 - fraction))
+        if not train.edges[u, v]["weight"]:
+            train.remove_edge(u, v)
+    return among_linked(G, train, rng)
 
 
 def in_time(G: nx.Graph, fraction: float, seed: int) -> Split:
-    """Hide the last links to appear, and rank only pairs of nodes seen before them."""
+    """Hide the last links to appear."""
     first = np.sort([min(times) for *_, times in G.edges(data="time")])
     cut, train = first[round((1 - fraction) * len(first))], nx.Graph()
     for u, v, times in G.edges(data="time"):
         if min(times) < cut:
             train.add_edge(u, v, time=[time for time in times if time < cut])
-    seen = G.subgraph(train).copy()
-    seen = nx.compose(nx.empty_graph(train), seen)  # in an order that no set decides
-    hidden = [(u, v) for u, v in G.edges if u in train and v in train and v not in train[u]]
-    return against_non_links(seen, train, hidden, 60_000, np.random.default_rng([9, seed]))
+    return among_linked(G, train, np.random.default_rng([9, seed]))

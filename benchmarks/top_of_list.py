@@ -10,9 +10,9 @@ import numpy as np
 from covariates import prepare
 from harness import arguments, figures, gain, header, row
 from joblib import Parallel, delayed
+from learners import use_held_out
 from networks import load, rows
 from splits import Split, at_random, non_links, sides
-from train_stack import use_held_out
 
 import nx_mc
 

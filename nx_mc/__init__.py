@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from nx_mc.support.imports import filters_kept
+from nx_mc.support.moved import forward_old_modules
 
 if TYPE_CHECKING:
     from nx_mc.attributes.phylogenetic import Phylogenetic
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
         resource_allocation_index,
     )
     from nx_mc.prediction.latent import matching_centrality
+    from nx_mc.prediction.missing import MissingLinks, missing_links
     from nx_mc.prediction.rivals.predictors import hierarchical_random_graph, stochastic_block_model
     from nx_mc.prediction.stacking.predictor import fit_stacked, stacked_matching_centrality
     from nx_mc.prediction.stacking.stacked import Stacked
@@ -55,6 +57,8 @@ if TYPE_CHECKING:
     from nx_mc.traits.regression import Regression, TraitRegressions, explain_traits, regress
 
 __version__ = "0.2.0"
+
+forward_old_modules()
 
 _HOMES = {
     "attributes.phylogenetic": "Phylogenetic",
@@ -81,6 +85,7 @@ _HOMES = {
         "preferential_attachment resource_allocation_index"
     ),
     "prediction.latent": "matching_centrality",
+    "prediction.missing": "MissingLinks missing_links",
     "prediction.rivals.predictors": "hierarchical_random_graph stochastic_block_model",
     "prediction.stacking.predictor": "fit_stacked stacked_matching_centrality",
     "prediction.stacking.stacked": "Stacked",
@@ -106,6 +111,7 @@ __all__ = [
     "InputWarning",
     "MantelTest",
     "MissingExtraError",
+    "MissingLinks",
     "Model",
     "Phylogenetic",
     "Regression",
@@ -141,6 +147,7 @@ __all__ = [
     "mantel_test",
     "matching_centrality",
     "matching_centrality_graph",
+    "missing_links",
     "preferential_attachment",
     "read_graph",
     "recommend",

@@ -136,6 +136,11 @@ class Phylogenetic(Correlation):
         for label in self._tree.vertices:
             self._spellings.setdefault(spelling(label), []).append(label)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_tree" in state:  # a pickle may have just that one
+            self._trees = state.get("_trees", [self._tree])
+
     @staticmethod
     def from_taxonomy(ranks: Iterable[Any]) -> "Phylogenetic":
         """Build the tree from node attributes that hold ranks, the highest rank first."""

@@ -15,7 +15,7 @@ from nx_mc.network.network import Network
 from nx_mc.network.pairs import ROLES, SOURCES, TARGETS, encode
 from nx_mc.network.reading import numbered
 from nx_mc.network.terms import EndValues, LinkValues, PairValues, TableValues, Term
-from nx_mc.support.arguments import Array, Records, attribute_name
+from nx_mc.support.arguments import Array, Node, Records, attribute_name
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.values import is_missing
 
@@ -63,6 +63,14 @@ class Target(_OfAttribute):
 
 # Each value may also be a NetworkX graph, a labelled DataFrame or a mapping from pairs.
 Terms: TypeAlias = Mapping[Any, Same | Difference | Source | Target | Correlation | Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A term as a fit holds it, for another fit of the same nodes or some of them."""
+
+    term: Term
+    index: Mapping[Node, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,6 +211,9 @@ def _values(network: Network, records: Records, term: Any) -> PairValues:
 
 
 def read_term(network: Network, records: Records, name: Any, term: Any) -> Term:
+    if isinstance(term, Fitted):
+        numbers = np.fromiter(map(term.index.__getitem__, network.nodes), np.int64)
+        return term.term.take(numbers, numbers)
     try:
         values = _values(network, {node: records[node] for node in network.nodes}, term)
     except InputError as error:

@@ -16,13 +16,17 @@ _CHANCE = 0.5
 
 
 def draw_comparison(comparison: Comparison, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw each predictor's mean AUC, with its standard error, against the fraction hidden."""
+    """Draw each predictor's mean AUC, with its standard error, against the fraction hidden.
+
+    The AUC is that among nodes that still have a link.
+    """
     style.require(comparison, Comparison, "compare_predictors")
     ax, means = style.axes(ax), comparison.means
+    key = f"{comparison._judged_by}auc"
     entries: list[tuple[Any, Any]] = []
     for number, name in enumerate(dict.fromkeys(r["predictor"] for r in comparison.records)):
         own = sorted(
-            (r["fraction"], r["auc"], r["auc_se"]) for r in means if r["predictor"] == name
+            (r["fraction"], r[key], r[f"{key}_se"]) for r in means if r["predictor"] == name
         )
         fraction, auc, error = np.array(own).T
         colour = style.COLORS[number % len(style.COLORS)]

@@ -53,7 +53,7 @@ def draw_matrix(
     shades = ListedColormap(plt.get_cmap("YlOrBr")(np.linspace(0, _DARKEST, 256)))
     matrix = Model(state).probability_matrix()[np.ix_(rows, cols)]
     image = ax.imshow(matrix, cmap=shades, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
-    style.colour_bar(ax, image, "Link probability")
+    style.colour_bar(ax, image, "Probability of being recorded")
     i, j = network.pairs.adjacency[rows][:, cols].nonzero()
     width = min(6, _DOT_POINTS / max(matrix.shape))
     dots = ax.scatter(j, i, s=width**2, color="black", edgecolors="white", linewidths=width / 8)

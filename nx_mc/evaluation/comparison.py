@@ -13,14 +13,13 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.evaluation.comparison_result import Comparison
+from nx_mc.evaluation.measures import TOP, Trial
 from nx_mc.evaluation.splitting import check_reverse_arcs, counted_by, training_graph
 from nx_mc.fitting.doorway import Study, enter
 from nx_mc.fitting.lending import exclusion_options
-from nx_mc.model.metrics import mean_ndcg, rank
-from nx_mc.network.hiding import Missing, Split, for_ranking
+from nx_mc.network.hiding import Missing, for_ranking
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, look_up
-from nx_mc.network.pairs import ROLES, SOURCES, oriented
 from nx_mc.network.reading import Groups
 from nx_mc.network.times import listed_times
 from nx_mc.network.variant import Kind
@@ -34,6 +33,7 @@ from nx_mc.prediction.driver import Predictor, unwrap
 from nx_mc.prediction.latent import matching_centrality
 from nx_mc.prediction.rivals import predictors as rivals
 from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
+from nx_mc.prediction.top import ranker_of
 from nx_mc.support.arguments import (
     Array,
     Nodes,
@@ -48,7 +48,8 @@ from nx_mc.support.runtime import run_jobs
 
 _GENERATORS = np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random
 _SAMPLER_NODES = 200
-_LIST_LENGTH = 10
+_LOOKED_AT = 10 * TOP  # best pairs, of which some have a node without links
+_RULES = jaccard_coefficient, common_neighbor_count, degree_product, resource_allocation_index
 _DEFAULTS = matching_centrality, jaccard_coefficient, common_neighbor_count, degree_product
 
 
@@ -164,25 +165,18 @@ def _plain(train: nx.Graph, weight: Hashable, time: Hashable) -> nx.Graph:
     return plain
 
 
-def _node_lists(split: Split, most: int | None, rng: np.random.Generator) -> tuple[Array, Array]:
-    """The candidates of the nodes that lost a link: a number for the node, and the pair's code.
-
-    With `most`, of as many of those nodes as have about that many candidates in all.
-    """
-    pairs, (i, j) = split.train.pairs, split.hidden
-    owners = [(SOURCES, np.union1d(i, j) if pairs.symmetric else np.unique(i))]
-    owners += [(ROLES[1], np.unique(j))] * (not pairs.square)
-    total = sum(len(own) * pairs.shape[1 - role] for role, own in owners)
-    numbers, codes = [], []
-    for role, own in owners:
-        if most is not None and total > most:
-            own = rng.choice(own, int(len(own) * most / total), replace=False)
-        a, b = np.broadcast_arrays(*oriented(role, own[:, None], np.arange(pairs.shape[1 - role])))
-        ranked = pairs.candidate(a, b) & pairs.counted(a, b)
-        numbers.append(2 * (a, b)[role][ranked] + role)
-        ends = a[ranked], b[ranked]
-        codes.append(pairs.code(*(np.sort(ends, axis=0) if pairs.symmetric else ends)))
-    return np.concatenate(numbers), np.concatenate(codes)
+def _chances_of(
+    told: Predictor, G: nx.Graph, ebunch: list[Any], network: Network
+) -> tuple[list[Any], Array, tuple[Array, Array]]:
+    """Of the model or the stack: scores, chances, and the codes and chances of its best pairs."""
+    ranker = ranker_of(G, told, None, None)
+    assert ranker is not None
+    chances = getattr(ranker, "probabilities", ranker.scores)
+    linked = set(network.labels(np.unique(network.links)))
+    best = [link[:2] for link in ranker.top_links(_LOOKED_AT) if linked.issuperset(link[:2])][:TOP]
+    _, i, j = network.cells(*look_up(best, network.index, "the list"))
+    triples = [(*pair, score) for pair, score in zip(ebunch, ranker.scores(ebunch), strict=True)]
+    return triples, chances(ebunch), (network.pairs.code(i, j), chances(best))
 
 
 def _one_split(
@@ -192,49 +186,46 @@ def _one_split(
     predictors: dict[Any, Predictor],
     fraction: float,
     limit: int,
+    judge_chances: bool,
     seed: int,
 ) -> tuple[list[dict[str, Any]], int, bool]:
     rng = generator(seed)
     split = for_ranking(study.network, study.events, study.missing, fraction, rng)
-    network, pairs = split.train, split.truth.pairs
-    *absent, weight = pairs.non_links(limit, rng, loops=False)
-    if not len(absent[0]):
-        raise InputError("Every possible pair is linked, so hidden links cannot be ranked.")
-    hidden, others = pairs.code(*split.hidden), pairs.code(*absent)
-    owner, listed = _node_lists(split, limit if weight > 1 else None, rng)
-    codes = np.unique(np.concatenate([hidden, others, listed]))  # their order tells nothing
-    hidden, others, listed = (np.searchsorted(codes, part) for part in (hidden, others, listed))
-    i, j = np.divmod(codes, pairs.shape[1])
+    network, trial = split.train, Trial.of(split, limit, rng)
+    linked = trial.among_linked()
     train = training_graph(G, split, study.missing, time, rng)
     fit_options = exclusion_options(network, {node: study.records[node] for node in network.nodes})
     fit_options |= {} if network.weights is None else {"weight": network.weight}
+    hiding = {"missing": study.missing, "fraction": fraction, "time": time}
     results = []
     for name, predictor in predictors.items():
-        told = _told(_rewound(predictor), fit_options, {"missing": study.missing, "time": time})
+        told = _told(_rewound(predictor), fit_options, hiding)
         ours = unwrap(told)[0] in (matching_centrality, stacked_matching_centrality)
         own = train.copy() if ours else _plain(train, network.weight, time)
-        ebunch = list(zip(*network.ends(i, j), strict=True))
+        ebunch = list(
+            zip(*network.ends(*np.divmod(trial.codes, network.pairs.shape[1])), strict=True)
+        )
+        chances, top = None, None
         began = perf_counter()
         try:
-            triples = list(told(own, ebunch))
+            if ours and judge_chances:
+                triples, chances, top = _chances_of(told, own, ebunch, network)
+            else:
+                triples = list(told(own, ebunch))
         except Exception as error:
             error.add_note(f"Raised by the predictor {name!r}.")
             raise
         seconds = perf_counter() - began
-        scores = _scores(name, triples, network, codes)
-        ranking = rank(scores[hidden], scores[others], weight)
-        results.append(
-            {
-                "auc": ranking.auc,
-                "average_precision": ranking.average_precision,
-                "precision_at_k": ranking.true_positive_rate,
-                "ndcg_at_10": mean_ndcg(
-                    owner, scores[listed], np.isin(listed, hidden), _LIST_LENGTH
-                ),
-                "seconds": seconds,
-            }
-        )
-    return results, len(absent[0]), weight > 1
+        scores = _scores(name, triples, network, trial.codes)
+        measures = trial.ranking(scores) | {"seconds": seconds}
+        measures |= {f"linked_{key}": value for key, value in linked.ranking(scores).items()}
+        if judge_chances:
+            could_be_chances = scores.min() >= 0 and scores.max() <= 1
+            if not ours and could_be_chances and unwrap(told)[0] not in _RULES:
+                chances = scores
+            measures |= linked.judged(chances, top)
+        results.append(measures)
+    return results, len(trial.others), trial.weight > 1
 
 
 def compare_predictors(
@@ -246,6 +237,7 @@ def compare_predictors(
     missing: Missing = "random",
     weight: Hashable = None,
     time: Hashable = None,
+    chances: bool = False,
     seed: Seed = 0,
     max_non_links: int = 200_000,
     kind: Kind | None = None,
@@ -275,6 +267,9 @@ def compare_predictors(
     missing, weight, time
         How links are hidden, as for `split_edges`. The model and the stack are told of them.
         Nodes that a thinning leaves without links are not ranked, as a survey would miss them.
+    chances : bool
+        Whether to judge chances too: the stack's `probabilities`, the model's, and the scores of
+        any predictor of yours that lie between 0 and 1.
     max_non_links : int
         If the graph has more non-links, each split samples this many and reweights precision.
     kind, top_nodes, groups, forbidden, unknown
@@ -286,7 +281,10 @@ def compare_predictors(
     -------
     Comparison
         In its records, the k of `precision_at_k` is the number of hidden links, and `ndcg_at_10`
-        is the mean over the nodes that lost a link, each ranking all of its own candidates.
+        is the mean over the nodes that lost a link, each ranking all of its own candidates. Each
+        measure comes again with `linked_` in front, among nodes that still have a link. With
+        `chances`, there are also `log_score`, `skill`, the links `expected` and `hidden`, and those
+        `promised` and `found` among the best 20.
 
     Examples
     --------
@@ -313,7 +311,7 @@ def compare_predictors(
     count = whole_number(repeats, "repeats", 1)
     splits = [(f, repeat) for f in shares for repeat in range(1 if missing == "future" else count)]
     source = G.copy() if nx.is_frozen(G) else G  # a view cannot always be sent to a worker
-    jobs = [(source, study, time, named, f, limit, child_seed(rng)) for f, _ in splits]
+    jobs = [(source, study, time, named, f, limit, chances, child_seed(rng)) for f, _ in splits]
     results = run_jobs(_one_split, jobs, "Comparing", n_jobs, progress)
     records = [
         {"predictor": name, "fraction": float(fraction), "repeat": repeat, **measures}

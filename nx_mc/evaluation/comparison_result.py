@@ -4,20 +4,43 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import stdtrit
 
+from nx_mc.evaluation.measures import CHANCES, TOP
 from nx_mc.model.metrics import mean_and_error
+from nx_mc.support.arguments import Array
 from nx_mc.support.tables import Table, Tabular, counted, shortened
 
+LEAST_SPLITS = 3  # for a standard error
 _NAME_WIDTH = 28  # keeps the table within 100 columns
 _SOUGHT = {"random": "Hidden", "rare": "Rare", "future": "Future"}
+_LABELS = ("predictor", "fraction", "repeat")
+
+
+def _mean(values: Array) -> float:
+    """Of the splits that have a value."""
+    known = values[~np.isnan(values)]
+    return float(known.mean()) if len(known) else np.nan
+
+
+def _figure(value: float, digits: int = 3) -> str:
+    return "" if np.isnan(value) else f"{value:,.{digits}f}"
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Tabular):
     """The result of `compare_predictors`.
 
-    `records` has a dict for each predictor and split. `non_links` is the number of non-links
-    that the hidden links were ranked against, and `sampled` whether there were more.
+    Attributes
+    ----------
+    records : list of dicts
+        One for each predictor and split. Measures that start with `linked_` are among the nodes
+        that still have a link, which are those that a user's file would list.
+    non_links : int
+        The number that the hidden links were ranked against.
+    sampled : bool
+        Whether there were more.
+    missing : "random", "rare" or "future"
     """
 
     records: list[dict[str, Any]]
@@ -26,76 +49,135 @@ class Comparison(Tabular):
     missing: str = "random"
 
     @property
-    def means(self) -> list[dict[str, Any]]:
-        """A dict for each fraction and predictor, best first, with paired differences in AUC."""
-        grouped: dict[float, dict[Any, list[dict[str, Any]]]] = {}
+    def _judged_by(self) -> str:
+        """The prefix of the measures that the advice rests on. Old pickles have just one sort."""
+        known = any(not np.isnan(record.get("linked_auc", np.nan)) for record in self.records)
+        return "linked_" if known else ""
+
+    def _values(self, measure: str, fraction: float) -> dict[Any, Array]:
+        """Each predictor's values over the splits, the best predictor first."""
+        found: dict[Any, list[float]] = {}
         for record in self.records:
-            by_name = grouped.setdefault(record["fraction"], {})
-            by_name.setdefault(record["predictor"], []).append(record)
+            if record["fraction"] == fraction:
+                found.setdefault(record["predictor"], []).append(record.get(measure, np.nan))
+        values = {name: np.array(own) for name, own in found.items()}
+        return dict(sorted(values.items(), key=lambda item: -_mean(item[1])))
+
+    def _with_error(self, values: Array) -> tuple[float, float]:
+        known = values[~np.isnan(values)]
+        least = LEAST_SPLITS if "linked_auc" in self.records[0] else 1  # old pickles keep theirs
+        return mean_and_error(known) if len(known) >= least else (_mean(known), np.nan)
+
+    @property
+    def means(self) -> list[dict[str, Any]]:
+        """A dict for each fraction and predictor, by falling `auc`, with paired differences.
+
+        Standard errors are NaN with fewer than three splits.
+        """
+        measures = [key for key in self.records[0] if key not in _LABELS]
         rows = []
-        for fraction, by_name in grouped.items():
-            aucs = {name: np.array([r["auc"] for r in runs]) for name, runs in by_name.items()}
-            names = sorted(aucs, key=lambda name: -aucs[name].mean())
-            for name in names:
+        for fraction in dict.fromkeys(record["fraction"] for record in self.records):
+            values = {measure: self._values(measure, fraction) for measure in measures}
+            for name in values["auc"]:
                 row = {"fraction": fraction, "predictor": name}
-                row["auc"], row["auc_se"] = mean_and_error(aucs[name])
-                row["difference"], row["difference_se"] = mean_and_error(
-                    aucs[name] - aucs[names[0]]
-                )
-                for key in ("average_precision", "precision_at_k", "ndcg_at_10", "seconds"):
-                    row[key] = float(np.mean([run[key] for run in by_name[name]]))
+                for measure, by_name in values.items():
+                    row[measure] = _mean(by_name[name])
+                    if measure.endswith("auc"):
+                        key, best = measure.replace("auc", "difference"), next(iter(by_name))
+                        row[f"{measure}_se"] = self._with_error(by_name[name])[1]
+                        row[key], row[f"{key}_se"] = self._with_error(by_name[name] - by_name[best])
                 rows.append(row)
         return rows
 
     def _leader(self, measure: str, fraction: float) -> str:
         """The best predictor, and the next if the splits cannot tell them apart."""
-        values: dict[Any, list[float]] = {}
-        for record in (record for record in self.records if record["fraction"] == fraction):
-            values.setdefault(record["predictor"], []).append(record[measure])
-        best, *rest = sorted(values, key=lambda name: -np.mean(values[name]))
+        values = self._values(measure, fraction)
+        best, *rest = values
         if rest:
-            lead, error = mean_and_error(np.subtract(values[best], values[rest[0]]))
-            if lead <= 2 * np.nan_to_num(error):
+            lead, error = self._with_error(values[best] - values[rest[0]])
+            if lead <= 0 or lead <= stdtrit(len(values[best]) - 1, 0.975) * error:
                 return f"{best} (or {rest[0]}, within noise)"
         return str(best)
 
     @property
     def advice(self) -> str:
-        """Which predictor to use, in a sentence; judged at the least fraction hidden."""
-        fraction = min(record["fraction"] for record in self.records)
-        top = "average_precision" if np.isnan(self.records[0]["ndcg_at_10"]) else "ndcg_at_10"
-        overall, first = self._leader("auc", fraction), self._leader(top, fraction)
+        """Which predictor to use: among nodes that still have a link, at the least fraction."""
+        fraction, prefix = min(record["fraction"] for record in self.records), self._judged_by
+        has_lists = not np.isnan(self.records[0].get(f"{prefix}ndcg_at_10", np.nan))
+        overall = self._leader(f"{prefix}auc", fraction)
+        first = self._leader(
+            prefix + ("ndcg_at_10" if has_lists else "average_precision"), fraction
+        )
         second = "also" if first == overall else first
         return f"Use {overall} for overall ranking, and {second} for the top of the list."
 
+    def _named(self) -> list[tuple[dict[str, str], dict[str, Any]]]:
+        """The first cells of each row, and its means."""
+        means, judged = self.means, f"{self._judged_by}auc"
+        fractions = list(dict.fromkeys(row["fraction"] for row in means))
+        means.sort(key=lambda row: (fractions.index(row["fraction"]), -row[judged]))
+        return [
+            (
+                {
+                    "hidden": f"{100 * row['fraction']:.3g}%",
+                    "predictor": shortened(row["predictor"], _NAME_WIDTH),
+                },
+                row,
+            )
+            for row in means
+        ]
+
     def _table(self) -> Table:
-        splits = 1 + max(record["repeat"] for record in self.records)
-        which = "a sample of" if self.sampled else "all"
+        splits, prefix = 1 + max(record["repeat"] for record in self.records), self._judged_by
 
         def with_error(row: dict[str, Any], key: str) -> str:
-            error = row[f"{key}_se"]
-            return f"{row[key]:.3f}" + f" ({error:.3f})" * bool(error == error)
+            error = _figure(row[f"{prefix}{key}_se"])
+            return _figure(row[prefix + key]) + (f" ({error})" if error else "")
 
-        rows = [
-            {
-                "hidden": f"{100 * row['fraction']:.3g}%",
-                "predictor": shortened(row["predictor"], _NAME_WIDTH),
-                "AUC": with_error(row, "auc"),
-                "less the best": with_error(row, "difference"),
-                "AP": f"{row['average_precision']:.3f}",
-                "P@k": f"{row['precision_at_k']:.3f}",
-                "nDCG@10": f"{row['ndcg_at_10']:.3f}",
-                "seconds": f"{row['seconds']:.2f}",
-            }
-            for row in self.means
-        ]
-        key = (
-            "In brackets: standard errors, paired for the differences. AP: average precision. "
-            "P@k: precision among as many pairs as were hidden. nDCG@10: each node's ten best."
+        rows = []
+        for cells, row in self._named():
+            cells |= {"AUC": with_error(row, "auc"), "less the best": with_error(row, "difference")}
+            cells["AP"] = _figure(row[f"{prefix}average_precision"])
+            cells["P@k"] = _figure(row[f"{prefix}precision_at_k"])
+            cells["nDCG@10"] = _figure(row.get(f"{prefix}ndcg_at_10", np.nan))
+            if prefix and self.missing == "random":
+                cells["all"] = _figure(row["auc"])
+            rows.append(cells | {"seconds": _figure(row["seconds"], 2)})
+        key = []
+        if prefix:
+            key.append("Measures are among nodes that still have a link.")
+        if "all" in rows[0]:
+            key.append("All: the AUC among all nodes.")
+        if np.isnan(self.means[0]["auc_se"]):
+            key.append("There are too few splits for standard errors, so a lead may be noise.")
+        else:
+            key.append("In brackets: standard errors, paired for the differences.")
+        key.append(
+            "AP: average precision. P@k: precision among as many pairs as were hidden. nDCG@10: "
+            "each node's ten best."
         )
+        which = "a sample of" if self.sampled else "all"
         return Table(
             f"{_SOUGHT[self.missing]} links ranked against {which} {self.non_links:,} non-links: "
             f"means of {counted(splits, 'split')}",
             rows,
-            [self.advice, key],
+            [self.advice, " ".join(key)],
         )
+
+    def _tables(self) -> list[Table]:
+        if CHANCES[0] not in self.records[0]:
+            return [self._table()]
+        titles = "log score", "skill", "expected", "were hidden", "promised", "found"
+        digits = 4, 3, 1, 1, 1, 1
+        rows = [
+            cells | dict(zip(titles, map(_figure, map(row.get, CHANCES), digits), strict=True))  # type: ignore[arg-type]
+            for cells, row in self._named()
+            if not np.isnan(row["log_score"])
+        ]
+        key = (
+            "Log score: the mean log chance of what happened to a pair. Skill: how much better "
+            "that is than a constant at the true rate; 0 is no better. Expected: the sum of all "
+            f"chances. Promised and found: links among the best {TOP} pairs. The model's "
+            "probability is read as it is, though it is the chance of being recorded."
+        )
+        return [self._table(), Table("Chances, among nodes that still have a link", rows, [key])]

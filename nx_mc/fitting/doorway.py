@@ -252,6 +252,14 @@ def enter(
     return Study(network, records, options, state, arrivals, missing, events)
 
 
+def stored_fit(G: nx.Graph, fit_options: Mapping[str, Any]) -> State | None:
+    """The current stored fit, unless the options ask for a new one."""
+    require_graph(G)
+    options = Options.read(fit_options)
+    stored = None if options.ask_for_new_fit else _current(G, options.prefix, True, False)
+    return stored and stored.state(G)
+
+
 def state_of(source: nx.Graph | Model, fit_options: Mapping[str, Any]) -> State:
     """The fit behind a model, or behind a graph: its current stored one, or else a new one."""
     if not isinstance(source, Model):

@@ -4,12 +4,15 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
+from nx_mc.attributes.terms import Fitted
+from nx_mc.model.state import State
 from nx_mc.network.network import Network
 from nx_mc.network.reading import Structure, group_labels
-from nx_mc.support.arguments import Array, Node, Records
-from nx_mc.support.errors import InputError
+from nx_mc.support.arguments import Array, Node, Records, node_data
+from nx_mc.support.errors import InputError, warn
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,23 @@ def completed(given: Structure, lender: Network, records: Records) -> Structure:
         named = all(lender.grouped_by in data for data in records.values())
         lent = replace(lent, groups=lender.grouped_by) if named else lent  # so labels can be used
     return replace(lent, **{k: v for k, v in vars(given).items() if v is not None})
+
+
+def inputs_of(state: State, G: nx.Graph) -> dict[str, Any]:
+    """The weights, terms and covariates of a fit, as options for other fits of the graph."""
+    network, informed_by = state.network, state.estimation.informed_by
+    known = {str(name): name for data in node_data(G) for name in data} if informed_by else {}
+    if lost := [name for name in informed_by if name not in known]:
+        warn(
+            f"The stored fit does not hold {', '.join(lost)}, which is therefore left out. Pass "
+            "correlation= again."
+        )
+    options = {
+        "weight": None if network.weights is None else network.weight,
+        "terms": {term.name: term.recipe or Fitted(term, network.index) for term in network.terms},
+        "covariates": [known[name] for name in informed_by if name in known],
+    }
+    return {name: value for name, value in options.items() if value not in (None, {}, [])}
 
 
 def exclusion_options(network: Network, records: Records) -> dict[str, Any]:

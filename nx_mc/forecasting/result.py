@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_mc.model.model import Model, Traits
+from nx_mc.model.model import RECORDED, Model, Traits
 from nx_mc.model.storage import erase_all
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import look_up
@@ -122,5 +122,8 @@ class Forecast(Tabular):
         return Table(
             f"Forecast for {counted(len(self.nodes), 'new node')}: the likeliest links",
             [{"source": u, "target": v, "probability": p} for u, v, p in best],
-            [f"Pairs that reach the cut-off of {self.cutoff:.3g}: {len(self.links()):,}"],
+            [
+                f"The probability is {RECORDED}.",
+                f"Pairs that reach the cut-off of {self.cutoff:.3g}: {len(self.links()):,}",
+            ],
         )

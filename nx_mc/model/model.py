@@ -23,6 +23,7 @@ from nx_mc.support.tables import HEAD_ROWS, Table, Tabular, counted
 
 MATRIX_CELLS = 100_000_000  # 800 MB
 SAMPLE_PAIRS = 200_000_000  # about half a minute
+RECORDED = "that a link between such nodes is recorded in a survey like this one"
 _INTERVAL_DRAWS = 4096
 
 
@@ -175,7 +176,11 @@ class Model(Tabular, ModelRanker):
         return i[possible], j[possible]
 
     def probability(self, u: Node, v: Node) -> float:
-        """The probability of a link from `u` to `v`, averaged over the posterior."""
+        """The probability that a link from `u` to `v` is recorded in a survey like the one fitted.
+
+        It is averaged over the posterior. For the chance that an unlinked pair is a missing link,
+        use `missing_links`.
+        """
         return float(self._state.probabilities(*self._cell(u, v)).sum())
 
     def expected_weight(self, u: Node, v: Node) -> float:

@@ -1,6 +1,7 @@
 """The questions that a fitted predictor answers without reading the graph again."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -14,23 +15,29 @@ Scored: TypeAlias = tuple[Node, Node, float]
 Recommendations: TypeAlias = dict[Node, list[tuple[Node, float]]]
 
 
-def chosen_numbers(network: Network, nodes: Nodes | None) -> Array:
+def chosen_numbers(network: Network, nodes: Nodes | None, name: str = "nodes") -> Array:
     if nodes is None:
         return np.arange(len(network.nodes))
-    return np.fromiter(
-        map(network.index.__getitem__, node_list(network.index, nodes, "nodes")), np.int64
-    )
+    chosen = node_list(network.index, nodes, name)
+    return np.fromiter(map(network.index.__getitem__, chosen), np.int64)
 
 
-def places_by_role(network: Network, numbers: Array, both_ways: bool) -> list[tuple[int, Array]]:
-    """The rows and the columns of these nodes. `both_ways` includes a directed graph's columns."""
+def _searches(
+    network: Network, nodes: Array, among: Nodes | None, both_ways: bool
+) -> Iterator[tuple[int, Array, Array]]:
+    """A role, the places of the nodes in it, and those of the partners they may have.
+
+    `both_ways` includes the role of target in a directed graph.
+    """
+    partners = np.sort(chosen_numbers(network, among, "among"))
     if network.kind == "bipartite":
         assert network.sides is not None
-        return [(role, network.place[numbers[network.sides[numbers] == role]]) for role in ROLES]
-    return [
-        (role, numbers)
-        for role in (ROLES if both_ways and network.kind == "directed" else [SOURCES])
-    ]
+        for role in ROLES:
+            own = nodes[network.sides[nodes] == role]
+            yield role, network.place[own], network.place[partners[network.sides[partners] != role]]
+    else:
+        for role in ROLES if both_ways and network.kind == "directed" else [SOURCES]:
+            yield role, nodes, partners
 
 
 class Ranker(ABC):
@@ -47,7 +54,9 @@ class Ranker(ABC):
         """The cells of the `k` best candidates, best first."""
 
     @abstractmethod
-    def _best_partners(self, role: int, nodes: Array, k: int) -> tuple[Array, Array, Array]:
+    def _best_partners(
+        self, role: int, nodes: Array, partners: Array, k: int
+    ) -> tuple[Array, Array, Array]:
         """Node, partner and score of each node's `k` best candidates, best first."""
 
     def scores(self, pairs: PairList) -> Array:
@@ -57,28 +66,59 @@ class Ranker(ABC):
         scores[has_cell] = self._score(i, j)
         return scores
 
-    def top_links(self, k: int = 10, nodes: Nodes | None = None) -> list[Scored]:
-        """The `k` best missing links as `(u, v, score)`; with `nodes`, those with an end there."""
+    def top_links(
+        self, k: int = 10, nodes: Nodes | None = None, *, among: Nodes | None = None
+    ) -> list[Scored]:
+        """The best missing links.
+
+        Parameters
+        ----------
+        k : int
+        nodes, among : node or iterable of nodes, optional
+            Only pairs that join one of `nodes` to one of `among`. Each is by default all nodes.
+
+        Returns
+        -------
+        list of (u, v, score)
+            The best first.
+        """
         network, k = self._network, whole_number(k, "k", 0)
-        if nodes is None:
+        if nodes is None and among is None:
             i, j = self._best_pairs(k)
         else:
-            places = places_by_role(network, chosen_numbers(network, nodes), both_ways=True)
-            ends = np.hstack(
-                [oriented(r, *self._best_partners(r, own, k)[:2]) for r, own in places]
-            )
+            if nodes is None:
+                nodes, among = node_list(network.index, among, "among"), None
+            searches = _searches(network, chosen_numbers(network, nodes), among, both_ways=True)
+            found = [(role, self._best_partners(role, a, b, k)) for role, a, b in searches]
+            ends = np.hstack([oriented(role, own, other) for role, (own, other, _) in found])
             i, j = np.unique(np.sort(ends, axis=0) if network.pairs.symmetric else ends, axis=1)
         scores = self._score(i, j)
         best = np.argsort(-scores, kind="stable")[:k]
         return list(zip(*network.ends(i[best], j[best]), scores[best].tolist(), strict=True))
 
-    def recommend(self, k: int = 10, nodes: Nodes | None = None) -> Recommendations:
-        """For each node, its `k` best new partners as `(partner, score)`; if directed, targets."""
+    def recommend(
+        self, k: int = 10, nodes: Nodes | None = None, *, among: Nodes | None = None
+    ) -> Recommendations:
+        """For each node, its best new partners; in a directed graph, targets.
+
+        Parameters
+        ----------
+        k : int
+        nodes : node or iterable of nodes, optional
+            By default all.
+        among : node or iterable of nodes, optional
+            The partners to choose from.
+
+        Returns
+        -------
+        dict
+            From each node to a list of (partner, score), the best first.
+        """
         network, k = self._network, whole_number(k, "k", 0)
         numbers = chosen_numbers(network, nodes)
         found: Recommendations = {node: [] for node in network.labels(numbers)}
-        for role, places in places_by_role(network, numbers, both_ways=False):
-            own, other, scores = self._best_partners(role, places, k)
+        for role, places, partners in _searches(network, numbers, among, both_ways=False):
+            own, other, scores = self._best_partners(role, places, partners, k)
             labels = (
                 network.labels(network.members[role][own]),
                 network.labels(network.members[1 - role][other]),

@@ -129,12 +129,20 @@ def best_pairs(
 
 
 def best_partners(
-    state: State, pairs: Pairs, role: int, nodes: Array, k: int, n_jobs: int | None = None
+    state: State,
+    pairs: Pairs,
+    role: int,
+    nodes: Array,
+    partners: Array,
+    k: int,
+    n_jobs: int | None = None,
 ) -> tuple[Array, Array, Array]:
-    """For each of these nodes in a role, its `k` likeliest candidates: node, partner,
-    probability."""
-    a, b, width = _Bound.of(state, role), _Bound.of(state, 1 - role), pairs.shape[1 - role]
+    """For each node in a role, its `k` likeliest among the `partners`: node, partner, chance."""
+    a, b, width = _Bound.of(state, role), _Bound.of(state, 1 - role), len(partners)
     links, bins = pairs.adjacency_of(role), min(width, k * _FIRST_GUESSES)
+    columns: Array | slice = slice(None)
+    if width < links.shape[1]:
+        links, columns = links[:, partners], partners
     points = [
         Gaussians(g.mean.astype(np.float32), g.variance.astype(np.float32)) for g in state.gaussians
     ]
@@ -147,7 +155,7 @@ def best_partners(
 
     def work(part: slice) -> tuple[Array, Array, Array]:
         own = nodes[part]
-        cells = _bounds(state, role, a, b, own, slice(None))
+        cells = _bounds(state, role, a, b, own, columns)
         near = links[own]
         cells[np.repeat(np.arange(len(own)), np.diff(near.indptr)), near.indices] = -np.inf
         # Interleaved bins, as neighbours often have consecutive numbers.
@@ -156,12 +164,13 @@ def best_partners(
             np.flatnonzero(grid >= grid.max(axis=1, keepdims=True)), depth * bins
         )
         cells[row, other] = np.nan  # never to pass again
-        found = scored(own, row, other)
+        found = scored(own, row, partners[other])
         best = best_by_group(found[0], found[2], k)
         bar, counts = np.ones(len(own)), np.bincount(found[0][best], minlength=len(own))
         np.minimum.at(bar, found[0][best], found[2][best])
         least = _log(state, bar * (counts == k))
         row, other = np.divmod(np.flatnonzero(cells >= least.astype(np.float32)[:, None]), width)
+        other = partners[other]
         hopeful = _closer_bounds(state, role, points, own[row], other) >= least[row]
         row, other, chances = scored(own, row[hopeful], other[hopeful])
         more = (x[chances >= (bar * (counts == k))[row]] for x in (row, other, chances))
@@ -171,7 +180,8 @@ def best_partners(
 
     nothing = np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)
     with threads(n_jobs) as spread:
-        parts = [nothing, *spread(work, cuts(len(nodes) * (k > 0), max(4, _STRIP_CELLS // width)))]
+        strips = cuts(len(nodes), max(4, _STRIP_CELLS // width)) if k and width else []
+        parts = [nothing, *spread(work, strips)]
     own, other, scores = (np.concatenate(part) for part in zip(*parts, strict=True))
     return own, other, scores
 
@@ -193,8 +203,11 @@ class ModelRanker(Ranker):
     def _best_pairs(self, k: int) -> tuple[Array, Array]:
         return best_pairs(self._state, self._network.pairs, k, self._n_jobs, self._progress)
 
-    def _best_partners(self, role: int, nodes: Array, k: int) -> tuple[Array, Array, Array]:
-        return best_partners(self._state, self._network.pairs, role, nodes, k, self._n_jobs)
+    def _best_partners(
+        self, role: int, nodes: Array, partners: Array, k: int
+    ) -> tuple[Array, Array, Array]:
+        pairs = self._network.pairs
+        return best_partners(self._state, pairs, role, nodes, partners, k, self._n_jobs)
 
 
 @dataclass(frozen=True, eq=False)

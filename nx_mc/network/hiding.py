@@ -1,5 +1,6 @@
 """Which links of a network to hide for a test."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
@@ -150,6 +151,19 @@ def by_time(network: Network, events: Events, fraction: float) -> Split:
             "Raise the fraction, or use forecast for new nodes."
         )
     return split
+
+
+def earlier_cuts(
+    network: Network, events: Events, fraction: float, shares: Iterable[float]
+) -> Iterator[tuple[Split, int]]:
+    """Cuts of the network as it stood with each share of its links; and those links' number."""
+    firsts = np.append(events.firsts().times, np.inf)
+    for share in shares:
+        past, earlier = until(network, events, firsts[int(share * (len(firsts) - 1))])
+        try:
+            yield by_time(past, earlier, fraction), len(hideable(past.pairs)[0])
+        except InputError:  # too few distinct times, or only new nodes after the cut
+            continue
 
 
 def hide(

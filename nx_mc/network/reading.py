@@ -86,6 +86,25 @@ class Arcs:
         )
 
 
+def link_counts(G: nx.Graph, name: Hashable) -> Array | None:
+    """Each arc's sum of an attribute, if those are whole counts and not all 1."""
+    try:
+        arcs = Arcs.read(G, dict(zip(G, range(len(G)), strict=True)), name)
+    except InputError:  # there is no such attribute, or it holds no weights
+        return None
+    arc = np.unique(arcs.ends[0] * len(G) + arcs.ends[1], return_inverse=True)[1]
+    counts = np.bincount(arc, arcs.weights)
+    return counts if counts.max(initial=0) > 1 and not np.any(counts % 1) else None
+
+
+def with_counts(G: nx.Graph, network: Network) -> Network:
+    """With the whole counts in the attribute `weight`, if `G` has such and no other is named."""
+    name = "weight" if network.weight is None else network.weight
+    if network.weights is not None or link_counts(G, name) is None:
+        return network
+    return Arcs.read(G, network.index, name).into(replace(network, weight=name))
+
+
 def group_labels(records: Records, groups: Any) -> list[Hashable]:
     """The group of each node in `records`."""
     if isinstance(groups, Mapping):

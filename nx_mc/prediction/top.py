@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Iterator
 from functools import partial
 from itertools import count
+from math import prod
 from typing import Any
 
 import networkx as nx
@@ -25,18 +26,24 @@ SCANNED_PAIRS = 50_000_000  # about a minute for the quickest predictors
 _LISTED_PAIRS = 1_000_000  # a predictor gets a plain list up to this size, and a stream beyond
 
 
-def _checked(G: nx.Graph, k: int, nodes: Nodes | None, predictor: Predictor) -> list[Node] | None:
+def chosen_nodes(
+    G: nx.Graph, k: int, nodes: Nodes | None, among: Nodes | None
+) -> tuple[list[Node] | None, list[Node] | None]:
+    """Check what a list is asked for, before any slow work."""
     require_graph(G)
     whole_number(k, "k", 0)
-    if not callable(predictor):
-        raise InputError(f"predictor must be a function of (G, ebunch), not {predictor!r}.")
-    return None if nodes is None else node_list(G, nodes, "nodes")
+    return (
+        None if nodes is None else node_list(G, nodes, "nodes"),
+        None if among is None else node_list(G, among, "among"),
+    )
 
 
-def _ranker(
+def ranker_of(
     G: nx.Graph, predictor: Predictor, n_jobs: int | None, progress: bool | None
 ) -> Ranker | None:
     """The fitted form of the model or the stack, which need not score every pair."""
+    if not callable(predictor):
+        raise InputError(f"predictor must be a function of (G, ebunch), not {predictor!r}.")
     function, options = unwrap(predictor)
     running: dict[str, Any] = {"n_jobs": n_jobs, "progress": progress}
     if function is stacked_matching_centrality:
@@ -48,22 +55,27 @@ def _ranker(
     return GraphRanker(study.fitted(), study.network, n_jobs, progress)
 
 
-def _touching(network: Network, numbers: Array, as_target: bool) -> Iterator[Array]:
-    """The candidates with an end among some nodes, in the default order, as chunks of pairs."""
-    pairs, chosen = network.pairs, np.zeros(len(network.nodes), dtype=bool)
-    chosen[numbers] = True
-    in_rows, in_cols = (chosen[members] for members in network.members)
-    every, some = np.arange(pairs.shape[1]), np.flatnonzero(in_cols & as_target)
-    sizes = np.where(in_rows, len(every), len(some))
+def _joining(network: Network, nodes: Array, among: Array, both_ways: bool) -> Iterator[Array]:
+    """The candidates from `nodes` to `among`, in the default order, as chunks of pairs."""
+    pairs, (rows, cols) = network.pairs, network.members
+    forth, back = np.isin(rows, nodes), np.isin(rows, among) & both_ways
+    wanted = np.isin(cols, among), np.isin(cols, nodes)
+    choices = [np.empty(0, np.int64), *map(np.flatnonzero, (*wanted, wanted[0] | wanted[1]))]
+    sorts = forth + 2 * back
+    sizes = np.array(list(map(len, choices)))[sorts]
     for part in by_cost(sizes):
         i = np.repeat(np.arange(part.start, part.stop), sizes[part])
-        j = np.concatenate([every if whole else some for whole in in_rows[part]])
-        wanted = pairs.candidate(i, j) & ((i < j) | (not pairs.symmetric))
-        yield network.numbers(i[wanted], j[wanted])
+        j = np.concatenate([choices[sort] for sort in sorts[part]])
+        kept = pairs.candidate(i, j) & ((i < j) | (not pairs.symmetric))
+        yield network.numbers(i[kept], j[kept])
 
 
 def _scan(
-    G: nx.Graph, predictor: Predictor, chosen: list[Node] | None, incoming: bool
+    G: nx.Graph,
+    predictor: Predictor,
+    nodes: list[Node] | None,
+    among: list[Node] | None,
+    incoming: bool,
 ) -> tuple[Network, Iterator[Scored]]:
     """Score every candidate of the chosen nodes; if directed, their `incoming` ones too."""
     function, options = unwrap(predictor)
@@ -72,10 +84,10 @@ def _scan(
     network = enter(G, {key: options[key] for key in shared}, use="structure").network
     size = network.pairs.size
     chunks = partial(requested, network, None)
-    if chosen is not None:
-        size = min(size, len(chosen) * max(network.pairs.shape))
-        as_target = incoming or network.kind != "directed"
-        chunks = partial(_touching, network, chosen_numbers(network, chosen), as_target)
+    if nodes is not None or among is not None:
+        ends = chosen_numbers(network, nodes), chosen_numbers(network, among)
+        size = min(size, prod(min(len(own), max(network.pairs.shape)) for own in ends))
+        chunks = partial(_joining, network, *ends, incoming or network.kind != "directed")
     instead = "Pass nodes=, or use the model or the stack, which need no full scan."
     refuse_above(SCANNED_PAIRS, size, "pairs", "Ranking links with this predictor", instead)
     ebunch = PairStream(network, chunks)
@@ -87,18 +99,22 @@ def top_links(
     k: int = 10,
     *,
     nodes: Nodes | None = None,
+    among: Nodes | None = None,
     predictor: Predictor = matching_centrality,
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> list[Scored]:
     """The `k` best-scoring missing links, as `(u, v, score)`, best first.
 
+    The default score is the model's probability that such a pair is recorded as a link. For the
+    better list, with the chance that each is missing, use `missing_links`.
+
     Parameters
     ----------
     G : any NetworkX graph
     k : int
-    nodes : node or iterable of nodes, optional
-        Consider only pairs with an end among these.
+    nodes, among : node or iterable of nodes, optional
+        Only pairs that join one of `nodes` to one of `among`. Each is by default all nodes.
     predictor : callable
         Any function of NetworkX's shape. Give it options with `functools.partial`.
 
@@ -113,10 +129,11 @@ def top_links(
     >>> nx_mc.top_links(nx.karate_club_graph(), 1, predictor=nx_mc.common_neighbor_count)
     [(2, 33, 6)]
     """
-    chosen = _checked(G, k, nodes, predictor)
-    if ranker := _ranker(G, predictor, n_jobs, progress):
-        return ranker.top_links(k, chosen)
-    return heapq.nlargest(k, _scan(G, predictor, chosen, True)[1], key=lambda triple: triple[2])
+    chosen, partners = chosen_nodes(G, k, nodes, among)
+    if ranker := ranker_of(G, predictor, n_jobs, progress):
+        return ranker.top_links(k, chosen, among=partners)
+    triples = _scan(G, predictor, chosen, partners, True)[1]
+    return heapq.nlargest(k, triples, key=lambda triple: triple[2])
 
 
 def recommend(
@@ -124,13 +141,15 @@ def recommend(
     k: int = 10,
     *,
     nodes: Nodes | None = None,
+    among: Nodes | None = None,
     predictor: Predictor = matching_centrality,
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Recommendations:
     """For each node, its `k` best-scoring new partners, as `{node: [(partner, score), ...]}`.
 
-    In a directed graph the partners are targets. Arguments and limits are those of `top_links`.
+    Partners come from `among`, if given, and in a directed graph are targets. Other arguments and
+    limits are those of `top_links`.
     To ask many times, fit once and use the methods of `Model` or `Stacked`.
 
     Examples
@@ -139,14 +158,15 @@ def recommend(
     >>> nx_mc.recommend(nx.karate_club_graph(), 1, nodes=2, predictor=nx_mc.common_neighbor_count)
     {2: [(33, 6)]}
     """
-    chosen = _checked(G, k, nodes, predictor)
-    if ranker := _ranker(G, predictor, n_jobs, progress):
-        return ranker.recommend(k, chosen)
-    network, triples = _scan(G, predictor, chosen, False)
+    chosen, partners = chosen_nodes(G, k, nodes, among)
+    if ranker := ranker_of(G, predictor, n_jobs, progress):
+        return ranker.recommend(k, chosen, among=partners)
+    network, triples = _scan(G, predictor, chosen, partners, False)
+    allowed = G if partners is None else set(partners)
     heaps: dict[Node, list[Any]] = {node: [] for node in (G if chosen is None else chosen)}
     for order, (u, v, score) in zip(count(0, -1), triples):
         for node, partner in ((u, v), (v, u))[: 1 + (network.kind != "directed")]:
-            if (heap := heaps.get(node)) is not None:
+            if (heap := heaps.get(node)) is not None and partner in allowed:
                 (heapq.heappush if len(heap) < k else heapq.heappushpop)(
                     heap, (score, order, partner)
                 )

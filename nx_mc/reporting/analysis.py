@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import networkx as nx
 
@@ -14,22 +14,22 @@ from nx_mc.evaluation import goodness
 from nx_mc.evaluation.comparison import compare_predictors
 from nx_mc.evaluation.comparison_result import Comparison
 from nx_mc.fitting.doorway import Study, enter
-from nx_mc.fitting.lending import structure_of
+from nx_mc.fitting.lending import inputs_of, structure_of
 from nx_mc.model.model import Model
-from nx_mc.model.ranker import Scored
 from nx_mc.model.state import State
-from nx_mc.network.hiding import Missing, hide
+from nx_mc.network.hiding import Missing
 from nx_mc.prediction import baselines
 from nx_mc.prediction.latent import matching_centrality
-from nx_mc.prediction.stacking.predictor import fit_stacked, stacked_matching_centrality
-from nx_mc.support.arguments import Names, generator
+from nx_mc.prediction.missing import MissingLinks, missing_links
+from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
+from nx_mc.support.arguments import Names
 from nx_mc.support.errors import InputError, warn
 from nx_mc.support.runtime import progress_bar
 from nx_mc.traits.regression import TraitRegressions, explain
 
 T = TypeVar("T")
 MODEL, STACKED = "the model", "the stacked predictor"
-LISTED_LINKS = 100  # by each of those two
+LISTED_LINKS = 100
 HIDDEN = {"random": 0.15, "rare": 0.5, "future": 0.2}
 _BASELINES = {
     "resource allocation": baselines.resource_allocation_index,
@@ -39,7 +39,8 @@ _BASELINES = {
 }
 _SPLITS = ((1000, 8), (20_000, 3))  # up to so many links, so many splits; beyond, one
 _CHECKED_NODES = ((500, 200), (2000, 40))  # likewise, graphs drawn; beyond, none
-_LEARNING_LINKS = 20_000  # up to this many, the stack learns from the attributes and times
+_LEARNING_LINKS = 20_000  # up to this many, the tested stack learns from attributes and times
+_LEARNING_SPLITS = 4  # which is slow
 _ESTIMATION = ("dim", "method", "penalty", "sampled", "effort", "terms", "seed")
 
 
@@ -50,8 +51,7 @@ class Analysis:
     study: Study
     state: State
     model: Model
-    best: list[Scored]  # by the model
-    stacked_best: list[Scored]
+    missing: MissingLinks
     comparison: Comparison | str
     explained: TraitRegressions | str | None
     check: goodness.GoodnessOfFit | str
@@ -70,32 +70,31 @@ def _by_size(size: int, steps: tuple[tuple[int, int], ...], otherwise: int) -> i
     return next((value for most, value in steps if size <= most), otherwise)
 
 
-def _refit_options(state: State, given: Mapping[str, Any]) -> dict[str, Any]:
+def _refit_options(G: nx.Graph, state: State, given: Mapping[str, Any]) -> dict[str, Any]:
     """For fits of the same model, even where that was stored on the graph."""
     options = {name: given[name] for name in _ESTIMATION if name in given}
-    recipes = {term.name: term.recipe for term in state.network.terms if term.recipe is not None}
-    return ({"terms": recipes} if recipes else {}) | {"method": state.estimation.method} | options
+    terms = {name: value for name, value in inputs_of(state, G).items() if name == "terms"}
+    return terms | {"method": state.estimation.method} | options
 
 
 def analyse(
     G: nx.Graph,
     covariates: Names,
     correlation: Correlations,
-    missing: Missing,
+    missing: Missing | Literal["auto"],
+    fraction: float | None,
     time: Hashable,
     fit_options: Mapping[str, Any],
 ) -> Analysis:
     names, correlations = attribute_names(covariates), correlation_list(correlation)
-    study = enter(G, fit_options, missing=missing, time=time)
+    study = enter(G, fit_options, time=time)
     check_present(study.records, names, correlations)
     with progress_bar("Reporting", 5, study.estimator.progress) as bar:
         state = study.uninformed()
         model, network = Model(state), state.network
         links, structure = len(network.pairs.links[0]), vars(structure_of(network, study.records))
         structure |= {"weight": None if network.weights is None else network.weight}
-        if missing == "rare":
-            hide(network, None, missing, HIDDEN[missing], generator(0))  # refuses all but counts
-        options = _refit_options(state, fit_options)
+        options = _refit_options(G, state, fit_options)
         informing = (
             {"covariates": names, "correlation": correlations} if model.method == "bayes" else {}
         )
@@ -112,20 +111,26 @@ def analyse(
             "n_jobs": study.estimator.n_jobs,
             "progress": study.estimator.progress,
         }
-        stacked = fit_stacked(G, missing=missing, time=time, **structure, **stack, **running)
-        best = [ranker.top_links(LISTED_LINKS) for ranker in (model, stacked)]
+        informed = {name: value for name, value in informing.items() if value}
+        asked: dict[str, Any] = {"missing": missing, "fraction": fraction, "time": time}
+        if informed and study.stored is not None:
+            informed = inputs_of(state, G) | informed
+        found = missing_links(G, LISTED_LINKS, **asked, **informed, **fit_options)
+        counted = found.stacked._network
+        structure["weight"] = None if counted.weights is None else counted.weight
         bar.update()
-        del structure["self_loops"], stacked
+        del structure["self_loops"]
         ours: dict[str, Any] = {MODEL: partial(matching_centrality, **options)}
         ours[STACKED] = partial(stacked_matching_centrality, **stack)
         compare = partial(
             compare_predictors,
             G,
             ours | _BASELINES,
-            fractions=HIDDEN[missing],
-            repeats=min(_by_size(links, _SPLITS, 1), 2 if learns else 8),
-            missing=missing,
+            fractions=HIDDEN[found.missing],
+            repeats=min(_by_size(links, _SPLITS, 1), _LEARNING_SPLITS if learns else 8),
+            missing=found.missing,  # type: ignore[arg-type]
             time=time,
+            chances=links <= _LEARNING_LINKS,
             seed=study.estimator.seed,
             **structure,
             **running,
@@ -138,4 +143,4 @@ def analyse(
         if samples := _by_size(len(G), _CHECKED_NODES, 0):
             check = goodness.goodness_of_fit(G, model, samples=samples, seed=study.estimator.seed)
         bar.update()
-    return Analysis(study, state, model, best[0], best[1], comparison, explained, check, names)
+    return Analysis(study, state, model, found, comparison, explained, check, names)

@@ -4,11 +4,12 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
+from scipy.special import expit
 
 from nx_mc.attributes.covariates import Categories, Numbers, read_covariate
 from nx_mc.attributes.sides import chosen_roles
-from nx_mc.model.search import best_partners
 from nx_mc.network.network import Network
+from nx_mc.network.pairs import oriented
 from nx_mc.reporting.analysis import Analysis
 from nx_mc.support.arguments import Array
 from nx_mc.support.errors import InputError
@@ -47,7 +48,9 @@ def _role(
     members, partners = network.members[role], network.members[1 - role]
     places, A = np.flatnonzero(np.isin(members, shown)), network.pairs.adjacency_of(role)
     missing: dict[int, list[Any]] = {place: [] for place in places.tolist()}
-    own, other, chance = best_partners(state, network.pairs, role, places, _PARTNERS)
+    stacked = analysis.missing.stacked
+    own, other, _ = stacked._best_partners(role, places, np.arange(len(partners)), _PARTNERS)
+    chance = expit(stacked._log_odds(*oriented(role, own, other)))
     for place, partner, p in zip(
         own.tolist(), partners[other].tolist(), chance.tolist(), strict=True
     ):
@@ -106,9 +109,8 @@ def chart_data(analysis: Analysis) -> dict[str, Any]:
     """The map has the ends of the listed missing links, and then the nodes with most links."""
     network = analysis.state.network
     merits = _degrees(network)
-    merits[
-        [network.index[n] for link in analysis.best + analysis.stacked_best for n in link[:2]]
-    ] += merits.max()
+    listed = [record[end] for record in analysis.missing.records for end in ("source", "target")]
+    merits[[network.index[node] for node in listed]] += merits.max()
     shown = _busiest(merits, MAP_NODES)
     number: defaultdict[int, int] = defaultdict(
         lambda: len(number), zip(shown.tolist(), range(len(shown)), strict=True)

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,12 +14,23 @@ from nx_mc.evaluation.comparison import built_in
 from nx_mc.files.reading import node_records
 from nx_mc.files.request import some
 from nx_mc.files.writing import GRAPH_SUFFIXES, check_target, csv_text, graph_text, write_whole
+from nx_mc.model.model import RECORDED
+from nx_mc.model.ranker import Scored
+from nx_mc.prediction.missing import assumptions, sought
+from nx_mc.prediction.stacking.predictor import stack
+from nx_mc.prediction.stacking.reasons import in_words
+from nx_mc.prediction.top import chosen_nodes
 from nx_mc.reporting.flag_values import fit_options, graph_of, hiding_options, input_files, say
-from nx_mc.reporting.flags import PREDICTORS
+from nx_mc.reporting.flags import PREDICTORS, as_flags
 from nx_mc.support.arguments import whole_number
 from nx_mc.support.errors import InputError
 
 _SHARED = ("kind", "groups", "unknown", "weight")  # options that a comparison takes itself
+_LINK_COLUMNS = ["source", "target", "score"]
+_SCORES = {
+    "model": f"The scores are the model's probabilities {RECORDED}, not that a link is missing.",
+    "stacked": "The scores only rank pairs. For chances, leave out --predictor.",
+}
 
 
 def _target(flags: Namespace) -> Path | None:
@@ -38,10 +49,6 @@ def _emit(text: str, target: Path | None = None) -> None:
         sys.stdout.write(text)
 
 
-def _emit_links(triples: Iterable[Sequence[Any]], target: Path | None) -> None:
-    _emit(csv_text(["source", "target", "score"], triples), target)
-
-
 def _predictor(name: str, options: dict[str, Any], hiding: dict[str, Any]) -> Any:
     function = getattr(nx_mc, PREDICTORS[name])
     if name not in ("model", "stacked"):
@@ -53,30 +60,56 @@ def report(flags: Namespace) -> None:
     target = check_target(flags.output or "report.html", input_files(flags))
     G = graph_of(flags)
     options = fit_options(flags, G)
-    hiding = hiding_options(flags, G, options)
+    hiding = hiding_options(flags, G, options, "auto") | {"fraction": flags.fraction}
     nx_mc.report(G, target, title=flags.title or Path(flags.file).name, **hiding, **options)
     say(flags, f"Wrote {target}. Open it in a browser.")
 
 
+def _by_predictor(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> list[Scored]:
+    for flag in ("reasons", "fraction"):
+        if getattr(flags, flag) not in (None, False):
+            raise InputError(f"--{flag} is about the stack's chances. Leave out --predictor.")
+    hiding = hiding_options(flags, G, options, "random")
+    if hiding["missing"] == "auto":
+        hiding["missing"] = "random"
+    predictor = _predictor(flags.predictor, options, hiding)
+    asked = {"nodes": flags.of, "among": flags.among, "predictor": predictor}
+    say(flags, _SCORES.get(flags.predictor, _SCORES["stacked"]))
+    if not flags.per_node:
+        return nx_mc.top_links(G, flags.k, **asked)
+    return [(u, *link) for u, own in nx_mc.recommend(G, flags.k, **asked).items() for link in own]
+
+
+def _by_chance(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> list[Sequence[Any]]:
+    hiding = hiding_options(flags, G, options, "auto")
+    nodes, among = chosen_nodes(G, flags.k, flags.of, flags.among)
+    study, why = sought(G, hiding["missing"], hiding["time"], options)
+    stacked = stack(G, study, flags.fraction)
+    if flags.per_node:
+        found = stacked.recommend(flags.k, nodes, among=among)
+        pairs = [(u, v) for u, own in found.items() for v, _ in own]
+    else:
+        pairs = [link[:2] for link in stacked.top_links(flags.k, nodes, among=among)]
+    rows = [[*pair, float(p)] for pair, p in zip(pairs, stacked.probabilities(pairs), strict=True)]
+    for row, reasons in zip(
+        rows, stacked._reasons_of(pairs) if flags.reasons else (), strict=False
+    ):
+        row += in_words(reasons)
+    say(flags, stacked._count_text())
+    say(flags, f"The scores are chances. {as_flags(assumptions(stacked, why))}")
+    return list(rows)
+
+
 def links(flags: Namespace) -> None:
     target, G = _target(flags), graph_of(flags)
-    options = fit_options(flags, G)
-    hiding = hiding_options(flags, G, options)
-    name = flags.predictor or (
-        "model" if flags.missing == "random" and not flags.time else "stacked"
-    )
-    asked = {"nodes": flags.of, "predictor": _predictor(name, options, hiding)}
-    if flags.per_node:
-        found = nx_mc.recommend(G, flags.k, **asked).items()
-        _emit_links(((u, v, score) for u, own in found for v, score in own), target)
-    else:
-        _emit_links(nx_mc.top_links(G, flags.k, **asked), target)
+    rows = (_by_predictor if flags.predictor else _by_chance)(flags, G, fit_options(flags, G))
+    _emit(csv_text(_LINK_COLUMNS + (["reasons", "against"] if flags.reasons else []), rows), target)
 
 
 def compare(flags: Namespace) -> None:
     target, G = _target(flags), graph_of(flags)
     options = fit_options(flags, G)
-    hiding = hiding_options(flags, G, options)
+    hiding = hiding_options(flags, G, options, "random")
     shared = {
         name: options.pop(name) for name in (*_SHARED, "n_jobs", "progress") if name in options
     }
@@ -90,6 +123,7 @@ def compare(flags: Namespace) -> None:
         predictors,
         fractions=flags.fractions,
         repeats=flags.repeats,
+        chances=flags.chances,
         seed=flags.seed or 0,
         **hiding,
         **shared,
@@ -150,4 +184,5 @@ def forecast(flags: Namespace) -> None:
     if most is not None:
         each = ([t for t in triples if node in t[:2]][:most] for node in new)
         triples = list(dict.fromkeys(triple for own in each for triple in own))
-    _emit_links(triples, target)
+    say(flags, f"The scores are the model's probabilities {RECORDED}.")
+    _emit(csv_text(_LINK_COLUMNS, triples), target)

@@ -57,8 +57,8 @@ def _prediction(comparison: Comparison | str) -> Iterator[str]:
     if isinstance(comparison, str):
         yield "The predictions could not be tested on hidden links, so treat them with care."
         return
-    auc = {row["predictor"]: row["auc"] for row in comparison.means}
-    rival = next(name for name in auc if name not in (MODEL, STACKED))
+    auc = {row["predictor"]: row[f"{comparison._judged_by}auc"] for row in comparison.means}
+    rival = max((name for name in auc if name not in (MODEL, STACKED)), key=auc.__getitem__)
     test = {
         "random": "{:.0%} of the links were hidden at random",
         "rare": "{:.0%} of the visits were dropped",
@@ -102,9 +102,15 @@ def _explanations(analysis: Analysis) -> Iterator[str]:
 
 def findings(analysis: Analysis) -> list[str]:
     found = [*_structure(analysis), *_explanations(analysis)]
-    for u, v, chance in analysis.best[:1]:
+    stacked = analysis.missing.stacked
+    found.append(stacked._count_text())
+    for record in analysis.missing.records[:1]:
+        u, v = record["source"], record["target"]
         pair = f"from {u} to {v}" if analysis.model.kind == "directed" else f"between {u} and {v}"
-        found.append(f"The likeliest missing link is {pair}, with probability {chance:.2f}.")
+        found.append(
+            f"The likeliest missing link is {pair}, with a chance of {record['probability']:.2f}. "
+            + stacked._question_text()
+        )
     found += _prediction(analysis.comparison)
     if isinstance(analysis.check, GoodnessOfFit):
         missed = ", ".join(analysis.check.missed)

@@ -120,9 +120,11 @@ def fit_options(flags: Namespace, G: nx.Graph) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def hiding_options(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> dict[str, Any]:
+def hiding_options(
+    flags: Namespace, G: nx.Graph, options: dict[str, Any], default: str
+) -> dict[str, Any]:
     """Rare links take the file's counts, and future ones its times, unless others are named."""
     if flags.missing == "rare" and any(w != 1 for *_, w in G.edges(data="weight", default=1)):
         options.setdefault("weight", "weight")
     time = flags.time or ("time" if flags.missing == "future" else None)
-    return {"missing": flags.missing, "time": time}
+    return {"missing": flags.missing or default, "time": time}

@@ -25,11 +25,11 @@ _SPELT_AS_FLAGS = {
 }
 _VALUED = (
     "format|sheet|attributes|columns|header|decimal|weight|time|missing|kind|method|dim|side|"
-    "groups|covariates|penalty"
+    "groups|covariates|penalty|fraction"
 )
 _EXAMPLES = """examples:
   nx-mc report visits.xlsx -o report.html
-  nx-mc links visits.csv -k 20 --weight --missing rare
+  nx-mc links visits.csv -k 20 --reasons
   nx-mc compare contacts.csv --missing future --time date
   nx-mc fit web.csv --nodes traits.csv --term same:habitat -o fitted.graphml
   nx-mc forecast web.csv --nodes traits.csv --new arrivals.csv"""
@@ -155,14 +155,24 @@ def _fitting(command: argparse.ArgumentParser) -> None:
     command.add_argument("-q", "--quiet", action="store_true", help="show only warnings and errors")
 
 
-def _hiding(command: argparse.ArgumentParser) -> None:
+def _hiding(command: argparse.ArgumentParser, lists: bool) -> None:
     add = command.add_argument_group("the links sought").add_argument
+    default = "rare if there are counts, else random" if lists else "random"
     add(
         "--missing",
-        choices=["random", "rare", "future"],
-        default="random",
-        help="any (the default), those that more fieldwork would find, or those that appear next",
+        choices=["auto", "random", "rare", "future"][not lists :],
+        help=f"any, those that more fieldwork would find, or the next (default: {default})",
     )
+    if lists:
+        add(
+            "--fraction",
+            type=float,
+            metavar="SHARE",
+            help=(
+                "the share of the links that was lost (default: 0.1), of the fieldwork that is"
+                " still to do (0.5), or of the links that is still to appear (0.2)"
+            ),
+        )
     add("--time", metavar="NAME", help="the column of times, for future links (default: time)")
 
 
@@ -187,7 +197,7 @@ def parser() -> argparse.ArgumentParser:
         _reading(own)
         _fitting(own)
         if hides:
-            _hiding(own)
+            _hiding(own, name != "compare")
         return own.add_argument
 
     table = "write the CSV here instead of to standard output"
@@ -198,14 +208,18 @@ def parser() -> argparse.ArgumentParser:
         True,
     )
     add("--title", help="of the page (default: the file's name)")
-    add = command("links", "list the likeliest missing links, as CSV", table, True)
+    add = command(
+        "links", "list the likeliest missing links and their chances, as CSV", table, True
+    )
     add("-k", type=int, default=10, help="how many (default: 10)")
     add("--per-node", action="store_true", help="so many for each node, not in all")
     add("--of", nargs="+", metavar="NODE", help="only links of these nodes")
+    add("--among", nargs="+", metavar="NODE", help="only links to these partners")
+    add("--reasons", action="store_true", help="add what speaks for each link, and against it")
     add(
         "--predictor",
         choices=list(PREDICTORS),
-        help="default: model, or stacked for rare and future links",
+        help="list by this one's scores, instead of by the stack's chances",
     )
     add = command(
         "compare",
@@ -231,6 +245,7 @@ def parser() -> argparse.ArgumentParser:
         help="to hide (default: 0.1)",
     )
     add("--repeats", type=int, default=10, help="splits (default: 10)")
+    add("--chances", action="store_true", help="also judge whether chances come true")
     command(
         "fit",
         "fit the model, and save the graph with its traits",

@@ -104,7 +104,7 @@ function choose(node) {
   data.roles.forEach((role, r) => {
     const k = places[r].get(node), way = data.kind === "directed" ? [", outgoing", ", incoming"][r] : "";
     if (k === undefined) return;
-    add(details, "h4", `Likeliest missing partners${way}`);
+    add(details, "h4", `Likeliest missing partners${way}, with their chances`);
     const missing = add(details, "ul");
     for (const [partner, chance] of role.missing[k]) {
       const item = add(missing, "li");
@@ -152,7 +152,7 @@ function drawMatrix() {
   return Plotly.newPlot(box, [{
     type: "heatmap", z: chances, zmin: 0, zmax: 1, hoverinfo: "text",
     colorscale: [[0, "#ffffff"], [0.15, "#fee9b0"], [1, "#e8711a"]],
-    colorbar: { title: { text: "Probability", side: "right" }, thickness: 12 },
+    colorbar: { title: { text: "Probability of being recorded", side: "right" }, thickness: 12 },
     text: chances.map((row, i) => row.map((p, j) =>
       `${inert(short(data.names[rows[i]], 50) + between + short(data.names[cols[j]], 50))}: ${p}`)),
   }, {

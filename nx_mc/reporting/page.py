@@ -5,7 +5,7 @@ import os
 from collections.abc import Hashable
 from html import escape
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import networkx as nx
 
@@ -54,7 +54,7 @@ def _page(analysis: Analysis, title: str, about: str, warnings: list[str], libra
         "Findings": sections.bullets(found, "findings"),
         "Trait map": sections.trait_map(analysis),
         "Matrix": sections.matrix(analysis),
-        "Missing links": sections.missing_links(rows),
+        "Missing links": sections.missing_links(analysis, rows),
         "How well links are predicted": sections.prediction(analysis),
         "What explains the links": sections.explanation(analysis),
         "Fit check": sections.fit_check(analysis, warnings),
@@ -82,7 +82,8 @@ def report(
     *,
     covariates: Names = (),
     correlation: Correlations = None,
-    missing: Missing = "random",
+    missing: Missing | Literal["auto"] = "auto",
+    fraction: float | None = None,
     time: Hashable = None,
     title: str | None = None,
     **fit_options: Unpack[LinkOptions],
@@ -99,8 +100,8 @@ def report(
         The file is written whole or not at all.
     covariates, correlation
         As for `explain_traits`. The stacked predictor uses them too, but the traits shown do not.
-    missing, time
-        The links sought and tested, as for `compare_predictors`.
+    missing, fraction, time
+        The links sought, as for `missing_links`, whose list and count the page shows.
     title : str, optional
     **fit_options
         As for `fit`. Without them, a current stored fit is used.
@@ -112,10 +113,11 @@ def report(
     """
     target, library = check_target(path), _plotting_library()
     with noted_warnings() as warnings:
-        analysis = analyse(G, covariates, correlation, missing, time, fit_options)
+        analysis = analyse(G, covariates, correlation, missing, fraction, time, fit_options)
     options: dict[str, Any] = {
         "seed": analysis.study.estimator.seed,
-        "missing": missing,
+        "missing": analysis.missing.missing,
+        "fraction": analysis.missing.fraction,
         "time": time,
     }
     options |= {

@@ -6,7 +6,9 @@ from typing import Any
 
 from nx_mc import __version__
 from nx_mc.files.writing import csv_text
-from nx_mc.reporting.analysis import LISTED_LINKS, Analysis
+from nx_mc.model.model import RECORDED
+from nx_mc.prediction.stacking.reasons import in_words
+from nx_mc.reporting.analysis import Analysis
 from nx_mc.reporting.chart_data import MAP_NODES, MATRIX_NODES
 from nx_mc.support.tables import Table, Tabular, shortened
 
@@ -15,7 +17,7 @@ _CITATION = (
     "(Matching-centrality decomposition and the forecasting of new links in networks). Please "
     "cite them, and nx_mc {}."
 )
-_LINK_COLUMNS = ["source", "target", "probability", "low", "high", "stacked_rank"]
+_LINK_COLUMNS = ["source", "target", "probability", "reasons", "against"]
 
 
 def _p(text: str) -> str:
@@ -57,8 +59,8 @@ def trait_map(analysis: Analysis) -> str:
 def matrix(analysis: Analysis) -> str:
     order = "the first matching trait" if analysis.state.form.active else "centrality"
     text = (
-        "Dots are observed links, and shades the model's probabilities. Nodes are sorted by"
-        f" {order}."
+        f"Dots are observed links. Shades are the model's probabilities {RECORDED}. Nodes are"
+        f" sorted by {order}."
     )
     if max(shape := analysis.state.network.pairs.shape) > MATRIX_NODES:
         sizes = (f"{min(size, MATRIX_NODES)} of {size:,}" for size in shape)
@@ -67,47 +69,33 @@ def matrix(analysis: Analysis) -> str:
 
 
 def link_rows(analysis: Analysis) -> list[list[Any]]:
-    """The best links of the model and of the stack, by probability."""
-    model, ranks = analysis.model, {link[:2]: k for k, link in enumerate(analysis.stacked_best, 1)}
-    pairs = dict.fromkeys([*(link[:2] for link in analysis.best), *ranks])
-    rows = [
-        [
-            *pair,
-            model.probability(*pair),
-            *(model.interval(*pair) if model.method == "bayes" else ("", "")),
-            ranks.get(pair, ""),
-        ]
-        for pair in pairs
+    return [
+        [record["source"], record["target"], record["probability"], *in_words(record["reasons"])]
+        for record in analysis.missing.records
     ]
-    return sorted(rows, key=lambda row: -row[2])
 
 
 def links_csv(rows: Sequence[Sequence[Any]]) -> str:
     return csv_text(_LINK_COLUMNS, rows)
 
 
-def missing_links(rows: Sequence[Sequence[Any]]) -> str:
+def missing_links(analysis: Analysis, rows: Sequence[Sequence[Any]]) -> str:
+    count = _p(analysis.missing._count_text())
     if not rows:
-        return _p("Every possible pair is linked, so none is missing.")
+        return count
 
-    def number(value: Any) -> str:
-        return (
-            f'<td data-value="{value}">{f"{value:.3g}" if isinstance(value, float) else value}</td>'
-        )
+    def cell(value: Any) -> str:
+        return f"<td>{escape(str(value))}</td>"
 
-    titles = ["Source", "Target", "Probability", "90% interval from", "to", "Stacked rank"]
+    titles = ["Source", "Target", "Chance", "For", "Against"]
     head = "".join(f"<th><button>{title}</button></th>" for title in titles)
     body = "".join(
-        f"<tr><td>{escape(str(u))}</td><td>{escape(str(v))}</td>{''.join(map(number, rest))}</tr>"
-        for u, v, *rest in rows
-    )
-    text = (
-        f"The {LISTED_LINKS} likeliest pairs without a link under the model, and under the stacked "
-        "predictor, which also uses local patterns and any attributes. The probability is that of "
-        "a link being recorded between such nodes. Click a heading to sort."
+        f'<tr>{cell(u)}{cell(v)}<td data-value="{p}">{p:.2g}</td>{cell(pro)}{cell(contra)}</tr>'
+        for u, v, p, pro, contra in rows
     )
     return (
-        f'{_p(text)}<p><button id="download">Download as CSV</button></p><div class="scroll tall">'
+        f"{count}{_p(f'{analysis.missing.assumed} Click a heading to sort.')}"
+        '<p><button id="download">Download as CSV</button></p><div class="scroll tall">'
         f'<table id="links"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
     )
 

@@ -108,6 +108,9 @@ class TraitRegressions(Tabular, Mapping[str, Regression]):
     overall: list[dict[str, Any]] = field(default_factory=list)
     loose: tuple[str, ...] = ()
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"overall": []} | state)
+
     def __getitem__(self, trait: str) -> Regression:
         return self.regressions[trait]
 

@@ -173,3 +173,43 @@ def test_any_workers_give_the_same_records(karate, capsys):
     ):
         assert untimed(compare(n_jobs=-1)) == expected
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 0
+
+
+def test_measures_among_linked_nodes_leave_out_what_a_lost_node_gives_away():
+    def lonely(G, ebunch):
+        return ((u, v, 1.0 * (not G.degree[u] or not G.degree[v])) for u, v in ebunch)
+
+    def faint(G, ebunch):
+        return ((u, v, 1.0 * (u % 4 == 0 and v in whole[u])) for u, v in ebunch)
+
+    whole = nx.barabasi_albert_graph(200, 1, seed=0)
+    result = nx_mc.compare_predictors(whole, [lonely, faint], kind="undirected", repeats=5)
+    first, second = result.means
+    assert (first["predictor"], first["linked_auc"]) == ("lonely", 0.5)
+    assert first["auc"] > second["auc"] and second["linked_auc"] > 0.6
+    assert result.advice.startswith("Use faint")
+
+
+def test_error_bars_need_three_splits(karate):
+    two, three = (nx_mc.compare_predictors(karate, nx_mc.degree_product, repeats=n) for n in (2, 3))
+    assert np.isnan(two.means[0]["auc_se"]) and "too few splits" in str(two)
+    assert three.means[0]["auc_se"] > 0
+
+
+@pytest.mark.usefixtures("brief_fits")
+@pytest.mark.parametrize("most", [200_000, 100])
+def test_chances_are_judged(karate, most):
+    def flat(G, ebunch):
+        return ((u, v, 0.02) for u, v in ebunch)
+
+    predictors = [flat, nx_mc.stacked_matching_centrality, nx_mc.jaccard_coefficient]
+    result = nx_mc.compare_predictors(
+        karate, predictors, fractions=0.2, repeats=1, chances=True, max_non_links=most
+    )
+    constant, stack, rule = result.records
+    rate = constant["hidden"] / (constant["expected"] / 0.02)
+    assert constant["log_score"] == pytest.approx(rate * np.log(0.02) + (1 - rate) * np.log(0.98))
+    assert constant["skill"] <= 0 < stack["skill"]
+    assert stack["expected"] == pytest.approx(stack["hidden"], rel=0.35)
+    assert 0 < stack["promised"] < stack["expected"] and stack["found"] <= stack["hidden"]
+    assert np.isnan(rule["log_score"]) and "promised" in str(result)

@@ -37,6 +37,34 @@ def test_each_nodes_best_partners(G, predictor, k):
         assert not any(G.has_edge(node, partner) for partner, _ in found[node])
 
 
+@pytest.mark.parametrize(
+    "predictor",
+    [
+        partial(nx_mc.matching_centrality, dim=1),
+        nx_mc.resource_allocation_index,
+        partial(nx_mc.stacked_matching_centrality, effort="quick"),
+    ],
+)
+def test_chosen_partners(G, predictor):
+    nodes, among, every = list(G)[::2], list(G)[::-3], list(predictor(G))
+    both_ways = every + [(v, u, score) for u, v, score in every]
+    found = nx_mc.recommend(G, 3, nodes=nodes, among=iter(among), predictor=predictor)
+    for node in nodes:
+        own = [
+            s for u, v, s in (every if G.is_directed() else both_ways) if u == node and v in among
+        ]
+        assert [score for _, score in found[node]] == pytest.approx(sorted(own)[:-4:-1])
+        assert set(dict(found[node])) <= set(among)
+    for chosen in (nodes, None):
+        ours = chosen or G
+        own = [s for u, v, s in every if (u in ours and v in among) or (v in ours and u in among)]
+        best = nx_mc.top_links(G, 9, nodes=chosen, among=among, predictor=predictor)
+        assert list(scores(best)) == pytest.approx(sorted(own)[:-10:-1])
+    assert nx_mc.recommend(G, nodes=0, among=[], predictor=predictor) == {0: []}
+    with pytest.raises(nx.NodeNotFound, match="among"):
+        nx_mc.recommend(G, among="nobody", predictor=predictor)
+
+
 @pytest.mark.parametrize("fit", [nx_mc.fit, partial(nx_mc.fit_stacked, covariates="niche", dim=1)])
 def test_fit_once_and_ask_without_the_graph(kind, fit):
     G = example(kind, 20)
@@ -63,3 +91,6 @@ def test_candidates_hold_most_of_the_best_on_a_large_graph(kind, monkeypatch):
     quick = ranker.recommend(5, nodes)
     assert np.mean([len(dict(exact[n]).keys() & dict(quick[n])) for n in nodes]) > 4
     assert ranker.top_links(1)[0][2] >= max(own[0][1] for own in exact.values())
+    for node, own in ranker.recommend(5, nodes, among=range(0, 300, 2)).items():
+        assert all(partner % 2 == 0 for partner, _ in own)
+        assert {partner for partner, _ in quick[node] if partner % 2 == 0} <= dict(own).keys()

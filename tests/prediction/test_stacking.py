@@ -7,7 +7,8 @@ from sklearn.metrics import roc_auc_score
 
 import nx_mc
 from nx_mc.network.reading import read_network
-from nx_mc.prediction.stacking import predictor
+from nx_mc.prediction.stacking import teaching
+from nx_mc.prediction.stacking.examples import Examples
 from nx_mc.prediction.stacking.learner import Learner
 from nx_mc.prediction.stacking.lookalikes import Lookalikes
 from nx_mc.prediction.stacking.walks import FAR, Walks
@@ -26,8 +27,8 @@ def test_it_learns_what_the_model_cannot():
 
 
 def test_scores_are_independent_of_other_pairs_and_of_workers(kind, monkeypatch):
-    monkeypatch.setattr(predictor, "_LEAST_LINKS", 0)
-    monkeypatch.setattr(predictor, "_ENOUGH_LINKS", {"normal": 40})
+    monkeypatch.setattr(teaching, "_LEAST_LINKS", 0)
+    monkeypatch.setattr(teaching, "_ENOUGH_LINKS", {"normal": 40})
     G = example(kind, 40)
     pairs = candidates(G)
     every = scores(nx_mc.stacked_matching_centrality(G, forbidden=pairs[:1], ebunch=pairs))
@@ -42,7 +43,7 @@ def test_a_feature_that_hardly_varied_in_the_examples_cannot_overturn_the_rankin
     X = rng.normal(size=(3000, 8))
     linked = rng.random(len(X)) < 1 / (1 + np.exp(-3 * X[:, 0]))
     X[:, -1] = 1e-3 * (X[:, -1] - 0.3 * linked)
-    learner = Learner.fit(X, linked, np.ones(len(X)), False, False, 0)
+    learner = Learner.fit(Examples(X, linked, *np.ones((2, len(X)))), False, False, 0)
     X[:, -1] = X[:, 0]  # as when the model of the whole graph has a dimension that refits lacked
     assert roc_auc_score(linked, learner(X)) > 0.8
 

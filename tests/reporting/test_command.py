@@ -41,15 +41,27 @@ def triples(text):
 
 
 def test_links_are_those_of_the_library_and_no_formulas(command):
-    status, out, err = command("links web.csv -k 3 --dim 1 --weight")
+    status, out, err = command("links web.csv -k 3 --dim 1 --weight --predictor model")
     expected = nx_mc.fit(nx_mc.read_graph("web.csv"), 1, weight="weight").top_links(3)
     assert (status, triples(out)) == (0, [(f"'{u}", f"'{v}", p) for u, v, p in expected])
-    assert "an edge list: bipartite" in err
+    assert "an edge list: bipartite" in err and "is recorded" in err
     assert (
         len(triples(command("links web.csv -k 2 --per-node --of =n1 =n2 --predictor jaccard")[1]))
         == 4
     )
     assert len(triples(command("links web.csv --missing rare -q")[1])) == 10
+
+
+def test_the_default_list_is_that_of_missing_links(command):
+    expected = nx_mc.missing_links(nx_mc.read_graph("web.csv"), 4, fraction=0.6)
+    status, out, err = command("links web.csv -k 4 --fraction 0.6")
+    rows = [(f"'{r['source']}", f"'{r['target']}", r["probability"]) for r in expected.records]
+    assert (status, triples(out)) == (0, rows)
+    assert f"About {expected.expected_missing:.0f} links" in err and "--fraction" in err
+    out = command("links web.csv -k 1 --reasons --per-node --of =n1 =n2 --among =n20 =n21 =n22")[1]
+    table = pd.read_csv(io.StringIO(out))
+    assert list(table) == ["source", "target", "score", "reasons", "against"]
+    assert list(table.source) == ["'=n1", "'=n2"] and set(table.target.str[-2]) == {"2"}
 
 
 @pytest.mark.parametrize("name", ["fitted.graphml", "fitted.json"])
@@ -58,7 +70,7 @@ def test_a_saved_fit_opens_and_is_used(command, name):
     model = nx_mc.Model.from_graph(nx_mc.read_graph(name))
     assert (status, out) == (0, f"{model}\n")
     assert model.coefficients["gap"] < 0
-    assert triples(command(f"links {name}")[1])[0][2] == model.top_links(1)[0][2]
+    assert triples(command(f"links {name} --predictor model")[1])[0][2] == model.top_links(1)[0][2]
 
 
 def test_tables_as_terms_and_similarities(command):
@@ -90,6 +102,8 @@ def test_traits_comparisons_and_forecasts(command):
         ("links absent.csv", "does not exist"),
         ("links", "required"),
         ("links web.csv --dim many", "dim"),
+        ("links web.csv --fraction 10", "between 0 and 1"),
+        ("links web.csv --reasons --predictor model", "Leave out --predictor"),
         ("links web.csv --term near:x", "--term takes"),
         ("links web.csv --columns x y", "--columns names"),
         ("links web.csv --covariates sise --nodes nodes.csv", "Did you mean 'size'"),

@@ -43,14 +43,13 @@ def few_splits(monkeypatch):
 def test_the_page_in_a_browser(kind, browser, tmp_path):
     G = nx_mc.matching_centrality_graph(60 * (1 + (kind == "bipartite")), 3, kind=kind, lambdas=2)
     nx.set_node_attributes(G, {node: node % 7 for node in G}, "niche")
-    model = nx_mc.fit(G, 3, store=False)
-    ends = dict.fromkeys(node for link in model.top_links(9) for node in link[:2])
+    best = nx_mc.fit_stacked(G, dim=3, effort="quick").top_links(9)
+    ends = dict.fromkeys(node for link in best for node in link[:2])
     G = nx.relabel_nodes(G, dict(zip(ends, HOSTILE, strict=False)))
     nx.set_node_attributes(G, {node: HOSTILE[k % 2] for k, node in enumerate(G)}, HOSTILE[1])
-    path = nx_mc.report(
-        G, tmp_path / "page.html", covariates=[HOSTILE[1], "niche"], title=HOSTILE[0], dim=3
-    )
-    model, troubles = nx_mc.fit(G, 3), []
+    options = {"covariates": [HOSTILE[1], "niche"], "dim": 3, "effort": "quick"}
+    path = nx_mc.report(G, tmp_path / "page.html", title=HOSTILE[0], **options)
+    found, troubles = nx_mc.missing_links(G, 1, **options), []
     page = browser.new_page(viewport={"width": 390 if kind == "bipartite" else 1200, "height": 900})
     page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
     page.on("pageerror", lambda error: troubles.append(error))
@@ -77,20 +76,20 @@ def test_the_page_in_a_browser(kind, browser, tmp_path):
     missing, links = (
         page.locator("#details ul").nth(k).locator(".node").all_inner_texts() for k in (0, 1)
     )
-    assert missing == [str(v) for v, _ in model.recommend(5, [HOSTILE[1]])[HOSTILE[1]]]
+    assert missing == [str(v) for v, _ in found.stacked.recommend(5, [HOSTILE[1]])[HOSTILE[1]]]
     assert set(links) == set(map(str, G[HOSTILE[1]]))
     page.select_option("select >> nth=0", "niche")
     page.select_option("select >> nth=2", "trait 3")
     assert "trait 3" in page.text_content("#map .ytitle")
 
-    page.click("#links th >> text=Probability")
+    page.click("#links th >> text=Chance")
     chances = list(map(float, page.locator("#links td:nth-child(3)").all_inner_texts()))
     assert chances == sorted(chances) and chances[0] < chances[-1]
     with page.expect_download() as download:
         page.click("#download")
     rows = list(csv.reader(download.value.path().read_text("utf-8-sig").splitlines()))
-    u, v, best = model.top_links(1)[0]
-    assert list(map(float, rows[1][2:5])) == [best, *model.interval(u, v)]
+    assert float(rows[1][2]) == found.records[0]["probability"]
+    assert f"About {found.expected_missing:.0f} links are missing" in page.inner_text(".findings")
     assert "'=SUM(A1)" in {cell for row in rows for cell in row}
     assert page.locator("main img, main b").count() == 0
     assert troubles == []

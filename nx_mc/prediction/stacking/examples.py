@@ -1,58 +1,64 @@
-"""The pairs that a learner is taught with: hidden links, and non-links that favour the hard
-ones."""
+"""The pairs that a learner is taught with: hidden links, and non-links that favour hard ones."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from nx_mc.model.state import State
 from nx_mc.network.hiding import Split
-from nx_mc.network.pairs import Pairs
+from nx_mc.prediction.paths import row_products
+from nx_mc.prediction.stacking.features import Features
+from nx_mc.prediction.stacking.sample import unlinked_pairs
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import thinned
 
 NON_LINK_WEIGHT = 10.0  # of all non-links together, over that of the links
 _NON_LINKS_PER_LINK = 9
-_HARDNESS = (0, 0.5, 2)  # equal parts of them are drawn by these powers of their probability
-_POOL = (250, 600_000)  # non-links a link that are looked at, and the most in all
-_NEAR_SHARE = 0.02  # of the non-links' weight that goes to near pairs, where the pool misses them
+_HARDNESS = (0, 0.5, 2)  # they are drawn by these powers of their probability, and by short paths
+_POOL = (250, 200_000)  # non-links a link that are looked at, and the most in all
 
 
 @dataclass(frozen=True, eq=False)
 class Examples:
-    i: Array
-    j: Array
+    """A link weighs 1, and a split's non-links `NON_LINK_WEIGHT` times as much as its links.
+
+    In the graph, non-links are more common than that by the factor `rarity`.
+    """
+
+    X: Array
     linked: Array
     weight: Array
+    rarity: Array
+
+    @classmethod
+    def joined(cls, parts: Sequence["Examples"]) -> "Examples":
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    def where(self, kept: Array) -> "Examples":
+        return Examples(*(getattr(self, field.name)[kept] for field in fields(self)))
+
+    @property
+    def true_weight(self) -> Array:
+        return np.where(self.linked, self.weight, self.weight * self.rarity)
 
 
-def _near_non_links(train: Pairs, truth: Pairs, count: int, rng: np.random.Generator) -> Array:
-    """The ends of random walks of two steps, or of three between two sides."""
-    i, j = np.divmod(rng.choice(train.observed, count), train.shape[1])
-    for role in (0,) if train.square else (1, 0):
-        A = train.adjacency_of(role)
-        degree = np.diff(A.indptr)[j]
-        steps = A.indptr[j] + (rng.random(len(j)) * degree).astype(np.int64)
-        i, j = i[degree > 0], A.indices[steps[degree > 0]].astype(np.int64)
-    ends = np.sort([i, j], axis=0) if train.symmetric else np.stack([i, j])
-    return ends[:, truth.candidate(*ends) & truth.counted(*ends)]
-
-
-def choose(split: Split, state: State, most: int, rng: np.random.Generator) -> Examples:
-    """Up to `most` hidden links, of weight 1 each. Weights undo the favour shown to hard
-    non-links."""
+def choose(split: Split, features: Features, most: int, rng: np.random.Generator) -> Examples:
+    """Up to `most` hidden links, and non-links. `X` has their rows and columns."""
     truth, links = split.truth.pairs, np.stack(split.hidden)
     links = links[:, thinned(np.arange(links.shape[1]), most, rng)]
     count = links.shape[1]
-    i, j, stands_for = truth.non_links(min(_POOL[0] * count, _POOL[1]), rng, loops=False)
-    likely = state.probabilities(i, j) + 1e-9
-    share = sum(likely**power / np.sum(likely**power) for power in _HARDNESS) / len(_HARDNESS)
-    chance = np.minimum(_NON_LINKS_PER_LINK * count * share, 1)
-    kept = rng.random(len(i)) < chance
-    ends, weights = [links, np.stack([i[kept], j[kept]])], [np.ones(count), 1 / chance[kept]]
-    weights[1] *= NON_LINK_WEIGHT * count / max(weights[1].sum(), 1)
-    if stands_for > 10:
-        ends.append(_near_non_links(split.train.pairs, truth, count, rng))
-        weights.append(np.full(ends[2].shape[1], _NEAR_SHARE * NON_LINK_WEIGHT))
-    i, j = np.hstack(ends)
-    return Examples(i, j, np.arange(len(i)) < count, np.concatenate(weights))
+    pool = unlinked_pairs(features, min(_POOL[0] * count, _POOL[1]), rng)
+    pool = pool.where(truth.candidate(pool.i, pool.j) & truth.counted(pool.i, pool.j))
+    likely = features.state.probabilities(pool.i, pool.j) + 1e-9
+    if truth.square:
+        near = row_products(features.shared, features.plain, pool.i, pool.j) ** 2
+    else:
+        near = features.lookalikes[0].votes(pool.i, pool.j)[0]
+    merits = [*(likely**power for power in _HARDNESS), near]
+    others = pool.thinned(_NON_LINKS_PER_LINK * count, merits, rng)
+
+    weight = others.weight * NON_LINK_WEIGHT * count / max(others.weight.sum(), 1)
+    rarity = max(pool.weight.sum(), 1) / len(split.hidden[0]) / NON_LINK_WEIGHT
+    cells = np.hstack([links, [others.i, others.j]]).T
+    linked = np.arange(len(cells)) < count
+    return Examples(cells, linked, np.append(np.ones(count), weight), np.full(len(cells), rarity))

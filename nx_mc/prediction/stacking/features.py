@@ -146,12 +146,16 @@ class Features:
             ]
         )
 
-    def __call__(self, i: Array, j: Array) -> Array:
-        a, b = self._end(SOURCES, i, j), self._end(TARGETS, j, i)
+    def in_order(self, source: Array, target: Array) -> tuple[Array, Array]:
+        """The features of the two ends, so that it does not matter how the graph was written."""
         if self.pairs.symmetric:
-            a, b = np.minimum(a, b), np.maximum(a, b)
-        elif self.pairs.shape[0] > self.pairs.shape[1]:  # the smaller side comes first
-            a, b = b, a
+            return np.minimum(source, target), np.maximum(source, target)
+        if self.pairs.shape[0] > self.pairs.shape[1]:  # the smaller side comes first
+            return target, source
+        return source, target
+
+    def __call__(self, i: Array, j: Array) -> Array:
+        a, b = self.in_order(self._end(SOURCES, i, j), self._end(TARGETS, j, i))
         distant = self._distant(i, j + self.first_target)
         return np.column_stack([*self._latent(i, j), *self._local(i, j), *distant, a, b]).astype(
             np.float32

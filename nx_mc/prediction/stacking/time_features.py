@@ -1,5 +1,8 @@
 """What the times of events say about a pair: who has been active lately, and with whom."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -14,30 +17,43 @@ _HALF_LIVES = (0.03, 0.12, 0.5)
 _LEAST = 1e-3
 
 
+@dataclass(frozen=True, eq=False)
 class TimeFeatures:
-    def __init__(self, pairs: Pairs, events: Events) -> None:
-        self.pairs, self.first_target = pairs, 0 if pairs.square else pairs.shape[0]
-        size, firsts = self.first_target + pairs.shape[1], events.firsts()
-        self.recent: list[tuple[sparse.csr_array, sparse.csr_array]] = []
-        columns = []
+    """`recent` has two factors of decayed shared partners for each half-life and sort of event."""
+
+    pairs: Pairs
+    first_target: int
+    recent: list[tuple[sparse.csr_array, sparse.csr_array]]
+    of_nodes: Array
+
+    @classmethod
+    def of(cls, pairs: Pairs, events: Events) -> "TimeFeatures":
+        first_target = 0 if pairs.square else pairs.shape[0]
+        size, firsts = first_target + pairs.shape[1], events.firsts()
+        recent, columns = [], []
         for own in (events, firsts):
             age = 1 - np.searchsorted(firsts.times, own.times, "right") / len(firsts.times)
-            u, v, ages = (
-                np.append(own.i, own.j + self.first_target),
-                np.append(own.j + self.first_target, own.i),
-                np.tile(age, 2),
-            )
+            u = np.append(own.i, own.j + first_target)
+            v = np.append(own.j + first_target, own.i)
+            ages = np.tile(age, 2)
             for half_life in _HALF_LIVES:
                 A = sparse.csr_array((0.5 ** (ages / half_life), (u, v)), (size, size))
                 A.data = np.log1p(A.data)  # a hundred messages are not a hundred times one
                 activity = A @ np.ones(size)
-                self.recent.append((scaled(A, 1 / (activity + 1)), A))
+                recent.append((scaled(A, 1 / (activity + 1)), A))
                 columns.append(safe_log(activity, _LEAST))
             newest, oldest = np.ones(size), np.zeros(size)
             np.minimum.at(newest, u, ages)
             np.maximum.at(oldest, u, ages)
             columns.append(safe_log(newest, _LEAST))
-        self.of_nodes = np.column_stack([*columns, oldest])
+        return cls(pairs, first_target, recent, np.column_stack([*columns, oldest]))
+
+    def plain(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "pairs"}
+
+    def activity(self, i: Array, j: Array) -> Array:
+        """The log of the product of the two ends' recent events."""
+        return self.of_nodes[i, 1] + self.of_nodes[j + self.first_target, 1]
 
     def __call__(self, i: Array, j: Array) -> Array:
         v = j + self.first_target

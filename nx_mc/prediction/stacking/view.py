@@ -1,13 +1,15 @@
 """All that the stack knows about the pairs of one network."""
 
+from functools import cached_property
+
 import numpy as np
 
 from nx_mc.model.state import State
-from nx_mc.network.times import Events
 from nx_mc.prediction.stacking import pretrained
 from nx_mc.prediction.stacking.attribute_features import AttributeFeatures, Described
 from nx_mc.prediction.stacking.ease import unsquashed
 from nx_mc.prediction.stacking.features import EASE_COLUMNS, Features
+from nx_mc.prediction.stacking.patterns import Patterns
 from nx_mc.prediction.stacking.time_features import TimeFeatures
 from nx_mc.support.arguments import Array
 
@@ -15,23 +17,51 @@ PLAIN_EASE = slice(1, 5)  # the columns with the scores of EASE, not squashed
 
 
 class View:
-    """Column 0 is the log odds learnt elsewhere, and the rest are features for a graph's own
-    learner."""
+    """Column 0 is the log odds learnt elsewhere, and the rest are for a graph's own learner."""
 
     def __init__(
-        self, state: State, rare: bool, described: Described | None, events: Events | None
+        self,
+        state: State,
+        numbers: pretrained.Numbers,
+        rare: bool,
+        described: Described | None = None,
+        times: TimeFeatures | None = None,
     ) -> None:
-        self.state, self.rare, self.features = state, rare, Features(state)
-        self.inputs = pretrained.Inputs(self.features)
-        self.extras: list[AttributeFeatures | TimeFeatures] = []
-        if described is not None:
-            self.extras.append(AttributeFeatures(described, self.features))
-        if events is not None:
-            self.extras.append(TimeFeatures(state.network.pairs, events))
+        self.state = state
+        self.numbers = numbers
+        self.rare = rare
+        self.described = described
+        self.times = times
+
+    @cached_property
+    def features(self) -> Features:
+        return Features(self.state)
+
+    @cached_property
+    def attributes(self) -> AttributeFeatures | None:
+        return self.described and AttributeFeatures(self.described, self.features)
+
+    @cached_property
+    def _patterns(self) -> Patterns:
+        return Patterns(self.features)
+
+    @cached_property
+    def _context(self) -> Array:
+        parts = [self.features.context(), self._patterns.contrasts, [self.rare]]
+        return np.concatenate(parts, dtype=np.float32)
+
+    def prepare(self) -> None:
+        """Work out all that pairs share, before threads ask for it at once."""
+        _ = self._context, self.attributes
+
+    def structure(self, i: Array, j: Array) -> tuple[Array, Array]:
+        """The features that every graph has; and the inputs of what was learnt elsewhere."""
+        X = np.hstack([self._patterns(i, j), self.features(i, j)])
+        return X, np.hstack([X, np.tile(self._context, (len(X), 1))])
 
     def __call__(self, i: Array, j: Array) -> Array:
-        X, pairs = self.features(i, j), self.state.network.pairs
-        terms = [np.arcsinh(term(i, j)) for term in pairs.terms]
-        plain = unsquashed(X[:, EASE_COLUMNS])
-        learnt = pretrained.log_odds(self.inputs(X), self.rare)
-        return np.column_stack([learnt, plain, X, *terms, *(extra(i, j) for extra in self.extras)])
+        X, inputs = self.structure(i, j)
+        learnt = pretrained.log_odds(self.numbers, inputs)
+        terms = [np.arcsinh(term(i, j)) for term in self.state.network.pairs.terms]
+        extras = [extra(i, j) for extra in (self.attributes, self.times) if extra is not None]
+        return np.column_stack([learnt, unsquashed(X[:, EASE_COLUMNS]), X, *terms, *extras])

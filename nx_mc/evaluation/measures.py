@@ -1,0 +1,103 @@
+"""The pairs that one split ranks, and the measures of a predictor's scores on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nx_mc.model.metrics import mean_ndcg, rank
+from nx_mc.network.hiding import Split
+from nx_mc.network.pairs import SOURCES, TARGETS, oriented
+from nx_mc.support.arguments import Array
+from nx_mc.support.errors import InputError
+
+RANKING = ("auc", "average_precision", "precision_at_k", "ndcg_at_10")
+CHANCES = ("log_score", "skill", "expected", "hidden", "promised", "found")
+TOP = 20  # pairs, whose links promised are set against those found
+_LIST_LENGTH = 10
+_LEAST_CHANCE = 1e-9  # so that one impossible link does not make the log score infinite
+
+
+def _node_lists(split: Split, most: int | None, rng: np.random.Generator) -> tuple[Array, Array]:
+    """The candidates of the nodes that lost a link: a number for the node, and the pair's code.
+
+    With `most`, of as many of those nodes as have about that many candidates in all.
+    """
+    pairs, (i, j) = split.train.pairs, split.hidden
+    owners = [(SOURCES, np.union1d(i, j) if pairs.symmetric else np.unique(i))]
+    if not pairs.square:
+        owners.append((TARGETS, np.unique(j)))
+    total = sum(len(own) * pairs.shape[1 - role] for role, own in owners)
+    numbers, codes = [], []
+    for role, own in owners:
+        if most is not None and total > most:
+            own = rng.choice(own, int(len(own) * most / total), replace=False)
+        a, b = np.broadcast_arrays(*oriented(role, own[:, None], np.arange(pairs.shape[1 - role])))
+        ranked = pairs.candidate(a, b) & pairs.counted(a, b)
+        numbers.append(2 * (a, b)[role][ranked] + role)
+        ends = a[ranked], b[ranked]
+        codes.append(pairs.code(*(np.sort(ends, axis=0) if pairs.symmetric else ends)))
+    return np.concatenate(numbers), np.concatenate(codes)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """`hidden`, `others` and `listed` are places in the sorted `codes`, whose order tells nothing.
+
+    Each of the `others` stands for `weight` non-links. `owner` numbers the node in whose list each
+    `listed` pair is. `linked` says which pairs join two nodes that still have a link.
+    """
+
+    codes: Array
+    hidden: Array
+    others: Array
+    weight: float
+    owner: Array
+    listed: Array
+    linked: Array
+
+    @classmethod
+    def of(cls, split: Split, limit: int, rng: np.random.Generator) -> "Trial":
+        pairs = split.truth.pairs
+        *absent, weight = pairs.non_links(limit, rng, loops=False)
+        if not len(absent[0]):
+            raise InputError("Every possible pair is linked, so hidden links cannot be ranked.")
+        owner, listed = _node_lists(split, limit if weight > 1 else None, rng)
+        parts = pairs.code(*split.hidden), pairs.code(*absent), listed
+        codes = np.unique(np.concatenate(parts))
+        hidden, others, listed = (np.searchsorted(codes, part) for part in parts)
+        ends = split.train.numbers(*np.divmod(codes, pairs.shape[1]))
+        linked = np.isin(ends, split.train.links).all(axis=0)
+        return cls(codes, hidden, others, weight, owner, listed, linked)
+
+    def among_linked(self) -> "Trial":
+        hidden, others = (places[self.linked[places]] for places in (self.hidden, self.others))
+        kept = self.linked[self.listed]
+        lists = self.owner[kept], self.listed[kept]
+        return Trial(self.codes, hidden, others, self.weight, *lists, self.linked)
+
+    def ranking(self, scores: Array) -> dict[str, float]:
+        found = rank(scores[self.hidden], scores[self.others], self.weight)
+        relevant = np.isin(self.listed, self.hidden)
+        ndcg = mean_ndcg(self.owner, scores[self.listed], relevant, _LIST_LENGTH)
+        values = found.auc, found.average_precision, found.true_positive_rate, ndcg
+        return dict(zip(RANKING, values, strict=True))
+
+    def judged(self, chances: Array | None, top: tuple[Array, Array] | None) -> dict[str, float]:
+        """`top` has the codes and chances of the best pairs, which a sample would miss."""
+        count, total = len(self.hidden), len(self.hidden) + self.weight * len(self.others)
+        if chances is None or not 0 < count < total:
+            return dict.fromkeys(CHANCES, np.nan)
+        chances = np.clip(chances, _LEAST_CHANCE, 1 - _LEAST_CHANCE)
+        links, others, rate = chances[self.hidden], chances[self.others], count / total
+        score = (np.log(links).sum() + self.weight * np.log1p(-others).sum()) / total
+        constant = rate * np.log(rate) + (1 - rate) * np.log1p(-rate)
+        expected = links.sum() + self.weight * others.sum()
+        if self.weight == 1:
+            places = np.union1d(self.hidden, self.others)
+            best = places[np.argsort(-chances[places], kind="stable")[:TOP]]
+            top = self.codes[best], chances[best]
+        promised, found = np.nan, np.nan
+        if top is not None:
+            promised, found = top[1].sum(), np.isin(top[0], self.codes[self.hidden]).sum()
+        values = score, 1 - score / constant, expected, count, promised, found
+        return dict(zip(CHANCES, map(float, values), strict=True))

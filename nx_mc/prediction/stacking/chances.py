@@ -1,0 +1,73 @@
+"""From the stack's scores to chances that come true.
+
+A rising curve turns a score into log odds, up to a shift. The shift makes the chances of all
+unlinked pairs add up to the number of links that are missing.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import expit
+
+from nx_mc.prediction.stacking.examples import Examples
+from nx_mc.prediction.stacking.sample import Sample
+from nx_mc.support.arguments import Array
+from nx_mc.support.logistic import fit_logistic
+
+_KNOTS = (0.3, 0.7, 0.92)  # quantiles of the hidden links' scores, at which the curve may bend
+_SLOPE_SD = 0.25  # of the prior on each slope
+_LEAST_SLOPE = 0.2  # so that chances rank pairs as scores do
+_FULLEST = 0.98  # the share of the unlinked pairs that can be expected to be links
+
+
+def _segments(scores: Array, knots: Array) -> Array:
+    """Columns that add up to the scores, but for a constant."""
+    return np.clip(scores[:, None], np.append(-np.inf, knots), np.append(knots, np.inf))
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A broken line, with a slope before, between and after the `knots`."""
+
+    knots: Array
+    slopes: Array
+
+    @classmethod
+    def straight(cls, slope: float) -> "Curve":
+        return cls(np.empty(0), np.array([slope]))
+
+    def refined(self, scores: Array, examples: Examples) -> "Curve":
+        """A straight one, bent to fit the scores of examples that their learner never saw."""
+        knots = np.quantile(scores[examples.linked], _KNOTS)
+        offset = self(scores) - np.log(examples.rarity)
+        X, weight = _segments(scores, knots), examples.true_weight
+        found = fit_logistic(X, examples.linked, weight, _SLOPE_SD**-2, offset)
+        return Curve(knots, np.maximum(self.slopes + found.coefficients[1:], _LEAST_SLOPE))
+
+    def __call__(self, scores: Array) -> Array:
+        return (_segments(scores, self.knots) * self.slopes).sum(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """`log_odds` are those of the `sample`, shift included. Its chances add up to `count`."""
+
+    sample: Sample
+    log_odds: Array
+    shift: float
+    count: float
+
+    @classmethod
+    def of(cls, sample: Sample, unshifted: Array, count: float) -> "Calibration":
+        if not len(unshifted):
+            return cls(sample, unshifted, 0.0, 0.0)
+        count = min(count, _FULLEST * float(sample.weight.sum()))
+        rate = count / sample.weight.sum()
+        even = np.log(rate / (1 - rate))
+
+        def surplus(shift: float) -> float:
+            return float(sample.weight @ expit(unshifted + shift)) - count
+
+        shift = brentq(surplus, even - unshifted.max() - 1, even - unshifted.min() + 1)
+        return cls(sample, unshifted + shift, shift, count)

@@ -1,0 +1,121 @@
+"""Hiding links of a graph as the sought ones are hidden, and learning to find them again."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nx_mc.attributes.bases import Bases
+from nx_mc.fitting.doorway import Study
+from nx_mc.fitting.estimator import Estimator
+from nx_mc.network import hiding
+from nx_mc.network.hiding import Split
+from nx_mc.prediction.stacking.chances import Curve
+from nx_mc.prediction.stacking.examples import Examples, choose
+from nx_mc.prediction.stacking.learner import Learner
+from nx_mc.prediction.stacking.time_features import TimeFeatures
+from nx_mc.prediction.stacking.view import View
+from nx_mc.support.arguments import child_seed, generator
+from nx_mc.support.errors import InputError
+from nx_mc.support.runtime import run_jobs, serial_libraries
+
+_LEAST_LINKS = 300  # with fewer, a graph's own learner adds nothing to what was learnt elsewhere
+_LEAST_INFORMED_LINKS = 50  # unless it has attributes or times to learn from
+_LEAST_EXAMPLES = 20  # links, and non-links
+_FOLDS = 10  # each hides a tenth of the links
+_ENOUGH_LINKS = {"normal": 4000, "thorough": 20_000}  # no further fold is fitted beyond these
+_MOST_LINKS = 10_000  # examples taken from one fold
+_THINNINGS, _THINNED = 4, 0.4
+_EARLIER = (1.0, 0.9, 0.75, 0.6)  # shares of the links, at which the past is cut
+_LONGEST_HORIZON = 0.5
+_SLOPES = {"random": 1.0, "rare": 1.0, "future": 0.75}
+
+
+def _folds(study: Study, rng: np.random.Generator) -> Iterator[Split]:
+    network = study.network
+    if study.missing == "rare":
+        for _ in range(_THINNINGS):
+            yield hiding.for_ranking(network, study.events, "rare", _THINNED, rng)
+        return
+    i, j = hiding.hideable(network.pairs)
+    lists_unlinked = len(np.unique(network.links)) < len(network.nodes)
+    for fold in np.array_split(rng.permutation(len(i)), _FOLDS):
+        split = hiding.hide_cells(network, study.events, i[fold], j[fold])
+        yield split if lists_unlinked else hiding.among_seen(split)
+
+
+def _splits(study: Study, fraction: float, rng: np.random.Generator) -> list[Split]:
+    if study.missing == "future":
+        assert study.events is not None
+        horizon = min(fraction, _LONGEST_HORIZON)
+        return [
+            cut for cut, _ in hiding.earlier_cuts(study.network, study.events, horizon, _EARLIER)
+        ]
+    found: list[Split] = []
+    try:
+        for split in _folds(study, rng):
+            if len(split.hidden[0]):
+                found.append(split)
+            if sum(len(own.hidden[0]) for own in found) >= _ENOUGH_LINKS[study.estimator.effort]:
+                break
+    except InputError:  # no counts to thin, so what was learnt elsewhere has to do
+        pass
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class _Teacher:
+    whole: View
+    estimator: Estimator
+    bases: Bases
+
+    def examples(self, split: Split, seed: int) -> Examples:
+        rng, train, whole = generator(seed), split.train, self.whole.state.network
+        bases, described = self.bases, self.whole.described
+        if len(train.nodes) < len(whole.nodes):
+            numbers = np.array([whole.index[node] for node in train.nodes])
+            members = [whole.place[numbers[own]] for own in train.members]
+            bases = {role: basis.among(members[role]) for role, basis in bases.items()}
+            described = described and described.take(members)
+        state = replace(self.estimator, seed=rng).fit(train, bases)
+        times = split.events and TimeFeatures.of(train.pairs, split.events)
+        view = View(state, self.whole.numbers, self.whole.rare, described, times)
+        chosen = choose(split, view.features, _MOST_LINKS, rng)
+        return replace(chosen, X=view(*chosen.X.T))
+
+
+def _cross_fitted(
+    examples: Examples, informed: bool, drifts: bool, curve: Curve, rng: np.random.Generator
+) -> tuple[tuple[Learner, ...], Curve]:
+    """A learner for each half of the examples, so that the other half can tell how sure it is."""
+    first = np.zeros(len(examples.X), dtype=bool)
+    first[np.lexsort((rng.random(len(first)), examples.linked))[::2]] = True
+    learners, scores = [], np.empty(len(first))
+    for own in (first, ~first):
+        half = examples.where(own)
+        learner = Learner.fit(
+            replace(half, weight=2 * half.weight), informed, drifts, child_seed(rng)
+        )
+        scores[~own] = learner(examples.X[~own])
+        learners.append(learner)
+    return tuple(learners), curve.refined(scores, examples)
+
+
+def teach(study: Study, view: View, fraction: float) -> tuple[tuple[Learner, ...], int, Curve]:
+    """The graph's own learners, if it has enough links; their examples; and the curve."""
+    estimator, network = study.estimator, study.network
+    rng, curve = generator(estimator.seed), Curve.straight(_SLOPES[study.missing])
+    informed = bool(view.described or view.times or network.terms)
+    least = _LEAST_INFORMED_LINKS if informed else _LEAST_LINKS
+    if estimator.effort == "quick" or len(hiding.hideable(network.pairs)[0]) < least:
+        return (), 0, curve
+    teacher = _Teacher(view, replace(estimator, n_jobs=None, progress=False), study.bases)
+    jobs = [(split, child_seed(rng)) for split in _splits(study, fraction, rng)]
+    parts = run_jobs(teacher.examples, jobs, "Stacking", estimator.n_jobs, estimator.progress)
+    links = sum(int(part.linked.sum()) for part in parts)
+    if min(links, sum(len(part.X) for part in parts) - links) < _LEAST_EXAMPLES:
+        return (), 0, curve
+    with serial_libraries():
+        drifts = study.missing == "future"
+        learners, curve = _cross_fitted(Examples.joined(parts), informed, drifts, curve, rng)
+    return learners, links, curve

@@ -1,0 +1,80 @@
+"""Boosted trees: grown by scikit-learn, then kept and run as plain arrays."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nx_mc.support.arguments import Array
+from nx_mc.support.compiled import compiled
+from nx_mc.support.imports import filters_kept
+from nx_mc.support.runtime import serial_libraries
+
+_BINS = 127
+
+
+@compiled
+def _sum_of_leaves(
+    X: Array, roots: Array, columns: Array, thresholds: Array, children: Array, values: Array
+) -> Array:
+    total = np.zeros(len(X))
+    for row in range(len(X)):
+        for node in roots:
+            while columns[node] >= 0:
+                node = children[node, 1 if X[row, columns[node]] > thresholds[node] else 0]
+            total[row] += values[node]
+    return total
+
+
+@dataclass(frozen=True, eq=False)
+class Trees:
+    """The nodes of all trees in a row. A leaf has the column -1."""
+
+    roots: Array
+    columns: Array
+    thresholds: Array
+    children: Array
+    values: Array
+    baseline: float
+
+    @classmethod
+    def of(cls, booster: Any, edges: list[Array]) -> "Trees":
+        """From a `HistGradientBoostingClassifier` that saw each column's place among `edges`."""
+        trees = [tree.nodes for (tree,) in booster._predictors]
+        sizes = list(map(len, trees))
+        roots = np.cumsum([0, *sizes[:-1]])
+        nodes = np.concatenate(trees)
+        columns = np.where(nodes["is_leaf"], -1, nodes["feature_idx"].astype(np.int64))
+        thresholds = [
+            np.inf if column < 0 else edges[column][int(place)]
+            for column, place in zip(columns, nodes["num_threshold"], strict=True)
+        ]
+        children = np.column_stack([nodes["left"], nodes["right"]]).astype(np.int64)
+        children += np.repeat(roots, sizes)[:, None]
+        baseline = float(np.ravel(booster._baseline_prediction)[0])
+        return cls(roots, columns, np.array(thresholds), children, nodes["value"].copy(), baseline)
+
+    @classmethod
+    def fit(cls, X: Array, linked: Array, weight: Array, leaves: int, seed: int) -> "Trees":
+        # scikit-learn would bin by weight: slowly, and coarsely where the links are.
+        edges = list(map(np.unique, np.quantile(X, np.arange(1, _BINS) / _BINS, axis=0).T))
+        places = np.column_stack(list(map(np.searchsorted, edges, X.T)))
+        with filters_kept():
+            from sklearn.ensemble import HistGradientBoostingClassifier
+        with filters_kept(), serial_libraries():  # which now knows of scikit-learn's threads
+            booster = HistGradientBoostingClassifier(
+                max_iter=150,
+                learning_rate=0.06,
+                max_leaf_nodes=leaves,
+                min_samples_leaf=30,
+                l2_regularization=5,
+                max_features=0.3,
+                max_bins=_BINS,
+                early_stopping=False,
+                random_state=seed,
+            ).fit(places, linked, sample_weight=weight)
+        return cls.of(booster, edges)
+
+    def __call__(self, X: Array) -> Array:
+        nodes = self.roots, self.columns, self.thresholds, self.children, self.values
+        return self.baseline + _sum_of_leaves(np.ascontiguousarray(X, float), *nodes)

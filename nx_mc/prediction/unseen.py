@@ -1,0 +1,129 @@
+"""How many links are missing.
+
+Only a link whose two ends both have another link could have been missed between nodes that are
+still seen. So the count among the graph's nodes is extrapolated from those links alone, and the
+other links tell how many would involve nodes not yet seen.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import betainc, pdtr
+
+from nx_mc.network import hiding
+from nx_mc.network.hiding import Missing
+from nx_mc.network.network import Network
+from nx_mc.network.times import Events
+from nx_mc.support.arguments import Array, proportion
+
+FRACTIONS = {"random": 0.1, "rare": 0.5, "future": 0.2}
+_TAIL = 0.05  # of the interval, on each side
+_PRIOR_LINKS = 0.5  # Jeffreys's: to have seen none is no proof that there is none
+# Of the links of published webs: the usual shares seen once and twice, and the first's log spread.
+_USUAL_ONCE, _USUAL_TWICE, _USUAL_SPREAD = 0.5, 0.16, 0.35
+_EARLIER = (1.0, 0.9, 0.8, 0.7)  # shares of the links, at which the past is cut to see its drift
+
+
+def checked_fraction(missing: Missing, fraction: float | None) -> float:
+    return FRACTIONS[missing] if fraction is None else proportion(fraction, "fraction")
+
+
+@dataclass(frozen=True)
+class Unseen:
+    """`count` is among the graph's nodes, and `outside` with a node not yet seen.
+
+    `doubt` is the variance of the count's estimate, over its square. `basis` says, for the user,
+    where it comes from.
+    """
+
+    count: float
+    doubt: float
+    outside: float
+    basis: str
+
+    def interval(self) -> tuple[int, int]:
+        """Negative binomial: Poisson around a count that is itself in doubt."""
+        if not self.count:
+            return 0, 0
+        shape, chance = 1 / self.doubt, 1 / (1 + self.doubt * self.count)
+        ends = []
+        for level in (_TAIL, 1 - _TAIL):
+            low, high = -1, int(50 * (self.count + 1) * (1 + self.doubt))
+            while high - low > 1:
+                middle = (low + high) // 2
+                if betainc(shape, middle + 1, chance) < level:
+                    low = middle
+                else:
+                    high = middle
+            ends.append(high)
+        return min(ends[0], int(self.count)), max(ends[1], int(np.ceil(self.count)))
+
+
+def _extrapolated(once: float, twice: float, effort: float) -> tuple[float, float]:
+    """How many more are seen with `effort` times the effort again; and the doubt.
+
+    This is Fisher's log series, with the slope and bend that singletons and doubletons give. It
+    starts as Chao's extrapolation does, which is a lower bound and later falls short.
+    """
+    once, twice = once + _PRIOR_LINKS, twice + 1
+    x = 2 * effort * twice / once
+    bend = 1 - x / (1 + x) / np.log1p(x)
+    bound = -np.expm1(-x) / np.log1p(x)  # Chao's count over this one
+    doubt = (1 + bend) ** 2 / once + bend**2 / twice + (np.log(bound) / 2) ** 2
+    return float(once * effort * np.log1p(x) / x), float(doubt)
+
+
+def _expected(counts: Array, effort: float, basis: str) -> tuple[float, float]:
+    """The count and its doubt, from the counts of some links or nodes."""
+    if basis == "counts":
+        return _extrapolated(np.sum(counts == 1), np.sum(counts == 2), effort)
+    if basis == "usual":
+        count, doubt = _extrapolated(_USUAL_ONCE * len(counts), _USUAL_TWICE * len(counts), effort)
+        return count, doubt + _USUAL_SPREAD**2
+    seen = len(counts) + _PRIOR_LINKS
+    return effort * seen, 1 / seen
+
+
+def _known_shares(network: Network, events: Events, fraction: float) -> list[tuple[int, int]]:
+    """For cuts of the past, latest first: the next links that were among known nodes; and all."""
+    found = []
+    for split, total in hiding.earlier_cuts(network, events, fraction, _EARLIER):
+        found.append((len(split.hidden[0]), total - len(hiding.hideable(split.train.pairs)[0])))
+    return found
+
+
+def _by_history(shares: list[tuple[int, int]], total: float) -> tuple[float, float]:
+    known, asked = np.array(shares, dtype=float).T
+    share = (known + _PRIOR_LINKS) / (asked + 2 * _PRIOR_LINKS)
+    drift = np.mean(np.square(np.diff(np.log(share)))) if len(share) > 1 else 0
+    return total * share[0], (1 - share[0]) / (known[0] + _PRIOR_LINKS) + drift + 1 / total
+
+
+def _listed_share(alone: int, lost: float) -> float:
+    """Of the `lost` nodes, the share that the graph lists: all, unless it has too few `alone`."""
+    if not alone:
+        return 0.0
+    return 1.0 if pdtr(alone, lost) > _TAIL / 5 else alone / lost
+
+
+def count_unseen(
+    network: Network, events: Events | None, missing: Missing, fraction: float
+) -> Unseen:
+    pairs, effort = network.pairs, fraction / (1 - fraction)
+    cells = hiding.hideable(pairs)
+    ends, counts = network.numbers(*cells), pairs.weight_of(pairs.code(*cells))
+    degree = np.bincount(network.numbers(*pairs.links).ravel(), minlength=len(network.nodes))
+    basis = "share"
+    if missing == "rare":
+        basis = "counts" if pairs.has_counts else "usual"
+    count, doubt = _expected(counts[degree[ends].min(axis=0) > 1], effort, basis)
+    total = _expected(counts, effort, basis)[0]
+    if missing == "future" and events and (shares := _known_shares(network, events, fraction)):
+        count, doubt = _by_history(shares, total)
+
+    # A graph that lists nodes without links may list those that lost all theirs.
+    visits = np.bincount(ends.ravel(), np.tile(counts, 2)) if basis == "counts" else degree
+    lost_nodes = _expected(visits, effort, "counts")[0] * (_USUAL_ONCE if basis == "usual" else 1)
+    outside = max(total - count, 0)
+    listed = outside * _listed_share(int(np.sum(degree == 0)), lost_nodes)
+    return Unseen(float(count + listed), float(doubt), float(outside - listed), basis)
