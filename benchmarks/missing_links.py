@@ -54,9 +54,9 @@ def judged(stacked: Any, split: Split, top: int) -> list[float]:
 def measure(split: Split, fraction: float, top: int = 20, **options: Any) -> Run:
     warnings.simplefilter("ignore")
     calibrated = hasattr(nx_mc, "missing_links")  # earlier releases can be run too
-    stacked = nx_mc.fit_stacked(
-        split.train, **options, **({"fraction": fraction} if calibrated else {})
-    )
+    if calibrated:
+        options["fraction"] = fraction
+    stacked = nx_mc.fit_stacked(split.train, **options)
     found = {name: split.measures(split.scores(rule)) for name, rule in RULES.items()}
     found["Model"] = split.measures(stacked.model.scores(split.pairs))
     found["Stack"] = split.measures(stacked.scores(split.pairs))

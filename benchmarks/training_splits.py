@@ -126,7 +126,9 @@ def _questions(network: Network) -> list[Missing]:
 def lessons(corpus: Path, names: list[str]) -> list[Lesson]:
     """Of the networks of one family."""
     warnings.simplefilter("ignore")
-    rng, found, networks = np.random.default_rng(zlib.crc32(names[0].encode())), [], []
+    rng = np.random.default_rng(zlib.crc32(names[0].encode()))
+    found: list[Lesson] = []
+    networks = []
     for number, name in enumerate(names):
         G = load(corpus, name, weighted=True)
         options = {"weight": "weight" if index(corpus)[name]["weighted"] == "True" else None}

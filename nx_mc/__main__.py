@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from nx_mc.reporting.flags import as_flags, parser
+from nx_mc.cli.flags import as_flags, parse
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as shells report those signals
 
@@ -21,11 +21,11 @@ def _show(message: object, *where: Any, **more: Any) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and give its exit status."""
-    flags = parser().parse_args(arguments)
+    flags = parse(arguments)
     try:
         import networkx as nx  # only now, so that --help is instant
 
-        from nx_mc.reporting import commands
+        from nx_mc.cli import commands
 
         with warnings.catch_warnings():
             warnings.showwarning = _show

@@ -24,6 +24,7 @@ LAYERS = [
     ["evaluation"],
     ["drawing"],
     ["reporting"],
+    ["cli"],
 ]
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+from bisect import bisect
 from collections.abc import Hashable, Iterator
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ _TOKEN = re.compile(
 )
 _COMMENT_OR_QUOTED = re.compile(r"""\[[^\]]*\]|((?<![^\s(),=\]])(?:'(?:[^']|'')*'|"[^"]*"))""")
 _NEXUS_TREE = re.compile(r"(?is)(?:^|;)\s*u?tree\s[^=;]*=\s*(?=\()")
+_NEXUS_BLOCK = re.compile(r"(?i)\bbegin\s+trees\b")
 _TRANSLATION = re.compile(r"""(?is);\s*translate\s((?:'(?:[^']|'')*'|[^;'])*);""")
 _TRANSLATED = re.compile(r"""\s*([^\s,]+)\s+('(?:[^']|'')*'|"[^"]*"|[^,]+)\s*,?""")
 
@@ -102,11 +104,13 @@ def _nexus(text: str) -> list[Tree]:
     starts = [match.end() for match in _NEXUS_TREE.finditer(text)]
     if not starts:
         raise InputError("The Nexus text has no TREE line. Pass a file with a TREES block.")
-    block = _TRANSLATION.search(text)
-    translation = {
-        key: _unquoted(name) for key, name in _TRANSLATED.findall(block[1] if block else "")
+    blocks = [match.start() for match in _NEXUS_BLOCK.finditer(text)]
+    tables = {
+        bisect(blocks, match.start()): {k: _unquoted(x) for k, x in _TRANSLATED.findall(match[1])}
+        for match in _TRANSLATION.finditer(text)
     }
-    trees = [_parse(text, start, translation) for start in starts[:: -(-len(starts) // MOST_TREES)]]
+    chosen = starts[:: -(-len(starts) // MOST_TREES)]
+    trees = [_parse(text, start, tables.get(bisect(blocks, start), {})) for start in chosen]
     if any(tree.vertices.keys() != trees[0].vertices.keys() for tree in trees):
         raise InputError("The trees of the Nexus text have different tips. Keep those of one set.")
     return trees

@@ -66,7 +66,7 @@ class Trial:
         codes = np.unique(np.concatenate(parts))
         hidden, others, listed = (np.searchsorted(codes, part) for part in parts)
         ends = split.train.numbers(*np.divmod(codes, pairs.shape[1]))
-        linked = np.isin(ends, split.train.links).all(axis=0)
+        linked = np.asarray(np.isin(ends, split.train.links).all(axis=0))
         return cls(codes, hidden, others, weight, owner, listed, linked)
 
     def among_linked(self) -> "Trial":

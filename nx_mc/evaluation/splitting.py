@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from itertools import compress
+from numbers import Real
 from typing import Any
 
 import networkx as nx
@@ -9,13 +10,15 @@ import numpy as np
 
 from nx_mc.fitting.doorway import enter
 from nx_mc.model.storage import erase_all
+from nx_mc.network.checks import edge_data
 from nx_mc.network.hiding import Missing, Split, hide, hideable
 from nx_mc.network.network import Network
-from nx_mc.network.times import as_time, listed_times
+from nx_mc.network.times import as_time, event_weights, is_row_list, listed_times
 from nx_mc.network.variant import Kind, pin
-from nx_mc.network.weights import edge_weights
+from nx_mc.network.weights import as_weight, edge_weights
 from nx_mc.support.arguments import Node, Nodes, Seed, generator, require_graph
 from nx_mc.support.errors import warn
+from nx_mc.support.values import ROW_WEIGHTS
 
 _MUTUAL = 0.95  # with this share of arcs returned, directions say next to nothing
 
@@ -36,10 +39,14 @@ def counted_by(G: nx.Graph, missing: Missing, weight: Hashable) -> Hashable:
     return "weight" if weight is None and missing == "rare" and G.is_multigraph() else weight
 
 
+def _edges(G: nx.Graph) -> list[Any]:
+    """With their keys, if they have any, and their data last."""
+    return list(G.edges(keys=True, data=True) if G.is_multigraph() else G.edges(data=True))
+
+
 def _edges_by_cell(G: nx.Graph, network: Network) -> Iterator[tuple[int, list[Any]]]:
     """The code of each cell that has edges, and those edges, with their data last."""
-    edges = list(G.edges(keys=True, data=True) if G.is_multigraph() else G.edges(data=True))
-    edges = [edge for edge in edges if edge[0] != edge[1]]
+    edges = [edge for edge in _edges(G) if edge[0] != edge[1]]
     ends = np.array([[network.index[edge[k]] for edge in edges] for k in (0, 1)], dtype=np.int64)
     _, i, j = network.cells(*(np.sort(ends, axis=0) if network.pairs.symmetric else ends))
     cells: dict[int, list[Any]] = {}
@@ -48,44 +55,71 @@ def _edges_by_cell(G: nx.Graph, network: Network) -> Iterator[tuple[int, list[An
     return iter(cells.items())
 
 
+def _copies(G: nx.Graph, name: Hashable) -> list[Hashable]:
+    """The edge attributes that equal this one wherever it is; itself among them."""
+    edges = [data for data in edge_data(G) if isinstance(data.get(name), Real)]
+    names = edges[0] if edges else [name]
+    return [
+        own
+        for own in names
+        if all(isinstance(data.get(own), Real) and data[own] == data[name] for data in edges)
+    ]
+
+
+def _keep_rows(data: dict[Any, Any], kept: list[bool]) -> None:
+    """Of each list that has an entry for every row behind the edge."""
+    for name, value in data.items():
+        if is_row_list(value, len(kept)):
+            data[name] = list(compress(value, kept))
+
+
+def _thin_edge(data: dict[Any, Any], weight: Hashable, left: int, rng: np.random.Generator) -> None:
+    """Thin the rows behind an edge, where it lists them, until they add up to `left`."""
+    rows = data.get(ROW_WEIGHTS)
+    if rows is None or sum(rows) != data[weight]:
+        if not any(is_row_list(value, data[weight]) for value in data.values()):
+            return
+        rows = [1] * int(data[weight])
+    counts = rng.multivariate_hypergeometric(np.ceil(rows).astype(np.int64), left)
+    if ROW_WEIGHTS in data:
+        data[ROW_WEIGHTS] = counts.tolist()
+    _keep_rows(data, (counts > 0).tolist())
+
+
 def _thin(train: nx.Graph, network: Network, rng: np.random.Generator) -> None:
     """Lower the counts of the edges to those of `network`, and remove the edges left at 0."""
     name, pairs = network.weight, network.pairs
+    copies = _copies(train, name)
     left = dict(zip(pairs.present.tolist(), pairs.weight_of(pairs.present).tolist(), strict=True))
     for code, edges in _edges_by_cell(train, network):
-        counts, total = [int(left.get(code, 0))], int(left.get(code, 0))
+        counts = np.array([int(left.get(code, 0))])
         if len(edges) > 1:
             before = edge_weights([(*edge[:2], edge[-1]) for edge in edges], name)
-            counts = rng.multivariate_hypergeometric(
-                np.ceil(before).astype(np.int64), total
-            ).tolist()
-        for edge, count in zip(edges, counts, strict=True):
+            counts = rng.multivariate_hypergeometric(np.ceil(before).astype(np.int64), counts[0])
+        for (*edge, data), count in zip(edges, map(int, counts), strict=True):
             if not count:
-                train.remove_edge(*edge[:-1])
-            elif name in edge[-1]:
-                edge[-1][name] = count
+                train.remove_edge(*edge)
+            elif name in data:
+                if count != data[name] and isinstance(data[name], Real):
+                    _thin_edge(data, name, count, rng)
+                data.update(dict.fromkeys({name, *copies} & data.keys(), count))
 
 
 def _cut(train: nx.Graph, cut: float, time: Hashable, weight: Hashable) -> None:
-    """Remove the events from `cut` on, with their entries in other lists and their part of the
-    weight."""
-    for *edge, data in list(
-        train.edges(keys=True, data=True) if train.is_multigraph() else train.edges(data=True)
-    ):
+    """Remove the events from `cut` on, with their entries in lists and their part of weights."""
+    names = {own for name in (weight, "weight", "count") for own in _copies(train, name)}
+    for *edge, data in _edges(train):
         earlier = [as_time(value)[0] < cut for value in listed_times(data[time])]
         if not any(earlier):
             train.remove_edge(*edge)
         elif not all(earlier):
-            for name, value in data.items():
-                if name == time or (
-                    isinstance(value, list | tuple | np.ndarray) and len(value) == len(earlier)
-                ):
-                    data[name] = list(compress(value, earlier))
-                elif name == weight or (
-                    name in ("weight", "count") and isinstance(value, int | float)
-                ):
-                    share = float(value) * sum(earlier) / len(earlier)
-                    data[name] = share if float(value) % 1 else max(round(share), 1)
+            for name in names & data.keys():
+                total = as_weight(data[name])
+                if np.isfinite(total) and not isinstance(data[name], bool):
+                    past = sum(compress(event_weights(data, name, len(earlier)), earlier))
+                    data[name] = past if total % 1 or ROW_WEIGHTS in data else max(round(past), 1)
+            data[time] = listed_times(data[time])
+            _keep_rows(data, earlier)
 
 
 def training_graph(
@@ -95,9 +129,7 @@ def training_graph(
     train, network = G.copy(), split.train
     erase_all(train)
     if network.weight is not None:  # edges of weight 0 or NaN are no links, for any predictor
-        edges = list(
-            train.edges(keys=True, data=True) if G.is_multigraph() else train.edges(data=True)
-        )
+        edges = _edges(train)
         weights = edge_weights([(*edge[:2], edge[-1]) for edge in edges], network.weight)
         train.remove_edges_from(edge[:-1] for edge in compress(edges, ~(weights > 0)))
     train.remove_nodes_from([node for node in G if node not in network.index])

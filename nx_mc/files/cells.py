@@ -1,6 +1,5 @@
 """Single cells and columns of them: labels, numbers as any country writes them, and dates."""
 
-import datetime
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -9,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from nx_mc.files.dates import date_readings
 from nx_mc.files.request import Request
-from nx_mc.support.values import days, is_missing, is_null
+from nx_mc.support.values import is_missing, is_null
 
 _SPACES = " \t\n\xa0\u2009\u202f\u200b\ufeff"
 _ASCII = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}  # full width
@@ -23,11 +23,16 @@ _NUMBERS = {
     )
     for point, other in (".,", ",.")
 }
-_DAY_ORDERS = ["%d/%m/%Y", "%m/%d/%Y", "%d/%m/%y", "%m/%d/%y", "%d-%m-%Y", "%m-%d-%Y"]
-_DATES = [*_DAY_ORDERS, "%d.%m.%Y", "%d.%m.%y", "%Y/%m/%d", "%Y-%m-%d", "%Y.%m.%d", "%d-%b-%Y"]
-_DATES += ["%d-%b-%y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y"]
-_CLOCKS = ["", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p"]
 _TRUTH = {"true": True, "false": False}
+_YES = ["yes", "y", "t", "present", "+", "ja", "oui", "si", "sí"]
+_NO = ["no", "n", "f", "absent", "-", "nein", "non"]
+_ANSWERS = _TRUTH | dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+# What programs write in place of a name, beyond what `is_missing` knows.
+_NO_NAME = re.compile(
+    r"[(<\[](blank|empty|null|none|na|missing|leer|vide)[)>\]]|none|null|n/a|n\.a\.|[-?.]|--|\\n|"
+    r"#(n/a|nv|null!|ref!|value!|name\?|div/0!|num!|spill!|calc!)",
+    re.IGNORECASE,
+)
 
 
 def label(cell: Any) -> Any:
@@ -40,6 +45,21 @@ def label(cell: Any) -> Any:
 
 def is_blank(cell: Any) -> bool:
     return not cell.strip(_SPACES) if isinstance(cell, str) else is_null(cell)
+
+
+def is_absent(cell: Any) -> bool:
+    """Whether it is blank, or says in any program's way that there is no value."""
+    if not isinstance(cell, str):
+        return is_null(cell)
+    text = cell.strip(_SPACES)
+    return is_missing(text) or bool(_NO_NAME.fullmatch(text))
+
+
+def truth(cell: Any) -> bool | None:
+    """Of a word such as "yes" or "absent"; None for anything else."""
+    if isinstance(cell, bool | np.bool_):
+        return bool(cell)
+    return _ANSWERS.get(cell.strip(_SPACES).casefold()) if isinstance(cell, str) else None
 
 
 def word(cell: Any) -> str:
@@ -68,27 +88,50 @@ def is_number(cell: Any) -> bool:
     return any(number(cell, point) is not None for point in ".,")
 
 
-def decimal_mark(cells: Iterable[Any], delimiter: str | None, request: Request) -> str:
-    """The one that these cells use. Where they could mean either, the user has to say."""
-    if request.decimal:
-        return request.decimal
-    votes, either = {".": 0, ",": 0}, {}
+def _marks(cells: Iterable[Any]) -> tuple[dict[str, int], dict[str, list[str]], bool]:
+    """The cells that need each decimal mark, those that could use it, and if any needs none."""
     texts = {cell for cell in cells if isinstance(cell, str)}
+    votes, either = {".": 0, ",": 0}, {".": list[str](), ",": list[str]()}
     for text in sorted(text for text in texts if "," in text or "." in text):
         readings = [point for point in ".," if _NUMBERS[point].fullmatch(_text(text))]
         if len(readings) == 1:
             votes[readings[0]] += 1
         elif readings:
-            either["," if "," in text else "."] = text
+            either["," if "," in text else "."].append(text.strip())
+    return votes, either, any(text.strip().isdigit() and text.strip() != "0" for text in texts)
+
+
+def decimal_mark(cells: Iterable[Any], delimiter: str | None, request: Request) -> str:
+    """The one that these cells use. Where they could mean either, the user has to say."""
+    if request.decimal:
+        return request.decimal
+    votes, either, whole = _marks(cells)
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)
-    whole = delimiter == ";" and any(text.strip().isdigit() for text in texts)
-    if doubtful := either.get(",") or (whole and either.get(".")):
+    if doubtful := either[","] or (whole and delimiter == ";" and either["."]):
+        options = " or ".join(request.options(decimal=mark) for mark in ",.")
         raise request.error(
-            f"{doubtful!r} is ambiguous: its mark may part decimals or thousands. Say which is the "
-            "decimal mark, with decimal=',' or decimal='.'."
+            f"{doubtful[0]!r} is ambiguous: its mark may part decimals or thousands. Say which is "
+            f"the decimal mark, with {options}."
         )
     return "."
+
+
+def mark_of_weights(cells: Iterable[Any], point: str, name: Any, request: Request) -> str:
+    """The table's `point`, unless it parts thousands here: who writes 250 does not write 1.500."""
+    if request.decimal or point != ".":
+        return point
+    votes, either, whole = _marks(cells)
+    padded = [text for text in either["."] if text.endswith("0")]
+    counts = re.search(r"count|visit|\bn\b|num|freq", word(name))
+    if any(votes.values()) or not (whole and either["."] and (padded or counts)):
+        return point
+    other, same = (request.options(decimal=mark) for mark in ".,")
+    request.doubt(
+        f"{(padded or either['.'])[0]!r}, in {name!r}, was read as thousands. If the point marks "
+        f"decimals, pass {other}; to confirm, {same}."
+    )
+    return ","
 
 
 def plain(value: float) -> float:
@@ -96,26 +139,13 @@ def plain(value: float) -> float:
     return int(value) if float(value).is_integer() and abs(value) < 2**53 else value
 
 
-def _parsed(text: str, form: str) -> str | None:
-    for clock in _CLOCKS if ":" in text else _CLOCKS[:1]:
-        try:
-            return (
-                datetime.datetime.strptime(text, form + clock).isoformat().removesuffix("T00:00:00")
-            )
-        except ValueError:
-            continue
-    return None
-
-
-def date_readings(texts: Sequence[str]) -> list[list[Any]]:
-    """Each distinct way in which all these are dates, as ISO text."""
-    if all(days(text) is not None for text in texts):
-        return [list(texts)]
-    found: list[list[Any]] = []
-    for form in (form for form in _DATES if _parsed(texts[0], form)):
-        dates = [_parsed(text, form) for text in texts]
-        if all(dates) and dates not in found:
-            found.append(dates)
+def _numbers(texts: list[str], point: str) -> list[float | None]:
+    """Up to the first that is no number, which gives None."""
+    found = []
+    for text in texts:
+        found.append(number(text, point))
+        if found[-1] is None:
+            break
     return found
 
 
@@ -127,14 +157,15 @@ def typed(cells: Sequence[Any], name: Any, point: str, request: Request) -> list
         return [next(read) if isinstance(c, str) else None if is_null(c) else c for c in cells]
     distinct = list(dict.fromkeys(cells))
     if all(
-        text.isascii() and text.isdigit() and text[0] != "0" and len(text) < 19 for text in distinct
+        text.isascii() and text.isdigit() and (text[0] != "0" or text == "0") and len(text) < 19
+        for text in distinct
     ):
         return list(map(int, cells))
     distinct = [text for text in distinct if not (is_missing(text) or is_blank(text))]
     values: list[Any] = list(map(label, distinct))
-    numbers = [number(text, point) for text in values]
+    numbers = _numbers(values, point)
     if None in numbers:  # a column may have a mark of its own
-        numbers = [number(text, ".,"[point == "."]) for text in values]
+        numbers = _numbers(values, ".,"[point == "."])
     if None not in numbers:
         if not any(re.fullmatch(r"0\d+", text) for text in values):  # as codes are written
             whole = all(plain(x) is not x for x in numbers)  # type: ignore[arg-type]

@@ -1,204 +1,230 @@
-"""A table with a row for each link or event."""
+"""A table with a row for each link or event, built from the roles of its columns."""
 
 import ast
 import re
-from collections import Counter
 from dataclasses import replace
+from itertools import chain
 from typing import Any
-from unicodedata import normalize
 
 import networkx as nx
 import numpy as np
 
-from nx_mc.files.cells import decimal_mark, is_blank, is_number, label, typed, word
-from nx_mc.files.edge_columns import Columns, identify
-from nx_mc.files.grid import Grid, check_complete
-from nx_mc.files.links import Links, build, two_sides
+from nx_mc.files import kinds, names
+from nx_mc.files.cells import (
+    decimal_mark,
+    is_blank,
+    is_number,
+    label,
+    mark_of_weights,
+    truth,
+    typed,
+    word,
+)
+from nx_mc.files.dates import composed
+from nx_mc.files.grid import Grid, check_complete, stated_kind
+from nx_mc.files.links import Links, build, mark_unknown
+from nx_mc.files.profiles import Profile
 from nx_mc.files.request import Request, some
-from nx_mc.support.arguments import Array, Node
+from nx_mc.files.roles import Roles, assign_roles
+from nx_mc.support.arguments import Array
 
-_BLANK = -1
-
-
-def _numbered(*columns: list[Any]) -> tuple[list[Node], list[Array]]:
-    """The distinct labels, in order of appearance, and each cell's number among them."""
-    cells: list[Any] = [None] * (len(columns) * len(columns[0]))
-    for k, column in enumerate(columns):
-        cells[k :: len(columns)] = column
-    places: dict[Any, int] = {}
-    first = np.fromiter(map(places.setdefault, cells, range(len(cells))), np.int64, len(cells))
-    number: dict[Node, int] = {"": _BLANK}
-    numbers = np.empty(len(cells), np.int64)
-    numbers[list(places.values())] = [number.setdefault(label(c), len(number) - 1) for c in places]
-    return list(number)[1:], list(numbers[first].reshape(-1, len(columns)).T)
+_LONGEST_DICT = 100_000  # characters
 
 
-def _check_spellings(nodes: list[Node], request: Request) -> None:
-    texts = [
-        node for node in nodes if isinstance(node, str) and len(node) > 1 and not node.isdigit()
-    ]
-    if "NA" in texts:
-        request.doubt("'NA' was read as a node. If it marks a missing name, delete those rows.")
-    keys = [" ".join(normalize("NFKC", text).casefold().rstrip(".").split()) for text in texts]
-    if len(set(keys)) < len(keys):
-        usual = Counter(keys).most_common(1)[0][0]
-        twins = [text for text, key in zip(texts, keys, strict=True) if key == usual]
+def _dicts_spread(grid: Grid) -> Grid:
+    """A third column of dicts, as `nx.write_edgelist` leaves it, as a column for each key."""
+    if any(len(row) != 3 or not str(row[2]).startswith("{") for row in grid.rows[:50]):
+        return grid
+    try:
+        parsed = {
+            cell: dict(ast.literal_eval(re.sub(r"np\.\w+(?=\()", "", cell[:_LONGEST_DICT])))
+            for cell in dict.fromkeys(grid.column(2))
+        }
+    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        return grid
+    keys = list(dict.fromkeys(key for data in parsed.values() for key in data))
+    rows = [(*row[:2], *map(parsed[row[2]].get, keys)) for row in grid.rows]
+    header = ["node 1", "node 2", *keys]
+    return replace(grid, rows=[header, *rows], lines=[0, *grid.lines], has_header=True)
+
+
+def _check_width(body: Grid, width: int, request: Request) -> None:
+    for k, row in enumerate(body.rows if body.width > width else ()):
+        if not all(map(is_blank, row[width:])):
+            raise request.error(
+                f"This row has {len(row)} cells instead of {width}. Correct it, and put names "
+                "with separators in quotes.",
+                body.lines[k],
+            )
+
+
+def _numbered_ends(body: Grid, roles: Roles, request: Request) -> tuple[Links, Grid]:
+    """And the rows that have both ends."""
+    places = roles.ends.source.place, roles.ends.target.place
+    nodes, (u, v) = names.numbered(list(map(body.column, places)), request)
+    if (incomplete := (u == names.ABSENT) | (v == names.ABSENT)).any():
+        if incomplete.all():
+            option = f"{request.option('source')} and {request.option('target')}"
+            raise request.error(f"No row has both ends of a link. Pass {option}.", body.lines[0])
+        row = int(incomplete.argmax())
+        column = roles.ends.source if u[row] == names.ABSENT else roles.ends.target
+        cell = label(body.padded(row, column.place + 1)[column.place])
+        shown = "nothing" if cell == "" else repr(cell)
         request.doubt(
-            f"{some(twins)} differ only in how they are typed, but count as different nodes."
+            f"{incomplete.sum():,} rows lack one end and were skipped. The first, on line "
+            f"{body.lines[row]}, has {shown} as its {column.name!r}."
         )
+        body = body.keeping(np.flatnonzero(~incomplete).tolist())
+        used, ends = np.unique([u[~incomplete], v[~incomplete]], return_inverse=True)
+        nodes, (u, v) = [nodes[k] for k in used], ends.reshape(2, -1)
+    request.check_nodes(len(nodes))
+    names.check_spellings(nodes, request)
+    return Links(nodes, u, v), body
 
 
-def _stated_kind(grid: Grid, values: dict[Any, list[Any]]) -> str | None:
-    """By KONECT's or SNAP's comments, or Gephi's column of types."""
-    for comment in grid.comments[:20]:
-        if found := re.match(
-            r"(?i)(sym|asym|bip)\b|(undirected|directed) (graph|network)", comment
-        ):
-            said = (found[1] or found[2]).casefold()
-            return {"sym": "undirected", "asym": "directed", "bip": "bipartite"}.get(said, said)
-    for name in (name for name in values if word(name) == "type"):
-        types = {str(value).casefold() for value in values[name]}
+def _other_columns(body: Grid, roles: Roles, request: Request) -> dict[Profile, list[Any]]:
+    ends = roles.ends.source, roles.ends.target
+    raw = {column: body.column(column.place) for column in roles.columns if column not in ends}
+    numeric = (set(own) for column, own in raw.items() if column.number_share > 0.5)
+    point = decimal_mark(chain.from_iterable(numeric), body.delimiter, request)
+    found = {}
+    for column, cells in raw.items():
+        if column is roles.survey:
+            found[column] = [None if is_blank(cell) else label(cell) for cell in cells]
+        else:
+            own = (
+                mark_of_weights(set(cells), point, column.name, request)
+                if column is roles.weight
+                else point
+            )
+            found[column] = typed(cells, column.name, own, request)
+    return found
+
+
+def _weights(
+    values: list[Any], column: Profile, body: Grid, request: Request
+) -> tuple[Array, Array]:
+    """With NaN for a blank one; and which rows are of pairs that were not examined."""
+    unknown = np.zeros(len(values), dtype=bool)
+    if not set(map(type, values)) <= {int, float}:
+        values = [value if (own := truth(value)) is None else int(own) for value in values]
+        for k, value in enumerate(values):
+            if value is not None and not is_number(value):
+                raise request.error(
+                    f"{value!r} is not a number, but {column.name!r} holds the weights. Correct "
+                    f"it, or pass {request.options(weight=False)} or another column.",
+                    body.lines[k],
+                )
+        absent = np.array([value is None for value in values])
+        # Blanks beside zeros are those of a matrix in long form.
+        blank = np.array(list(map(is_blank, body.column(column.place)))) & (0 not in values)
+        unknown = absent & ~blank
+        if blank.any():
+            request.doubt(
+                f"{blank.sum():,} links have no {column.name!r}, the first on line "
+                f"{body.lines[blank.argmax()]}. They count 1."
+            )
+    try:
+        weights = np.array([np.nan if value is None else value for value in values], dtype=float)
+    except ValueError:
+        problem = f"{column.name!r} mixes decimal points and commas. Use one of them."
+        raise request.error(problem) from None
+    return weights, unknown
+
+
+def _times(values: dict[str, list[Any]], roles: Roles, body: Grid, request: Request) -> list[Any]:
+    if len(values) == 1:
+        return next(iter(values.values()))
+    rows, made = list(zip(*values.values(), strict=True)), dict[Any, Any]()
+    for row in dict.fromkeys(rows):
+        parts = {part: value for part, value in zip(values, row, strict=True) if value is not None}
+        try:
+            made[row] = composed(parts) if row[0] is not None else None
+        except (ValueError, TypeError, KeyError, OverflowError):
+            columns = some([column.name for column in roles.time.values()], 5)
+            request.doubt(
+                f"{columns} make no time on line {body.lines[rows.index(row)]}, {some(row, 5)}, so "
+                f"no times were read. Write dates as 2024-03-01, or pass {request.option('time')}."
+            )
+            return [None] * len(rows)
+    return list(map(made.__getitem__, rows))
+
+
+def _gephi_kind(values: dict[Profile, list[Any]]) -> str | None:
+    for column in (column for column in values if word(column.name) == "type"):
+        types = {str(value).casefold() for value in values[column]}
         if types <= {"directed", "undirected"} and len(types) == 1:
             return types.pop()
     return None
 
 
-def _has_sides(links: Links, columns: Columns, stated: str | None, request: Request) -> bool:
-    if request.bipartite is not None or stated == "bipartite":
-        return request.bipartite is not False
-    first, second = (np.bincount(end, minlength=len(links.nodes)) for end in (links.u, links.v))
-    shared = np.flatnonzero((first > 0) & (second > 0))
-    if not len(shared):
-        convincing = min(first.max(), second.max()) > 1 and len(links.u) >= len(links.nodes)
-        return stated is None and (columns.sort in ("sides", "unknown") or convincing)
-    if (
-        columns.sort == "unknown"
-        and stated is None
-        and request.directed is None
-        and all(is_number(links.nodes[k]) for k in shared[:100])
-    ):
-        request.doubt(
-            f"{some([columns.names[k] for k in columns.ends])} share numbers, which were read as "
-            "the same nodes. If they are two sets, pass bipartite=True, and if not, False."
-        )
-    return columns.sort == "sides" and stated is None
+def _say_roles(roles: Roles, request: Request) -> None:
+    ends = roles.ends.source.name, roles.ends.target.name
+    if roles.named or len(roles.columns) > 2:
+        request.notes.append("The ends of links are {!r} and {!r}.".format(*ends))
+    sources = {"weight": [roles.weight], "time": roles.time.values(), "survey": [roles.survey]}
+    for role, columns in sources.items():
+        own = [column.name for column in columns if column is not None]
+        if own not in ([], [role]):
+            request.notes.append(f"The edge attribute {role!r} comes from {some(own, 5)}.")
+    if roles.presence is not None:
+        request.notes.append(f"Rows are links only where {roles.presence.name!r} says so.")
+    if roles.unused:
+        unused = some([column.name for column in roles.unused], 60)
+        request.notes.append(f"Not used, but kept as edge attributes: {unused}.")
+    request.ends = ends
 
 
-def _with_sides(links: Links, expected: bool, request: Request) -> Links:
-    (top, u), (bottom, v) = (np.unique(end, return_inverse=True) for end in (links.u, links.v))
-    names = [[links.nodes[k] for k in side.tolist()] for side in (top, bottom)]
-    expected = expected or all(map(is_number, names[1][:100]))
-    return replace(
-        links,
-        nodes=two_sides(names[0], names[1], request, expected),
-        u=u,
-        v=v + len(top),
-        top=len(top),
-    )
-
-
-def _is_directed(links: Links, columns: Columns, stated: str | None, request: Request) -> bool:
-    if request.directed is not None or links.top is not None or stated:
-        return bool(request.directed) if request.directed is not None else stated == "directed"
-    share, equal = links.mirrored()
-    if equal and not links.times:
-        request.notes.append("Every link is listed both ways, so directions were dropped.")
-        return False
-    if share:
-        request.notes.append(
-            f"{share:.0%} of the rows are also listed the other way round, so links were read as "
-            "directed; pass directed=False if they are not."
-        )
-    elif columns.sort != "arcs":
-        request.notes.append(
-            "If links run from the first column to the second, pass directed=True."
-        )
-    return bool(share) or columns.sort == "arcs"
-
-
-def _attribute_dicts(cells: list[Any]) -> dict[Any, list[Any]] | None:
-    """The columns in a column of dicts, as `nx.write_edgelist` leaves them."""
-    if not all(isinstance(cell, str) and cell.startswith("{") for cell in cells):
-        return None
-    try:
-        parsed = {
-            cell: dict(ast.literal_eval(re.sub(r"np\.\w+(?=\()", "", cell)))
-            for cell in dict.fromkeys(cells)
-        }
-    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-        return None
-    names = dict.fromkeys(name for data in parsed.values() for name in data)
-    return {name: [parsed[cell].get(name) for cell in cells] for name in names}
-
-
-def _other_columns(body: Grid, columns: Columns, request: Request) -> dict[Any, list[Any]]:
-    raw = {
-        name: body.column(k)
-        for k, name in enumerate(columns.names)
-        if k not in columns.ends and name != ""
-    }
-    if len(raw) == 1 and (spread := _attribute_dicts(next(iter(raw.values())))) is not None:
-        return spread
-    point = decimal_mark((c for own in raw.values() for c in own), body.delimiter, request)
-    return {name: typed(cells, name, point, request) for name, cells in raw.items()}
-
-
-def _weights(values: list[Any], name: Any, body: Grid, request: Request) -> Array:
-    if not set(map(type, values)) <= {int, float}:
-        for k, value in enumerate(values):
-            if value is not None and not is_number(value):
-                problem = (
-                    f"{value!r} is not a number, but {name!r} holds the weights. Correct it, or"
-                    " choose columns=."
-                )
-                raise request.error(problem, body.lines[k])
-        if None in values:
-            request.doubt(
-                f"{values.count(None):,} links have no {name!r}, the first on line"
-                f" {body.lines[values.index(None)]}. They count 1."
-            )
-    try:
-        return np.array([np.nan if value is None else value for value in values], dtype=float)
-    except ValueError:
-        raise request.error(f"{name!r} mixes decimal points and commas. Use one of them.") from None
+def _with_attributes(
+    links: Links, values: dict[Profile, list[Any]], roles: Roles, body: Grid, request: Request
+) -> tuple[Links, Array]:
+    """And which rows are of pairs that were not examined."""
+    weights, unknown = None, np.zeros(len(links.u), dtype=bool)
+    if roles.weight is not None:
+        weights, unknown = _weights(values[roles.weight], roles.weight, body, request)
+    kept = np.ones(len(links.u), dtype=bool)
+    if roles.presence is not None:
+        present, unsure = _weights(values[roles.presence], roles.presence, body, request)
+        kept, unknown = present != 0, unknown | unsure
+    columns = {}
+    for column, own in values.items():
+        has_role = column is roles.weight or (not roles.named and column in roles.time.values())
+        numbers_rows = column.numbers_rows and column.name == f"column {column.place + 1}"
+        if not has_role and not (roles.named and numbers_rows):
+            # The name of a role is kept for the column that has that role.
+            taken = column.name == "weight" or (column.name == "time" and roles.time)
+            columns[
+                f"{column.name} (column)" if taken and column in roles.unused else column.name
+            ] = own
+    listed = []
+    if roles.time:
+        parts = {part: values[column] for part, column in roles.time.items()}
+        columns["time"] = _times(parts, roles, body, request)
+        listed += ["time", *(column.name for column in roles.time.values())]
+    if roles.survey is not None:
+        columns["survey"] = values[roles.survey]
+        listed += ["survey", roles.survey.name]
+    copies = [roles.weight.name] if roles.named and roles.weight is not None else []
+    links = replace(links, weights=weights, columns=columns, times=listed, counts=copies)
+    return replace(links, absent=unknown | ~kept), unknown
 
 
 def read_edge_list(grid: Grid, request: Request) -> nx.Graph:
     check_complete(grid, request)
-    columns, body = identify(grid, request)
-    if not body.rows:
-        raise request.error("It has a header, but no links below it.", grid.lines[0])
-    if body.width > len(columns.names):
-        for k, row in enumerate(body.rows):
-            if not all(map(is_blank, row[len(columns.names) :])):
-                problem = (
-                    f"This row has {len(row)} cells instead of {len(columns.names)}. Correct it,"
-                    " and put names with separators in quotes."
-                )
-                raise request.error(problem, body.lines[k])
-    nodes, (u, v) = _numbered(*map(body.column, columns.ends))
-    if (incomplete := (u == _BLANK) | (v == _BLANK)).any():
-        if incomplete.all():
-            raise request.error("No row has both ends of a link. Choose columns=.", body.lines[0])
-        line = body.lines[int(incomplete.argmax())]
-        request.doubt(
-            f"{incomplete.sum():,} rows lack one end and were skipped, the first on line {line}."
-        )
-        body = body.keeping(np.flatnonzero(~incomplete).tolist())
-        nodes, (u, v) = _numbered(*map(body.column, columns.ends))
-    request.check_nodes(len(nodes))
-    _check_spellings(nodes, request)
-    values = _other_columns(body, columns, request)
-    stated, weights = _stated_kind(grid, values), None
-    weight, time = columns.weight_and_time(values, request)
-    if weight is not None:
-        weights = _weights(values.pop(weight), weight, body, request)
-    if time is not None:
-        values["time"] = values.pop(time) if not columns.named else values[time]
-    counts = [weight] if columns.named and weight is not None else []
-    links = Links(
-        nodes, u, v, weights, None, values, [] if time is None else ["time", time], counts
+    stated = stated_kind(grid.comments)
+    konect = stated_kind(grid.comments, konect=True) is not None
+    roles, body = assign_roles(_dicts_spread(grid), konect, request)
+    _check_width(body, len(roles.columns), request)
+    links, body = _numbered_ends(body, roles, request)
+    values = _other_columns(body, roles, request)
+    stated = stated or _gephi_kind(values)
+    _say_roles(roles, request)
+    links, unknown = _with_attributes(links, values, roles, body, request)
+    if kinds.has_sides(links, roles, stated, request):
+        links = kinds.with_sides(links, bool(request.bipartite or stated), request)
+    G = build(links, kinds.is_directed(links, roles.ends.sort, stated, request), request)
+    column = roles.weight or roles.presence
+    mark_unknown(
+        G, links.nodes, links.u[unknown], links.v[unknown], request, column and column.name
     )
-    if _has_sides(links, columns, stated, request):
-        links = _with_sides(links, bool(request.bipartite or stated), request)
-    return build(links, _is_directed(links, columns, stated, request), request)
+    return G

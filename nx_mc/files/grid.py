@@ -1,5 +1,6 @@
 """A table as rows of cells, whether it came from text, a workbook or a DataFrame."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,6 +13,7 @@ from nx_mc.files.cells import is_blank, is_number, label
 from nx_mc.files.request import Request, some
 
 SAMPLE = 2000  # rows from which the layout is judged
+DOUBLE_COLON = "\x1f"  # stands in for the delimiter "::"
 _MOST_TITLES = 12
 
 
@@ -24,6 +26,7 @@ class Grid:
     comments: list[str] = field(default_factory=list)
     delimiter: str | None = None  # of text; " " for any run of spaces
     has_header: bool = False  # for certain
+    doubts: Sequence[str] = ()  # to be told if this sheet is the one that is read
 
     def __getitem__(self, part: slice) -> "Grid":
         return replace(self, rows=self.rows[part], lines=self.lines[part])
@@ -38,6 +41,20 @@ class Grid:
         except IndexError:
             return [row[k] if k < len(row) else "" for row in self.rows]
 
+    def padded(self, row: int, width: int) -> list[Any]:
+        return [*self.rows[row], *[""] * (width - len(self.rows[row]))]
+
+    def without_repeated_header(self, request: Request) -> "Grid":
+        """Files that were joined end to end have it again."""
+        header, first = list(map(label, self.rows[0])), self.column(0)
+        marks = {first[0], label(first[0]), f"\ufeff{first[0]}", f"#{first[0]}"}
+        suspects = [k for k, cell in enumerate(first) if type(cell) is str and cell in marks]
+        again = {k for k in suspects if k and list(map(label, self.rows[k][1:])) == header[1:]}
+        if not again:
+            return self
+        request.notes.append(f"Line {self.lines[min(again)]} repeats the header, and was skipped.")
+        return self.keeping([k for k in range(len(first)) if k not in again])
+
     @property
     def width(self) -> int:
         return max(map(len, self.rows), default=0)
@@ -47,17 +64,14 @@ def filled(row: Iterable[Any]) -> int:
     return sum(not is_blank(cell) for cell in row)
 
 
-def from_frame(table: Any) -> Grid:
-    """The index is the first column, unless it just numbers the rows."""
-    index, columns = table.index, [table.iloc[:, k].tolist() for k in range(table.shape[1])]
-    names = ["" if str(name).startswith("Unnamed: ") else name for name in table.columns]
-    numbered = type(index).__name__ == "RangeIndex" and index.name is None
-    if not numbered or (table.shape[0] == table.shape[1] > 2 and names == list(index)):
-        columns = [index.get_level_values(k).tolist() for k in range(index.nlevels)] + columns
-        names = [*map(label, index.names), *names]
-    elif names == list(range(len(names))):  # as read with header=None
-        return Grid(list(zip(*columns, strict=True)), range(1, len(table) + 1))
-    return Grid([names, *zip(*columns, strict=True)], range(1, len(table) + 2), has_header=True)
+def stated_kind(comments: Sequence[str], konect: bool = False) -> str | None:
+    """By KONECT's comments or, unless only those are wanted, SNAP's."""
+    for comment in comments[:20]:
+        if found := re.match(r"(?i)(sym|asym|bip)\b", comment):
+            return {"s": "undirected", "a": "directed", "b": "bipartite"}[found[1][0].casefold()]
+        if not konect and (found := re.match(r"(?i)((un)?directed) (graph|network)", comment)):
+            return found[1].casefold()
+    return None
 
 
 def _is_title(head: list[Sequence[Any]], k: int) -> bool:
@@ -128,6 +142,8 @@ def _without_footer(grid: Grid, request: Request) -> Grid:
 
 def trimmed(grid: Grid, request: Request) -> Grid:
     """Without empty rows and columns, titles above and notes below."""
+    for doubt in grid.doubts:
+        request.doubt(doubt)
     if any(map(is_blank, grid.column(0))):
         grid = grid.keeping([k for k, row in enumerate(grid.rows) if not all(map(is_blank, row))])
     if not grid.rows:

@@ -1,83 +1,235 @@
-"""What the usual headings of columns mean. All are spelt as `cells.word` gives them."""
+"""What the usual headings of columns mean."""
 
 import re
-from collections.abc import Sequence
-from itertools import product
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from nx_mc.files.cells import word
 
-_ONE_SET = [
-    "source/target", "u/v", "i/j", "node1/node2", "node 1/node 2", "v1/v2", "id1/id2", "id 1/id 2",
-    "node a/node b", "from node/to node",
-]  # fmt: skip
-_ONE_WAY = [
-    "from/to", "src/dst", "src/dest", "sender/receiver", "sender/recipient", "ego/alter",
-    "origin/destination", "source/destination", "citing/cited", "follower/followee",
-    "winner/loser", "actor/recipient", "prey/predator", "resource/consumer",
-]  # fmt: skip
-_TWO_SETS = [
-    "plant flower/pollinator visitor insect bee bird animal frugivore disperser herbivore fungus",
-    "host/parasite parasitoid pathogen virus",
-    "lower/higher",
-    "drug compound/target protein gene disease",
-    "user customer/item movie film product book song artist",
-    "author/paper article",
-    "actor/film movie",
-    "person member woman/event group club board",
-    "site island plot/species taxon",
-]
-_SUFFIX = re.compile(r" ?(id|name|code|label)$| (species|sp|taxon)$")
-_WEIGHT = re.compile(
-    r"(total |n |no |num |number )?(of )?(weights?|w|wt|counts?|n|freq|frequency|visits?|value|"
-    r"strength|abundance|interactions?|ratings?|number|times|flow|amount)( count)?"
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+def _pairs(text: str) -> list[tuple[frozenset[str], frozenset[str]]]:
+    halves = (entry.split("/") for entry in text.split(","))
+    return [(_words(first), _words(second)) for first, second in halves]
+
+
+# Words that tell two headings for one sort of node apart: without a direction, and with one.
+_PLAIN_MARKS = _pairs(
+    "source/target, 1/2, a/b, u/v, i/j, x/y, one/two, first/second, left/right, 0/1, bait/prey,"
+    "focal/partner"
 )
-_TIME = re.compile(r"(\w+ )?(time|times ?stamp|date|datetime|year|day|when)|t|ts|week|month")
-_INDEX = re.compile(r"|index|level 0|unnamed 0|row|x|id|edge id|no|nr")
+_ARC_MARKS = _pairs(
+    "from/to, src source/dst dest destination tgt trg, sender/receiver recipient, ego/alter,"
+    "origin orig/destination dest, citing/cited, follower/followee followed, winner/loser,"
+    "actor/recipient receiver, caller/callee, exporter/importer, head/tail, subject/object,"
+    "parent/child, regulator tf/target, pre/post"
+)
+_FOOD_MARKS = _pairs("prey resource res/predator consumer con pred")  # as the columns are ordered
+_TWO_SETS = _pairs(
+    "plant flower planta plante pflanze/pollinator poll visitor insect bee bird animal frugivore"
+    " disperser herbivore fungus fungi butterfly hummingbird ant polinizador pollinisateur,"
+    "host/parasite parasitoid pathogen virus symbiont flea vector, lower/higher,"
+    "drug compound chemical ligand/target protein gene disease receptor, gene/disease,"
+    "user customer reader/item movie film product book song artist track business,"
+    "author/paper article, actor/film movie, student/course,"
+    "person member woman director/event group club board company"
+)
+_PLACES = _words("site island plot locality location station transect habitat sample quadrat")
+_LOOSE_SETS = [(_PLACES, _words("species taxon otu")), (_words("host"), _words("species taxon"))]
+
+_NAME = _words("name symbol label species sp spp taxon binomial")
+_ID = _words("id code key number no nr accession identifier uid")
+_DESCRIPTION = _words(
+    "type kind class category family order genus phylum kingdom guild sex stage role status rank"
+    " note notes comment comments remark remarks description reference ref citation doi url db"
+    " database method evidence observer collector organism synonyms alias aliases path tags"
+)
+_CONTEXT = _PLACES | _words(
+    "survey round census session replicate rep treatment block season country region study"
+    " network web layer wave trial campaign"
+)
+_EXTENT = _words("mass height length width size area diameter cover z")  # which may be of a link
+_MEASUREMENT = (_EXTENT - {"z"}) | _words(
+    "temperature temp depth elevation altitude lat latitude lon long lng longitude age ph humidity"
+    " wind rain rainfall precipitation salinity cloud clouds pvalue pval fdr effort easting"
+    " northing"
+)
+_INDEX = re.compile(r"|index|idx|level 0|unnamed 0|row|x|(edge |row |record )?id|no|nr|rownames")
+_PRESENCE = re.compile(
+    r"(is |has )?(presence( absence)?|present|pa|occurrence|occurs?|occupancy|observed|detected|"
+    r"detection|found|seen|interacts?|link(ed)?|edge|exists?|binds?|binding|bound|connected|"
+    r"visited|infected|eats|label)"
+)
+# A weight's rank: where there are several, the highest is taken.
+_WEIGHTS = {
+    4: _words("weight w wt gewicht peso poids"),
+    3: _words(
+        "count n freq frequency visit visitation interaction rating num times anzahl besuche"
+        " nombre visite visita cantidad frecuencia frequenz conteo"
+    ),
+    2: _words(
+        "value val strength flow amount score intensity number individual record observation"
+        " contact call message email trip passenger vote quantity qty volume similarity affinity"
+        " confidence correlation probability rate"
+    ),
+    1: _words("abundance total"),
+}
+_TIME_PARTS = {
+    "year": _words("year yr yyyy jahr année annee año ano anno"),
+    "month": _words("month mon mo monat mois mes mese"),
+    "day of year": _words("doy yday julian jday"),
+    "day": _words("day dd tag jour día dia giorno"),
+    "week": _words("week wk woche semaine semana"),
+    "hour": _words("hour hr stunde heure hora"),
+    "minute": _words("minute"),
+}
+_TIME = _words(
+    "time timestamp stamp date datetime when t ts epoch unixtime created updated datum fecha zeit"
+    " timestep"
+)
 _SUMMARY = re.compile(
     r"(grand |row |col |column )?(totals?|totaux|sums?|summe|suma|somme|gesamt|mean|average|"
     r"richness|frequency|freq|degree)( \w+){0,3}|(\w+ ){0,2}(abundances?|effort|totals?|sampled|"
     r"examined|sample size)|(num|number|no|nr|n) (of .*|hosts?|samples?|visits|individuals)"
 )
+_GLUED = re.compile(r"(user|item|movie|node|gene|product|source|target|from|to)(id|name)\b")
 
 
-def _stem(cell: Any) -> str:
-    text = word(cell)
-    return re.sub(r"(?<=[a-z]{3}[^se])s$|(?<=[a-z]{2}[^i]e)s$", "", _SUFFIX.sub("", text) or text)
+@dataclass(frozen=True)
+class Heading:
+    """`words` are in lower case, and `stems` has them in the singular too."""
+
+    words: tuple[str, ...]
+    stems: frozenset[str]
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.words)
+
+    @property
+    def is_name(self) -> bool:
+        return bool(self.stems & _NAME)
+
+    @property
+    def is_id(self) -> bool:
+        return bool(self.stems & _ID) and not self.text.startswith(("n", "total"))
+
+    @property
+    def is_index(self) -> bool:
+        return bool(_INDEX.fullmatch(self.text))
+
+    @property
+    def is_description(self) -> bool:
+        return bool(self.stems & _DESCRIPTION) and not self.stems & {"species", "sp"}
+
+    @property
+    def is_context(self) -> bool:
+        return bool(self.stems & _CONTEXT)
+
+    @property
+    def is_measurement(self) -> bool:
+        return bool(self.stems & _MEASUREMENT) or self.text in ("p", "p value", "x", "y", "z")
+
+    @property
+    def is_extent(self) -> bool:
+        return bool(self.stems & _EXTENT) or self.text == "x"
+
+    @property
+    def is_presence(self) -> bool:
+        return bool(_PRESENCE.fullmatch(self.text))
+
+    @property
+    def weight_rank(self) -> float:
+        """0 if it names no weight. One that has other words too ranks lower."""
+        rank = max((rank for rank, own in _WEIGHTS.items() if self.stems & own), default=0)
+        if (
+            not rank
+            or self.is_measurement
+            or self.is_description
+            or self.stems & (_ID - {"number", "no", "nr"})
+        ):
+            return 0
+        if self.is_context and not self.stems & {"per"}:
+            return 0
+        if self.stems & {"combined", "total", "overall"}:
+            return rank + 0.5
+        known = frozenset().union(*_WEIGHTS.values(), ("of", "no", "nr", "edge", "link"))
+        return max(rank - 0.75 * min(sum(not _stems([w]) & known for w in self.words), 2), 0.25)
+
+    @property
+    def time_part(self) -> str | None:
+        """ "year", "month" and so on; "time" for a whole one; None if it names no time."""
+        if self.weight_rank > 1 or self.stems & {"per", "duration", "spent", "handling"}:
+            return None
+        if self.text in ("day of year", "day of the year"):
+            return "day of year"
+        if _TIME & set(self.words) or self.words[1:][-1:] in (("at",), ("on",)):
+            return "time"
+        return next((part for part, own in _TIME_PARTS.items() if own & set(self.words)), None)
+
+    @property
+    def is_known(self) -> bool:
+        """Whether it names something other than a node."""
+        roles = self.weight_rank, self.time_part, self.is_presence, self.is_measurement
+        return any(roles) or self.is_description or self.is_context or self.is_id
 
 
-def named_pair(header: Sequence[Any]) -> tuple[tuple[int, int], str] | None:
-    """The columns that hold the ends of links, and whether they are "plain", "arcs" or "sides"."""
-    stems = list(map(_stem, header))
-    for sort, listed in (("plain", _ONE_SET), ("arcs", _ONE_WAY), ("sides", _TWO_SETS)):
-        for entry in listed:
-            halves = [half.split() if sort == "sides" else [half] for half in entry.split("/")]
-            for a, b in product(*halves):
-                if a in stems and b in stems:
-                    ends = stems.index(a), stems.index(b)
-                    as_listed = sort == "sides" or a in ("prey", "resource")
-                    return (
-                        (min(ends), max(ends)) if as_listed else ends
-                    ), "arcs" if a == "from node" else sort
+def _stems(words: Any) -> frozenset[str]:
+    return frozenset([*words, *(own[:-1] for own in words if len(own) > 3 and own[-1] == "s")])
+
+
+@lru_cache(maxsize=4096)
+def _parsed(text: str) -> Heading:
+    words = tuple(re.findall(r"\d+|[^\d ]+", _GLUED.sub(r"\1 \2", text)))
+    return Heading(words, _stems(words))
+
+
+def heading(cell: Any) -> Heading:
+    return _parsed(word(str(cell)[:200]))
+
+
+def _marked(a: Heading, b: Heading, marks: list[tuple[frozenset[str], frozenset[str]]]) -> bool:
+    """Whether the two differ just in such words, the first having the first."""
+    if len(a.words) != len(b.words):
+        return False
+    differences = [(x, y) for x, y in zip(a.words, b.words, strict=True) if x != y]
+    if len(differences) != 1:
+        return False
+    x, y = differences[0]
+    if len(x) > 3 and x[:-1] == y[:-1] and x[-1] + y[-1] == "ab":  # as in ENTITYA and ENTITYB
+        x, y = "a", "b"
+    return any(_stems([x]) & first and _stems([y]) & second for first, second in marks)
+
+
+@dataclass(frozen=True)
+class Ends:
+    """What two headings say: `sort` is "plain", "arcs" or "sides", and `strength` how clearly.
+
+    They are `turned` if the second is the source.
+    """
+
+    sort: str
+    strength: float
+    turned: bool = False
+
+
+def as_ends(a: Heading, b: Heading) -> Ends | None:
+    """For two headings, in the order of their columns."""
+    if _marked(a, b, _FOOD_MARKS) or _marked(b, a, _FOOD_MARKS):
+        return Ends("arcs", 5)
+    for sort, marks in (("plain", _PLAIN_MARKS), ("arcs", _ARC_MARKS)):
+        if _marked(a, b, marks) or _marked(b, a, marks):
+            return Ends(sort, 4, not _marked(a, b, marks))
+    for strength, sets in ((6, _TWO_SETS), (3, _LOOSE_SETS)):
+        for first, second in sets:
+            for x, y in ((a, b), (b, a)):
+                if x.stems & first and y.stems & second and not x.stems & second:
+                    return Ends("sides", strength)
     return None
-
-
-def are_alike(a: Any, b: Any) -> bool:
-    """Whether two headings name one sort of node, as "gene_a" and "gene_b" do."""
-    first, second = (re.sub(r" ?\d+$| [a-z]$", "", word(cell)) for cell in (a, b))
-    return first == second and word(a) != word(b)
-
-
-def is_weight(cell: Any) -> bool:
-    return bool(_WEIGHT.fullmatch(word(cell)))
-
-
-def is_time(cell: Any) -> bool:
-    return bool(_TIME.fullmatch(word(cell)))
-
-
-def is_index(cell: Any) -> bool:
-    return bool(_INDEX.fullmatch(word(cell)))
 
 
 def is_summary(cell: Any) -> bool:

@@ -12,8 +12,10 @@ from nx_mc.files.cells import plain
 from nx_mc.files.request import Request, some
 from nx_mc.support.arguments import Array, Node
 from nx_mc.support.batches import contains
+from nx_mc.support.values import ROW_WEIGHTS
 
 UNKNOWN = "unknown_pairs"  # the graph attribute that lists the pairs marked as not examined
+SECOND_SIDE = " (column)"  # added to a name that the first side has too
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,7 @@ class Links:
     columns: dict[Hashable, list[Any]] = field(default_factory=dict)  # a value a link, or None
     times: Sequence[Hashable] = ()  # the columns whose values are listed, where links repeat
     counts: Sequence[Hashable] = ()  # other names for the weight
+    absent: Array | None = None  # the rows that name a pair, but say that it is no link
 
     def where(self, kept: Array) -> "Links":
         return replace(
@@ -36,6 +39,18 @@ class Links:
             v=self.v[kept],
             weights=None if self.weights is None else self.weights[kept],
             columns={name: list(compress(own, kept)) for name, own in self.columns.items()},
+            absent=None if self.absent is None else self.absent[kept],
+        )
+
+    def with_reverse(self, chosen: Array) -> "Links":
+        back = self.where(chosen)
+        return replace(
+            self,
+            u=np.append(self.u, back.v),
+            v=np.append(self.v, back.u),
+            weights=None if self.weights is None else np.append(self.weights, self.weights[chosen]),
+            columns={name: own + back.columns[name] for name, own in self.columns.items()},
+            absent=None,
         )
 
     def mirrored(self) -> tuple[float, bool]:
@@ -81,13 +96,20 @@ def two_sides(
     taken = set(top)
     if not (shared := [name for name in bottom if name in taken]):
         return top + bottom
-    renamed = [f"{name} (column)" if expected or name in taken else name for name in bottom]
-    message = f"Names on both sides were kept apart by adding ' (column)': {some(shared)}."
+    renamed = [f"{name}{SECOND_SIDE}" if expected or name in taken else name for name in bottom]
+    message = f"Names on both sides were kept apart by adding {SECOND_SIDE!r}: {some(shared)}."
     if expected:
         request.notes.append(message)
     else:
         request.doubt(f"{message} If they are the same nodes, pass bipartite=False.")
     return distinct(top + renamed, "names", request)
+
+
+def _numbers(weights: Array) -> list[Any]:
+    """As ints if all are whole, and with None for NaN."""
+    if not np.any(weights % 1) and np.abs(weights).max(initial=0) < 2**53:
+        return list(weights.astype(np.int64).tolist())
+    return [None if weight != weight else weight for weight in weights.tolist()]
 
 
 def _merged(links: Links, directed: bool) -> tuple[Array, Array, dict[Hashable, list[Any]]]:
@@ -102,31 +124,30 @@ def _merged(links: Links, directed: bool) -> tuple[Array, Array, dict[Hashable, 
     if not np.diff(np.sort(codes)).all():
         _, first, pair = np.unique(codes, return_index=True, return_inverse=True)
         pair, first = np.argsort(np.argsort(first))[pair], np.sort(first)
+        if weights is not None and columns:  # so that a split by time or by survey can undo the sum
+            columns[ROW_WEIGHTS] = _numbers(np.nan_to_num(weights, nan=1))
         weights = np.bincount(pair, None if weights is None else np.nan_to_num(weights, nan=1))
         u, v, pairs = u[first], v[first], pair.tolist()
+        always = {*links.times, ROW_WEIGHTS}
         for name, values in columns.items():
             lists: list[list[Any]] = [[] for _ in first]
             for k, value in zip(pairs, values, strict=True):
                 lists[k].append(value)
             columns[name] = [
-                own
-                if len(own) > 1 and (name in links.times or own.count(own[0]) < len(own))
-                else own[0]
+                own if len(own) > 1 and (name in always or own.count(own[0]) < len(own)) else own[0]
                 for own in lists
             ]
+        if ROW_WEIGHTS in columns:
+            columns[ROW_WEIGHTS] = [x if type(x) is list else None for x in columns[ROW_WEIGHTS]]
     if weights is not None:
-        whole = not np.any(weights % 1) and np.abs(weights).max(initial=0) < 2**53
-        listed = (
-            weights.astype(np.int64).tolist()
-            if whole
-            else [None if w != w else float(w) for w in weights.tolist()]
-        )
-        columns |= dict.fromkeys(["weight", *links.counts], listed)
+        columns |= dict.fromkeys(["weight", *links.counts], _numbers(weights))
     return u, v, columns
 
 
 def build(links: Links, directed: bool, request: Request) -> nx.Graph:
     """Links of weight 0 are left out. Without directions, a list that runs both ways is halved."""
+    if links.absent is not None and links.absent.any():
+        links = links.where(~links.absent)
     if links.weights is not None:
         if not links.weights.all():
             request.notes.append(f"{np.sum(links.weights == 0):,} pairs of weight 0 are not links.")
@@ -166,3 +187,26 @@ def build(links: Links, directed: bool, request: Request) -> nx.Graph:
     for a, b, data in zip(u.tolist(), v.tolist(), records, strict=True):
         out[a][nodes[b]] = into[b][nodes[a]] = data
     return G
+
+
+def mark_unknown(
+    G: nx.Graph, nodes: list[Node], u: Array, v: Array, request: Request, column: Any = None
+) -> None:
+    """List the pairs whose cell says that they were not examined."""
+    pairs = dict.fromkeys((nodes[a], nodes[b]) for a, b in zip(u, v, strict=True) if a != b)
+    if unknown := [pair for pair in pairs if not G.has_edge(*pair)]:
+        G.graph[UNKNOWN] = unknown
+        where = "" if column is None else f" of {column!r}"
+        advice = f"To leave them out of a fit, pass unknown=G.graph[{UNKNOWN!r}]."
+        request.doubt(
+            f"{len(unknown):,} cells{where}, such as that of {unknown[0]!r}, are marked as missing "
+            f"and are no links. {'Fits leave them out.' if request.command else advice}"
+        )
+
+
+def own_names(G: nx.Graph) -> dict[Node, str]:
+    """The file's own name for each node that `two_sides` had to mark."""
+    marked = (node for node in G if isinstance(node, str) and node.endswith(SECOND_SIDE))
+    return {
+        node: node.removesuffix(SECOND_SIDE) for node in marked if G.nodes[node].get("bipartite")
+    }

@@ -61,7 +61,8 @@ def named_axis(
     texts = [list(map(label, line)) for line in lines]
     unique = [k for k, own in enumerate(texts) if len(set(own) - {""}) == size]
     worded = [k for k in unique if not all(map(is_number, texts[k]))]
-    chosen = (worded or unique or [0])[0]
+    named = [k for k in worded if headings.heading(titles[k]).is_name]
+    chosen = (named or worded or unique or [0])[0]
     joined = [" ".join(map(str, parts)).strip() for parts in zip(*texts, strict=True)]
     axis = Axis(noun, joined if len(texts) > 1 and not unique else texts[chosen])
     for k, own in enumerate(texts):
@@ -95,7 +96,7 @@ def _has_header(cells: Array) -> bool:
 
 def _numbers_name_rows(header: Array, first: Array) -> bool:
     """Whether a first column of numbers holds names, not the values of one more node."""
-    if headings.is_index(header[0]) or sorted(map(name_key, first)) == sorted(
+    if headings.heading(header[0]).is_index or sorted(map(name_key, first)) == sorted(
         map(name_key, header[1:])
     ):
         return True
@@ -134,6 +135,8 @@ def summaries(axis: Axis, other: Axis, values: Array, request: Request) -> Array
     one_set = len(across & set(map(str, axis.names))) > len(axis.names) / 2
     named = np.array([word(name) in asked for name in axis.names], dtype=bool)
     found = np.array([headings.is_summary(name) for name in axis.names], dtype=bool)
+    if axis.names[0] in ("N", "n") and all(len(str(name)) > 1 for name in axis.names[1:]):
+        found[0] = True  # a sample size, before names that are longer
     theirs = np.array([not headings.is_summary(name) for name in other.names], dtype=bool)
     for k in np.flatnonzero(found).tolist():  # in one set, it may be a node's name
         if (

@@ -1,14 +1,16 @@
 """A matrix with row and column names, as field data are kept."""
 
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
+from scipy import sparse
 
-from nx_mc.files.cells import decimal_mark, is_blank, typed, word
+from nx_mc.files.cells import decimal_mark, is_blank, mark_of_weights, typed, word
 from nx_mc.files.grid import Grid, check_complete
-from nx_mc.files.links import UNKNOWN, Links, build, distinct, two_sides
-from nx_mc.files.margins import Axis, cell_value, margins, name_key, named_axis, summaries
+from nx_mc.files.links import Links, build, distinct, mark_unknown, two_sides
+from nx_mc.files.margins import Axis, cell_value, is_value, margins, name_key, named_axis, summaries
 from nx_mc.files.request import Request, some
 from nx_mc.support.arguments import Array, Node
 
@@ -56,16 +58,38 @@ def square_is_directed(values: Any, request: Request, half_blank: bool = False) 
     return bool(abs(values - values.T).max() > 1e-9 * abs(values).max())
 
 
-def _one_set(rows: Axis, cols: Axis, request: Request) -> bool:
+def numbered_matrix(
+    links: Links, shape: tuple[int, int], symmetric: bool, first: int, request: Request
+) -> nx.Graph:
+    """From the rows and columns of its entries. A file counts from 1, in text; an array from 0."""
+    rows, cols = shape
+    request.check_nodes(rows + cols * (rows != cols))
+    if rows != cols or request.bipartite:
+        names: list[Node] = [f"row {k + first}" for k in range(rows)]
+        names += [f"column {k + first}" for k in range(cols)]
+        sided = replace(links, nodes=names, v=links.v + rows, top=rows)
+        return build(sided, bool(request.directed), request)
+    directed = bool(request.directed)
+    if not symmetric:
+        values = np.ones(len(links.u)) if links.weights is None else links.weights
+        directed = square_is_directed(
+            sparse.csr_array((values, (links.u, links.v)), shape), request
+        )
+    nodes: list[Node] = [str(k + 1) for k in range(rows)] if first else list(range(rows))
+    return build(replace(links, nodes=nodes), directed, request)
+
+
+def _one_set(rows: Axis, cols: Axis, values: Array, request: Request) -> bool:
     if request.bipartite is not None:
         return not request.bipartite
     keys = [sorted(map(name_key, axis.names)) for axis in (rows, cols)]
     unnamed = not any(keys[0]) or not any(keys[1])
     if len(keys[0]) == len(keys[1]) and unnamed:
-        request.doubt(
-            "The matrix is square and lacks names, so it was read as one set of nodes. For two,"
-            " pass bipartite=True."
-        )
+        if not any(keys[0] + keys[1]) or not np.array_equal(values, values.T, equal_nan=True):
+            request.doubt(
+                "The matrix is square and lacks names, so it was read as one set of nodes. For "
+                f"two, pass {request.options(bipartite=True)}."
+            )
         return True
     return keys[0] == keys[1] or bool(
         request.directed and not unnamed and set(keys[0]) & set(keys[1])
@@ -74,7 +98,7 @@ def _one_set(rows: Axis, cols: Axis, request: Request) -> bool:
 
 def _graph(rows: Axis, cols: Axis, values: Array, blank: Array, request: Request) -> nx.Graph:
     top: int | None = len(rows.names)
-    if _one_set(rows, cols, request):
+    if _one_set(rows, cols, values, request):
         for axis, other in ((rows, cols), (cols, rows)):
             if all(name == "" for name in axis.names):
                 size = len(axis.names)
@@ -115,16 +139,7 @@ def _graph(rows: Axis, cols: Axis, values: Array, blank: Array, request: Request
             links = Links(nodes, i, j, square[i, j])
             u, v = (u[:0], v[:0]) if half_blank else (u, v)
     G = build(links, directed, request)
-    if unknown := [
-        (nodes[x], nodes[y])
-        for x, y in zip(u, v, strict=True)
-        if x != y and not G.has_edge(nodes[x], nodes[y])
-    ]:
-        G.graph[UNKNOWN] = unknown
-        request.doubt(
-            f"{len(unknown):,} cells, such as {unknown[0]!r}, are marked as missing and are no"
-            f" links. To leave them out of a fit, pass unknown=G.graph[{UNKNOWN!r}], as nx-mc does."
-        )
+    mark_unknown(G, nodes, u, v, request)
     for axis, names in ((rows, first), (cols, second)):
         for name, cells in axis.attributes.items():
             found = zip(names, typed(cells, name, request.decimal or ".", request), strict=True)
@@ -133,6 +148,8 @@ def _graph(rows: Axis, cols: Axis, values: Array, blank: Array, request: Request
 
 
 def read_matrix(grid: Grid, request: Request) -> nx.Graph:
+    if not any(map(is_value, grid.rows[0][1:])):
+        grid = grid.without_repeated_header(request)
     cells = _cells(grid, request)
     top, left = margins(
         cells, True if request.header is None and grid.has_header else request.header
@@ -156,7 +173,7 @@ def read_matrix(grid: Grid, request: Request) -> nx.Graph:
 
     body = cells[np.ix_(down, across)]
     seen = set(body.ravel().tolist())
-    point = decimal_mark(seen, grid.delimiter, request)
+    point = mark_of_weights(seen, decimal_mark(seen, grid.delimiter, request), "its cells", request)
     meaning = {cell: np.inf if (x := cell_value(cell, point)) is None else x for cell in seen}
     values = np.array([list(map(meaning.__getitem__, row)) for row in body.tolist()], dtype=float)
     finite = np.where(np.isfinite(values), values, 0)

@@ -5,10 +5,9 @@ import warnings
 
 import networkx as nx
 import numpy as np
-from scipy import sparse
 
-from nx_mc.files.links import Links, build
-from nx_mc.files.matrix import square_is_directed
+from nx_mc.files.links import Links
+from nx_mc.files.matrix import numbered_matrix
 from nx_mc.files.request import Request
 from nx_mc.support.arguments import Array
 from nx_mc.support.imports import filters_kept
@@ -82,17 +81,9 @@ def read_matrix_market(text: str, request: Request) -> nx.Graph:
         weights[weights != 0],
     )
     given = weights if dense or entries.shape[1] > 2 else None
-    if rows != cols or request.bipartite:
-        names = [f"row {k + 1}" for k in range(rows)] + [f"column {k + 1}" for k in range(cols)]
-        return build(Links(list(names), i, j + rows, given, rows), bool(request.directed), request)
-    directed = bool(request.directed)
-    if not mirrored:
-        directed = square_is_directed(sparse.csr_array((weights, (i, j)), (rows, rows)), request)
-    elif directed:
-        back = i != j
-        i, j, given = (
-            np.append(i, j[back]),
-            np.append(j, i[back]),
-            None if given is None else np.append(given, given[back]),
-        )
-    return build(Links([str(k + 1) for k in range(rows)], i, j, given), directed, request)
+    if mirrored and rows != cols:
+        raise request.error("A symmetric matrix must be square. Correct the header.", place + 1)
+    links = Links([], i, j, given)
+    if mirrored and (request.directed or request.bipartite):
+        links = links.with_reverse(i != j)
+    return numbered_matrix(links, (rows, cols), mirrored, 1, request)

@@ -1,5 +1,7 @@
 """Tables with a row for each node."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,52 +9,85 @@ import networkx as nx
 
 from nx_mc.files.cells import decimal_mark, is_blank, is_number, label, typed, word
 from nx_mc.files.grid import Grid, check_complete, trimmed
-from nx_mc.files.headings import is_summary
+from nx_mc.files.headings import heading, is_summary
+from nx_mc.files.links import SECOND_SIDE, own_names
 from nx_mc.files.request import Request, some
+from nx_mc.files.verdicts import Reading, verdict
 from nx_mc.support.arguments import Node
 from nx_mc.support.values import side_label, spelling
 
 _ID_HEADINGS = ("node", "id", "name", "label", "species", "taxon", "vertex")
 
 
-def _spellings(G: nx.Graph) -> dict[Any, Node]:
-    """Nodes by their own labels first, then however a table may write them."""
-    found: dict[Any, Node] = {spelling(node).casefold(): node for node in G}
-    return found | {spelling(node): node for node in G} | {node: node for node in G}
+def _dotless(name: Any) -> str:
+    """The same for a name and for what R makes of it as a heading."""
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"^X(?=\d)", "", spelling(name)))).casefold()
+
+
+def _spellings(nodes: Mapping[Node, Any]) -> dict[Any, Node]:
+    """Nodes by the names that the file gave them, however a table may write those."""
+    loose = {node: (_dotless(name),) for node, name in nodes.items()}
+    counts = Counter(loose.values())
+    found: dict[Any, Node] = {key: node for node, key in loose.items() if counts[key] == 1}
+    found |= {spelling(name).casefold(): node for node, name in nodes.items()}
+    found |= {spelling(name): node for node, name in nodes.items()}
+    return found | {name: node for node, name in nodes.items()}
 
 
 def _match(cell: Any, spellings: Mapping[Any, Node]) -> Node | None:
     name = label(cell)
-    keys = (name, spelling(name), spelling(name).casefold()) if isinstance(name, Node) else ()
+    if not isinstance(name, Node):
+        return None
+    if name in spellings:
+        return spellings[name]
+    keys: list[Any] = [spelling(name), spelling(name).casefold()]
+    if not is_number(name) or str(name).isdigit():  # -1 is not 1
+        keys.append((_dotless(name),))
     return next((spellings[key] for key in keys if key in spellings), None)
 
 
-def _id_column(names: list[Any], body: Grid, spellings: Mapping[Any, Node]) -> int:
-    """The one that names most of the graph's nodes; among equals, by its heading."""
+def _id_column(names: list[Any], body: Grid, G: nx.Graph, spellings: Mapping[Any, Node]) -> int:
+    """The one that names most of the graph's nodes; for new nodes, that which is no attribute."""
+    attributes = {word(name) for name in set().union(*G.nodes.values())}
 
     def merit(k: int) -> tuple[Any, ...]:
         cells = body.column(k)
         matched = len({_match(cell, spellings) for cell in cells} - {None})
         unique = len(set(map(str, cells))) == len(cells)
-        titled = word(names[k]) in _ID_HEADINGS
-        if not titled and k and all(map(is_number, cells)):  # a measurement, whatever it matches
+        titled = word(names[k]) in _ID_HEADINGS or heading(names[k]).is_id
+        numbers, known = all(map(is_number, cells)), word(names[k]) in attributes
+        if not titled and numbers and (k or known):  # a measurement, whatever it matches
             return (False,)
-        return (
-            matched > 0,
-            titled and matched > 0,
-            matched,
-            titled,
-            unique,
-            not is_number(cells[0]) or names[k] != "",
-            -k,
-        )
+        fits = matched > 0, titled and matched > 0, matched
+        return *fits, not known, titled, unique, not numbers, -k
 
     return max(range(len(names)), key=merit)
 
 
+def _of_one_side(G: nx.Graph, name: Any, cells: list[Any], request: Request) -> dict[Any, Node]:
+    """Where both sides use the same ids: the spellings of the side that the table is about."""
+    own, ends, readings = own_names(G), request.ends, []
+    for side, title in enumerate(map(repr, ends) if ends else ["the rows", "the columns"]):
+        nodes = {
+            node: own.get(node, node) for node, its in G.nodes(data="bipartite") if its == side
+        }
+        spellings = _spellings(nodes)
+        matched = len({_match(cell, spellings) for cell in cells} - {None})
+        points = 6 * matched / len(cells) + 6 * matched / max(len(nodes), 1) - 0.11 * side
+        if (
+            ends
+            and (heading(name).stems & heading(ends[side]).stems) - heading(ends[1 - side]).stems
+        ):
+            points += 20
+        fix = f"a table whose ids are headed {title}" if ends else f"just the ids of {title}"
+        readings.append(Reading(spellings, points, f"with {name!r} as the ids of {title}", fix))
+    return verdict(readings, request)
+
+
 def read_records(grid: Grid, G: nx.Graph, request: Request) -> dict[Node, dict[Any, Any]]:
     """Attributes by node; a name that `G` has, however spelt, is given as `G` has it."""
-    grid, spellings = trimmed(grid, request), _spellings(G)
+    grid, spellings = trimmed(grid, request), _spellings({node: node for node in G})
+    spellings = _spellings(own_names(G)) | spellings
     check_complete(grid, request)
     names, body = list(map(label, grid.rows[0])), grid[1:]
     if not body.rows or (
@@ -74,7 +109,10 @@ def read_records(grid: Grid, G: nx.Graph, request: Request) -> dict[Node, dict[A
             )
     if twice := [name for k, name in enumerate(names) if name != "" and name in names[:k]]:
         raise request.error(f"Two columns are called {twice[0]!r}. Rename one.", grid.lines[0])
-    key = _id_column(names, body, spellings)
+    key = _id_column(names, body, G, spellings)
+    marked = any(str(cell).endswith(SECOND_SIDE) for cell in body.column(key))
+    if not marked and own_names(G) and any(_match(cell, spellings) for cell in body.column(key)):
+        spellings = _of_one_side(G, names[key], body.column(key), request)
     raw = {name: body.column(k) for k, name in enumerate(names) if k != key and name != ""}
     point = decimal_mark((cell for own in raw.values() for cell in own), grid.delimiter, request)
     columns = {name: typed(cells, name, point, request) for name, cells in raw.items()}

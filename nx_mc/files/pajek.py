@@ -1,15 +1,16 @@
 """Pajek networks and projects. NetworkX's reader merges vertices whose labels repeat."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from nx_mc.files.cells import label, plain
-from nx_mc.files.links import Links, build
-from nx_mc.files.request import Request
+from nx_mc.files.kinds import with_sides
+from nx_mc.files.links import Links, build, two_sides
+from nx_mc.files.request import Request, some
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LINK_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
@@ -27,6 +28,9 @@ class _Object:
     values: list[float] = field(default_factory=list)
     links: list[tuple[int, int, float, bool]] = field(default_factory=list)  # True for an arc
     matrix_cells: int = 0
+    relations: list[str | None] = field(default_factory=list)  # of each link
+    relation: str | None = None  # that of the present section
+    names: dict[str, str] = field(default_factory=dict)  # of the relations, by their numbers
 
     def vertex(self, text: str) -> int:
         if not 0 < (number := abs(int(text))) <= self.sizes[0]:
@@ -38,7 +42,14 @@ class _Object:
         size, top = self.sizes[0], sum(self.sizes[1:2])
         return top or size, size - top
 
+    def begin(self, words: list[str]) -> None:
+        """A section of links, as in `*Arcs :1 "likes"`."""
+        self.matrix_cells, self.relation = 0, None
+        if found := re.match(r":\s*(\d+)\s*(.*)", " ".join(words[1:])):
+            self.relation = self.names[found[1]] = found[2] or self.names.get(found[1], found[1])
+
     def add(self, section: str, words: list[str]) -> None:
+        relation = self.relation
         if self.sort != "network":
             self.values += map(float, words if self.sort in _OBJECTS[:3] else ())
         elif section == "vertices":
@@ -52,12 +63,14 @@ class _Object:
             first, *others = map(self.vertex, words)
             self.links += [(first, other, np.nan, section == "arcslist") for other in others]
         else:
-            words = words[1:] if words[0].endswith(":") else words  # the number of a relation
+            if words[0].endswith(":"):  # the number of a relation
+                relation, words = self.names.get(words[0][:-1], words[0][:-1]), words[1:]
             weighted = len(words) > 2 and re.match(r"[-+.\d]", words[2])
             weight = float(words[2]) if weighted else np.nan
             self.links.append(
                 (self.vertex(words[0]), self.vertex(words[1]), weight, section == "arcs")
             )
+        self.relations += [relation] * (len(self.links) - len(self.relations))
 
 
 def _objects(text: str, request: Request) -> list[_Object]:
@@ -80,8 +93,8 @@ def _objects(text: str, request: Request) -> list[_Object]:
                     found[-1].sizes.pop()
             elif section not in _LINK_SECTIONS:
                 raise ValueError("that section is unknown")
-            elif section == "matrix":
-                found[-1].matrix_cells = 0
+            else:
+                found[-1].begin(words)
         except nx.NetworkXError:
             raise
         except (ValueError, IndexError) as error:
@@ -118,14 +131,21 @@ def read_pajek(text: str, request: Request) -> nx.Graph:
     }
     u, v, weights, arc = (np.array(column) for column in zip(*network.links, strict=True))
     top = network.sizes[1] if len(network.sizes) > 1 and request.bipartite is not False else None
-    links = Links(nodes, u, v, None if np.isnan(weights).all() else weights, top)
-    directed = (
-        bool(arc.any()) and top is None and not (network.matrix_cells and links.mirrored()[1])
-    )
+    columns: Any = {"relation": network.relations} if any(network.relations) else {}
+    if len(relations := list(dict.fromkeys(filter(None, network.relations)))) > 1:
+        request.doubt(
+            f"The relations {some(relations, 6)} were read as one network. Each link names its own "
+            "in the edge attribute 'relation'."
+        )
+    links = Links(nodes, u, v, None if np.isnan(weights).all() else weights, top, columns)
+    if request.bipartite and top is None and network.matrix_cells:
+        links = replace(links, nodes=two_sides(nodes, nodes, request, True), v=v + size, top=size)
+    elif request.bipartite and top is None:
+        links = with_sides(links, False, request)
+    directed = bool(arc.any()) and links.top is None
+    directed &= not (network.matrix_cells and links.mirrored()[1])
     if directed := directed if request.directed is None else request.directed:
-        back = ~arc & (u != v)  # an edge among arcs runs both ways
-        both = None if links.weights is None else np.append(weights, weights[back])
-        links = Links(nodes, np.append(u, v[back]), np.append(v, u[back]), both, top)
+        links = links.with_reverse(~arc & (u != v))  # an edge among arcs runs both ways
     G = build(links, directed, request)
     for name, values in attributes.items():
         nx.set_node_attributes(G, dict(zip(nodes, values, strict=True)), name)

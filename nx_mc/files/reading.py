@@ -1,46 +1,57 @@
 """`read_graph` and `from_table`."""
 
+import gc
 import logging
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import IO, Any, Unpack
 
 import networkx as nx
 
-from nx_mc.files import layout
+from nx_mc.files import frames, layout
 from nx_mc.files.delimited import read_delimited
 from nx_mc.files.edge_list import read_edge_list
-from nx_mc.files.graph_formats import READERS, read_graph_format
-from nx_mc.files.grid import Grid, from_frame, trimmed
+from nx_mc.files.gdf import read_gdf
+from nx_mc.files.graph_formats import READERS, by_convention, set_roles
+from nx_mc.files.grid import Grid, trimmed
+from nx_mc.files.json_graphs import json_grid, parse_json, read_json_graph
 from nx_mc.files.matrix import read_matrix
 from nx_mc.files.matrix_market import read_matrix_market
 from nx_mc.files.node_table import attach, read_records
 from nx_mc.files.pajek import read_pajek
+from nx_mc.files.partner_lists import read_adjacency_list, read_sif
 from nx_mc.files.request import Request, TableOptions, some
-from nx_mc.files.sources import is_workbook, read_bytes, text_format
+from nx_mc.files.sources import is_parquet, is_workbook, read_bytes, text_format
+from nx_mc.files.ucinet import read_dl
 from nx_mc.files.workbooks import read_sheets
 from nx_mc.support.arguments import Node
-from nx_mc.support.errors import InputError
+from nx_mc.support.errors import InputError, TooLargeError
 from nx_mc.support.runtime import is_watched
 from nx_mc.support.tables import counted
 from nx_mc.support.text import decode
 from nx_mc.support.values import is_table, side_label
 
 UNDERSTOOD, DOUBTS = "read_as", "read_warnings"  # graph attributes
-_FORMATS = {
-    "edges": "an edge list",
-    "matrix": "a matrix",
+_TABLES = {"edges": "an edge list", "matrix": "a matrix", "adjlist": "an adjacency list"}
+_FORMATS = _TABLES | {
     "pajek": "Pajek",
     "mtx": "Matrix Market",
     "graphml": "GraphML",
     "gml": "GML",
     "gexf": "GEXF",
     "json": "node-link JSON",
+    "sif": "SIF",
+    "gdf": "GDF",
+    "dl": "UCINET DL",
 }
-_ALIASES: dict[str, str | None] = dict.fromkeys(["csv", "tsv", "txt", "xls", "xlsx", "excel"])
+_PARSERS = {"pajek": read_pajek, "mtx": read_matrix_market, "sif": read_sif, "dl": read_dl}
+_CONTAINERS = ["csv", "tsv", "txt", "xls", "xlsx", "excel", "ods", "parquet"]
+_ALIASES: dict[str, str | None] = dict.fromkeys(_CONTAINERS)
 _ALIASES |= dict.fromkeys(["edgelist", "konect"], "edges") | dict.fromkeys(["net", "paj"], "pajek")
 _ALIASES |= {"adjacency": "matrix", "incidence": "matrix", "matrixmarket": "mtx"}
+_ALIASES |= {"adjacencylist": "adjlist", "ucinet": "dl", "cytoscape": "json", "cyjs": "json"}
 
 
 def _format(given: Any) -> str | None:
@@ -63,36 +74,80 @@ def _request(
     return Request(name, directed, format, **options)
 
 
+@contextmanager
+def _many_objects(name: str) -> Iterator[None]:
+    """None of them is garbage, so the collector rests: it would take a third of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    except MemoryError as error:
+        error.__traceback__ = None  # which holds all that was read
+        advice = "Split it, or add up its repeated rows."
+        raise TooLargeError(f"Reading {name} needs more memory than there is. {advice}") from None
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _from_grid(grid: Grid, request: Request) -> nx.Graph:
-    request.layout, grid = layout.decide(trimmed(grid, request), request)
-    return (read_matrix if request.layout == "matrix" else read_edge_list)(grid, request)
+    unasked = request.layout is None and not request.column_names()
+    if request.layout == "adjlist" or (unasked and layout.lists_partners(grid)):
+        request.layout, G = "adjlist", read_adjacency_list(grid, request)
+    else:
+        request.layout, grid = layout.decide(trimmed(grid, request), request)
+        if request.layout == "edges":
+            return read_edge_list(grid, request)
+        G = read_matrix(grid, request)
+    set_roles(G, request)
+    return G
+
+
+def _from_text(text: str, request: Request) -> nx.Graph:
+    chosen = request.layout = request.layout or text_format(text, request.name)
+    if chosen in _PARSERS:
+        G = _PARSERS[chosen](text, request)
+        set_roles(G, request)
+        return G
+    if chosen == "gdf":
+        return by_convention(read_gdf(text, request), request)
+    if chosen in READERS:
+        with request.parsing(f"{_FORMATS[chosen]} file"):
+            return by_convention(READERS[chosen](text, request), request)
+    if chosen != "json":
+        return _from_grid(read_delimited(text, request), request)
+    with request.parsing("graph in JSON"):
+        data = parse_json(text)
+        if (grid := json_grid(data)) is None:
+            return by_convention(read_json_graph(data, request), request)
+    request.layout = None
+    return _from_grid(grid, request)
 
 
 def table_grids(
-    table: Any, encoding: str | None = None, decimal: str | None = None
+    table: Any, encoding: str | None = None, decimal: str | None = None, command: bool = False
 ) -> tuple[list[Grid], Request]:
-    """A DataFrame, a text file or each sheet of a workbook."""
+    """A DataFrame, a file of one table, or each sheet of a workbook."""
     if is_table(table):
-        return [from_frame(table)], Request("the table of nodes", decimal=decimal)
+        return [frames.from_frame(table)], Request("the table of nodes", decimal=decimal)
     raw, name = read_bytes(table)
-    request = Request(name, decimal=decimal)
+    request = Request(name, decimal=decimal, command=command)
     if is_workbook(raw):
         return list(read_sheets(raw, None, request).values()), request
+    if is_parquet(raw):
+        return [frames.from_parquet(raw, request)], request
     return [read_delimited(decode(raw, name, encoding), request)], request
 
 
 def node_records(
-    table: Any,
-    G: nx.Graph,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    used: Grid | None = None,
+    table: Any, G: nx.Graph, of_links: Request, encoding: str | None, used: Grid | None = None
 ) -> tuple[dict[Node, Any], Request]:
     """The attributes in a table, by node. Of a workbook, the first sheet that is not `used`."""
     if isinstance(table, Mapping) and all(isinstance(data, Mapping) for data in table.values()):
         return dict(table), Request("the dict of nodes")
-    grids, request = table_grids(table, encoding, decimal)
+    grids, request = table_grids(table, encoding, of_links.decimal, of_links.command)
     grids.sort(key=lambda grid: used is not None and grid.rows == used.rows)
+    request.ends = of_links.ends
     return read_records(grids[0], G, request), request
 
 
@@ -123,8 +178,8 @@ def _finished(
     if not len(G):
         raise request.error("It is empty: there are no nodes in it.")
     for table in nodes if isinstance(nodes, list | tuple) else [nodes] * (nodes is not None):
-        records, own = node_records(table, G, encoding, request.decimal, used)
-        attach(G, records, own, request.layout == "edges")
+        records, own = node_records(table, G, request, encoding, used)
+        attach(G, records, own, request.layout in ("edges", "adjlist", "sif"))
         names = list(dict.fromkeys(name for data in records.values() for name in data))
         request.notes += [
             *own.notes,
@@ -158,21 +213,29 @@ def read_graph(
     """Read a network from a file, whose format is told from its contents.
 
     What was understood is in `G.graph["read_as"]`, and is shown on a terminal or in a notebook.
-    Anything doubtful gets an `InputWarning`. Node names are text, and counts go to `weight`.
+    A narrow guess gets an `InputWarning`. Node names are text, and counts go to `weight`.
 
     Parameters
     ----------
     path : path or open file
-        An edge list or a matrix, as text or an Excel workbook; Pajek, Matrix Market, GraphML, GML,
-        GEXF or node-link JSON. It may be compressed. Up to 500 MB and 10 million nodes.
+        An edge list, adjacency list or matrix, as text, a workbook or Parquet; Pajek, Matrix
+        Market, GraphML, GML, GEXF, GDF, SIF, UCINET DL or JSON. It may be compressed. Up to 500 MB,
+        15 million rows and 10 million nodes.
     nodes : path, DataFrame or dict of dicts, or a list of them, optional
         Node attributes, with a header and a row a node.
     directed : bool, optional
         By default as the file says, or else if it is neither symmetric nor lists each pair once.
-    format : "edgelist", "matrix", "pajek", "mtx", "graphml", "gml", "gexf" or "json", optional
+    format : str, optional
+        "edgelist", "matrix", "adjlist", "pajek", "mtx", "graphml", "gml", "gexf", "json", "sif",
+        "gdf" or "dl".
     sheet : name, or number from 0, optional
     encoding : str, optional
         By default UTF-8, -16 or -32 or, with a warning, Windows-1252.
+    source, target : name of a column, or its position from 0, optional
+        The ends of the links.
+    weight, time, survey : name, position or False, optional
+        The column that fills the edge attribute of that name; False for none. `time` may list
+        several, such as a date and a clock.
     bipartite : bool, optional
         Whether the two ends of the links are different sets of nodes.
     attributes : name, or several
@@ -183,12 +246,16 @@ def read_graph(
         Whether the first row has names.
     decimal : "." or ",", optional
 
+    Returns
+    -------
+    Graph or DiGraph
+
     Raises
     ------
     InputError
         If the file is damaged or ambiguous; the message has the line and the option to pass.
     MissingExtraError
-        For a workbook, without the `excel` extra.
+        For a workbook without the `excel` extra, or Parquet without `parquet`.
 
     Examples
     --------
@@ -207,33 +274,34 @@ def read_silently(
     format: str | None,
     sheet: str | int | None,
     encoding: str | None,
+    command: bool = False,
+    fitted_weight: Any = None,
     **options: Any,
 ) -> nx.Graph:
-    """`read_graph`, for a caller that says itself what was understood."""
+    """`read_graph`, for a caller that says itself what was understood. See `Request`."""
     chosen = _format(format)
     raw, name = read_bytes(path)
     request, grid = _request(name, directed, chosen, options), None
-    if is_workbook(raw):
-        sheets = read_sheets(raw, sheet, request)
-        title, grid = next(iter(sheets.items()))
-        if len(sheets) > 1:
-            request.doubt(
-                f"It has the sheets {some(list(sheets), 6)}, and {title!r} was read. Pass sheet= to"
-                " choose."
-            )
-        request.layout = chosen if chosen in ("edges", "matrix") else None
-        return _finished(_from_grid(grid, request), request, nodes, encoding, grid)
-    if sheet is not None:
-        raise request.error("It is no workbook, so leave out sheet=.")
-    text = decode(raw, name, encoding)
-    request.layout = chosen = chosen or text_format(text, name)
-    if chosen in READERS:
-        G = read_graph_format(text, chosen, request)
-    elif chosen in ("pajek", "mtx"):
-        G = (read_pajek if chosen == "pajek" else read_matrix_market)(text, request)
-    else:
-        G = _from_grid(read_delimited(text, request), request)
-    return _finished(G, request, nodes, encoding)
+    request.command, request.fitted_weight = command, fitted_weight
+    with _many_objects(name):
+        if is_workbook(raw):
+            sheets = read_sheets(raw, sheet, request)
+            title, grid = next(iter(sheets.items()))
+            if len(sheets) > 1:
+                request.doubt(
+                    f"It has the sheets {some(list(sheets), 6)}, and {title!r} was read. Pass "
+                    f"{request.option('sheet')} to choose."
+                )
+        elif sheet is not None:
+            raise request.error(f"It is no workbook, so leave out {request.option('sheet')}.")
+        elif is_parquet(raw):
+            grid = frames.from_parquet(raw, request)
+        if grid is None:
+            G = _from_text(decode(raw, name, encoding), request)
+        else:
+            request.layout = chosen if chosen in _TABLES else None
+            G = _from_grid(grid, request)
+        return _finished(G, request, nodes, encoding, grid)
 
 
 def from_table(
@@ -244,9 +312,26 @@ def from_table(
     format: str | None = None,
     **options: Unpack[TableOptions],
 ) -> nx.Graph:
-    """Read a network from a DataFrame that is an edge list or a matrix, as `read_graph` does.
+    """Read a network from a table in memory, as `read_graph` reads one from a file.
 
-    Node names keep their types. In a matrix, NaN is a blank cell and so no link.
+    Parameters
+    ----------
+    table : DataFrame, NumPy array or SciPy sparse matrix
+        A DataFrame is an edge list or a matrix. Its node names keep their types, and in a matrix
+        NaN is a blank cell and so no link. An array of numbers is a matrix, unless `format` or
+        `source` says otherwise. Its nodes are 0, 1, ... or, with two sides, "row 0", "column 0",
+        ..., and NaN is a pair that was not examined.
+    nodes, directed, format, **options
+        As for `read_graph`.
+
+    Returns
+    -------
+    Graph or DiGraph
+
+    Raises
+    ------
+    InputError
+        If the table is ambiguous; the message has the option to pass.
 
     Examples
     --------
@@ -255,13 +340,17 @@ def from_table(
     >>> list(nx_mc.from_table(visits).edges(data="weight"))
     [('rose', 'a', 2), ('sage', 'a', 1)]
     """
-    if not is_table(table):
+    if not is_table(table) and not frames.is_array(table):
         raise InputError(
-            f"Expected a DataFrame, not {type(table).__name__}. Wrap it in pandas.DataFrame, or use"
-            " read_graph."
+            f"Expected a DataFrame, an array or a sparse matrix, not {type(table).__name__}. Wrap "
+            "it in pandas.DataFrame, or use read_graph."
         )
     request = _request("the table", directed, _format(format), options)
-    if request.layout not in (None, "edges", "matrix"):
+    if request.layout not in (None, *_TABLES):
         raise InputError(f"The format of a table is 'edgelist' or 'matrix', not {format!r}.")
-    request.check_cells(table.size)
-    return _announced(_finished(_from_grid(from_frame(table), request), request, nodes))
+    with _many_objects(request.name):
+        if is_table(table):
+            request.check_cells(table.size)
+        grid = frames.from_frame(table) if is_table(table) else frames.array_grid(table, request)
+        G = frames.read_array(table, request) if grid is None else _from_grid(grid, request)
+        return _announced(_finished(G, request, nodes))

@@ -11,24 +11,30 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+from nx_mc.files.partner_lists import looks_like_sif
 from nx_mc.support.errors import InputError, refuse_above
 
 MOST_BYTES = 500_000_000
-_PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_PACKERS: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _SIGNS = {
     "mtx": r"%+\s*MatrixMarket",
-    "pajek": r"(%.*\n\s*)*\*(vertices|network|partition|vector)\b",
+    "pajek": r"(%.*\n\s*+)*+\*(vertices|network|partition|vector)\b",
     "gexf": r"(?s)(?=<).*<gexf\b",
     "graphml": r"(?s)(?=<).*<graphml\b",
-    "gml": r"((#|creator\b|version\b).*\n\s*)*graph\s*\[",
-    "json": r'\{\s*"',
+    "gml": r"((#|creator\b|version\b).*\n\s*+)*+graph\s*\[",
+    "json": r'\{\s*"|\[\s*(\{\s*"|\[)',
+    "gdf": r"nodedef\s*>",
+    "dl": r"dl[\s,]+(n|nr|nc|nm|format)\s*+=?\s*+(\d|full|edge|node|upper|lower)",
 }
 _OTHERS = {
-    r"#nexus|\(+[^()\n]*,[^\n]*\)[^\n]*;\s*$": (
+    r"#nexus|\(++[^(),\n]*+,[^)\n]*+\)[^\n]*;\s*$": (
         "holds trees, not links. Pass it to Phylogenetic(), or as --tree"
     ),
-    r"dl\s[\s,]*(n|nr)\s*=": "is in UCINET's DL format. Export it as Pajek or CSV",
     r"(strict\s+)?(di)?graph\b[^\n]*\{": "is in the DOT format. Export it as GraphML or CSV",
     r"%pdf|\{\\rtf|<(\?xml|!doctype|html)": "is a document or web page. Save the table as CSV",
 }
@@ -43,7 +49,7 @@ def _unzipped(raw: bytes, name: str) -> bytes:
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         _check_size(sum(member.file_size for member in archive.infolist()), name)
         members = [m for m in archive.namelist() if not re.search(r"/$|__MACOSX|(?i:readme)", m)]
-        if "xl/workbook.xml" in members:
+        if "xl/workbook.xml" in members or "content.xml" in members:
             return raw
         if len(members) != 1:
             raise InputError(f"{name} is an archive, or no Excel workbook. Unpack it, or save CSV.")
@@ -69,7 +75,7 @@ def read_bytes(path: Any) -> tuple[bytes, str]:
         )
     try:
         for mark, unpack in _PACKERS.items():
-            if raw.startswith(mark):
+            if re.match(mark, raw):
                 raw = unpack(io.BytesIO(raw)).read(MOST_BYTES + 1)
         if raw.startswith(b"PK\x03\x04"):
             raw = _unzipped(raw, name)
@@ -83,6 +89,10 @@ def is_workbook(raw: bytes) -> bool:
     return raw.startswith((b"PK\x03\x04", _OLD_WORKBOOK))
 
 
+def is_parquet(raw: bytes) -> bool:
+    return raw.startswith(b"PAR1") and b"\0" in raw[:1000]
+
+
 def text_format(text: str, name: str) -> str | None:
     """By its first lines; None for a table."""
     head = text[:20_000].lstrip()
@@ -92,4 +102,7 @@ def text_format(text: str, name: str) -> str | None:
     for sign, problem in _OTHERS.items():
         if re.match(sign, head, re.IGNORECASE):
             raise InputError(f"{name} {problem}.")
-    return None
+    suffixes = name.casefold().split(".")[1:]
+    if "sif" in suffixes or looks_like_sif(head):
+        return "sif"
+    return "adjlist" if "adjlist" in suffixes else None

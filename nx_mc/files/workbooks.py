@@ -1,76 +1,127 @@
-"""Sheets of Excel workbooks, old and new, as a `Grid`."""
+"""Sheets of Excel and OpenDocument workbooks, as a `Grid`."""
 
 import datetime
 import io
+import re
 import warnings
+import zipfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import partial
-from importlib import import_module
 from typing import Any
+from xml.etree import ElementTree
 
 from nx_mc.files.cells import is_blank, plain
 from nx_mc.files.grid import Grid
 from nx_mc.files.request import Request, some
-from nx_mc.support.errors import InputError, MissingExtraError
-from nx_mc.support.imports import filters_kept
+from nx_mc.support.imports import extra_library, filters_kept
 
-Sheets = dict[str, Callable[[], Iterable[Iterable[Any]]]]
+_NO_RESULT = "#N/A"
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
-def _library(name: str) -> Any:
-    try:
-        return import_module(name)
-    except ImportError:
-        raise MissingExtraError.naming(name, "excel") from None
+@dataclass(frozen=True)
+class _Sheet:
+    """`merged` has the column, first row and last row of cells merged downwards, all from 0.
+
+    `unsaved` fills up with the addresses of formulas without a result, as `rows` is read.
+    """
+
+    rows: Iterable[Iterable[Any]]
+    merged: Iterable[tuple[int, int, int]]
+    unsaved: list[str] = field(default_factory=list)
+
+
+Sheets = dict[str, Callable[[], _Sheet]]
 
 
 def _new_sheets(raw: bytes, request: Request) -> Sheets:
-    load = partial(_library("openpyxl").load_workbook, read_only=True)
-    values, formulas = (load(io.BytesIO(raw), data_only=only) for only in (True, False))
+    openpyxl = extra_library("openpyxl", "openpyxl", "excel")
+    load = partial(openpyxl.load_workbook, read_only=True)
+    book = load(io.BytesIO(raw), data_only=True)
 
-    def rows(name: str) -> Iterator[Any]:
-        for book in (values, formulas):
-            book[name].reset_dimensions()  # those that the file states can be wrong
-        for row, written in zip(
-            *(b[name].iter_rows(values_only=True) for b in (values, formulas)), strict=True
-        ):
-            yield (
-                [own if value is None else value for value, own in zip(row, written, strict=True)]
-                if _lacks_results(row, written)
-                else row
-            )
+    def rows(name: str, has_formulas: bool, unsaved: list[str]) -> Iterator[Any]:
+        book[name].reset_dimensions()  # those that the file states can be wrong
+        if not has_formulas:
+            yield from book[name].iter_rows(values_only=True)
+            return
+        formulas = load(io.BytesIO(raw))[name]
+        formulas.reset_dimensions()
+        for row, written in zip(book[name].iter_rows(), formulas.iter_rows(), strict=True):
+            values = [cell.value for cell in row]
+            for k, (cell, own) in enumerate(zip(row, written, strict=True)):
+                if own.data_type == "f" and cell.value is None and cell.data_type != "str":
+                    unsaved.append(own.coordinate)
+                    values[k] = _NO_RESULT
+            yield values
 
-    shown = [sheet.title for sheet in values.worksheets if sheet.sheet_state == "visible"]
-    return {name: partial(rows, name) for name in [*shown, *(s.title for s in values.worksheets)]}
+    def sheet(name: str) -> _Sheet:
+        xml = zipfile.ZipFile(io.BytesIO(raw)).read(book[name]._worksheet_path)
+        spans = (openpyxl.utils.range_boundaries(ref.decode()) for ref in _MERGED.findall(xml))
+        merged = [(left - 1, top - 1, bottom - 1) for left, top, _, bottom in spans]
+        unsaved: list[str] = []
+        return _Sheet(rows(name, bool(re.search(rb"<(\w+:)?f[ >]", xml)), unsaved), merged, unsaved)
 
-
-def _lacks_results(row: Any, written: Any) -> bool:
-    """Whether it has formulas that no spreadsheet has worked out; they then stay text."""
-    return any(
-        a is None and isinstance(b, str) and '""' not in b
-        for a, b in zip(row, written, strict=True)
-    )
+    ordered = sorted(book.worksheets, key=lambda own: own.sheet_state != "visible")
+    return {own.title: partial(sheet, own.title) for own in ordered}
 
 
 def _old_sheets(raw: bytes, request: Request) -> Sheets:
-    xlrd = _library("xlrd")
-    book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO())
+    xlrd = extra_library("xlrd", "xlrd", "excel")
+    book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO(), formatting_info=True)
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    def rows(sheet: Any) -> Iterator[Any]:
-        return (map(value, row) for row in sheet.get_rows())
+    def sheet(own: Any) -> _Sheet:
+        merged = [(left, top, bottom - 1) for top, bottom, left, _ in own.merged_cells]
+        return _Sheet((map(value, row) for row in own.get_rows()), merged)
 
-    return {s.name: partial(rows, s) for s in sorted(book.sheets(), key=lambda s: s.visibility)}
+    return {
+        own.name: partial(sheet, own) for own in sorted(book.sheets(), key=lambda s: s.visibility)
+    }
 
 
-def _as_text(value: Any) -> str:
+def _open_merges(raw: bytes, request: Request) -> dict[str, list[tuple[int, int, int]]]:
+    """Of each sheet. A few bytes can repeat a cell without end, so the size is checked too."""
+    merged: dict[str, list[tuple[int, int, int]]] = {}
+    own, line, width = list[tuple[int, int, int]](), 0, 0
+    content = zipfile.ZipFile(io.BytesIO(raw)).read("content.xml")
+    for _, element in ElementTree.iterparse(io.BytesIO(content)):
+        if element.tag == f"{_ODS}table":
+            merged[element.get(f"{_ODS}name", "")], own, line, width = own, [], 0, 0
+        elif element.tag == f"{_ODS}table-row":
+            column, end = 0, line + int(element.get(f"{_ODS}number-rows-repeated", 1))
+            for cell in element:
+                if (span := int(cell.get(f"{_ODS}number-rows-spanned", 1))) > 1:
+                    own.append((column, line, line + span - 1))
+                column += int(cell.get(f"{_ODS}number-columns-repeated", 1))
+                if len(cell) or any("value" in name for name in cell.attrib):
+                    width = max(width, column)
+                    request.check_cells(4 * width * end)  # the library's cells are large
+            line = end
+            element.clear()
+    return merged
+
+
+def _open_sheets(raw: bytes, request: Request) -> Sheets:
+    calamine = extra_library("python_calamine", "python-calamine", "excel")
+    merged = _open_merges(raw, request)
+    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(raw))
+
+    def sheet(name: str) -> _Sheet:
+        return _Sheet(book.get_sheet_by_name(name).to_python(skip_empty_area=False), merged[name])
+
+    return {name: partial(sheet, name) for name in book.sheet_names}
+
+
+def as_text(value: Any) -> str:
     """As in a CSV file. A fraction keeps four decimals, so that it cannot pass for thousands."""
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
@@ -80,49 +131,56 @@ def _as_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-@contextmanager
-def _reading(request: Request) -> Iterator[None]:
-    with filters_kept():
-        warnings.filterwarnings("ignore", module="openpyxl")  # of styles and the like
-        try:
-            yield
-        except (InputError, MissingExtraError):
-            raise
-        except Exception as error:  # both libraries raise all sorts
-            problem = f"The workbook is damaged, truncated or locked ({error}). Save it again."
-            raise request.error(problem) from None
-
-
-def _grid(rows: Iterable[Iterable[Any]], request: Request) -> Grid:
-    found, cells = {}, 0
-    for line, row in enumerate(rows, 1):
-        texts = list(map(_as_text, row))
+def _grid(sheet: _Sheet, request: Request) -> Grid:
+    found: dict[int, dict[int, str]] = {}
+    cells = 0
+    for line, row in enumerate(sheet.rows):
+        texts = list(map(as_text, row))
         request.check_cells(cells := cells + len(texts))
-        if not all(map(is_blank, texts)):
-            found[line] = texts
+        if filled := {k: text for k, text in enumerate(texts) if not is_blank(text)}:
+            found[line] = filled
+    for column, top, bottom in sheet.merged:  # but not a heading that spans the rows of a header
+        if column in found.get(top, ()) and (top != next(iter(found)) or len(found[top]) == 2):
+            for line in filter(
+                found.__contains__, range(top + 1, min(bottom, next(reversed(found))) + 1)
+            ):
+                found[line].setdefault(column, found[top][column])
     remarks = [
-        line for line, row in found.items() if row[0].startswith(("# ", "% ")) and not any(row[1:])
+        k for k, row in found.items() if len(row) == 1 and row.get(0, "")[:2] in ("# ", "% ")
     ]
     comments = [found.pop(line)[0][2:] for line in remarks]
-    width = max(map(len, found.values()), default=0)
-    request.check_cells(width * len(found))
-    return Grid([row + [""] * (width - len(row)) for row in found.values()], list(found), comments)
+    used = sorted(set().union(*found.values()))
+    request.check_cells(len(used) * len(found))
+    doubts = []
+    if sheet.unsaved:
+        doubts.append(
+            f"The formulas in {some(sheet.unsaved)} have no saved result, so they count as "
+            "missing. Open the workbook in a spreadsheet, and save it."
+        )
+    rows: list[Any] = [[row.get(k, "") for k in used] for row in found.values()]
+    return Grid(rows, [line + 1 for line in found], comments, doubts=doubts)
+
+
+def _sheets(raw: bytes, request: Request) -> Sheets:
+    if not raw.startswith(b"PK"):
+        return _old_sheets(raw, request)
+    is_open = "content.xml" in zipfile.ZipFile(io.BytesIO(raw)).namelist()
+    return (_open_sheets if is_open else _new_sheets)(raw, request)
 
 
 def read_sheets(raw: bytes, sheet: str | int | None, request: Request) -> dict[str, Grid]:
     """The sheet with this name or number (from 0); by default, all that hold a table."""
-    with _reading(request):
-        sheets = (_new_sheets if raw.startswith(b"PK") else _old_sheets)(raw, request)
+    with filters_kept(), request.parsing("workbook, or is locked"):
+        warnings.filterwarnings("ignore", module="openpyxl")  # of styles and the like
+        sheets = _sheets(raw, request)
         names = list(sheets)
         if sheet is not None:
             chosen = [name for name in names if name.casefold() == str(sheet).casefold()]
             numbered = [name for k, name in enumerate(names) if str(k) == str(sheet)]
-            if not (
-                names := (numbered or chosen) if isinstance(sheet, int) else (chosen or numbered)
-            ):
-                raise request.error(
-                    f"It has no sheet {sheet!r}. Pass sheet= one of {some(list(sheets), 9)}."
-                )
+            names = (numbered or chosen) if isinstance(sheet, int) else (chosen or numbered)
+            if not names:
+                choice = f"{request.option('sheet')} one of {some(list(sheets), 9)}"
+                raise request.error(f"It has no sheet {sheet!r}. Pass {choice}.")
         grids = {name: _grid(sheets[name](), request) for name in names}
-    tables = {name: grid for name, grid in grids.items() if grid.width > 1}
-    return tables or dict([max(grids.items(), key=lambda item: len(item[1].rows))])
+        tables = {name: grid for name, grid in grids.items() if grid.width > 1}
+        return tables or dict([max(grids.items(), key=lambda item: len(item[1].rows))])

@@ -3,7 +3,7 @@
 Only this module decides which stored fit, kind and exclusions apply to a call:
 
 - A stored fit is *current* while the graph has the nodes, links, direction, self-loops, sides,
-  groups, weights and terms that it was fitted on.
+  groups, weights and node attributes that it was fitted on.
 - A current fit lends its kind and exclusions, wherever the call does not give its own.
 - Its traits are used if the call needs traits and gives no option that shapes a fit.
 - `fit` itself starts afresh.
@@ -19,13 +19,14 @@ import networkx as nx
 from nx_mc.attributes.bases import Bases, bases_of
 from nx_mc.attributes.kernels import Attributes
 from nx_mc.attributes.terms import with_terms
+from nx_mc.attributes.watching import Watched
 from nx_mc.fitting.estimator import Estimator
 from nx_mc.fitting.lending import completed
 from nx_mc.fitting.options import Options
 from nx_mc.model import storage
 from nx_mc.model.model import Model, require_model
 from nx_mc.model.state import State
-from nx_mc.network.checks import check_labels
+from nx_mc.network.checks import check_counts, check_labels
 from nx_mc.network.hiding import Missing, check_missing
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import listed_pairs
@@ -62,23 +63,11 @@ class Study:
     arrivals: Arrivals = field(default_factory=Arrivals)
     missing: Missing = "random"
     events: Events | None = None
+    attributes: Mapping[int, Attributes] = field(default_factory=dict)  # by role
 
     @property
     def estimator(self) -> Estimator:
         return self.options.estimator
-
-    @cached_property
-    def attributes(self) -> dict[int, Attributes]:
-        """By role, the covariates and correlations that are to inform the fit."""
-        names, correlations = self.options.covariates, self.options.correlations
-        if not names and not correlations:
-            return {}
-        found = Attributes.by_role(
-            self.network, self.network.pairs.shape, self.records, names, correlations
-        )
-        for attributes in dict.fromkeys(found.values()):
-            attributes.warn_of_oddities()
-        return found
 
     @cached_property
     def bases(self) -> Bases:
@@ -89,6 +78,8 @@ class Study:
         """The fit that was stored or passed in, if that applies; else a new one."""
         if self.stored is not None:
             return self.stored
+        if self.network.weights is not None:
+            check_counts(self.network.pairs.link_weights, self.network.weight)
         state = self.estimator.fit(self.network, self.bases)
         names = *map(str, self.options.covariates), *map(repr, self.options.correlations)
         return (
@@ -192,6 +183,25 @@ def _without(G: nx.Graph, nodes: Any) -> nx.Graph:
     return G
 
 
+def _with_node_inputs(
+    network: Network, records: Records, options: Options
+) -> tuple[Network, dict[int, Attributes]]:
+    """With its terms; and by role, the covariates and correlations that are to inform the fit."""
+    watched = Watched(records)
+    network = with_terms(network, watched, options.terms)
+    attributes = {}
+    if options.covariates or options.correlations:
+        shape = network.pairs.shape
+        attributes = Attributes.by_role(
+            network, shape, watched, options.covariates, options.correlations
+        )
+    for own in dict.fromkeys(attributes.values()):
+        own.warn_of_oddities()
+    if marks := watched.marks(network.nodes):
+        network = replace(network, marks=tuple(marks.items()))
+    return network, attributes
+
+
 def node_records(G: nx.Graph) -> Records:
     """The checked nodes of `G` with their attributes: all that a call without links needs."""
     require_graph(G)
@@ -238,6 +248,7 @@ def enter(
             arrivals = replace(arrivals, sides={})  # the fit knows nothing of their sides
 
     state = stored.state(old).in_order_of(old) if stored is not None and reuse else None
+    attributes: dict[int, Attributes] = {}
     if state is not None:
         network = state.network
     else:
@@ -247,9 +258,9 @@ def enter(
         )
         if options.structure.weight is None:  # a fit lends which edges are links, not their weights
             network = network.bare()
-        network = with_terms(network, records, options.terms)
+        network, attributes = _with_node_inputs(network, records, options)
     events = None if time is None else Events.read(G, network, time)
-    return Study(network, records, options, state, arrivals, missing, events)
+    return Study(network, records, options, state, arrivals, missing, events, attributes)
 
 
 def stored_fit(G: nx.Graph, fit_options: Mapping[str, Any]) -> State | None:
@@ -257,7 +268,11 @@ def stored_fit(G: nx.Graph, fit_options: Mapping[str, Any]) -> State | None:
     require_graph(G)
     options = Options.read(fit_options)
     stored = None if options.ask_for_new_fit else _current(G, options.prefix, True, False)
-    return stored and stored.state(G)
+    return stored.state(G) if stored else None
+
+
+def has_current_fit(G: nx.Graph) -> bool:
+    return _current(G, storage.PREFIX, False, False) is not None
 
 
 def state_of(source: nx.Graph | Model, fit_options: Mapping[str, Any]) -> State:

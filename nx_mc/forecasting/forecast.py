@@ -80,7 +80,7 @@ def forecast(
     check_regressor(regressor)
     names, new = attribute_names(covariates), new_records(G, new_nodes)
     instead = "Forecast the new nodes in batches."
-    refuse_above(MATRIX_CELLS, len(new) * len(G), "pairs", "A forecast", instead)
+    refuse_above(MATRIX_CELLS, len(new) * len({*G, *new}), "pairs", "A forecast", instead)
     study = enter(G, fit_options, new=new)
     asked = chosen_roles(study.network, side)
     joined, fitted = joined_network(study, side, names, correlations), study.network.pairs.shape

@@ -1,6 +1,6 @@
 """Reading the new nodes, and placing them beside the fitted network."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -21,11 +21,25 @@ from nx_mc.support.values import is_missing, is_null, is_table
 NewNodes: TypeAlias = Nodes | Mapping[Any, Mapping[Any, Any]]  # or a DataFrame, a row a node
 
 
+def _id_column(G: nx.Graph, table: Any) -> Hashable:
+    """One that is called so; or else the first that has a text for each row and is no attribute."""
+    if named := [name for name in ("node", "id", "name") if name in table.columns]:
+        return named[0]
+    attributes = set().union(*node_data(G))
+    for name, column in table.items():
+        is_text = all(isinstance(cell, str) for cell in column)
+        if name not in attributes and is_text and column.is_unique:
+            return name  # type: ignore[no-any-return]
+    return None
+
+
 def _table_records(G: nx.Graph, table: Any) -> dict[Node, dict[Any, Any]]:
-    if type(table.index).__name__ == "RangeIndex" and table.index.name is None:
-        if named := [name for name in ("node", "id", "name") if name in table.columns]:
-            table = table.set_index(named[0])
-        elif any(node in G and G.degree[node] for node in table.index):
+    if table.index.dtype.kind == "i" and table.index.name is None:
+        is_range = type(table.index).__name__ == "RangeIndex"
+        labels_are_text = all(isinstance(node, str) for node in G)
+        if (is_range or labels_are_text) and (name := _id_column(G, table)) is not None:
+            table = table.set_index(name)
+        elif is_range and any(node in G and G.degree[node] for node in table.index):
             raise InputError(
                 "The table's rows are just numbered, and the graph has nodes with those numbers. "
                 "Make the new nodes' names its index, as in table.set_index('name')."
@@ -136,6 +150,7 @@ def joined_network(
         nodes=nodes,
         weights=None,
         terms=(),
+        marks=(),
         links=np.hstack([network.links, known]),
         sides=None
         if network.sides is None

@@ -168,6 +168,18 @@ class Model(Tabular, ModelRanker):
         """The traits of all nodes, of their incoming role, or of the bottom nodes."""
         return self._traits(1)
 
+    @property
+    def records(self) -> list[dict[str, Any]]:
+        """The traits, ready for `pandas.DataFrame`: a dict for each node and each of its roles."""
+        if self.kind == "undirected":
+            return self.sources.records
+        roles = {"source": self.sources, "target": self.targets}
+        return [
+            {"node": record["node"], "role": role} | record
+            for role, traits in roles.items()
+            for record in traits.records
+        ]
+
     def _cell(self, u: Node, v: Node) -> tuple[Array, Array]:
         """The pair's row and column, or empty arrays if it cannot link."""
         network = self._state.network
@@ -339,7 +351,7 @@ class Model(Tabular, ModelRanker):
             "lambdas": ", ".join(f"{value:.3g}" for value in self.lambdas) or "none",
             "deltas": ", ".join(f"{value:.3g}" for value in self.deltas),
             "intercept": f"{self.intercept:.3g}",
-            "log-likelihood": f"{self.log_likelihood:,.2f}",
+            "log-likelihood": f"{self.log_likelihood:,.2f}, of presence and absence",
             "in-sample AUC": f"{self.auc:.4f}",
             "true positive rate": f"{self.true_positive_rate:.4f} at cut-off {self.cutoff:.3g}",
         }

@@ -1,7 +1,7 @@
 """Which links of a network to hide for a test."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -73,9 +73,8 @@ def among_seen(split: Split) -> Split:
     number, events = np.zeros(len(split.truth.nodes), np.int64), split.events
     number[seen] = np.arange(len(seen))
     if events is not None:
-        events = Events(
-            *train.cells(*number[split.truth.numbers(events.i, events.j)])[1:], events.times
-        )
+        _, i, j = train.cells(*number[split.truth.numbers(events.i, events.j)])
+        events = replace(events, i=i, j=j)
     i, j = hideable(truth.pairs)
     lost = ~train.pairs.linked(i, j)
     return Split(truth, train, (i[lost], j[lost]), events, split.cut)
@@ -121,13 +120,12 @@ def by_thinning(
 
 
 def until(network: Network, events: Events, cut: float) -> tuple[Network, Events]:
-    """The network as it stood before `cut`. Weights shrink by their share of later events."""
+    """The network as it stood before `cut`."""
     pairs, earlier = network.pairs, events.where(events.times < cut)
-    codes, before = np.unique(pairs.code(earlier.i, earlier.j), return_counts=True)
+    codes, link = np.unique(pairs.code(earlier.i, earlier.j), return_inverse=True)
     weights = None
     if pairs.weights is not None:
-        every, total = np.unique(pairs.code(events.i, events.j), return_counts=True)
-        weights = pairs.weight_of(codes) * before / total[np.searchsorted(every, codes)]
+        weights = np.bincount(link, earlier.weights, len(codes))
         weights = weights if np.any(pairs.weights % 1) else np.maximum(np.round(weights), 1)
     return network.with_links(*np.divmod(codes, pairs.shape[1]), weights), earlier
 

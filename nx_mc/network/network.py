@@ -42,6 +42,7 @@ class Network:
     weight: Hashable = None  # the edge attribute whose zeros and NaN are no links
     weights: Array | None = None  # of the columns of `links`; those of one cell add up
     terms: tuple[Term, ...] = ()  # by node numbers
+    marks: tuple[tuple[str, Array], ...] = ()  # of each node attribute that the options read
 
     @cached_property
     def index(self) -> dict[Node, int]:
@@ -164,6 +165,7 @@ class Network:
             if self.weights is None
             else self.weights[(number[self.links] >= 0).all(axis=0)],
             terms=tuple(term.take(kept, kept) for term in self.terms),
+            marks=tuple((name, values[kept]) for name, values in self.marks),
             sides=None if self.sides is None else self.sides[kept],
             groups=None if self.groups is None else self.groups[kept],
             forbidden=among(self.forbidden),

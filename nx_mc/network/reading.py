@@ -168,7 +168,7 @@ def read_network(G: nx.Graph, structure: Structure = Structure()) -> Network:
     """Read `G` without changing it."""
     nodes, self_loops = tuple(G), structure.self_loops
     arcs = Arcs.read(G, dict(zip(nodes, range(len(G)), strict=True)), structure.weight)
-    if structure.weight is None:
+    if arcs.weights is None:
         check_unused_weights(edge_data(G))
     u, v = arcs.ends if G.is_directed() else arcs.where(arcs.ends[0] != arcs.ends[1]).ends
     kind, sides = decide(G, u, v, structure.kind, structure.top_nodes, structure.groups)

@@ -3,18 +3,19 @@
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from math import isclose
 from numbers import Real
-from typing import Any
+from typing import Any, TypeGuard
 
 import networkx as nx
 import numpy as np
 
 from nx_mc.network.network import Network
-from nx_mc.network.weights import require_edge_attribute
+from nx_mc.network.weights import as_weight, require_edge_attribute
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import contains
 from nx_mc.support.errors import InputError
-from nx_mc.support.values import days, is_missing
+from nx_mc.support.values import ROW_WEIGHTS, days, is_missing
 
 
 def listed_times(value: Any) -> list[Any]:
@@ -38,20 +39,39 @@ def as_time(value: Any) -> tuple[float, str]:
     return np.nan, ""
 
 
+def is_row_list(value: Any, rows: int) -> TypeGuard[Any]:
+    return isinstance(value, list | tuple | np.ndarray) and len(value) == rows
+
+
+def event_weights(data: Mapping[Any, Any], weight: Hashable, events: int) -> list[float]:
+    """Of each of an edge's events: as a list among its attributes has them, or else even."""
+    total = as_weight(data.get(weight, 1))
+    if events > 1:
+        for value in (data.get(ROW_WEIGHTS), *data.values()):
+            if not is_row_list(value, events) or not set(map(type, value)) <= {int, float}:
+                continue
+            if min(value) >= 0 and isclose(sum(value), total):
+                return list(value)
+    return [total / events] * events
+
+
 @dataclass(frozen=True, eq=False)
 class Events:
-    """The cell and the time of every event on an observed link, in order of time."""
+    """The cell, time and weight of every event on an observed link, in order of time."""
 
     i: Array
     j: Array
     times: Array
+    weights: Array
 
     @classmethod
     def read(cls, G: nx.Graph, network: Network, name: Hashable) -> "Events":
         require_edge_attribute(G, name, "time")
-        ends, times, examples = [], [], dict[str, Any]()
+        ends, times, weights, examples = [], [], list[float](), dict[str, Any]()
         for u, v, data in G.edges(data=True):
-            for value in listed_times(data.get(name)) or [None]:
+            listed = listed_times(data.get(name)) or [None]
+            weights += event_weights(data, network.weight, len(listed))
+            for value in listed:
                 time, sort = as_time(value)
                 if not sort:
                     raise InputError(
@@ -67,17 +87,19 @@ class Events:
                 f"The times in {name!r} are mixed: {examples['number']!r} is a number and "
                 f"{examples['date']!r} a date. Use one sort."
             )
-        arcs, when = np.array(ends, dtype=np.int64).reshape(-1, 2).T, np.array(times, dtype=float)
+        arcs = np.array(ends, dtype=np.int64).reshape(-1, 2).T
+        values = np.array([times, weights], dtype=float)
         if network.kind == "directed" and not G.is_directed():
-            arcs, when = np.hstack([arcs, arcs[::-1]]), np.tile(when, 2)
+            arcs, values = np.hstack([arcs, arcs[::-1]]), np.tile(values, 2)
         has_cell, i, j = network.cells(
             *(np.sort(arcs, axis=0) if network.pairs.symmetric else arcs)
         )
-        order = np.lexsort((j, i, when[has_cell]))
-        return cls(i[order], j[order], when[has_cell][order]).on_links_of(network)
+        events = cls(i, j, *values[:, has_cell])
+        events = events.where(np.lexsort((j, i, events.times)))
+        return events.where(events.weights > 0).on_links_of(network)
 
     def where(self, kept: Array) -> "Events":
-        return Events(self.i[kept], self.j[kept], self.times[kept])
+        return Events(self.i[kept], self.j[kept], self.times[kept], self.weights[kept])
 
     def on_links_of(self, network: Network) -> "Events":
         return self.where(contains(network.pairs.observed, network.pairs.code(self.i, self.j)))

@@ -28,7 +28,7 @@ def require_edge_attribute(G: nx.Graph, name: Any, option: str) -> None:
         raise InputError(f"No edge has the attribute {name!r}, which {option}= names. {hint}")
 
 
-def _number(value: Any) -> float:
+def as_weight(value: Any) -> float:
     """Infinity, which is refused, for anything that is not a number."""
     if value is None or (isinstance(value, str) and not value.strip()):
         return np.inf
@@ -41,7 +41,7 @@ def _number(value: Any) -> float:
 def _checked(values: list[Any], name: Hashable, ends: Callable[[int], Any]) -> Array:
     """`ends` gives the edge at a place, for an error to name."""
     plain = set(map(type, values)) <= {int, float}
-    weights = np.array(values if plain else list(map(_number, values)), dtype=float)
+    weights = np.array(values if plain else list(map(as_weight, values)), dtype=float)
     if (wrong := (weights < 0) | np.isinf(weights)).any():
         place = int(wrong.argmax())
         raise InputError(

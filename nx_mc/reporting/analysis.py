@@ -111,7 +111,7 @@ def analyse(
             "n_jobs": study.estimator.n_jobs,
             "progress": study.estimator.progress,
         }
-        informed = {name: value for name, value in informing.items() if value}
+        informed: dict[str, Any] = {name: value for name, value in informing.items() if value}
         asked: dict[str, Any] = {"missing": missing, "fraction": fraction, "time": time}
         if informed and study.stored is not None:
             informed = inputs_of(state, G) | informed

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from html import escape
 from pathlib import Path
 from typing import Any, Literal, Unpack
@@ -111,7 +111,23 @@ def report(
     MissingExtraError
         Without the `report` extra.
     """
-    target, library = check_target(path), _plotting_library()
+    target = check_target(path)
+    asked = covariates, correlation, missing, fraction, time
+    write_whole(target, report_text(G, *asked, title, fit_options))
+    return target
+
+
+def report_text(
+    G: nx.Graph,
+    covariates: Names,
+    correlation: Correlations,
+    missing: Missing | Literal["auto"],
+    fraction: float | None,
+    time: Hashable,
+    title: str | None,
+    fit_options: Mapping[str, Any],
+) -> str:
+    library = _plotting_library()
     with noted_warnings() as warnings:
         analysis = analyse(G, covariates, correlation, missing, fraction, time, fit_options)
     options: dict[str, Any] = {
@@ -130,7 +146,4 @@ def report(
         {k: v for k, v in options.items() if v is not None}, G.graph.get(UNDERSTOOD)
     )
     doubts = list(dict.fromkeys([*str(G.graph.get(DOUBTS, "")).splitlines(), *warnings]))
-    write_whole(
-        target, _page(analysis, str(title or G.name or "Network report"), about, doubts, library)
-    )
-    return target
+    return _page(analysis, str(title or G.name or "Network report"), about, doubts, library)

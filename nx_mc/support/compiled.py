@@ -19,7 +19,7 @@ def compiled(function: F) -> F:
     def dispatcher() -> Any:
         with filters_kept():
             from numba import njit
-        options = {"nogil": True, "error_model": "numpy"}
+        options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
         try:
             return njit(cache=True, **options)(function)
         except RuntimeError:  # no folder for the cache can be written to

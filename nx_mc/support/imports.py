@@ -4,6 +4,8 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
 
 _lock = threading.RLock()
 
@@ -17,3 +19,14 @@ def filters_kept() -> Iterator[None]:
     """
     with _lock, warnings.catch_warnings():
         yield
+
+
+def extra_library(module: str, library: str, extra: str) -> Any:
+    """Import what an extra installs, or say how to get it."""
+    try:
+        with filters_kept():
+            return import_module(module)
+    except ImportError:
+        from nx_mc.support.errors import MissingExtraError  # which imports NetworkX
+
+        raise MissingExtraError.naming(library, extra) from None

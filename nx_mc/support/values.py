@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+ROW_WEIGHTS = "row_weights"  # the edge attribute that lists what a link's repeated rows weighed
+
 # "None" is not here: it is a usual name for a category.
 _MISSING = {
     "",
@@ -26,6 +28,7 @@ _MISSING = {
     "NaT",
 }
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
+_ISO_MONTH = re.compile(r"[12]\d{3}-(0[1-9]|1[0-2])")
 _EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
 _DAY = datetime.timedelta(days=1)
 
@@ -44,6 +47,8 @@ def is_missing(value: Any) -> bool:
 
 def days(value: Any) -> float | None:
     """A duration in days, or a date in days since 1970 (UTC if it has no zone); else None."""
+    if isinstance(value, str) and _ISO_MONTH.fullmatch(value.strip()):
+        value = f"{value.strip()}-01"
     if isinstance(value, str) and _ISO_DATE.fullmatch(value.strip()):
         try:
             value = datetime.datetime.fromisoformat(value.strip())

@@ -1,6 +1,8 @@
 """Rare and future links."""
 
+import csv
 import datetime
+import io
 from functools import partial
 
 import networkx as nx
@@ -9,7 +11,9 @@ import pytest
 from sklearn.metrics import ndcg_score
 
 import nx_mc
+from nx_mc.fitting.doorway import enter
 from nx_mc.model.metrics import mean_ndcg
+from nx_mc.network.hiding import by_time
 from tests.graphs import example, scores, snapshot
 
 HIDING = {"random": {}, "rare": {"weight": "weight"}, "future": {"time": "time"}}
@@ -152,3 +156,30 @@ def test_all_predictors_in_a_hundred_columns():
     assert nx_mc.compare_predictors(G, oracle, repeats=1).records[0]["ndcg_at_10"] == pytest.approx(
         1
     )
+
+
+def test_no_attribute_holds_later_counts():
+    rows = "u,v,year,visits\na,b,2000,3\nb,c,2001,1\nc,d,2002,2\na,c,2020,1\na,b,2030,99"
+    G = nx_mc.read_graph(io.StringIO(rows))
+    multigraph = nx.MultiGraph(
+        (u, v, {"time": int(year), "weight": int(n)})
+        for u, v, year, n in csv.reader(rows.split()[1:])
+    )
+    for weight in (None, "weight", "visits"):
+        train = nx_mc.split_edges(G, 0.25, missing="future", time="year", weight=weight)[0]
+        expected = {"weight": 3, "visits": 3, "row_weights": [3], "year": [2000], "time": [2000]}
+        assert train.edges["a", "b"] == expected
+    for given in (G, multigraph):
+        study = enter(given, {"weight": "weight"}, missing="future", time="time")
+        assert sorted(by_time(study.network, study.events, 0.25).train.weights) == [1, 2, 3]
+
+
+def test_every_copy_of_a_count_is_thinned():
+    rng = np.random.default_rng(0)
+    rows = [f"p{rng.integers(9)},b{rng.integers(9)},{rng.integers(1, 5)},{k}" for k in range(90)]
+    G = nx_mc.read_graph(io.StringIO("\n".join(["plant,bee,visits,day", *rows])))
+    train = nx_mc.split_edges(G, 0.5, missing="rare", weight="visits")[0]
+    assert train.size("weight") == train.size("visits") < 0.7 * G.size("visits")
+    for *_, data in train.edges(data=True):
+        rows = data.get("row_weights", [data["weight"]])
+        assert (sum(rows), len(rows)) == (data["weight"], np.size(data["day"]))

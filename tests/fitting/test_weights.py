@@ -83,3 +83,9 @@ def test_options_that_cannot_work(karate):
         nx_mc.fit(karate, weight="weight", method="ml")
     with pytest.raises(nx_mc.InputError, match="no weights"):
         nx_mc.fit(karate, 0).expected_weight(0, 1)
+
+
+def test_a_fraction_among_counts_is_told(karate):
+    karate.edges[0, 1]["weight"] = 4.5
+    with pytest.warns(nx_mc.InputWarning, match="such as 4.5.*log-normal"):
+        assert nx_mc.fit(karate, 0, weight="weight").dispersion is None

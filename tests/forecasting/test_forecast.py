@@ -1,5 +1,6 @@
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 from scipy.optimize import approx_fprime
@@ -241,3 +242,13 @@ def test_gradient_of_the_gaussian_process():
     kernels = roots @ roots.swapaxes(1, 2)
     numerical = approx_fprime(at, lambda w: negative_log_posterior(w, kernels, y)[0])
     np.testing.assert_allclose(negative_log_posterior(at, kernels, y)[1], numerical, atol=1e-4)
+
+
+def test_a_table_is_named_by_its_column_of_names(karate, brief_fits):
+    new = pd.DataFrame({"club": ["Officer", "Mr. Hi"], "member": ["Ann", "Bo"]})
+    assert nx_mc.forecast(karate, new, "club").sources.nodes == ("Ann", "Bo")
+
+
+def test_the_limit_counts_pairs_of_new_nodes(karate):
+    with pytest.raises(nx_mc.TooLargeError, match="batches"):
+        nx_mc.forecast(karate, {f"n{k}": {"club": "Officer"} for k in range(30_000)}, "club")

@@ -168,3 +168,9 @@ def test_intervals_against_a_hamiltonian_sampler():
     assert 0.83 < mass < 0.95
     assert 0.85 < width / theirs < 1.25
     assert r > 0.97
+
+
+def test_records_have_each_role_of_each_node(G, kind, brief_fits):
+    model = nx_mc.fit(G, 1)
+    assert len(model.records) == len(G) * (2 if kind == "directed" else 1)
+    assert model.records[-1]["matching_1"] == model.targets.matching[-1, 0]

@@ -12,6 +12,7 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.attributes.terms import Terms
+from nx_mc.attributes.watching import marks_of
 from nx_mc.model.form import Form
 from nx_mc.model.sizes import Sizes
 from nx_mc.model.state import Effects, Estimation, State
@@ -181,14 +182,37 @@ class Stored:
             self.network.kind,
         ):
             return False
-        signatures = self.details.get("covariates", {})
-        covariates = covariate_values(G, self.network, signatures) if signatures else {}
-        return (
-            self._sides_hold(G)
-            and self._groups_hold(G)
-            and terms.recipes_hold(self.network, G.nodes, self.details.get("terms", []))
-            and all(signature_holds(x, signatures[name]) for name, x in covariates.items())
+        return self._sides_hold(G) and self._groups_hold(G) and self._inputs_hold(G)
+
+    def _marks(self, G: nx.Graph) -> dict[str, Array | None]:
+        """Of each node attribute that the fit read; None if it has changed since."""
+        signatures = self.details.get("inputs", {})
+        records = [G.nodes[node] for node in self.network.nodes] if signatures else []
+        names = {str(name): name for name in set().union(*records)}
+        found = {name: marks_of(records, names.get(name, name)) for name in signatures}
+        return {
+            name: marks if signature_holds(marks, signatures[name]) else None
+            for name, marks in found.items()
+        }
+
+    def _inputs_hold(self, G: nx.Graph) -> bool:
+        if "inputs" in self.details:
+            return all(marks is not None for marks in self._marks(G).values())
+        signatures = self.details.get("covariates", {})  # as release 0.2 has them
+        values = covariate_values(G, self.network, signatures) if signatures else {}
+        return terms.recipes_hold(self.network, G.nodes, self.details.get("terms", [])) and all(
+            name in values and signature_holds(values[name], signature)
+            for name, signature in signatures.items()
         )
+
+    def _marks_as_fitted(self, G: nx.Graph) -> tuple[tuple[str, Array], ...]:
+        """Those that have changed are lost, and get marks that no values have."""
+        records = [G.nodes[node] for node in self.network.nodes]
+        marks = self._marks(G)
+        for name in self.details.get("covariates", {}):
+            marks[name] = marks_of(records, name) if self._inputs_hold(G) else None
+        lost = np.full(len(records), np.pi)
+        return tuple((name, lost if own is None else own) for name, own in marks.items())
 
     def state(self, G: nx.Graph, given_terms: Terms | None = None) -> State:
         """The fit, unless its numbers were edited."""
@@ -204,6 +228,8 @@ class Stored:
                 network, G.nodes, details.get("terms", []), header.get("tables"), given_terms
             ):
                 network = replace(network, terms=found)
+            if details.keys() & {"inputs", "covariates"}:
+                network = replace(network, marks=self._marks_as_fitted(G))
             uncertain = estimation.method == "bayes"
             keys = trait_keys(network.kind, dim, self.prefix, uncertain, sized)
             values = _columns(G, list(network.nodes), keys)

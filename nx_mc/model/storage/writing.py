@@ -18,7 +18,6 @@ from nx_mc.model.storage.format import (
     PREFIX,
     arcs_digest,
     checksum_of,
-    covariate_values,
     digest_of,
     fingerprint_of,
     label_pattern,
@@ -99,9 +98,8 @@ def _extras(G: nx.Graph, state: State) -> dict[str, Any]:
         found["dispersion"] = state.dispersion
     if state.sizes is not None:
         found["sizes"] = [state.sizes.coefficients.tolist(), state.sizes.variance]
-    if state.estimation.informed_by:
-        values = covariate_values(G, network, state.estimation.informed_by)
-        found["covariates"] = {name: signature_of(x) for name, x in values.items()}
+    if network.marks:
+        found["inputs"] = {name: signature_of(marks) for name, marks in network.marks}
     return found
 
 

@@ -92,8 +92,8 @@ class Clues:
         numbers = f"{own[0]:,} and {own[1]:,} partners"
         if self.pairs.has_counts:
             codes = (
-                self.pairs.code(i, _row(self.paths.out, i)),
-                self.pairs.code(_row(self.paths.into, j), j),
+                self.pairs.code(np.array(i), _row(self.paths.out, i)),
+                self.pairs.code(_row(self.paths.into, j), np.array(j)),
             )
             numbers += ", seen {:,.0f} and {:,.0f} times".format(
                 *(self.pairs.weight_of(c).sum() for c in codes)

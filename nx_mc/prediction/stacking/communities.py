@@ -19,7 +19,9 @@ _MOST_LINKS = 30_000  # a larger graph has more communities than these, and goes
 
 
 @compiled
-def _settle(u: Array, v: Array, shares: Array, held: Array, prior: float, sizes: Array) -> Array:
+def _settle(
+    u: Array, v: Array, shares: Array, held: Array, prior: np.float32, sizes: Array
+) -> Array:
     """Update `shares` (links, communities, starts) and `held`, their sums by node.
 
     Gives each community's scale. `sizes` are the prior counts of all sources and all targets.

@@ -28,7 +28,7 @@ def stack(G: nx.Graph, study: Study, fraction: float | None) -> Stacked:
     state = study.fitted()
     with serial_libraries():
         described = Described.of(study.attributes, study.bases) if study.attributes else None
-        times = events and TimeFeatures.of(network.pairs, events)
+        times = TimeFeatures.of(network.pairs, events) if events else None
     view = View(state, pretrained.installed(), missing != "random", described, times)
     learners, examples, curve = teach(study, view, fraction)
     counted = with_counts(G, network) if missing == "rare" else network

@@ -96,7 +96,7 @@ def unlinked_pairs(features: Features, size: int, rng: np.random.Generator) -> S
     i, j = np.divmod(codes, pairs.shape[1])
     wanted = pairs.candidate(i, j)
     i, j = i[wanted], j[wanted]
-    chance = sum(way.chance(i, j) for way in ways)
+    chance = np.sum([way.chance(i, j) for way in ways], axis=0)
     if pairs.symmetric:
         chance = chance + sum(way.chance(j, i) for way in ways)
     return Sample(i, j, -1 / np.expm1(-count * chance))

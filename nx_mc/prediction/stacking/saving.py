@@ -41,7 +41,8 @@ class _ReleasedView(View):
 
 def _learner(plain: dict[str, Any]) -> Learner:
     head = plain["head"] and Head(**plain["head"])
-    return Learner(**plain | {"trees": Trees(**plain["trees"]), "head": head})
+    parts: dict[str, Any] = {"trees": Trees(**plain["trees"]), "head": head}
+    return Learner(**plain | parts)
 
 
 def to_plain(fields: dict[str, Any]) -> dict[str, Any]:

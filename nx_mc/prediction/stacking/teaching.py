@@ -15,7 +15,7 @@ from nx_mc.prediction.stacking.examples import Examples, choose
 from nx_mc.prediction.stacking.learner import Learner
 from nx_mc.prediction.stacking.time_features import TimeFeatures
 from nx_mc.prediction.stacking.view import View
-from nx_mc.support.arguments import child_seed, generator
+from nx_mc.support.arguments import Array, child_seed, generator
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import run_jobs, serial_libraries
 
@@ -78,16 +78,16 @@ class _Teacher:
             bases = {role: basis.among(members[role]) for role, basis in bases.items()}
             described = described and described.take(members)
         state = replace(self.estimator, seed=rng).fit(train, bases)
-        times = split.events and TimeFeatures.of(train.pairs, split.events)
+        times = TimeFeatures.of(train.pairs, split.events) if split.events else None
         view = View(state, self.whole.numbers, self.whole.rare, described, times)
         chosen = choose(split, view.features, _MOST_LINKS, rng)
         return replace(chosen, X=view(*chosen.X.T))
 
 
 def _cross_fitted(
-    examples: Examples, informed: bool, drifts: bool, curve: Curve, rng: np.random.Generator
-) -> tuple[tuple[Learner, ...], Curve]:
-    """A learner for each half of the examples, so that the other half can tell how sure it is."""
+    examples: Examples, informed: bool, drifts: bool, rng: np.random.Generator
+) -> tuple[tuple[Learner, ...], Array]:
+    """A learner for each half of the examples; and each example's score by the other half's."""
     first = np.zeros(len(examples.X), dtype=bool)
     first[np.lexsort((rng.random(len(first)), examples.linked))[::2]] = True
     learners, scores = [], np.empty(len(first))
@@ -98,7 +98,7 @@ def _cross_fitted(
         )
         scores[~own] = learner(examples.X[~own])
         learners.append(learner)
-    return tuple(learners), curve.refined(scores, examples)
+    return tuple(learners), scores
 
 
 def teach(study: Study, view: View, fraction: float) -> tuple[tuple[Learner, ...], int, Curve]:
@@ -115,7 +115,8 @@ def teach(study: Study, view: View, fraction: float) -> tuple[tuple[Learner, ...
     links = sum(int(part.linked.sum()) for part in parts)
     if min(links, sum(len(part.X) for part in parts) - links) < _LEAST_EXAMPLES:
         return (), 0, curve
+    examples, hidden = Examples.joined(parts), (1 - fraction) / _FOLDS
+    found_share = hidden / (hidden + fraction) if study.missing == "random" else 1.0
     with serial_libraries():
-        drifts = study.missing == "future"
-        learners, curve = _cross_fitted(Examples.joined(parts), informed, drifts, curve, rng)
-    return learners, links, curve
+        learners, scores = _cross_fitted(examples, informed, study.missing == "future", rng)
+        return learners, links, curve.refined(scores, examples, found_share)

@@ -39,7 +39,7 @@ class View:
 
     @cached_property
     def attributes(self) -> AttributeFeatures | None:
-        return self.described and AttributeFeatures(self.described, self.features)
+        return AttributeFeatures(self.described, self.features) if self.described else None
 
     @cached_property
     def _patterns(self) -> Patterns:

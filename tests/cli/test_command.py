@@ -9,6 +9,7 @@ import pytest
 
 import nx_mc
 from nx_mc.__main__ import main
+from nx_mc.fitting.estimator import Estimator
 from tests.graphs import example
 from tests.test_project import run
 
@@ -17,6 +18,8 @@ from tests.test_project import run
 def command(tmp_path, monkeypatch, capsys):
     """Runs in a folder with a simulated web, its nodes, and new ones."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
     G = nx.relabel_nodes(example("bipartite", 16), "=n{}".format)
     links = [(u, v, 1 + k % 3, 2000 + k % 9) for k, (u, v) in enumerate(G.edges)]
     pd.DataFrame(links, columns=["host", "parasite", "n", "year"]).to_csv("web.csv", index=False)
@@ -111,6 +114,9 @@ def test_traits_comparisons_and_forecasts(command):
         ("report web.csv --nodes nodes.csv -o nodes.csv", "is an input"),
         ("fit web.csv -o nowhere/fit.graphml", "folder"),
         ("fit web.csv -o fit.docx", "must end in"),
+        ("links web.csv -o out.xlsx", ".xlsx"),
+        ("fit web.csv --nodes=~/nodes.csv -o ~/nodes.csv", "is an input"),
+        ("links web.csv --weight-column m", "--weight-column names 'm'"),
         ("forecast web.csv --new new.csv", "shares no attribute"),
     ],
 )
@@ -136,3 +142,71 @@ def test_an_interrupted_write_leaves_the_old_file(command, monkeypatch):
 def test_help(command, tmp_path):
     assert "forecast" in run(["-m", "nx_mc", "--help"], tmp_path)
     assert "--per-node" in command("links --help")[1]
+
+
+def test_standard_input_is_an_input(command, monkeypatch):
+    with open("web.csv") as file:
+        monkeypatch.setattr("sys.stdin", file)
+        assert "is an input" in command("links - -o web.csv")[2]
+
+
+def test_what_goes_to_standard_output(command, brief_fits):
+    assert command("fit web.csv --dim 0")[1].startswith("Matching-centrality model")
+    assert command("report web.csv -o -")[1].startswith("<!DOCTYPE html>")
+    assert "-" not in os.listdir()
+
+
+def test_a_file_keeps_an_attribute_called_id(command):
+    Path("ids.csv").write_text("node,id\n" + "".join(f"=n{k},i{k}\n" for k in range(32)))
+    command("fit web.csv --nodes nodes.csv ids.csv --dim 0 -o f.json")
+    data = nx_mc.read_graph("f.json").nodes["=n3"]
+    assert data["id"] == "i3" and "niche" in data
+
+
+@pytest.mark.parametrize("nodes", ["", "--nodes names.csv"])
+@pytest.mark.filterwarnings("ignore::nx_mc.InputWarning")
+def test_a_saved_fit_with_unknown_pairs_is_used(command, monkeypatch, nodes):
+    Path("m.csv").write_text(",0,1,2,3\n0,0,1,NA,1\n1,1,0,1,0\n2,NA,1,0,0\n3,1,0,0,0")
+    Path("names.csv").write_text("node,name\n0,a\n1,b\n2,c\n3,d")
+    assert command(f"fit {nodes} m.csv --dim 0 -o f.graphml")[0] == 0
+    monkeypatch.setattr(Estimator, "fit", None)
+    assert len(triples(command("links f.graphml --predictor model")[1])) == 3
+    assert len(triples(command("links f.graphml")[1])) == 3
+
+
+def test_rules_keep_to_groups_and_tell_what_they_ignore(command):
+    Path("e.csv").write_text("a b\nb c\nc d\nd a\na e\ne d")
+    Path("g.csv").write_text("node,guild\na,x\nb,y\nc,x\nd,y\ne,z")
+    out = command("links e.csv --nodes g.csv --groups guild --predictor jaccard")[1]
+    assert {u + v for u, v, _ in triples(out)} == {"be", "ce"}
+    with pytest.raises(nx_mc.InputWarning, match="--time is ignored"):
+        command("links web.csv --time year --predictor model")
+
+
+def test_a_report_of_rare_links_without_counts(command, brief_fits):
+    web = pd.read_csv("web.csv")
+    web.assign(n=web.n + 0.25).to_csv("sizes.csv", index=False)
+    with pytest.raises(nx_mc.InputWarning, match="leaves out the test"):
+        command("report sizes.csv --missing rare")
+
+
+def test_links_have_the_files_own_ids(command):
+    Path("r.csv").write_text("userId,movieId,rating\n1,1,5\n1,2,3\n2,1,4\n3,3,1\n3,1,2")
+    out = command("links r.csv --predictor degree-product --of 2 --among 2")[1]
+    assert triples(out) == [("2", "2", 1)]
+
+
+@pytest.mark.parametrize(
+    "text", ["niche,size,host\n1,1,rose\n0,1,mint", "host,Niche\nrose,1\nmint,0"]
+)
+def test_new_nodes_are_named_by_their_names(command, text, brief_fits):
+    Path("new.csv").write_text(text)
+    _, out, err = command("forecast web.csv --nodes nodes.csv --new new.csv --side 0 -k 1")
+    assert {u for u, *_ in triples(out)} == {"rose", "mint"} and "from 'niche'" in err
+
+
+def test_a_guess_names_the_flag(command):
+    Path("two.csv").write_text("host,flea,visits,count\na,x,1,2\na,y,3,1\nb,x,2,2")
+    with pytest.raises(nx_mc.InputWarning, match="--weight-column count"):
+        command("fit two.csv")
+    assert "counts from 1 to 2" in command("fit two.csv --weight count --dim 0")[2]

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,22 +10,45 @@ from typing import Any
 import networkx as nx
 
 import nx_mc
+from nx_mc.cli.flag_values import (
+    fit_options,
+    graph_of,
+    hiding_options,
+    input_files,
+    named_nodes,
+    say,
+)
+from nx_mc.cli.flags import PREDICTORS, as_flags
 from nx_mc.evaluation.comparison import built_in
+from nx_mc.files.cells import word
+from nx_mc.files.links import own_names
 from nx_mc.files.reading import node_records
-from nx_mc.files.request import some
-from nx_mc.files.writing import GRAPH_SUFFIXES, check_target, csv_text, graph_text, write_whole
+from nx_mc.files.request import Request, some
+from nx_mc.files.writing import (
+    GRAPH_SUFFIXES,
+    check_target,
+    graph_text,
+    table_suffix,
+    table_text,
+    write_whole,
+)
 from nx_mc.model.model import RECORDED
 from nx_mc.model.ranker import Scored
+from nx_mc.model.storage.format import PREFIX, node_keys
 from nx_mc.prediction.missing import assumptions, sought
 from nx_mc.prediction.stacking.predictor import stack
 from nx_mc.prediction.stacking.reasons import in_words
 from nx_mc.prediction.top import chosen_nodes
-from nx_mc.reporting.flag_values import fit_options, graph_of, hiding_options, input_files, say
-from nx_mc.reporting.flags import PREDICTORS, as_flags
+from nx_mc.reporting.page import report_text
 from nx_mc.support.arguments import whole_number
-from nx_mc.support.errors import InputError
+from nx_mc.support.errors import InputError, warn
 
 _SHARED = ("kind", "groups", "unknown", "weight")  # options that a comparison takes itself
+_OF_FITS = [
+    "time", "missing", "weight", "covariates", "tree", "taxonomy", "spatial", "lat_lon",
+    "similarity", "term", "dim", "effort", "method", "penalty",
+]  # fmt: skip
+_NO_PAGES = (".pdf", ".docx", ".csv", ".xlsx", ".json", ".png", ".svg", ".graphml")
 _LINK_COLUMNS = ["source", "target", "score"]
 _SCORES = {
     "model": f"The scores are the model's probabilities {RECORDED}, not that a link is missing.",
@@ -35,6 +58,24 @@ _SCORES = {
 
 def _target(flags: Namespace) -> Path | None:
     return None if flags.output in (None, "-") else check_target(flags.output, input_files(flags))
+
+
+def _table_target(flags: Namespace) -> Path | None:
+    target = _target(flags)
+    table_suffix(target)
+    return target
+
+
+def _emit_table(header: Sequence[Any], rows: Iterable[Sequence[Any]], target: Path | None) -> None:
+    _emit(table_text(header, rows, table_suffix(target)), target)
+
+
+def _with_own_names(G: nx.Graph, rows: Iterable[Sequence[Any]]) -> Iterator[Sequence[Any]]:
+    """Links as the file would list them: where ids are shared, the columns tell the sides."""
+    own = own_names(G)
+    for u, v, *rest in rows:
+        u, v = (v, u) if u in own else (u, v)
+        yield [u, own.get(v, v), *rest]
 
 
 def _emit(text: str, target: Path | None = None) -> None:
@@ -56,13 +97,33 @@ def _predictor(name: str, options: dict[str, Any], hiding: dict[str, Any]) -> An
     return partial(function, **options, **(hiding if name == "stacked" else {}))
 
 
+def _warn_of_unused(flags: Namespace, names: Sequence[str], user: str) -> None:
+    given = [name for name in names if getattr(flags, name)]
+    if given:
+        listed = ", ".join(f"--{name.replace('_', '-')}" for name in given)
+        warn(f"{listed} is ignored, as {user} has no use for it.")
+
+
 def report(flags: Namespace) -> None:
-    target = check_target(flags.output or "report.html", input_files(flags))
-    G = graph_of(flags)
+    flags.output = flags.output or "report.html"
+    target, G = _target(flags), graph_of(flags)
+    if target is not None and target.suffix.casefold() in _NO_PAGES:
+        raise InputError(f"A report is a web page, not {target.suffix}. End its name in .html.")
     options = fit_options(flags, G)
-    hiding = hiding_options(flags, G, options, "auto") | {"fraction": flags.fraction}
-    nx_mc.report(G, target, title=flags.title or Path(flags.file).name, **hiding, **options)
-    say(flags, f"Wrote {target}. Open it in a browser.")
+    hiding = hiding_options(flags, G, options, "auto")
+    text = report_text(
+        G,
+        options.pop("covariates", ()),
+        options.pop("correlation", None),
+        hiding["missing"],
+        flags.fraction,
+        hiding["time"],
+        flags.title or Path(flags.file).name,
+        options,
+    )
+    _emit(text, target)
+    if target is not None:
+        say(flags, f"Wrote {target}. Open it in a browser.")
 
 
 def _by_predictor(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> list[Scored]:
@@ -73,6 +134,14 @@ def _by_predictor(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> lis
     if hiding["missing"] == "auto":
         hiding["missing"] = "random"
     predictor = _predictor(flags.predictor, options, hiding)
+    unused = {"stacked": [], "model": ["time", "missing"]}.get(flags.predictor, _OF_FITS)
+    _warn_of_unused(flags, unused, f"--predictor {flags.predictor}")
+    if flags.predictor not in ("model", "stacked"):
+        # A list leaves out the pairs that its predictor's options exclude.
+        rule = predictor
+        predictor = partial(
+            lambda G, pairs, **_: rule(G, pairs), groups=flags.groups, kind=flags.kind
+        )
     asked = {"nodes": flags.of, "among": flags.among, "predictor": predictor}
     say(flags, _SCORES.get(flags.predictor, _SCORES["stacked"]))
     if not flags.per_node:
@@ -101,13 +170,16 @@ def _by_chance(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> list[S
 
 
 def links(flags: Namespace) -> None:
-    target, G = _target(flags), graph_of(flags)
+    target, G = _table_target(flags), graph_of(flags)
+    flags.of = named_nodes(G, flags.of, side=0)
+    flags.among = named_nodes(G, flags.among, side=1)
     rows = (_by_predictor if flags.predictor else _by_chance)(flags, G, fit_options(flags, G))
-    _emit(csv_text(_LINK_COLUMNS + (["reasons", "against"] if flags.reasons else []), rows), target)
+    header = _LINK_COLUMNS + (["reasons", "against"] if flags.reasons else [])
+    _emit_table(header, _with_own_names(G, rows), target)
 
 
 def compare(flags: Namespace) -> None:
-    target, G = _target(flags), graph_of(flags)
+    target, G = _table_target(flags), graph_of(flags)
     options = fit_options(flags, G)
     hiding = hiding_options(flags, G, options, "random")
     shared = {
@@ -129,26 +201,39 @@ def compare(flags: Namespace) -> None:
         **shared,
     )
     if flags.output:
-        _emit(csv_text(list(result.records[0]), [list(r.values()) for r in result.records]), target)
+        _emit_table(list(result.records[0]), [list(r.values()) for r in result.records], target)
     if flags.output != "-":
         _emit(f"{result}\n")
 
 
 def fit(flags: Namespace) -> None:
-    target = check_target(flags.output, input_files(flags))
-    if (suffix := target.suffix.casefold()) not in (*GRAPH_SUFFIXES, ".csv"):
-        raise InputError(f"The output must end in .graphml, .json or .csv, unlike {target.name!r}.")
+    target = _target(flags)
+    suffix = ".csv" if target is None else target.suffix.casefold()
+    if suffix not in (*GRAPH_SUFFIXES, ".csv", ".tsv"):
+        raise InputError(f"The output must end in .graphml, .json or .csv, not {suffix!r}.")
     G = graph_of(flags)
     model = nx_mc.fit(G, **fit_options(flags, G))
-    if suffix == ".csv":
-        names = [
-            k for k in next(iter(G.nodes.values())) if str(k).startswith("mc_") and "_fit_" not in k
-        ]
+    if suffix in GRAPH_SUFFIXES:
+        _emit(graph_text(G, suffix), target)
+    elif flags.output is not None:
+        names = [name for name in node_keys(G, PREFIX) if "_fit_" not in name]
+        names = [name for name in next(iter(G.nodes.values())) if name in names]
         rows = ([node, *(data[name] for name in names)] for node, data in G.nodes.items())
-        write_whole(target, csv_text(["node", *names], rows))
-    else:
-        write_whole(target, graph_text(G, suffix))
-    _emit(f"{model}\n")
+        _emit_table(["node", *names], rows, target)
+    if flags.output != "-":
+        _emit(f"{model}\n")
+
+
+def _new_nodes(flags: Namespace, G: nx.Graph) -> dict[Any, Any]:
+    """Their attributes are named as the graph's are, however the table spells them."""
+    request = Request(flags.new, decimal=flags.decimal, command=True)
+    records = node_records(flags.new, G, request, flags.encoding)[0]
+    known = set().union(*G.nodes.values())
+    by_word = {word(name): name for name in known}
+    return {
+        node: {k if k in known else by_word.get(word(k), k): value for k, value in data.items()}
+        for node, data in records.items()
+    }
 
 
 def _shared_attributes(G: nx.Graph, new: dict[Any, Any]) -> list[Any]:
@@ -158,11 +243,8 @@ def _shared_attributes(G: nx.Graph, new: dict[Any, Any]) -> list[Any]:
 
 
 def forecast(flags: Namespace) -> None:
-    target, G = _target(flags), graph_of(flags)
-    options, new = (
-        fit_options(flags, G),
-        node_records(flags.new, G, flags.encoding, flags.decimal)[0],
-    )
+    target, G = _table_target(flags), graph_of(flags)
+    options, new = fit_options(flags, G), _new_nodes(flags, G)
     most = None if flags.k is None else whole_number(flags.k, "-k", 0)
     if "covariates" not in options:
         placing = {
@@ -178,6 +260,9 @@ def forecast(flags: Namespace) -> None:
                 " same columns."
             )
         say(flags, f"Forecasting from {some(options['covariates'], 12) or 'no covariate'}.")
+        known = {"bipartite"}.union(*G.nodes.values())
+        if unused := sorted(set().union(*new.values()) - known, key=str):
+            warn(f"{flags.new}: {some(unused, 12)} is not used, as no node of the graph has it.")
     triples = sorted(
         nx_mc.forecast(G, new, side=flags.side, **options), key=lambda triple: -triple[2]
     )
@@ -185,4 +270,4 @@ def forecast(flags: Namespace) -> None:
         each = ([t for t in triples if node in t[:2]][:most] for node in new)
         triples = list(dict.fromkeys(triple for own in each for triple in own))
     say(flags, f"The scores are the model's probabilities {RECORDED}.")
-    _emit(csv_text(_LINK_COLUMNS, triples), target)
+    _emit_table(_LINK_COLUMNS, _with_own_names(G, triples), target)

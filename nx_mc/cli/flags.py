@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from nx_mc import __version__
@@ -22,11 +23,18 @@ _SPELT_AS_FLAGS = {
     "header=True": "--header",
     "header=False": "--no-header",
     "top_nodes=": "--bipartite",
+    "correlation=": "--tree, --taxonomy, --spatial or --similarity",
+    "terms=": "--term",
 }
 _VALUED = (
     "format|sheet|attributes|columns|header|decimal|weight|time|missing|kind|method|dim|side|"
-    "groups|covariates|penalty|fraction"
+    "groups|covariates|penalty|fraction|survey|effort"
 )
+_ROLES = {
+    "weight-column": "that of the counts or weights",
+    "time": "that of the times, which the stack then learns from; or several, as in date,clock",
+    "survey": "that of the site or round",
+}
 _EXAMPLES = """examples:
   nx-mc report visits.xlsx -o report.html
   nx-mc links visits.csv -k 20 --reasons
@@ -55,10 +63,11 @@ def _dim(text: str) -> Any:
 def _reading(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "file",
+        nargs="?",
         metavar="FILE",
         help=(
-            "an edge list or matrix (text or Excel), or a Pajek, Matrix Market, GraphML, GML or"
-            " GEXF file; - for standard input"
+            "an edge list or matrix (text, a workbook or Parquet), or a graph file such as GraphML"
+            " or Pajek; - for standard input"
         ),
     )
     add = command.add_argument_group(
@@ -68,10 +77,26 @@ def _reading(command: argparse.ArgumentParser) -> None:
     add(
         "--nodes",
         action="append",
+        nargs="+",
+        default=[],
         metavar="TABLE",
-        help="node attributes, a row a node; repeat it for a table a side",
+        help="node attributes, a row a node; there may be a table a side",
     )
-    add("--format", help="edgelist, matrix, pajek, mtx, graphml, gml, gexf or json")
+    add("--source", metavar="NAME", help="the column of one end: its name, or its number from 0")
+    add("--target", metavar="NAME", help="that of the other end")
+    for role, purpose in _ROLES.items():
+        add(f"--{role}", metavar="NAME", help=purpose)
+        add(
+            f"--no-{role}",
+            dest=role.replace("-", "_"),
+            action="store_const",
+            const=False,
+            help="there is none",
+        )
+    add(
+        "--format",
+        help="edgelist, matrix, adjlist, pajek, mtx, graphml, gml, gexf, json, sif, gdf or dl",
+    )
     add("--sheet", help="of a workbook: its name, or its number from 0")
     add(
         "--directed",
@@ -173,10 +198,9 @@ def _hiding(command: argparse.ArgumentParser, lists: bool) -> None:
                 " still to do (0.5), or of the links that is still to appear (0.2)"
             ),
         )
-    add("--time", metavar="NAME", help="the column of times, for future links (default: time)")
 
 
-def parser() -> argparse.ArgumentParser:
+def _parser() -> argparse.ArgumentParser:
     root = _Parser(
         prog="nx-mc",
         description="Explain a network by latent traits, and find its missing links.",
@@ -193,18 +217,18 @@ def parser() -> argparse.ArgumentParser:
             description=purpose[0].upper() + purpose[1:] + ".",
             usage="%(prog)s FILE [options]",
         )
-        own.add_argument("-o", "--output", required=name == "fit", metavar="FILE", help=output)
+        own.add_argument("-o", "--output", metavar="FILE", help=output)
         _reading(own)
         _fitting(own)
         if hides:
             _hiding(own, name != "compare")
         return own.add_argument
 
-    table = "write the CSV here instead of to standard output"
+    table = "write the table here, as .csv, .tsv or .json, instead of to standard output"
     add = command(
         "report",
         "write a page of findings to open in a browser",
-        "the page (default: report.html)",
+        "the page (default: report.html); - for standard output",
         True,
     )
     add("--title", help="of the page (default: the file's name)")
@@ -248,7 +272,7 @@ def parser() -> argparse.ArgumentParser:
     add("--chances", action="store_true", help="also judge whether chances come true")
     command(
         "fit",
-        "fit the model, and save the graph with its traits",
+        "fit the model, print its summary, and save the graph with its traits",
         "ending in .graphml or .json, or in .csv for the traits alone",
         False,
     )
@@ -264,3 +288,15 @@ def parser() -> argparse.ArgumentParser:
     add("-k", type=int, help="only the likeliest so many for each new node")
     add("--side", help="of the new nodes: 0 (rows) or 1 (columns); out or in if directed")
     return root
+
+
+def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    root = _parser()
+    flags = root.parse_args(arguments)
+    if flags.file is None:  # it may stand after the tables of nodes
+        several = [tables for tables in flags.nodes if len(tables) > 1]
+        if not several:
+            root.error("the following arguments are required: FILE")
+        flags.file = several[-1].pop()
+    flags.nodes = [table for tables in flags.nodes for table in tables]
+    return flags

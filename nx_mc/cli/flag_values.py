@@ -9,15 +9,19 @@ import networkx as nx
 import nx_mc
 from nx_mc.files.cells import decimal_mark, label, typed
 from nx_mc.files.grid import trimmed
-from nx_mc.files.headings import named_pair
-from nx_mc.files.links import UNKNOWN
+from nx_mc.files.header import named_ends
+from nx_mc.files.links import UNKNOWN, own_names
 from nx_mc.files.reading import UNDERSTOOD, read_silently, table_grids
 from nx_mc.files.request import some
-from nx_mc.reporting.flags import as_flags
+from nx_mc.fitting.doorway import has_current_fit
+from nx_mc.model.storage.format import stored_prefixes
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import is_watched
 
-_READING = "nodes directed format sheet encoding bipartite attributes columns header decimal"
+_READING = (
+    "nodes directed format sheet encoding bipartite attributes columns header decimal source "
+    "target time survey"
+)
 _FITTING = "dim effort method penalty kind groups weight seed n_jobs"
 _FILE_TERMS = ("tree", "graph", "table")
 
@@ -36,25 +40,38 @@ def _term_parts(text: str) -> tuple[str, str, str]:
 def input_files(flags: Namespace) -> list[str]:
     terms = [what for _, sort, what in map(_term_parts, flags.term) if sort in _FILE_TERMS]
     new = [flags.new] if "new" in flags else []
-    return [flags.file, *(flags.nodes or ()), *flags.tree, *flags.similarity, *terms, *new]
+    return [flags.file, *flags.nodes, *flags.tree, *flags.similarity, *terms, *new]
 
 
 def graph_of(flags: Namespace) -> nx.Graph:
     source = sys.stdin.buffer if flags.file == "-" else flags.file
-    G = read_silently(source, **{name: getattr(flags, name) for name in _READING.split()})
-    say(flags, as_flags(G.graph[UNDERSTOOD]))
+    options = {name: getattr(flags, name) for name in _READING.split()}
+    G = read_silently(
+        source, command=True, fitted_weight=flags.weight, weight=flags.weight_column, **options
+    )
+    say(flags, G.graph[UNDERSTOOD])
     return G
+
+
+def named_nodes(G: nx.Graph, names: list[str] | None, side: int) -> list[Any] | None:
+    """Where both sides have an id, the node on this one."""
+    if names is None:
+        return None
+    second = {name: node for node, name in own_names(G).items()}
+    return [
+        second[name] if name in second and (side == 1 or name not in G) else name for name in names
+    ]
 
 
 def _pair_table(path: str, flags: Namespace, column: str = "") -> dict[tuple[Any, Any], Any]:
     """A matrix with names, or rows of two nodes and then values, as a mapping from pairs."""
-    grids, request = table_grids(path, flags.encoding, flags.decimal)
+    grids, request = table_grids(path, flags.encoding, flags.decimal, command=True)
     grid = trimmed(grids[0], request)
     body = grid[1:]
     names = list(map(label, grid.rows[0]))[1 - body.width :]
     first, *columns = map(body.column, range(max(body.width, 1)))
     point = decimal_mark((cell for own in columns for cell in own), grid.delimiter, request)
-    listed = len(columns) == 2 or named_pair(grid.rows[0][:2])
+    listed = len(columns) == 2 or named_ends(grid.rows[0][:2])
     if listed and len(columns) > 1 and set(names) != set(map(label, first)):
         if len(columns) > 2 and column not in names:
             raise request.error(f"Name the term after one of its columns: {some(names[1:], 9)}.")
@@ -115,9 +132,14 @@ def fit_options(flags: Namespace, G: nx.Graph) -> dict[str, Any]:
     options["covariates"] = names or None
     options["correlation"] = _correlations(flags) or None
     options["terms"] = dict(_term(text, flags) for text in flags.term) or None
-    options["unknown"] = G.graph.get(UNKNOWN)
     options["progress"] = False if flags.quiet and is_watched() else None
-    return {name: value for name, value in options.items() if value is not None}
+    options = {name: value for name, value in options.items() if value is not None}
+    lends = flags.command != "fit" and has_current_fit(G)
+    if flags.command != "fit" and stored_prefixes(G) and not lends:
+        say(flags, "The graph has changed since the fit stored in it, so that is not used.")
+    if UNKNOWN in G.graph and not lends:
+        options["unknown"] = G.graph[UNKNOWN]
+    return options
 
 
 def hiding_options(
@@ -126,5 +148,5 @@ def hiding_options(
     """Rare links take the file's counts, and future ones its times, unless others are named."""
     if flags.missing == "rare" and any(w != 1 for *_, w in G.edges(data="weight", default=1)):
         options.setdefault("weight", "weight")
-    time = flags.time or ("time" if flags.missing == "future" else None)
+    time = "time" if flags.time or flags.missing == "future" else None
     return {"missing": flags.missing or default, "time": time}

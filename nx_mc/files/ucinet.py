@@ -1,0 +1,154 @@
+"""UCINET's DL: a header of keywords, any labels, and then a matrix or lists."""
+
+import re
+from dataclasses import dataclass, field
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.files.cells import number
+from nx_mc.files.links import Links, build, two_sides
+from nx_mc.files.request import Request
+from nx_mc.support.arguments import Array, Node
+
+_WORD = re.compile(r""""([^"]*)"|([^\s,]+)""")
+_LABELS = re.compile(
+    r"\b(?:(row|col(?:umn)?|matrix|level)\s+)?labels\s*(?::\s*(?:embedded\b)?|embedded\b\s*:?)",
+    re.I,
+)
+_SETTING = re.compile(r"\b(n|nr|nc|nm|format|diagonal)\s*[=\s]\s*(\w+)", re.IGNORECASE)
+_FORMATS = {
+    "fm": "fullmatrix",
+    "el": "edgelist",
+    "nl": "nodelist",
+    "uh": "upperhalf",
+    "lh": "lowerhalf",
+}
+
+
+def _words(text: str) -> list[str]:
+    return [quoted or bare for quoted, bare in _WORD.findall(text)]
+
+
+def _value(text: str) -> float:
+    if (found := number(text, ".")) is None:
+        raise ValueError(f"{text[:40]!r} is no number")
+    return found
+
+
+@dataclass
+class _Axis:
+    size: int
+    labels: list[str] = field(default_factory=list)
+    embedded: bool = False
+    places: dict[str, int] = field(default_factory=dict)
+
+    def place(self, text: str) -> int:
+        """Labels differ by more than case, and those in the data are numbered as they come."""
+        if not self.embedded and text.isdecimal() and 0 < int(text[:20]) <= self.size:
+            return int(text) - 1
+        if not self.places:
+            self.places = {own.casefold(): k for k, own in enumerate(self.labels)}
+        if text.casefold() not in self.places:
+            if not self.embedded or len(self.labels) == self.size:
+                raise ValueError(f"{text[:40]!r} is not one of its {self.size:,} nodes")
+            self.places[text.casefold()] = len(self.labels)
+            self.labels.append(text)
+        return self.places[text.casefold()]
+
+    def nodes(self) -> list[Node]:
+        found: list[Node] = [
+            *self.labels,
+            *(str(k + 1) for k in range(len(self.labels), self.size)),
+        ]
+        if len(set(found)) != self.size:
+            raise ValueError(f"its labels are not {self.size:,} different names")
+        return found
+
+
+def _listed(data: str, form: str, rows: _Axis, cols: _Axis) -> list[tuple[int, int, float]]:
+    entries = []
+    for first, *rest in filter(None, map(_words, data.split("\n"))):
+        row = rows.place(first)
+        if form == "nodelist":
+            entries += [(row, cols.place(other), np.nan) for other in rest]
+        elif len(rest) > 2:
+            raise ValueError(f"the link of {first[:40]!r} has over three values")
+        elif rest:
+            entries.append((row, cols.place(rest[0]), _value(rest[1]) if rest[1:] else np.nan))
+    return entries
+
+
+def _matrix(
+    words: list[str], form: str, diagonal: bool, rows: _Axis, cols: _Axis
+) -> tuple[list[tuple[int, int, float]], int]:
+    """The entries of the first matrix, and how many words that takes."""
+    read, entries = cols.size * cols.embedded, []
+    order = list(map(cols.place, words[:read])) if cols.embedded else range(cols.size)
+    for k in range(rows.size):
+        spans = {"upperhalf": (k, cols.size), "lowerhalf": (0, k + 1)}
+        columns = [c for c in range(*spans.get(form, (0, cols.size))) if diagonal or c != k]
+        own = words[read : read + rows.embedded + len(columns)]
+        read += rows.embedded + len(columns)
+        if read > len(words):
+            raise ValueError("its matrix is cut short")
+        row = rows.place(own.pop(0)) if rows.embedded else k
+        entries += [(row, order[c], x) for c, x in zip(columns, map(_value, own), strict=True) if x]
+    return entries, read
+
+
+def _parsed(text: str, request: Request) -> tuple[Array, str, _Axis, _Axis]:
+    head, *data = re.split(r"(?i)\bdata\s*:", text, maxsplit=1)
+    sections = list(_LABELS.finditer(head))
+    ends = [*(section.start() for section in sections), len(head)]
+    keywords = [head[: ends[0]], *(line for line in head[ends[0] :].split("\n") if "=" in line)]
+    settings = {key.casefold(): x.casefold() for key, x in _SETTING.findall(" ".join(keywords))}
+    if not data or not (settings.keys() >= {"nr", "nc"} or "n" in settings):
+        raise ValueError("it lacks 'data:' or the number of nodes")
+    sizes = [int(settings.get(key, settings.get("n", ""))[:20]) for key in ("nr", "nc")]
+    request.check_nodes(max(sizes))
+    rows = _Axis(sizes[0])
+    cols = _Axis(sizes[1]) if "nr" in settings or settings.get("format", "")[-1:] == "2" else rows
+    for section, end in zip(sections, ends[1:], strict=True):
+        which = (section[1] or "").casefold()[:3]
+        given = [line for line in head[section.end() : end].split("\n") if "=" not in line]
+        for axis in {"": [rows, cols], "row": [rows], "col": [cols]}.get(which, []):
+            axis.embedded |= "embedded" in section[0].casefold()
+            axis.labels = _words("\n".join(given)) or axis.labels
+    form = settings.get("format", "fm").rstrip("12")
+    if (form := _FORMATS.get(form, form)) not in _FORMATS.values():
+        raise ValueError(f"the format {form!r} is not one of {list(_FORMATS.values())}")
+    first, *more = re.split(r"(?m)^[ \t]*[!|]", data[0])
+    several = settings.get("nm", "1") != "1"
+    if form.endswith("list"):
+        entries = _listed(first, form, rows, cols)
+    else:
+        words = _words(first)
+        request.check_cells(rows.size * cols.size)
+        entries, read = _matrix(words, form, settings.get("diagonal") != "absent", rows, cols)
+        if read < len(words) and not several:
+            raise ValueError("its matrix has more values than the header says")
+    if several or any(part.strip() for part in more):
+        request.doubt("It holds several networks, and the first was read.")
+    return np.array(entries, dtype=float).reshape(-1, 3), form, rows, cols
+
+
+def read_dl(text: str, request: Request) -> nx.Graph:
+    try:
+        entries, form, rows, cols = _parsed(text, request)
+        nodes, others = rows.nodes(), cols.nodes()
+    except nx.NetworkXError:
+        raise
+    except ValueError as error:
+        raise request.error(f"It is truncated, or not valid UCINET DL: {error}.") from None
+    u, v = entries[:, :2].T.astype(np.int64)
+    weights = None if np.isnan(entries[:, 2]).all() else entries[:, 2]
+    if cols is not rows or request.bipartite:
+        names = two_sides(nodes, others, request, True)
+        links = Links(names, u, v + len(nodes), weights, len(nodes))
+        return build(links, bool(request.directed), request)
+    links, half = Links(nodes, u, v, weights), form.endswith("half")
+    directed = (
+        not half and not links.mirrored()[1] if request.directed is None else request.directed
+    )
+    return build(links.with_reverse(u != v) if half and directed else links, directed, request)
