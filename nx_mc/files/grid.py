@@ -48,6 +48,8 @@ class Grid:
         """Files that were joined end to end have it again."""
         header, first = list(map(label, self.rows[0])), self.column(0)
         marks = {first[0], label(first[0]), f"\ufeff{first[0]}", f"#{first[0]}"}
+        if self.delimiter and marks.isdisjoint(first[1:]):
+            return self
         suspects = [k for k, cell in enumerate(first) if type(cell) is str and cell in marks]
         again = {k for k in suspects if k and list(map(label, self.rows[k][1:])) == header[1:]}
         if not again:
@@ -144,14 +146,15 @@ def trimmed(grid: Grid, request: Request) -> Grid:
     """Without empty rows and columns, titles above and notes below."""
     for doubt in grid.doubts:
         request.doubt(doubt)
-    if any(map(is_blank, grid.column(0))):
+    first = grid.column(0)
+    if any(map(is_blank, set(first) if grid.delimiter else first)):
         grid = grid.keeping([k for k, row in enumerate(grid.rows) if not all(map(is_blank, row))])
     if not grid.rows:
         raise request.error("It is empty, so there is no table to read.")
     if not grid.has_header:
         grid = _without_footer(_without_units(_without_titles(grid, request), request), request)
-    width, first = grid.width, grid.rows[0]
-    suspects = [k for k in range(width) if k >= len(first) or is_blank(first[k])]
+    width, top = grid.width, grid.rows[0]
+    suspects = [k for k in range(width) if k >= len(top) or is_blank(top[k])]
     if len(suspects) > SAMPLE:
         request.check_cells(width * len(grid.rows))
     if empty := {k for k in suspects if all(k >= len(r) or is_blank(r[k]) for r in grid.rows)}:

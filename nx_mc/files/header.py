@@ -12,7 +12,7 @@ from nx_mc.files.profiles import profiles_of, sample_of
 from nx_mc.files.request import Request, some
 from nx_mc.files.verdicts import Reading, verdict
 
-_WIDEST = 60  # columns that are looked at
+_WIDEST, _LOOKED_AT = 60, 50_000  # columns and rows
 
 
 def named_ends(row: Sequence[Any]) -> tuple[int, int] | None:
@@ -45,8 +45,8 @@ def _evidence(grid: Grid, request: Request) -> Iterator[float]:
 
     places = named_ends(first)
     ends = [first[k] for k in places or (0, 1)]
-    below = [label(cell) for k in places or (0, 1) for cell in rest.column(k)]
-    repeated = sum(list(map(label, row[: len(first)])) == first for row in rest.rows[:5000])
+    below = [label(cell) for k in places or (0, 1) for cell in rest[:_LOOKED_AT].column(k)]
+    repeated = sum(list(map(label, row[: len(first)])) == first for row in rest.rows[:_LOOKED_AT])
     if sum(map(below.count, ends)) > 2 * repeated or (repeated and not places):
         yield -8
     # Nodes may be called A and B, or n1 and n2.

@@ -149,6 +149,8 @@ def build(links: Links, directed: bool, request: Request) -> nx.Graph:
     if links.absent is not None and links.absent.any():
         links = links.where(~links.absent)
     if links.weights is not None:
+        if np.isinf(links.weights).any():
+            raise request.error("A weight is infinite, or too large for a number. Correct it.")
         if not links.weights.all():
             request.notes.append(f"{np.sum(links.weights == 0):,} pairs of weight 0 are not links.")
             links = links.where(links.weights != 0)
