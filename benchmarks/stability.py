@@ -17,7 +17,7 @@ from joblib import Parallel, delayed
 from networks import index, load, select
 
 import nx_mc
-from nx_mc.fitting import variational
+from nx_mc.inference import variational
 
 GROUPS = {"up to 200 nodes": (0, 200), "201 to 500 nodes": (201, 500)}
 

@@ -16,11 +16,11 @@ from networks import index, load
 from scipy import sparse
 
 from nx_mc import InputError
-from nx_mc.fitting.doorway import enter
-from nx_mc.fitting.estimator import Estimator
+from nx_mc.inference.estimator import Estimator
 from nx_mc.model.state import State
 from nx_mc.network.hiding import Missing, Split, among_seen, hide
 from nx_mc.network.network import Network
+from nx_mc.study.reading import read_study
 
 FRACTIONS = {"random": (0.06, 0.3), "rare": (0.25, 0.7)}
 NETWORKS = 4  # of a family, that are split as they are
@@ -132,7 +132,7 @@ def lessons(corpus: Path, names: list[str]) -> list[Lesson]:
     for number, name in enumerate(names):
         G = load(corpus, name, weighted=True)
         options = {"weight": "weight" if index(corpus)[name]["weighted"] == "True" else None}
-        network, padded = (enter(own, options).network for own in (G, _with_loners(G, rng)))
+        network, padded = (read_study(own, options).network for own in (G, _with_loners(G, rng)))
         networks.append(network)
         per_split = min(0.18 * G.number_of_edges(), SPLIT_LINKS)
         for missing in _questions(network) if number < NETWORKS else ():

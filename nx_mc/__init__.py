@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from nx_mc.support.imports import filters_kept
-from nx_mc.support.moved import forward_old_modules
+from nx_mc.support.pickling import forward_old_modules
 
 if TYPE_CHECKING:
     from nx_mc.attributes.phylogenetic import Phylogenetic
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from nx_mc.evaluation.goodness import GoodnessOfFit, goodness_of_fit
     from nx_mc.evaluation.splitting import split_edges
     from nx_mc.files.reading import from_table, read_graph
-    from nx_mc.fitting.fit import fit
     from nx_mc.forecasting.forecast import forecast, forecast_links
     from nx_mc.forecasting.result import Forecast
     from nx_mc.model.model import Model, Traits
@@ -43,6 +42,7 @@ if TYPE_CHECKING:
     from nx_mc.prediction.stacking.stacked import Stacked
     from nx_mc.prediction.top import recommend, top_links
     from nx_mc.reporting.page import report
+    from nx_mc.study.fit import fit
     from nx_mc.support.errors import (
         ConvergenceWarning,
         InputError,
@@ -75,7 +75,7 @@ _HOMES = {
     "evaluation.goodness": "GoodnessOfFit goodness_of_fit",
     "evaluation.splitting": "split_edges",
     "files.reading": "read_graph from_table",
-    "fitting.fit": "fit",
+    "study.fit": "fit",
     "forecasting.forecast": "forecast forecast_links",
     "forecasting.result": "Forecast",
     "model.model": "Model Traits",

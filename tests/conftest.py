@@ -8,8 +8,8 @@ import networkx as nx
 import pytest
 from hypothesis import HealthCheck, settings
 
-from nx_mc.fitting import estimator
-from nx_mc.fitting.schedule import schedule_for
+from nx_mc.inference import estimator
+from nx_mc.inference.schedule import schedule_for
 from tests.graphs import KINDS, example
 from tests.test_project import run
 
@@ -22,7 +22,7 @@ settings.register_profile(
     derandomize=True,
     deadline=None,
     database=None,
-    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+    suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from nx_mc.support.arguments import Array, Records
 from nx_mc.support.errors import InputError
+from nx_mc.support.pickling import Plain
 
 T = TypeVar("T")
 
 
-class Layout(ABC):
+class Layout(Plain, ABC):
     """Where some nodes lie, in space or in a tree. They are addressed by row number.
 
     Two nodes correlate by `share * similarity(scale)`; `share` is 1 unless it is `free_share`.
@@ -41,7 +42,7 @@ class Layout(ABC):
         return np.ones(1)
 
 
-class Correlation(ABC):
+class Correlation(Plain, ABC):
     @abstractmethod
     def _missing(self, records: Records) -> Array:
         """Which nodes have missing values in the attributes that this reads."""

@@ -10,6 +10,7 @@ import numpy as np
 from nx_mc.network.pair_lists import named_ends
 from nx_mc.support.arguments import Array, Node
 from nx_mc.support.errors import InputError, refuse_above
+from nx_mc.support.pickling import Plain
 from nx_mc.support.values import is_missing, is_table, spelling
 
 MOST_CELLS = 100_000_000  # 800 MB
@@ -51,7 +52,7 @@ def _places(number: Mapping[Any, int], nodes: Sequence[Node]) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class LabelledTable:
+class LabelledTable(Plain):
     """A matrix, NaN where it has no value, and the numbers of its row and column labels."""
 
     matrix: Array

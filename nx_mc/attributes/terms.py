@@ -17,13 +17,14 @@ from nx_mc.network.reading import numbered
 from nx_mc.network.terms import EndValues, LinkValues, PairValues, TableValues, Term
 from nx_mc.support.arguments import Array, Node, Records, attribute_name
 from nx_mc.support.errors import InputError, refuse_above
+from nx_mc.support.pickling import Plain
 from nx_mc.support.values import is_missing
 
 _ASYMMETRY = 1e-6  # relative; more than rounding explains
 
 
 @dataclass(frozen=True)
-class _OfAttribute:
+class _OfAttribute(Plain):
     attribute: Hashable
 
     def __post_init__(self) -> None:

@@ -9,12 +9,13 @@ import numpy as np
 
 from nx_mc.support.arguments import Array
 from nx_mc.support.errors import InputError, warn
+from nx_mc.support.pickling import Plain
 
 _LENGTH_ATTRIBUTES = ("length", "branch_length", "weight")
 
 
 @dataclass(frozen=True, eq=False)
-class Tree:
+class Tree(Plain):
     """Vertices in preorder, with their distance from the root and that of their parents."""
 
     vertices: dict[Hashable, int]

@@ -35,18 +35,19 @@ from nx_mc.files.writing import (
 from nx_mc.model.model import RECORDED
 from nx_mc.model.ranker import Scored
 from nx_mc.model.storage.format import PREFIX, node_keys
-from nx_mc.prediction.missing import assumptions, sought
+from nx_mc.prediction.missing import assumptions
 from nx_mc.prediction.stacking.predictor import stack
 from nx_mc.prediction.stacking.reasons import in_words
 from nx_mc.prediction.top import chosen_nodes
 from nx_mc.reporting.page import report_text
+from nx_mc.study.question import sought
 from nx_mc.support.arguments import whole_number
 from nx_mc.support.errors import InputError, warn
 
 _SHARED = ("kind", "groups", "unknown", "weight")  # options that a comparison takes itself
 _OF_FITS = [
     "time", "missing", "weight", "covariates", "tree", "taxonomy", "spatial", "lat_lon",
-    "similarity", "term", "dim", "effort", "method", "penalty",
+    "similarity", "term", "dim", "effort", "method", "penalty", "family",
 ]  # fmt: skip
 _NO_PAGES = (".pdf", ".docx", ".csv", ".xlsx", ".json", ".png", ".svg", ".graphml")
 _LINK_COLUMNS = ["source", "target", "score"]
@@ -153,7 +154,7 @@ def _by_chance(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> list[S
     hiding = hiding_options(flags, G, options, "auto")
     nodes, among = chosen_nodes(G, flags.k, flags.of, flags.among)
     study, why = sought(G, hiding["missing"], hiding["time"], options)
-    stacked = stack(G, study, flags.fraction)
+    stacked = stack(study, flags.fraction)
     if flags.per_node:
         found = stacked.recommend(flags.k, nodes, among=among)
         pairs = [(u, v) for u, own in found.items() for v, _ in own]

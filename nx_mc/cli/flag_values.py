@@ -13,8 +13,8 @@ from nx_mc.files.header import named_ends
 from nx_mc.files.links import UNKNOWN, own_names
 from nx_mc.files.reading import UNDERSTOOD, read_silently, table_grids
 from nx_mc.files.request import some
-from nx_mc.fitting.doorway import has_current_fit
 from nx_mc.model.storage.format import stored_prefixes
+from nx_mc.study.reading import has_current_fit
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import is_watched
 
@@ -22,7 +22,7 @@ _READING = (
     "nodes directed format sheet encoding bipartite attributes columns header decimal source "
     "target time survey"
 )
-_FITTING = "dim effort method penalty kind groups weight seed n_jobs"
+_FITTING = "dim effort method penalty kind groups weight seed n_jobs family"
 _FILE_TERMS = ("tree", "graph", "table")
 
 
@@ -123,6 +123,10 @@ def _correlations(flags: Namespace) -> list[Any]:
 def fit_options(flags: Namespace, G: nx.Graph) -> dict[str, Any]:
     """Just those that were given, so that a fit stored in the file is used if there are none."""
     options = {name: getattr(flags, name) for name in _FITTING.split()}
+    if flags.family is not None:
+        options["family"] = flags.family.replace("-", "_")
+    if flags.family not in (None, "auto", "bernoulli"):
+        options["weight"] = flags.weight or "weight"
     known = set().union(*G.nodes.values())
     names = [
         part

@@ -28,7 +28,7 @@ _SPELT_AS_FLAGS = {
 }
 _VALUED = (
     "format|sheet|attributes|columns|header|decimal|weight|time|missing|kind|method|dim|side|"
-    "groups|covariates|penalty|fraction|survey|effort"
+    "groups|covariates|penalty|fraction|survey|effort|family"
 )
 _ROLES = {
     "weight-column": "that of the counts or weights",
@@ -129,6 +129,10 @@ def _fitting(command: argparse.ArgumentParser) -> None:
         const="weight",
         metavar="NAME",
         help="fit the counts or weights too (by default links are 0 or 1)",
+    )
+    add(
+        "--family",
+        help="bernoulli, poisson, negative_binomial or lognormal (default: auto, by the weights)",
     )
     add("--covariates", nargs="+", action="extend", metavar="NAME", help="node attributes to use")
     add(

@@ -7,9 +7,9 @@ import networkx as nx
 from scipy.cluster import hierarchy
 
 from nx_mc.drawing import style
-from nx_mc.fitting.doorway import state_of
-from nx_mc.fitting.options import FitOptions
 from nx_mc.model.model import Model
+from nx_mc.study.options import FitOptions
+from nx_mc.study.reading import state_of
 from nx_mc.support.arguments import whole_number
 from nx_mc.traits.clustering import check_size, linkage, trait_space
 

@@ -6,10 +6,10 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.drawing import style
-from nx_mc.fitting.doorway import state_of
-from nx_mc.fitting.options import FitOptions
 from nx_mc.model.model import Model
 from nx_mc.model.storage import PREFIX, trait_names
+from nx_mc.study.options import FitOptions
+from nx_mc.study.reading import state_of
 from nx_mc.support.errors import InputError, refuse_above
 
 if TYPE_CHECKING:

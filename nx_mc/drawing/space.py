@@ -11,11 +11,11 @@ from nx_mc.attributes.covariates import Categories, Numbers, attribute_names, re
 from nx_mc.attributes.sides import DIRECTED_ROLES, chosen_roles
 from nx_mc.drawing import style
 from nx_mc.drawing.labels import add_labels
-from nx_mc.fitting.doorway import state_of
-from nx_mc.fitting.options import FitOptions
 from nx_mc.model.model import Model
 from nx_mc.model.state import State
 from nx_mc.network.network import Network
+from nx_mc.study.options import FitOptions
+from nx_mc.study.reading import state_of
 from nx_mc.support.arguments import Array, Names, Nodes, node_list
 from nx_mc.support.errors import InputError
 from nx_mc.support.values import is_null

@@ -15,8 +15,6 @@ import numpy as np
 from nx_mc.evaluation.comparison_result import Comparison
 from nx_mc.evaluation.measures import TOP, Trial
 from nx_mc.evaluation.splitting import check_reverse_arcs, counted_by, training_graph
-from nx_mc.fitting.doorway import Study, enter
-from nx_mc.fitting.lending import exclusion_options
 from nx_mc.network.hiding import Missing, for_ranking
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, look_up
@@ -34,6 +32,9 @@ from nx_mc.prediction.latent import matching_centrality
 from nx_mc.prediction.rivals import predictors as rivals
 from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
 from nx_mc.prediction.top import ranker_of
+from nx_mc.study.inherited import exclusion_options
+from nx_mc.study.reading import read_study
+from nx_mc.study.study import Study
 from nx_mc.support.arguments import (
     Array,
     Nodes,
@@ -296,7 +297,7 @@ def compare_predictors(
     require_graph(G)
     given = {"groups": groups, "forbidden": forbidden, "unknown": unknown, "kind": kind}
     given |= {"top_nodes": top_nodes, "weight": counted_by(G, missing, weight)}
-    study = enter(G, _reusable(given), use="structure", missing=missing, time=time)
+    study = read_study(G, _reusable(given), use="structure", missing=missing, time=time)
     check_reverse_arcs(study.network, kind, missing)
     if isinstance(predictors, str) and predictors == "all":
         predictors = built_in(G)

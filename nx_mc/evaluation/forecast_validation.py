@@ -12,14 +12,14 @@ from nx_mc.attributes.correlation import Correlation, Correlations, correlation_
 from nx_mc.attributes.covariates import attribute_names
 from nx_mc.attributes.kernels import Attributes
 from nx_mc.attributes.sides import described_roles, one_role, role_records
-from nx_mc.fitting.doorway import enter
-from nx_mc.fitting.estimator import Estimator
-from nx_mc.fitting.options import ModelOptions
-from nx_mc.forecasting.beliefs import Forecaster, check_inputs, check_regressor
+from nx_mc.forecasting.forecaster import Forecaster, check_inputs, check_regressor
+from nx_mc.inference.estimator import Estimator
 from nx_mc.model.metrics import mean_and_error, rank
 from nx_mc.model.model import MATRIX_CELLS, Model
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import oriented
+from nx_mc.study.options import ModelOptions
+from nx_mc.study.reading import read_study
 from nx_mc.support.arguments import (
     Array,
     Names,
@@ -211,7 +211,7 @@ def validate_forecast(
     correlations = correlation_list(correlation)
     check_regressor(regressor)
     names, rng = attribute_names(covariates), generator(seed)
-    study = enter(G, fit_options, use="structure")
+    study = read_study(G, fit_options, use="structure")
     network, estimator = study.network, study.estimator
     roles = described_roles(study.records, network, side, names, correlations)
     records = role_records(

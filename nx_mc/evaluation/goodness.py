@@ -8,12 +8,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from nx_mc.fitting.doorway import enter
-from nx_mc.fitting.starts import point_adjacency
+from nx_mc.inference.starts import point_adjacency
 from nx_mc.model.model import Model
 from nx_mc.model.state import State
-from nx_mc.model.weights import draw_weights
 from nx_mc.network.pairs import Pairs, encode
+from nx_mc.study.reading import read_study
 from nx_mc.support.arguments import Array, Seed, child_seed, generator, require_graph, whole_number
 from nx_mc.support.batches import cuts
 from nx_mc.support.errors import refuse_above
@@ -109,9 +108,8 @@ def _simulate(
     i, j = np.divmod(codes[rng.random(len(codes)) < probabilities], pairs.shape[1])
     drawn = replace(pairs, present=encode(i, j, pairs.shape[1], pairs.symmetric), weights=None)
     found = _statistics(drawn, state.network.sides is not None, sources)
-    return list(
-        (found | _weight_statistics(draw_weights(state, i, j, rng), pairs.has_counts)).values()
-    )
+    found |= _weight_statistics(state.draw_weights(i, j, rng), state.family.counts)
+    return list(found.values())
 
 
 def _calibration(probabilities: Array, linked: Array) -> list[dict[str, Any]]:
@@ -153,7 +151,7 @@ def goodness_of_fit(
     instead = "Compare model.expected_links with the links, and use compare_predictors."
     refuse_above(MOST_NODES, len(G), "nodes", "goodness_of_fit", instead)
     samples, rng = whole_number(samples, "samples", 1), generator(seed)
-    study = enter(G, {}, model=model)
+    study = read_study(G, {}, model=model)
     state, network = study.fitted(), study.network
     pairs, two_sided = network.pairs, network.sides is not None
     codes = np.concatenate([pairs.code(i, j)[pairs.counted(i, j)] for i, j in pairs.blocks()])
@@ -165,9 +163,8 @@ def goodness_of_fit(
     )
     fitted, records = state.network.pairs, []
     observed = _statistics(pairs, two_sided, sources)
-    observed |= _weight_statistics(
-        None if fitted.weights is None else fitted.link_weights, fitted.has_counts
-    )
+    if state.family.link_weights(state, *fitted.links):
+        observed |= _weight_statistics(fitted.link_weights, state.family.counts)
     for (name, seen), values in zip(observed.items(), simulated.T, strict=True):
         low, high = np.quantile(values, _BAND).tolist()
         tail = (1 + min(np.sum(values <= seen), np.sum(values >= seen))) / (1 + samples)

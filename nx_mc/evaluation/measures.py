@@ -8,6 +8,7 @@ from nx_mc.model.metrics import mean_ndcg, rank
 from nx_mc.network.hiding import Split
 from nx_mc.network.pairs import SOURCES, TARGETS, oriented
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import best_of
 from nx_mc.support.errors import InputError
 
 RANKING = ("auc", "average_precision", "precision_at_k", "ndcg_at_10")
@@ -94,7 +95,7 @@ class Trial:
         expected = links.sum() + self.weight * others.sum()
         if self.weight == 1:
             places = np.union1d(self.hidden, self.others)
-            best = places[np.argsort(-chances[places], kind="stable")[:TOP]]
+            best = places[best_of(chances[places], TOP)]
             top = self.codes[best], chances[best]
         promised, found = np.nan, np.nan
         if top is not None:

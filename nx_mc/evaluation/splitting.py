@@ -8,7 +8,6 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_mc.fitting.doorway import enter
 from nx_mc.model.storage import erase_all
 from nx_mc.network.checks import edge_data
 from nx_mc.network.hiding import Missing, Split, hide, hideable
@@ -16,6 +15,7 @@ from nx_mc.network.network import Network
 from nx_mc.network.times import as_time, event_weights, is_row_list, listed_times
 from nx_mc.network.variant import Kind, pin
 from nx_mc.network.weights import as_weight, edge_weights
+from nx_mc.study.reading import read_study
 from nx_mc.support.arguments import Node, Nodes, Seed, generator, require_graph
 from nx_mc.support.errors import warn
 from nx_mc.support.values import ROW_WEIGHTS
@@ -190,7 +190,10 @@ def split_edges(
     """
     require_graph(G)
     options = {"kind": kind, "top_nodes": top_nodes, "weight": counted_by(G, missing, weight)}
-    study, rng = enter(G, options, use="structure", missing=missing, time=time), generator(seed)
+    study, rng = (
+        read_study(G, options, use="structure", missing=missing, time=time),
+        generator(seed),
+    )
     check_reverse_arcs(study.network, kind, missing)
     split = hide(study.network, study.events, missing, fraction, rng)
     hidden = list(zip(*split.train.ends(*split.hidden), strict=True))

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import expit, log_expit, softmax
+from scipy.special import expit, softmax
 
 from nx_mc.attributes.kernels import Attributes
 from nx_mc.forecasting.learners import FOLDS, TREES, Learners
@@ -16,6 +16,7 @@ from nx_mc.model.state import State
 from nx_mc.network.pairs import oriented
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts, thinned
+from nx_mc.support.logistic import fit_logistic
 
 _LEAST_NODES = 5  # with fewer, nothing can be learnt from attributes
 _TRIAL_NODES = 200  # known nodes that are forecast to weigh the learners
@@ -72,14 +73,12 @@ def _terms(probabilities: Array, likeness: Array) -> Array:
 
 def _adjustment(terms: Array, linked: Array, weight: Array) -> Array:
     """A logistic regression of the links on `_terms`, shrunk towards no change."""
-
-    def loss(coefficients: Array) -> tuple[float, Array]:
-        logits, change = terms @ coefficients, coefficients - _AS_FORECAST
-        value = -weight @ log_expit(np.where(linked, logits, -logits))
-        gradient = (weight * (expit(logits) - linked)) @ terms + _ADJUSTMENT_PRECISION * change
-        return value + _ADJUSTMENT_PRECISION * change @ change / 2, gradient
-
-    return minimize(loss, _AS_FORECAST, jac=True, bounds=[(None, None), (0, None), (None, None)]).x
+    ridge = _ADJUSTMENT_PRECISION
+    change = fit_logistic(terms[:, 1:], linked, weight, ridge, terms[:, 1], ridge).coefficients
+    if change[1] >= -1:
+        return _AS_FORECAST + change
+    rest = fit_logistic(terms[:, 2:], linked, weight, ridge, 0, ridge)  # never reverse the forecast
+    return np.insert(rest.coefficients, 1, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,8 +101,8 @@ class Blend:
         folds = np.array_split(tried, 1 if len(known) >= FOLDS * _TRIAL_NODES else FOLDS)
 
         def held_out(learner: Callable[[Array, Array], Mixture]) -> Array:
-            beliefs = Mixture.stack([learner(np.setdiff1d(known, fold), fold) for fold in folds])
-            return beliefs.probabilities(partners, offsets, state.dispersion).ravel()
+            traits = Mixture.stack([learner(np.setdiff1d(known, fold), fold) for fold in folds])
+            return traits.probabilities(partners, offsets, state.family).ravel()
 
         cells = oriented(role, tried[:, None], cols[None])
         offsets = state.offsets(*cells)
@@ -128,8 +127,8 @@ class Blend:
 
     def predict(self, learners: Learners, known: Array, new: Array) -> Mixture:
         used = np.flatnonzero(self.shares)
-        beliefs = [_candidates(learners, TREES)[k](known, new) for k in used]
-        return Mixture.blend(beliefs, self.shares[used])
+        parts = [_candidates(learners, TREES)[k](known, new) for k in used]
+        return Mixture.blend(parts, self.shares[used])
 
     def adjust(self, block: Array, inputs: Attributes) -> None:
         """Adjust, in place, the probabilities between the new nodes and the first rows."""

@@ -2,20 +2,21 @@
 
 import numpy as np
 
+from nx_mc.families import Family
 from nx_mc.model.posterior import Gaussians, average_probability
 from nx_mc.support.arguments import Array
 
 _RARE = 0.01  # below this, the mean odds are the probability to within a few percent
 
 
-def exact_chances(a: Gaussians, b: Gaussians, shift: float, r: float | None) -> Array:
-    """With `shift` added to every logit. `r` is the dispersion of counts."""
+def exact_chances(a: Gaussians, b: Gaussians, shift: float, family: Family) -> Array:
+    """With `shift` added to every linear predictor."""
     i, j = np.indices((len(a.mean), len(b.mean))).reshape(2, -1)
     offsets = np.full(len(i), shift) if shift else None
-    return average_probability(a, b, i, j, offsets, r).reshape(len(a.mean), len(b.mean))
+    return average_probability(family, a, b, i, j, offsets).reshape(len(a.mean), len(b.mean))
 
 
-def quick_chances(a: Gaussians, b: Gaussians, shift: float, r: float | None) -> Array:
+def quick_chances(a: Gaussians, b: Gaussians, shift: float, family: Family) -> Array:
     """Exact for likely pairs. For rare ones, the positions of `b` are taken as equally unsure.
 
     The log of the mean odds is then one matrix product.
@@ -23,11 +24,11 @@ def quick_chances(a: Gaussians, b: Gaussians, shift: float, r: float | None) -> 
     typical = b.variance[:, 1:].mean(axis=0)
     shrink, x, y = 1 / (1 + 2 * (a.variance[:, 1:] + typical)), a.mean[:, 1:], b.mean[:, 1:]
     own = a.mean[:, 0] + a.variance[:, 0] / 2 + (np.log(shrink) / 2 - shrink * x**2).sum(axis=1)
-    other = b.mean[:, 0] + b.variance[:, 0] / 2 + shift + np.log(r or 1)
+    other = b.mean[:, 0] + b.variance[:, 0] / 2 + shift
     left = np.column_stack([own, np.ones(len(x)), 2 * shrink * x, -shrink]).astype(np.float32)
     right = np.column_stack([np.ones(len(y)), other, y, y**2]).astype(np.float32)
     chances = left @ right.T
     np.exp(np.clip(chances, -60, 0, out=chances), out=chances)
     i, j = np.divmod(np.flatnonzero(chances > _RARE), len(y))
-    chances[i, j] = average_probability(a, b, i, j, np.full(len(i), shift), r)
+    chances[i, j] = average_probability(family, a, b, i, j, np.full(len(i), shift))
     return chances

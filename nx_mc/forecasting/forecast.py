@@ -10,13 +10,13 @@ from nx_mc.attributes.correlation import Correlations, correlation_list
 from nx_mc.attributes.covariates import attribute_names
 from nx_mc.attributes.kernels import Attributes
 from nx_mc.attributes.sides import chosen_roles
-from nx_mc.fitting.doorway import enter
-from nx_mc.fitting.options import LinkOptions
-from nx_mc.forecasting.beliefs import Forecaster, check_inputs, check_regressor
+from nx_mc.forecasting.forecaster import Forecaster, check_inputs, check_regressor
 from nx_mc.forecasting.new_nodes import NewNodes, joined_network, new_records
 from nx_mc.forecasting.result import Forecast
 from nx_mc.model.model import MATRIX_CELLS, Model, Traits
 from nx_mc.network.network import Network
+from nx_mc.study.arrivals import read_arrivals
+from nx_mc.study.options import LinkOptions
 from nx_mc.support.arguments import Names, Node, Records, generator, require_graph
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import serial_libraries
@@ -81,9 +81,10 @@ def forecast(
     names, new = attribute_names(covariates), new_records(G, new_nodes)
     instead = "Forecast the new nodes in batches."
     refuse_above(MATRIX_CELLS, len(new) * len({*G, *new}), "pairs", "A forecast", instead)
-    study = enter(G, fit_options, new=new)
+    study, arrivals = read_arrivals(G, fit_options, new)
     asked = chosen_roles(study.network, side)
-    joined, fitted = joined_network(study, side, names, correlations), study.network.pairs.shape
+    joined = joined_network(study, arrivals, side, names, correlations)
+    fitted = study.network.pairs.shape
 
     inputs = Attributes.by_role(joined, fitted, study.records, names, correlations)
     roles = [role for role in inputs if len(inputs[role].new)]

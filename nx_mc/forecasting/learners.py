@@ -19,7 +19,7 @@ from nx_mc.forecasting.gaussian_process import Process
 from nx_mc.forecasting.mixture import Mixture
 from nx_mc.model.posterior import Gaussians
 from nx_mc.support.arguments import Array, child_seed
-from nx_mc.support.batches import cuts, thinned
+from nx_mc.support.batches import cuts, nearest, thinned
 from nx_mc.support.imports import filters_kept
 from nx_mc.traits import gls
 
@@ -36,14 +36,12 @@ _DENSE_CELLS = 2**25  # a user's regressor gets a sparse matrix above this size
 
 def _strongest(weights: Array) -> sparse.csr_array:
     """Each row's largest weights, summing to 1."""
-    count = min(_ANALOGUES, weights.shape[1])
-    columns = np.argpartition(-weights, count - 1, axis=1)[:, :count]
-    values = np.take_along_axis(weights, columns, axis=1) + 1e-12
+    found = nearest(weights + 1e-12, _ANALOGUES)
+    values = found.data.reshape(len(weights), -1)
     values *= values >= _FAINT * values.max(axis=1, keepdims=True)
     values /= values.sum(axis=1, keepdims=True)
-    used = values > 0
-    starts = np.append(0, np.cumsum(used.sum(axis=1)))
-    return sparse.csr_array((values[used], columns[used], starts), shape=weights.shape)
+    found.eliminate_zeros()
+    return found
 
 
 @dataclass(frozen=True, eq=False)

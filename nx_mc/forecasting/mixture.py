@@ -1,4 +1,4 @@
-"""What is believed about nodes' traits: for each node, a weighted mixture of Gaussians."""
+"""The posterior of nodes' traits: for each node, a weighted mixture of Gaussians."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit, log_expit, softmax
 
+from nx_mc.families import Family
 from nx_mc.forecasting.chances import exact_chances, quick_chances
 from nx_mc.model.posterior import Gaussians, log_odds
 from nx_mc.support.arguments import Array
@@ -52,13 +53,13 @@ class Mixture:
 
     @classmethod
     def blend(cls, parts: Sequence["Mixture"], shares: Array) -> "Mixture":
-        """Several beliefs about the same nodes."""
+        """Several posteriors of the same nodes."""
         weights = [part.weights * share for part, share in zip(parts, shares, strict=True)]
         return cls(cls._pooled(parts), sparse.csr_array(sparse.hstack(weights)))
 
     @classmethod
     def stack(cls, parts: Sequence["Mixture"]) -> "Mixture":
-        """Beliefs about different nodes."""
+        """Posteriors of different nodes."""
         return cls(
             cls._pooled(parts), sparse.csr_array(sparse.block_diag([p.weights for p in parts]))
         )
@@ -73,35 +74,35 @@ class Mixture:
         """The mean of each node's free traits."""
         return self.weights @ self.components.expected()
 
-    def _shifted(self, other: "Mixture", shift: float, r: float | None) -> Array:
+    def _shifted(self, other: "Mixture", shift: float, family: Family) -> Array:
         count, theirs = len(self.components.mean), len(other.components.mean)
         chances = exact_chances if count * theirs <= _EXACT_CELLS else quick_chances
         result, per_node = np.empty((len(self), len(other))), -(-theirs // max(len(other), 1))
         parts = cuts(len(other), max(1, _CELLS // max(count * per_node, 1)))
         for cols in parts:
             part = other[cols] if len(parts) > 1 else other
-            cells = chances(self.components, part.components, shift, r)
+            cells = chances(self.components, part.components, shift, family)
             result[:, cols] = (part.weights @ (self.weights.astype(cells.dtype) @ cells).T).T
         return np.minimum(result, 1)
 
-    def probabilities(self, other: "Mixture", offsets: Array | None, r: float | None) -> Array:
+    def probabilities(self, other: "Mixture", offsets: Array | None, family: Family) -> Array:
         """The matrix of link probabilities between these nodes and those of the other role.
 
-        `offsets` are what terms add to each pair's logit, and `r` is the dispersion of counts.
+        `offsets` are what terms add to each pair's logit.
         """
         if offsets is None or not offsets.size:
-            return self._shifted(other, 0.0, r)
+            return self._shifted(other, 0.0, family)
         high = offsets.max()
         low = min(max(offsets.min(), high - _SHIFT_RANGE), high - 1e-6)
         shifts = np.linspace(low, high, min(_SHIFTS, 2 + int(high - low)))
         logits = np.minimum(offsets - low, 0)
         for shift in shifts.tolist():  # linear interpolation of the log odds
             weight = 1 - np.abs(np.maximum(offsets, low) - shift) / (shifts[1] - low)
-            logits += np.maximum(weight, 0) * log_odds(self._shifted(other, shift, r))
+            logits += np.maximum(weight, 0) * log_odds(self._shifted(other, shift, family))
         return expit(logits)
 
     def given_links(self, partners: Gaussians) -> "Mixture":
-        """The belief about a single node, once it is known to link to `partners`.
+        """The posterior of a single node, once it is known to link to `partners`.
 
         Each component moves to its mode (the problem is convex), narrows by the curvature there,
         and is reweighted by its evidence. Other pairs are unknown, so they play no part.

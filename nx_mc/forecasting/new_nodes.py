@@ -10,10 +10,11 @@ import numpy as np
 from nx_mc.attributes.correlation import Correlation
 from nx_mc.attributes.sides import described_roles, one_role, side_number
 from nx_mc.attributes.terms import with_terms
-from nx_mc.fitting.doorway import Arrivals, Study
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import look_up
 from nx_mc.network.reading import numbered
+from nx_mc.study.arrivals import Arrivals
+from nx_mc.study.study import Study
 from nx_mc.support.arguments import Array, Node, Nodes, node_data, node_list
 from nx_mc.support.errors import InputError
 from nx_mc.support.values import is_missing, is_null, is_table
@@ -92,10 +93,15 @@ def new_records(G: nx.Graph, new_nodes: Any) -> dict[Node, dict[Any, Any]]:
 
 
 def _sides(
-    study: Study, side: Any, names: Sequence[Any], correlations: Sequence[Correlation]
+    study: Study,
+    arrivals: Arrivals,
+    side: Any,
+    names: Sequence[Any],
+    correlations: Sequence[Correlation],
 ) -> list[int]:
     """From the node's label, `top_nodes`, `side`, its links, or else the attributes named."""
-    network, arrivals, found = study.network, study.arrivals, []
+    network = study.network
+    found = []
     assert network.sides is not None
     asked = None if is_null(side) or network.kind == "directed" else side_number(network, side)
     linked = {
@@ -136,10 +142,14 @@ def _groups(network: Network, arrivals: Arrivals) -> Array:
 
 
 def joined_network(
-    study: Study, side: Any, names: Sequence[Any], correlations: Sequence[Correlation]
+    study: Study,
+    arrivals: Arrivals,
+    side: Any,
+    names: Sequence[Any],
+    correlations: Sequence[Correlation],
 ) -> Network:
     """The network with the new nodes last, and with the links that they already have."""
-    network, arrivals = study.network, study.arrivals
+    network = study.network
     nodes = (*network.nodes, *arrivals.nodes)
     index = dict(zip(nodes, range(len(nodes)), strict=True))
     known = look_up(arrivals.links, index, "the graph")
@@ -154,7 +164,7 @@ def joined_network(
         links=np.hstack([network.links, known]),
         sides=None
         if network.sides is None
-        else np.append(network.sides, _sides(study, side, names, correlations)),
+        else np.append(network.sides, _sides(study, arrivals, side, names, correlations)),
         groups=None if network.groups is None else _groups(network, arrivals),
         forbidden=np.hstack([network.forbidden, look_up(arrivals.forbidden, index, "forbidden")]),
     )

@@ -4,41 +4,16 @@ from functools import cache
 from itertools import permutations
 
 import numpy as np
-from scipy.special import expit
 
 from nx_mc.model.state import State
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import thinned
+from nx_mc.support.logistic import fit_logistic
 
 _PAIRS = 20_000  # links, and non-links; more are sampled
 _EXACT_COMPONENTS = 6  # with more, a sample of the orders is taken
 _ORDERS = 30
 _RIDGE = 1e-3  # keeps a perfect fit finite
-_NEWTON_STEPS = 30
-
-
-def _least_deviance(X: Array, linked: Array, weight: Array) -> float:
-    """Of a logistic regression on the rows of `X`, by Newton's method with step halving."""
-
-    def loss(beta: Array) -> float:
-        logits = beta @ X
-        return float(
-            weight @ (np.logaddexp(0, logits) - linked * logits) + _RIDGE * beta[1:] @ beta[1:] / 2
-        )
-
-    beta, ridge = np.zeros(len(X)), _RIDGE * np.append(0, np.ones(len(X) - 1))
-    beta[0] = np.log(weight[linked].sum() / weight[~linked].sum())
-    least = loss(beta)
-    for _ in range(_NEWTON_STEPS):
-        p = expit(beta @ X)
-        curvature = (X * (weight * p * (1 - p))) @ X.T + np.diag(ridge + 1e-9)
-        step = np.linalg.solve(curvature, X @ (weight * (p - linked)) + ridge * beta)
-        while (found := loss(beta - step)) > least and np.abs(step).max() > 1e-9:
-            step /= 2
-        beta, gain, least = beta - step, least - found, found
-        if gain < 1e-7 * least:
-            break
-    return 2 * least
 
 
 def shares(state: State) -> Array:
@@ -53,9 +28,11 @@ def shares(state: State) -> Array:
     linked = np.arange(X.shape[1]) < len(some)
     weight = np.where(linked, len(pairs.links[0]) / len(some), stands_for)
 
+    base_rate = np.log(weight[linked].sum() / weight[~linked].sum())
+
     @cache
     def deviance(used: frozenset[int]) -> float:
-        return _least_deviance(np.vstack([np.ones(len(linked)), X[sorted(used)]]), linked, weight)
+        return 2 * fit_logistic(X[sorted(used)].T, linked, weight, _RIDGE, base_rate).loss
 
     live = np.flatnonzero(X.any(axis=1)).tolist()
     orders = (

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from nx_mc.support.arguments import Array
+from nx_mc.support.pickling import Plain
 
 _NEGLIGIBLE = 1e-10  # a spread, in logits, that is only rounding error
 _IDLE = 0.01  # a lambda below this moves hardly any logit by 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Form:
+class Form(Plain):
     """The parameters of the constrained form. Pairs are for the sources and the targets.
 
     Constrained traits are rows of a centrality and then matching traits. *Free* traits are rows

@@ -11,11 +11,11 @@ from scipy.special import ndtr
 from nx_mc.attributes.terms import Terms
 from nx_mc.model import storage
 from nx_mc.model.decomposition import shares
-from nx_mc.model.posterior import link_chance
+from nx_mc.model.posterior import linear_predictor
 from nx_mc.model.search import ModelRanker
 from nx_mc.model.state import State
 from nx_mc.model.statistics import Statistics
-from nx_mc.model.weights import draw_weights
+from nx_mc.network.arcs import GraphReader
 from nx_mc.network.pair_lists import look_up
 from nx_mc.support.arguments import Array, Node, Seed, generator, proportion, require_graph
 from nx_mc.support.errors import InputError, refuse_above
@@ -84,9 +84,6 @@ class Model(Tabular, ModelRanker):
 
     _state: State
 
-    def __reduce__(self) -> tuple[type["Model"], tuple[State]]:
-        return Model, (self._state,)  # cached arrays would come back writable
-
     @property
     def kind(self) -> str:
         """One of "undirected", "directed" and "bipartite"."""
@@ -139,7 +136,12 @@ class Model(Tabular, ModelRanker):
     @property
     def dispersion(self) -> float | None:
         """The r of negative binomial counts, whose variance is mean + mean^2 / r; else None."""
-        return self._state.dispersion
+        return getattr(self._state.family, "dispersion", None)
+
+    @property
+    def family(self) -> str:
+        """One of "bernoulli", "poisson", "negative_binomial" and "lognormal"."""
+        return self._state.family.name
 
     @cached_property
     def _shares(self) -> list[float]:
@@ -206,7 +208,7 @@ class Model(Tabular, ModelRanker):
         if self._state.network.weights is None:
             raise InputError("This model has no weights. Fit it with weight='weight'.")
         i, j = self._cell(u, v)
-        return float(self._state.expected_weights(i, j)[0]) if len(i) else np.nan
+        return float(self._state.family.mean_weight(self._state, i, j)[0]) if len(i) else np.nan
 
     def probability_matrix(self, plug_in: bool = False) -> Array:
         """All probabilities: rows are `sources.nodes` and columns `targets.nodes`.
@@ -226,9 +228,8 @@ class Model(Tabular, ModelRanker):
         matrix = np.zeros(pairs.shape)
         for i, j in pairs.blocks():
             if plug_in:
-                logit = self.intercept + self._state.components(i, j).sum(axis=0)
-                logit -= np.log(self.dispersion or 1)
-                matrix[i, j] = link_chance(logit, self.dispersion) * pairs.possible(i, j)
+                predictor = self.intercept + self._state.components(i, j).sum(axis=0)
+                matrix[i, j] = self._state.family.link_chance(predictor) * pairs.possible(i, j)
             else:
                 matrix[i, j] = self._state.probabilities(i, j)
             if pairs.symmetric:
@@ -253,13 +254,13 @@ class Model(Tabular, ModelRanker):
             return 0.0, 0.0
         a, b = self._state.gaussians[0][i], self._state.gaussians[1][j]
         noise = _fixed_noise(1 + self.dim) * np.sqrt(a.variance + b.variance)
-        gap = np.abs(a.mean - b.mean)[:, 1:] + noise[:, 1:]
-        logits = a.mean[0, 0] + b.mean[0, 0] + noise[:, 0] - np.square(gap).sum(axis=1)
+        noise[:, 1:] *= np.where(a.mean >= b.mean, 1, -1)[:, 1:]
+        logits = linear_predictor(a.mean + noise, b.mean)
         middle = np.median(logits)
         logits = middle + (logits - middle) * (1 + self._state.estimation.widening)
         if (offsets := self._state.offsets(i, j)) is not None:
             logits += offsets
-        low, high = link_chance(np.quantile(logits, [tail, 1 - tail]), self.dispersion)
+        low, high = self._state.family.link_chance(np.quantile(logits, [tail, 1 - tail]))
         mean = self.probability(u, v)
         return min(float(low), mean), max(float(high), mean)
 
@@ -284,7 +285,7 @@ class Model(Tabular, ModelRanker):
 
     @property
     def log_likelihood(self) -> float:
-        """Of the observed links and non-links under `probability`."""
+        """Of the links and non-links under `probability`, and of any weights given a link."""
         return self._statistics.log_likelihood
 
     @property
@@ -310,10 +311,7 @@ class Model(Tabular, ModelRanker):
             drawn = rng.random(len(i)) < self._state.probabilities(i, j)
             links.append(np.stack([i[drawn], j[drawn]]))
         i, j = np.concatenate(links, axis=1)
-        weights = draw_weights(self._state, i, j, rng)
-        if weights is not None and self.dispersion is not None:
-            weights = weights.astype(np.int64)
-        return network.graph(i, j, weights)
+        return network.graph(i, j, self._state.draw_weights(i, j, rng))
 
     def annotate(self, G: nx.Graph, prefix: str = storage.PREFIX) -> None:
         """Store the traits on `G`, which must hold the model's nodes, in place of an older fit."""
@@ -337,7 +335,7 @@ class Model(Tabular, ModelRanker):
         StoredFitError
             If there is no fit, its links have changed, it was edited, or its format is newer.
         """
-        return cls(storage.find(G, prefix).state(G, terms))
+        return cls(storage.find(GraphReader(G), prefix).state(G, terms))
 
     def _table(self) -> Table:
         network, estimation = self._state.network, self._state.estimation
@@ -347,19 +345,17 @@ class Model(Tabular, ModelRanker):
             "nodes": f"{rows:,} + {cols:,}" if self.kind == "bipartite" else f"{rows:,}",
             "links": f"{len(network.pairs.links[0]):,} ({self.expected_links:,.1f} expected)",
             "estimator": estimator + f", penalty {estimation.penalty:g}" * bool(estimation.penalty),
+            "family": self.family,
             "converged": "yes" if self.converged else "no",
             "lambdas": ", ".join(f"{value:.3g}" for value in self.lambdas) or "none",
             "deltas": ", ".join(f"{value:.3g}" for value in self.deltas),
             "intercept": f"{self.intercept:.3g}",
-            "log-likelihood": f"{self.log_likelihood:,.2f}, of presence and absence",
+            "log-likelihood": f"{self.log_likelihood:,.2f}, of {self._state.family.outcome}",
             "in-sample AUC": f"{self.auc:.4f}",
             "true positive rate": f"{self.true_positive_rate:.4f} at cut-off {self.cutoff:.3g}",
         }
         if network.weights is not None:
-            law = "log-normal, given a link"
-            facts["weights"] = (
-                f"negative binomial, dispersion {self.dispersion:.3g}" if self.dispersion else law
-            )
+            facts["weights"] = str(self._state.family)
         if estimation.informed_by:
             facts["informed by"] = ", ".join(estimation.informed_by)
         for name, value in self.coefficients.items():

@@ -10,6 +10,7 @@ from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, read_pairs
 from nx_mc.network.pairs import ROLES, SOURCES, oriented
 from nx_mc.support.arguments import Array, Node, Nodes, node_list, whole_number
+from nx_mc.support.batches import best_of
 
 Scored: TypeAlias = tuple[Node, Node, float]
 Recommendations: TypeAlias = dict[Node, list[tuple[Node, float]]]
@@ -93,7 +94,7 @@ class Ranker(ABC):
             ends = np.hstack([oriented(role, own, other) for role, (own, other, _) in found])
             i, j = np.unique(np.sort(ends, axis=0) if network.pairs.symmetric else ends, axis=1)
         scores = self._score(i, j)
-        best = np.argsort(-scores, kind="stable")[:k]
+        best = best_of(scores, k)
         return list(zip(*network.ends(i[best], j[best]), scores[best].tolist(), strict=True))
 
     def recommend(

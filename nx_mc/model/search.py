@@ -14,21 +14,20 @@ from itertools import islice
 
 import numpy as np
 
-from nx_mc.model.posterior import Gaussians, log_mean_odds
+from nx_mc.model.posterior import Gaussians, log_mean_rate
 from nx_mc.model.ranker import Ranker
 from nx_mc.model.state import State
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import Pairs, oriented
 from nx_mc.support.arguments import Array
-from nx_mc.support.batches import best_by_group, cuts
+from nx_mc.support.batches import best_by_group, best_of, cuts
 from nx_mc.support.runtime import progress_bar, threads
 
 _TILE = 512
 _TILES_PER_ROUND = 64  # screened against one threshold, on threads
 _STRIP_CELLS = 2**20  # of the nodes whose partners are sought at once
 _FIRST_GUESSES = 4  # times k: these set a node's threshold
-_SLACK = 1e-3  # in log probability; covers the error of the posterior average
-_COUNT_SLACK = 0.05  # likewise, of the quadrature for counts
+_SLACK = 0.05  # in log probability; covers the error of the posterior average
 _ROUNDING = 1e-5  # of a float32 product, relative to the size of its terms
 _CLOSER_PAIRS = 4096
 _LEAST_LOG = -700.0
@@ -48,7 +47,7 @@ class _Bound:
         traits = state.gaussians[role]
         variance, x = traits.variance[:, 1:], traits.mean[:, 1:]
         h = traits.mean[:, 0] + traits.variance[:, 0] / 2 - np.log1p(4 * variance).sum(axis=1) / 4
-        h += (_SLACK if state.dispersion is None else _COUNT_SLACK + np.log(state.dispersion)) / 2
+        h += _SLACK / 2
         w, squares = 0.5 + 2 * variance.max(axis=1, initial=0), np.square(x).sum(axis=1)
         own, ones = h * w - squares + _ROUNDING * (squares + h**2 + w**2), np.ones(len(h))
         left, right = (
@@ -73,17 +72,16 @@ def _closer_bounds(
 ) -> Array:
     """The log of the mean odds itself, from `points` in single precision."""
     parts = cuts(len(own), _CLOSER_PAIRS)
-    found = [log_mean_odds(points[role][own[p]], points[1 - role][other[p]]) for p in parts]
+    found = [log_mean_rate(points[role][own[p]], points[1 - role][other[p]]) for p in parts]
     offsets = state.offsets(*oriented(role, own, other))
-    logs = np.concatenate([np.empty(0), *found]) + np.log(state.dispersion or 1) + _COUNT_SLACK
+    logs = np.concatenate([np.empty(0), *found]) + _SLACK
     return logs if offsets is None else logs + offsets
 
 
 def _log(state: State, bar: Array | float) -> Array:
     """The least bound at which a pair's probability can reach `bar`."""
-    rate = -np.log1p(-np.maximum(bar, np.exp(_LEAST_LOG)) * (1 - _SLACK))
-    odds = np.expm1(rate) if state.dispersion is None else rate
-    return np.where(bar > np.exp(_LEAST_LOG), np.log(odds), -np.inf)
+    rate = -np.log1p(-np.clip(bar, np.exp(_LEAST_LOG), 0.999))
+    return np.where(bar > np.exp(_LEAST_LOG), np.log(rate), -np.inf)
 
 
 def best_pairs(
@@ -122,7 +120,7 @@ def best_pairs(
             found = [(codes, scores), *spread(work, batch)]
             codes, scores = (np.concatenate(part) for part in zip(*found, strict=True))
             codes, scores = codes[scores >= bar], scores[scores >= bar]
-            best = np.lexsort((codes, -scores))[:k]
+            best = best_of(scores, k, codes)
             codes, scores = codes[best], scores[best]
             bar = scores[-1] if len(scores) == k else 0.0
     return np.divmod(codes, pairs.shape[1])

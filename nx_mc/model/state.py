@@ -1,23 +1,25 @@
 """Everything a fit leaves behind, which is exactly what is stored on a graph."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from nx_mc.families import Bernoulli, Family, LogNormal, NegativeBinomial
 from nx_mc.model.form import Form, constrain
-from nx_mc.model.posterior import Gaussians, average_probability, log_mean_odds
-from nx_mc.model.sizes import Sizes
+from nx_mc.model.posterior import Gaussians, average_probability, log_mean_rate
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import SOURCES, TARGETS, Pairs
 from nx_mc.support.arguments import Array, Node
+from nx_mc.support.pickling import Plain
 
 _ROUNDED_POINTS = 100_000  # with more, standard deviations keep three digits, to store compactly
 
 
 @dataclass(frozen=True)
-class Estimation:
+class Estimation(Plain):
     """How the traits were found. The defaults stand in for fields that older fits lack."""
 
     method: str
@@ -31,7 +33,7 @@ class Estimation:
 
 
 @dataclass(frozen=True, eq=False)
-class Effects:
+class Effects(Plain):
     """Of the network's terms, in the user's units. `centres` are their means over the links."""
 
     coefficients: Array
@@ -44,11 +46,10 @@ class Effects:
 
 
 @dataclass(frozen=True, eq=False)
-class State:
+class State(Plain):
     """Constrained `traits` and free-axis `sds` are given for the sources, then the targets.
 
-    Trait arrays are (nodes, 1 + dim): centrality in column 0, then the matching traits. With a
-    `dispersion` r, the formula gives the log of the mean count instead of a logit.
+    Trait arrays are (nodes, 1 + dim): centrality in column 0, then the matching traits.
     """
 
     network: Network
@@ -57,8 +58,15 @@ class State:
     sds: tuple[Array, Array]
     estimation: Estimation
     effects: Effects | None = None
-    dispersion: float | None = None
-    sizes: Sizes | None = None
+    family: Family = Bernoulli()  # noqa: RUF009 (it is frozen)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Releases 0.1 and 0.2 kept a family's parameters here, and cached values too."""
+        if state.get("dispersion") is not None:
+            state["family"] = NegativeBinomial(state["dispersion"])
+        if state.get("sizes") is not None:
+            state["family"] = LogNormal(state["sizes"])
+        vars(self).update((f.name, state[f.name]) for f in fields(self) if f.name in state)
 
     @classmethod
     def from_points(
@@ -66,12 +74,14 @@ class State:
         network: Network,
         points: Gaussians,
         estimation: Estimation,
-        effects: Effects | None = None,
-        dispersion: float | None = None,
+        effects: Effects | None,
+        family: Family,
     ) -> "State":
         """From the posterior as the likelihood has it: sources, then targets; terms centred."""
-        pairs, (rows, cols) = network.pairs, network.pairs.shape
-        expected, sd = points.expected(), np.sqrt(points.variance)
+        pairs = network.pairs
+        rows, cols = pairs.shape
+        expected = points.expected()
+        sd = np.sqrt(points.variance)
         if effects is not None:
             expected[:, 0] -= effects.at_centres / 2
         form, sources, targets = constrain(expected[:rows], expected[-cols:], pairs.symmetric)
@@ -81,18 +91,13 @@ class State:
         if not sd.any():
             form = Form.aligned(form.lambdas, form.deltas, form.intercept)
         sds = sd[:rows], sd[-cols:]
-        state = cls(network, form, (sources, targets), sds, estimation, effects, dispersion)
-        if pairs.weights is None or dispersion is not None:
-            return state
-        features = state.components(*pairs.links)
-        sizes = Sizes.fit(features, *pairs.links, pairs.link_weights, pairs.shape, pairs.symmetric)
-        return replace(state, sizes=sizes)
+        state = cls(network, form, (sources, targets), sds, estimation, effects, family)
+        return replace(state, family=family.fitted(state))
 
-    @cached_property
+    @property
     def baseline(self) -> float:
-        """What `gaussians` add to the formula's logit: the terms at their centres, less log r."""
-        at_centres = 0.0 if self.effects is None else self.effects.at_centres
-        return at_centres - float(np.log(self.dispersion or 1))
+        """What `gaussians` add to the formula: the terms at their centres."""
+        return 0.0 if self.effects is None else self.effects.at_centres
 
     @cached_property
     def gaussians(self) -> tuple[Gaussians, Gaussians]:
@@ -121,12 +126,11 @@ class State:
         order = old.order_of(nodes)
         if order is None:
             return self
-        network, sizes = old.subset(order), self.sizes
+        network = old.subset(order)
         rows, cols = (old.place[order[members]] for members in network.members)
         traits, sds = ((a[rows], b[cols]) for a, b in (self.traits, self.sds))
-        if sizes is not None:
-            sizes = replace(sizes, effects=(sizes.effects[0][rows], sizes.effects[1][cols]))
-        return replace(self, network=network, traits=traits, sds=sds, sizes=sizes)
+        family = self.family.reordered(rows, cols)
+        return replace(self, network=network, traits=traits, sds=sds, family=family)
 
     def offsets(self, i: Array, j: Array, pairs: Pairs | None = None) -> Array | None:
         """What the terms add to the logits of `gaussians`, if there are terms."""
@@ -151,21 +155,16 @@ class State:
 
     def probabilities(self, i: Array, j: Array) -> Array:
         """Of the cells in rows `i` and columns `j`."""
-        chances = average_probability(*self.gaussians, i, j, self.offsets(i, j), self.dispersion)
+        chances = average_probability(self.family, *self.gaussians, i, j, self.offsets(i, j))
         return chances * self.network.pairs.possible(i, j)
 
-    def expected_weights(self, i: Array, j: Array) -> Array:
-        """The mean weight of each pair, given that it is linked."""
-        if self.sizes is not None:
-            return np.exp(
-                self.sizes.log_mean(self.components(i, j), i, j) + self.sizes.variance / 2
-            )
-        if self.dispersion is None:
-            return np.ones(len(i))
+    def log_mean_rate(self, i: Array, j: Array) -> Array:
+        """The log of the mean odds, or of the mean count."""
+        rate = log_mean_rate(self.gaussians[SOURCES][i], self.gaussians[TARGETS][j])
         offsets = self.offsets(i, j)
-        log_mean = log_mean_odds(self.gaussians[0][i], self.gaussians[1][j]) + np.log(
-            self.dispersion
-        )
-        mean = np.exp(log_mean if offsets is None else log_mean + offsets)
-        chances = average_probability(*self.gaussians, i, j, offsets, self.dispersion)
-        return np.maximum(mean / np.maximum(chances, np.finfo(float).tiny), 1)
+        return rate if offsets is None else rate + offsets
+
+    def draw_weights(self, i: Array, j: Array, rng: np.random.Generator) -> Array | None:
+        """Of links at these cells; None if the family has no weights."""
+        weights = self.family.link_weights(self, i, j)
+        return None if weights is None else weights.draw(rng)

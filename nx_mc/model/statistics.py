@@ -25,10 +25,15 @@ class Statistics:
 
     @classmethod
     def of(cls, state: State) -> "Statistics":
-        links, (others, weight) = _links(state), _non_links(state)
+        links = _links(state)
+        others, weight = _non_links(state)
+        log_likelihood = np.log(links + _TINY).sum() + np.sum(weight * np.log(1 - others + _TINY))
+        pairs = state.network.pairs
+        if given_link := state.family.link_weights(state, *pairs.links):
+            log_likelihood += given_link.log_density(pairs.link_weights).sum()
         return cls(
             rank(links, others, weight),
-            float(np.log(links + _TINY).sum() + np.sum(weight * np.log(1 - others + _TINY))),
+            float(log_likelihood),
             float(links.sum() + np.sum(weight * others)),
             bool(np.any(weight > 1)),
         )

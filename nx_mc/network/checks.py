@@ -1,6 +1,6 @@
 """Signs that a graph was built from a table with blanks or inconsistent ids."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from numbers import Real
 from typing import Any
@@ -8,11 +8,10 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_mc.support.arguments import Array, Node
+from nx_mc.support.arguments import Node
 from nx_mc.support.errors import InputError, warn
 from nx_mc.support.values import is_missing, is_null
 
-_FEW_FRACTIONS = 0.2  # the share of the weights
 _BLANK_IDS = {"", "nan", "NaN", "<NA>"}  # not "NA", which is Namibia and North America
 
 
@@ -80,14 +79,4 @@ def check_unused_weights(edges: Iterable[dict[Any, Any]]) -> None:
         warn(
             "Edges whose weight is blank (NaN or NA) count as links. Remove them if they stand "
             "for absent links, as with table.fillna(0) before building the graph."
-        )
-
-
-def check_counts(weights: Array, name: Hashable) -> None:
-    """Warn where a few fractions keep weights from being counts."""
-    odd = weights[weights % 1 > 0]
-    if 0 < len(odd) <= _FEW_FRACTIONS * len(weights):
-        warn(
-            f"{name!r} holds whole counts but for a few, such as {odd[0]:g}, so the weights are "
-            "fitted as log-normal. If they are counts, correct or round those."
         )

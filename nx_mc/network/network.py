@@ -12,6 +12,7 @@ from nx_mc.network.terms import Term
 from nx_mc.network.variant import pin
 from nx_mc.support.arguments import Array, Node
 from nx_mc.support.batches import contains
+from nx_mc.support.pickling import Plain
 
 
 def _no_pairs() -> Array:
@@ -19,7 +20,7 @@ def _no_pairs() -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class Network(Plain):
     """A graph by node numbers. Lists of pairs are (2, n) arrays of such numbers.
 
     Unless the kind is directed, a link may be listed either way round, or both.

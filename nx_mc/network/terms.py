@@ -8,9 +8,10 @@ import numpy as np
 
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import contains
+from nx_mc.support.pickling import Plain
 
 
-class PairValues(ABC):
+class PairValues(Plain, ABC):
     @abstractmethod
     def __call__(self, u: Array, v: Array) -> Array:
         """The value of each pair; `u` and `v` are broadcast."""
@@ -67,7 +68,7 @@ class LinkValues(PairValues):
 
 
 @dataclass(frozen=True, eq=False)
-class Term:
+class Term(Plain):
     """A named pair covariate. `rows` and `cols` lead from cells to the numbers `values` takes."""
 
     name: Any

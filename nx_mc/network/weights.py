@@ -57,7 +57,7 @@ def edge_weights(edges: Sequence[Any], name: Hashable) -> Array:
 
 
 def parallel_arcs(G: nx.Graph, arcs: Array) -> Array:
-    """The result of `read_links`, repeated to match `edge_data`: once for each parallel edge."""
+    """The arcs, repeated to match `edge_data`: once for each parallel edge."""
     if not G.is_multigraph():
         return arcs
     counts = [len(list(iter(keys))) for _, near in G.adjacency() for keys in near.values()]

@@ -13,13 +13,13 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_mc.fitting.doorway import enter
-from nx_mc.fitting.glance import glance
 from nx_mc.network.pair_lists import PairList, listed_pairs
 from nx_mc.network.variant import Kind
 from nx_mc.prediction.driver import Scored, read_ebunch, requested, scored
 from nx_mc.prediction.neighbourhoods import Neighbourhood
 from nx_mc.prediction.paths import Paths, inverse
+from nx_mc.study.neighbourhood import local_kind
+from nx_mc.study.reading import read_study
 from nx_mc.support.arguments import Array, Node, Nodes, require_graph
 from nx_mc.support.values import side_label
 
@@ -80,11 +80,11 @@ def _predict(
         if (
             0 < len(pairs) <= most
             and all(u in G and v in G for u, v in pairs)
-            and (kind := glance(G, pairs, structure["kind"]))
+            and (kind := local_kind(G, pairs, structure["kind"]))
         ):
             return iter([(u, v, _nearby(local, G, u, v, kind == "bipartite")) for u, v in pairs])
     ends = read_ebunch(G, ebunch)
-    network = enter(G, structure, use="structure").network
+    network = read_study(G, structure, use="structure").network
     paths, two_sided = Paths.of(network.pairs), network.sides is not None
 
     def scorer(i: Array, j: Array) -> Array:

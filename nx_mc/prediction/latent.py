@@ -5,11 +5,11 @@ from typing import Unpack
 
 import networkx as nx
 
-from nx_mc.fitting.doorway import enter
-from nx_mc.fitting.options import FitOptions
 from nx_mc.model.model import Model
 from nx_mc.network.pair_lists import PairList
 from nx_mc.prediction.driver import Scored, read_ebunch, requested, scored
+from nx_mc.study.options import FitOptions
+from nx_mc.study.reading import read_study
 
 
 def matching_centrality(
@@ -47,5 +47,5 @@ def matching_centrality(
     True
     """
     ends = read_ebunch(G, ebunch)
-    study = enter(G, fit_options, model=model)
+    study = read_study(G, fit_options, model=model)
     return scored(study.network, requested(study.network, ends), study.fitted().probabilities)

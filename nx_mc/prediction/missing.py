@@ -1,22 +1,19 @@
 """`missing_links`: which links are missing, how sure, how many, and why."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, Literal, Unpack
 
 import networkx as nx
 
-from nx_mc.fitting.doorway import Study, enter, stored_fit
-from nx_mc.fitting.lending import inputs_of
-from nx_mc.fitting.options import FitOptions
 from nx_mc.network.hiding import Missing
-from nx_mc.network.reading import link_counts
 from nx_mc.prediction.stacking.predictor import stack
 from nx_mc.prediction.stacking.reasons import in_words
 from nx_mc.prediction.stacking.stacked import Stacked
 from nx_mc.prediction.top import chosen_nodes
+from nx_mc.study.options import FitOptions
+from nx_mc.study.question import sought
 from nx_mc.support.arguments import Nodes
-from nx_mc.support.errors import InputError
 from nx_mc.support.tables import Table, Tabular, shortened
 
 _REASON_WIDTH = 52
@@ -89,31 +86,6 @@ class MissingLinks(Tabular):
         return Table("The likeliest missing links", rows, [self._count_text(), self.assumed])
 
 
-def sought(
-    G: nx.Graph, missing: Any, time: Hashable, fit_options: Mapping[str, Any]
-) -> tuple[Study, str]:
-    """The study of the links that `missing` names; and why those, if it is "auto"."""
-    if missing not in ("auto", "random", "rare", "future"):
-        raise InputError(f"missing must be 'auto', 'random', 'rare' or 'future', not {missing!r}.")
-    stored, why = stored_fit(G, fit_options), ""
-    named = stored.network.weight if stored else fit_options.get("weight")
-    name = "weight" if named is None else named
-    counts = link_counts(G, name) if missing in ("auto", "rare") else None
-    if missing == "auto" and counts is not None and counts.min() == 1:
-        missing, why = "rare", f"Rare links were sought, as {name!r} holds counts."
-    elif missing == "auto":
-        lacking = "there are no whole counts" if counts is None else "no link was seen just once"
-        missing, why = "random", f"Random links were sought, as {lacking}."
-
-    options = dict(fit_options)
-    if missing == "rare" and counts is not None and named is None and options.get("method") != "ml":
-        options["weight"] = name
-    plain = stored and stored.estimation.method == "bayes" and not stored.estimation.informed_by
-    if stored is not None and not (plain and options.keys() == fit_options.keys()):
-        options = inputs_of(stored, G) | options | {"method": "bayes"}
-    return enter(G, options, missing=missing, time=time), why
-
-
 def assumptions(stacked: Stacked, why: str) -> str:
     advice = "Change the question with missing= and fraction=."
     return " ".join(filter(None, [why, stacked._question_text(), advice]))
@@ -175,7 +147,7 @@ def missing_links(
     """
     chosen, partners = chosen_nodes(G, k, nodes, among)
     study, why = sought(G, missing, time, fit_options)
-    stacked = stack(G, study, fraction)
+    stacked = stack(study, fraction)
     pairs = [link[:2] for link in stacked.top_links(k, chosen, among=partners)]
     found = zip(pairs, stacked.probabilities(pairs), stacked._reasons_of(pairs), strict=True)
     records = [

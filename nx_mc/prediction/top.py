@@ -10,7 +10,6 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_mc.fitting.doorway import enter
 from nx_mc.model.ranker import Ranker, Recommendations, Scored, chosen_numbers
 from nx_mc.model.search import GraphRanker
 from nx_mc.network.network import Network
@@ -19,6 +18,7 @@ from nx_mc.prediction.driver import PairStream, Predictor, requested, unwrap
 from nx_mc.prediction.latent import matching_centrality
 from nx_mc.prediction.paths import by_cost
 from nx_mc.prediction.stacking.predictor import fit_stacked, stacked_matching_centrality
+from nx_mc.study.reading import read_study
 from nx_mc.support.arguments import Array, Node, Nodes, node_list, require_graph, whole_number
 from nx_mc.support.errors import InputError, refuse_above
 
@@ -51,7 +51,7 @@ def ranker_of(
     if function is not matching_centrality:
         return None
     model = options.pop("model", None)
-    study = enter(G, (running if model is None else {}) | options, model=model)
+    study = read_study(G, (running if model is None else {}) | options, model=model)
     return GraphRanker(study.fitted(), study.network, n_jobs, progress)
 
 
@@ -81,7 +81,7 @@ def _scan(
     function, options = unwrap(predictor)
     options = {k: list(v) if isinstance(v, Iterator) else v for k, v in options.items()}
     shared = options.keys() & {*vars(Structure()), "prefix"} - {"weight"}
-    network = enter(G, {key: options[key] for key in shared}, use="structure").network
+    network = read_study(G, {key: options[key] for key in shared}, use="structure").network
     size = network.pairs.size
     chunks = partial(requested, network, None)
     if nodes is not None or among is not None:

@@ -13,8 +13,6 @@ from nx_mc.attributes.sides import check_present
 from nx_mc.evaluation import goodness
 from nx_mc.evaluation.comparison import compare_predictors
 from nx_mc.evaluation.comparison_result import Comparison
-from nx_mc.fitting.doorway import Study, enter
-from nx_mc.fitting.lending import inputs_of, structure_of
 from nx_mc.model.model import Model
 from nx_mc.model.state import State
 from nx_mc.network.hiding import Missing
@@ -22,6 +20,9 @@ from nx_mc.prediction import baselines
 from nx_mc.prediction.latent import matching_centrality
 from nx_mc.prediction.missing import MissingLinks, missing_links
 from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
+from nx_mc.study.inherited import inputs_of, structure_of
+from nx_mc.study.reading import read_study
+from nx_mc.study.study import Study
 from nx_mc.support.arguments import Names
 from nx_mc.support.errors import InputError, warn
 from nx_mc.support.runtime import progress_bar
@@ -41,7 +42,7 @@ _SPLITS = ((1000, 8), (20_000, 3))  # up to so many links, so many splits; beyon
 _CHECKED_NODES = ((500, 200), (2000, 40))  # likewise, graphs drawn; beyond, none
 _LEARNING_LINKS = 20_000  # up to this many, the tested stack learns from attributes and times
 _LEARNING_SPLITS = 4  # which is slow
-_ESTIMATION = ("dim", "method", "penalty", "sampled", "effort", "terms", "seed")
+_ESTIMATION = ("dim", "method", "penalty", "sampled", "effort", "terms", "seed", "family")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,9 @@ def _by_size(size: int, steps: tuple[tuple[int, int], ...], otherwise: int) -> i
 def _refit_options(G: nx.Graph, state: State, given: Mapping[str, Any]) -> dict[str, Any]:
     """For fits of the same model, even where that was stored on the graph."""
     options = {name: given[name] for name in _ESTIMATION if name in given}
-    terms = {name: value for name, value in inputs_of(state, G).items() if name == "terms"}
+    terms = {
+        name: value for name, value in inputs_of(state, G).items() if name in ("terms", "family")
+    }
     return terms | {"method": state.estimation.method} | options
 
 
@@ -87,7 +90,7 @@ def analyse(
     fit_options: Mapping[str, Any],
 ) -> Analysis:
     names, correlations = attribute_names(covariates), correlation_list(correlation)
-    study = enter(G, fit_options, time=time)
+    study = read_study(G, fit_options, time=time)
     check_present(study.records, names, correlations)
     with progress_bar("Reporting", 5, study.estimator.progress) as bar:
         state = study.uninformed()

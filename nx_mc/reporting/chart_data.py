@@ -12,6 +12,7 @@ from nx_mc.network.network import Network
 from nx_mc.network.pairs import oriented
 from nx_mc.reporting.analysis import Analysis
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import best_of
 from nx_mc.support.errors import InputError
 from nx_mc.traits.layout import plane
 
@@ -27,7 +28,7 @@ def _degrees(network: Network) -> Array:
 
 
 def _busiest(merits: Array, most: int) -> Array:
-    return np.sort(np.argsort(-merits, kind="stable")[:most])
+    return np.sort(best_of(merits, most))
 
 
 def _rounded(values: Array) -> list[Any]:

@@ -12,12 +12,12 @@ import networkx as nx
 from nx_mc.attributes.correlation import Correlations
 from nx_mc.files.reading import DOUBTS, UNDERSTOOD
 from nx_mc.files.writing import check_target, write_whole
-from nx_mc.fitting.options import LinkOptions
 from nx_mc.network.hiding import Missing
 from nx_mc.reporting import sections
 from nx_mc.reporting.analysis import Analysis, analyse
 from nx_mc.reporting.chart_data import chart_data
 from nx_mc.reporting.findings import findings
+from nx_mc.study.options import LinkOptions
 from nx_mc.support.arguments import Names
 from nx_mc.support.errors import MissingExtraError, noted_warnings
 from nx_mc.support.imports import filters_kept

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from scipy import sparse
 
 from nx_mc.support.arguments import Array
 
@@ -23,6 +24,20 @@ def contains(ordered: Array, values: Array) -> Array:
     if not len(ordered):
         return np.zeros(np.shape(values), dtype=bool)
     return ordered[np.minimum(np.searchsorted(ordered, values), len(ordered) - 1)] == values
+
+
+def best_of(scores: Array, k: int, ties: Array | None = None) -> Array:
+    """The places of the `k` highest scores, the best first."""
+    return best_by_group(np.zeros(len(scores), np.int64), scores, k, ties)
+
+
+def nearest(similarity: Array, k: int) -> sparse.csr_array:
+    """Each row's `k` largest similarities, and 0 for the others."""
+    k = min(k, similarity.shape[1])
+    columns = np.argpartition(-similarity, k - 1, axis=1)[:, :k]
+    values = np.take_along_axis(similarity, columns, axis=1)
+    starts = k * np.arange(len(similarity) + 1)
+    return sparse.csr_array((values.ravel(), columns.ravel(), starts), similarity.shape)
 
 
 def best_by_group(groups: Array, scores: Array, k: int, ties: Array | None = None) -> Array:

@@ -26,13 +26,18 @@ def linear(X: Array, coefficients: Array) -> Array:
 
 
 def fit_logistic(
-    X: Array, outcome: Array, weight: Array, ridge: float | Array, offset: float | Array = 0.0
+    X: Array,
+    outcome: Array,
+    weight: Array,
+    ridge: float,
+    offset: float | Array = 0.0,
+    intercept_ridge: float = _INTERCEPT_RIDGE,
 ) -> Logistic:
     """By Newton's method with step halving, shrunk towards `offset` plus an intercept.
 
     `X` is (cases, columns). An `outcome` may be a chance between 0 and 1.
     """
-    penalty = np.append(_INTERCEPT_RIDGE, np.broadcast_to(ridge, X.shape[1]))
+    penalty = np.append(intercept_ridge, np.full(X.shape[1], ridge))
     X = np.column_stack([np.ones(len(X)), X])
 
     def loss_at(beta: Array) -> float:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
+from nx_mc.support.pickling import Plain
+
 _WIDTH = 100
 HEAD_ROWS = 10  # how much of a long result is shown
 
@@ -72,7 +74,7 @@ class Table:
         )
 
 
-class Tabular(ABC):
+class Tabular(Plain, ABC):
     """A result that shows itself as a table."""
 
     @abstractmethod

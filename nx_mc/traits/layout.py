@@ -7,10 +7,10 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.attributes.sides import chosen_roles
-from nx_mc.fitting.doorway import state_of
-from nx_mc.fitting.options import FitOptions
 from nx_mc.model.model import Model
 from nx_mc.model.state import State
+from nx_mc.study.options import FitOptions
+from nx_mc.study.reading import state_of
 from nx_mc.support.arguments import Array, Node
 
 

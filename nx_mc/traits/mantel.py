@@ -17,8 +17,8 @@ from nx_mc.attributes.sides import (
     own_attributes,
     role_records,
 )
-from nx_mc.fitting.doorway import enter
-from nx_mc.fitting.options import ThreadOptions
+from nx_mc.study.options import ThreadOptions
+from nx_mc.study.reading import read_study
 from nx_mc.support.arguments import Array, Names, Seed, generator, require_graph, whole_number
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import progress_bar, serial_libraries
@@ -103,7 +103,7 @@ def mantel_test(
     permutations = whole_number(permutations, "permutations", 1)
     if not names and not correlations:
         raise InputError("There is nothing to test against. Give covariates or a correlation.")
-    study = enter(G, fit_options)
+    study = read_study(G, fit_options)
     instead = "Use explain_traits without a correlation."
     refuse_above(
         MOST_NODES,

@@ -24,10 +24,12 @@ from nx_mc.attributes.sides import (
     own_attributes,
     role_records,
 )
-from nx_mc.fitting.doorway import Study, enter, node_records
-from nx_mc.fitting.options import LinkOptions
 from nx_mc.model.state import State
 from nx_mc.model.storage import PREFIX, informing_attributes, trait_names
+from nx_mc.network.arcs import GraphReader
+from nx_mc.study.options import LinkOptions
+from nx_mc.study.reading import read_study
+from nx_mc.study.study import Study
 from nx_mc.support.arguments import (
     Array,
     Names,
@@ -254,7 +256,7 @@ def regress(
     >>> nx_mc.regress(G, "mc_matching_1", "club").p_values["club[Officer]"] < 0.001
     True
     """
-    records = node_records(G)
+    records = GraphReader(G).records
     correlations = correlation_list(correlation)
     response = attribute_name(response, "response")
     if nodes is not None:
@@ -300,7 +302,7 @@ def explain_traits(
     require_graph(G)
     correlations = correlation_list(correlation)
     names = attribute_names(covariates)
-    study = enter(G, fit_options)
+    study = read_study(G, fit_options)
     gls.check_size(described_count(study.records, names, correlations), correlations or None)
     return explain(study, study.uninformed(), names, correlations, side)
 

@@ -9,7 +9,7 @@ import pytest
 
 import nx_mc
 from nx_mc.__main__ import main
-from nx_mc.fitting.estimator import Estimator
+from nx_mc.inference.estimator import Estimator
 from tests.graphs import example
 from tests.test_project import run
 

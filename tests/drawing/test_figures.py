@@ -49,7 +49,7 @@ def test_trait_space(G, kind, dim, color):
 def test_matrix(G):
     model = nx_mc.fit(G, 1)
     ax = nx_mc.draw_matrix(G, "centrality")
-    assert "Link probability" in rendered(ax)
+    assert any("recorded" in text for text in rendered(ax))
     cells = np.ix_(np.argsort(model.sources.centrality), np.argsort(model.targets.centrality))
     np.testing.assert_allclose(ax.images[0].get_array(), model.probability_matrix()[cells])
     x, y = np.array(dots(ax)[0].get_offsets(), dtype=int).T
@@ -73,7 +73,7 @@ def test_evaluations(karate):
     )
     ax = nx_mc.draw_comparison(comparison)
     assert TRICKY.replace("$", r"\$") in rendered(ax)
-    assert list(ax.lines[0].get_ydata()) == [row["auc"] for row in comparison.means[::-1]]
+    assert list(ax.lines[0].get_ydata()) == [row["linked_auc"] for row in comparison.means[::-1]]
     validation = nx_mc.validate_forecast(karate, "club", regressor="gls", group_size=9)
     ax = nx_mc.draw_forecast(validation)
     assert {"AUC", "Accuracy", "without"} <= set(rendered(ax))

@@ -9,6 +9,7 @@ from distributed import Client, LocalCluster
 from sklearn.metrics import average_precision_score, roc_auc_score
 
 import nx_mc
+from nx_mc.network.arcs import GraphReader
 from nx_mc.network.reading import read_network
 from tests.graphs import candidates, oddly_labelled, snapshot
 
@@ -49,9 +50,9 @@ def two_way():
     ],
 )
 def test_a_split_keeps_the_kind_and_sides(graph):
-    whole = read_network(graph)
+    whole = read_network(GraphReader(graph))
     for seed in range(6):
-        part = read_network(nx_mc.split_edges(graph, 0.6, seed=seed)[0])
+        part = read_network(GraphReader(nx_mc.split_edges(graph, 0.6, seed=seed)[0]))
         assert part.kind == whole.kind
         assert np.array_equal(part.sides, whole.sides)
 
@@ -192,7 +193,7 @@ def test_measures_among_linked_nodes_leave_out_what_a_lost_node_gives_away():
 
 def test_error_bars_need_three_splits(karate):
     two, three = (nx_mc.compare_predictors(karate, nx_mc.degree_product, repeats=n) for n in (2, 3))
-    assert np.isnan(two.means[0]["auc_se"]) and "too few splits" in str(two)
+    assert np.isnan(two.means[0]["auc_se"]) and "too few splits" in " ".join(str(two).split())
     assert three.means[0]["auc_se"] > 0
 
 

@@ -11,9 +11,9 @@ import pytest
 from sklearn.metrics import ndcg_score
 
 import nx_mc
-from nx_mc.fitting.doorway import enter
 from nx_mc.model.metrics import mean_ndcg
 from nx_mc.network.hiding import by_time
+from nx_mc.study.reading import read_study
 from tests.graphs import example, scores, snapshot
 
 HIDING = {"random": {}, "rare": {"weight": "weight"}, "future": {"time": "time"}}
@@ -170,7 +170,7 @@ def test_no_attribute_holds_later_counts():
         expected = {"weight": 3, "visits": 3, "row_weights": [3], "year": [2000], "time": [2000]}
         assert train.edges["a", "b"] == expected
     for given in (G, multigraph):
-        study = enter(given, {"weight": "weight"}, missing="future", time="time")
+        study = read_study(given, {"weight": "weight"}, missing="future", time="time")
         assert sorted(by_time(study.network, study.events, 0.25).train.weights) == [1, 2, 3]
 
 

@@ -6,7 +6,7 @@ from joblib import Parallel, delayed
 from sklearn.metrics import roc_auc_score
 
 import nx_mc
-from nx_mc.fitting.estimator import Estimator
+from nx_mc.inference.estimator import Estimator
 from tests.graphs import example, oddly_labelled, snapshot
 
 

@@ -10,8 +10,8 @@ from sklearn.metrics import roc_auc_score
 
 import nx_mc
 from nx_mc import Phylogenetic, Spatial
-from nx_mc.fitting.estimator import Estimator
 from nx_mc.forecasting.gaussian_process import negative_log_posterior
+from nx_mc.inference.estimator import Estimator
 from tests.graphs import example, oddly_labelled, snapshot
 
 NEW = list(range(0, 60, 6))

@@ -10,9 +10,10 @@ from scipy.special import expit
 from sklearn.metrics import average_precision_score, roc_auc_score
 
 import nx_mc
+from nx_mc.families.bernoulli import Bernoulli, logistic_normal
 from nx_mc.model.form import constrain
 from nx_mc.model.metrics import rank
-from nx_mc.model.posterior import Gaussians, average_probability, logistic_normal
+from nx_mc.model.posterior import Gaussians, average_probability
 from tests.graphs import assert_constrained, formula, small_graphs, snapshot
 
 
@@ -120,7 +121,7 @@ def test_the_posterior_average_against_simulation():
     a, b = draws[:, :20], draws[:, 20:]
     each = expit(a[..., 0] + b[..., 0] - np.square(a - b)[..., 1:].sum(axis=2))
     simulated, error = each.mean(axis=0), each.std(axis=0) / len(each) ** 0.5
-    ours = average_probability(traits, traits, np.arange(20), np.arange(20, 40))
+    ours = average_probability(Bernoulli(), traits, traits, np.arange(20), np.arange(20, 40))
     assert np.all(np.abs(ours - simulated) < 0.025 * simulated + 3 * error)
 
 
@@ -128,7 +129,7 @@ def test_intervals_nest(karate):
     model = nx_mc.fit(karate)
     wide, narrow = model.interval(0, 9, 0.99), model.interval(0, 9, 0.5)
     assert wide[0] < narrow[0] <= model.probability(0, 9) <= narrow[1] < wide[1]
-    assert model.interval(9, 0, 0.99) == wide
+    assert model.interval(9, 0, 0.99) == pytest.approx(wide)
     assert model.interval(3, 3) == (0, 0)
     with pytest.raises(nx_mc.InputError, match="level"):
         model.interval(0, 9, 90)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import nx_mc
-from nx_mc.fitting.estimator import Estimator
+from nx_mc.inference.estimator import Estimator
 from tests.graphs import KINDS, candidates, oddly_labelled, snapshot
 
 pytestmark = pytest.mark.usefixtures("brief_fits")
@@ -163,7 +163,7 @@ def test_a_newer_format_and_no_fit(karate):
     with pytest.raises(nx_mc.StoredFitError, match="no fit"):
         nx_mc.Model.from_graph(karate)
     nx_mc.fit(karate, store=False).annotate(karate)
-    karate.graph["mc_format"] = 3
+    karate.graph["mc_format"] = 4
     with pytest.raises(nx_mc.StoredFitError, match=r"newer.*Upgrade"):
         nx_mc.top_links(karate)
 

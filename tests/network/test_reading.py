@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import nx_mc
+from nx_mc.network.arcs import GraphReader
 from nx_mc.network.reading import Structure, read_network
 from tests.graphs import example
 
@@ -13,7 +14,7 @@ def davis():
 
 
 def top_of(G, **options):
-    network = read_network(G, Structure(**options))
+    network = read_network(GraphReader(G), Structure(**options))
     assert network.kind == "bipartite"
     return set(network.labels(network.members[0]))
 
@@ -59,7 +60,7 @@ def test_bad_sides_are_named(labels, message, call):
 def test_an_unlabelled_edge_list_is_bipartite_if_unambiguous():
     G, women = davis()
     assert top_of(G) == women
-    assert read_network(G, Structure(kind="undirected")).kind == "undirected"
+    assert read_network(GraphReader(G), Structure(kind="undirected")).kind == "undirected"
 
 
 def test_sides_of_a_disconnected_graph_are_never_guessed():
@@ -69,14 +70,14 @@ def test_sides_of_a_disconnected_graph_are_never_guessed():
         assert nx_mc.fit(G).kind == "undirected"
     assert caught[0].filename == __file__
     with pytest.raises(nx_mc.InputError, match="top_nodes"):
-        read_network(G, Structure(kind="bipartite"))
+        read_network(GraphReader(G), Structure(kind="bipartite"))
     women.add("another woman")
     assert top_of(G, top_nodes=iter(women)) == women
 
 
 @pytest.mark.parametrize("tree", [nx.path_graph(9), nx.balanced_tree(3, 3), nx.cycle_graph(8)])
 def test_trees_and_rings_stay_undirected(tree):
-    assert read_network(tree).kind == "undirected"
+    assert read_network(GraphReader(tree)).kind == "undirected"
 
 
 def test_labelled_digraphs():
@@ -160,6 +161,8 @@ def test_contradictions_are_named(karate, options, message):
 
 @pytest.mark.parametrize("limit", [50, 200, 10**6])
 def test_non_links_are_true_ones_and_weigh_up_to_all(karate, limit):
-    i, j, weight = read_network(karate).pairs.non_links(limit, np.random.default_rng(0))
+    i, j, weight = read_network(GraphReader(karate)).pairs.non_links(
+        limit, np.random.default_rng(0)
+    )
     assert set(zip(i, j, strict=True)) <= {tuple(sorted(pair)) for pair in nx.non_edges(karate)}
     assert len(i) * weight == pytest.approx(483, rel=0.15 if limit < 483 else 0)

@@ -66,6 +66,6 @@ def test_a_few_pairs_do_not_read_the_whole_graph_and_are_never_stale(kind, monke
     assert next(nx_mc.degree_product(G, [forbidden]))[2] == 0
     G.remove_edge(*list(G.edges)[-1])
     assert next(nx_mc.degree_product(G, [forbidden]))[2] > 0
-    monkeypatch.delattr(baselines, "enter")
+    monkeypatch.delattr(baselines, "read_study")
     for pair in set(pairs) - {forbidden}:
         assert [next(f(G, [pair]))[2] for f in OURS] == pytest.approx(by_definition(G, *pair))

@@ -8,6 +8,7 @@ from scipy import stats
 from scipy.special import expit, logit
 
 import nx_mc
+from nx_mc.network.arcs import GraphReader
 from nx_mc.network.reading import Structure, read_network
 from nx_mc.prediction.stacking import pretrained, stacked
 from nx_mc.prediction.stacking.chances import Curve
@@ -76,7 +77,7 @@ def counted_web(counts):
     G = nx.Graph()
     G.add_weighted_edges_from((i, ~j, int(counts[i, j])) for i, j in np.argwhere(counts).tolist())
     top = [node for node in G if node >= 0]
-    return read_network(G, Structure(top_nodes=top, weight="weight"))
+    return read_network(GraphReader(G), Structure(top_nodes=top, weight="weight"))
 
 
 @pytest.mark.parametrize(("missing", "fraction"), [("random", 0.2), ("rare", 0.5), ("rare", 0.7)])
@@ -104,9 +105,9 @@ def test_nodes_that_lost_all_links_count_only_if_listed():
     G = nx.barabasi_albert_graph(300, 1, seed=0)
     G.add_edge(0, 299)
     train, hidden = nx_mc.split_edges(G, 0.2, kind="undirected")
-    listed = count_unseen(read_network(train), None, "random", 0.2)
+    listed = count_unseen(read_network(GraphReader(train)), None, "random", 0.2)
     train.remove_nodes_from(list(nx.isolates(train)))
-    dropped = count_unseen(read_network(train), None, "random", 0.2)
+    dropped = count_unseen(read_network(GraphReader(train)), None, "random", 0.2)
     assert (listed.count, listed.outside) == pytest.approx((len(hidden), 0), abs=1)
     assert dropped.count == pytest.approx(sum(u in train and v in train for u, v in hidden), abs=7)
     assert dropped.count + dropped.outside == pytest.approx(listed.count)

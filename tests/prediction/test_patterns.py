@@ -6,6 +6,7 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.linear_model import LogisticRegression
 
 import nx_mc
+from nx_mc.network.arcs import GraphReader
 from nx_mc.network.reading import read_network
 from nx_mc.prediction.paths import Paths
 from nx_mc.prediction.stacking import overlaps
@@ -17,7 +18,7 @@ from tests.graphs import example
 
 
 def test_overlaps_are_those_of_the_graph_without_the_pair(kind):
-    pairs = read_network(example(kind, 14)).pairs
+    pairs = read_network(GraphReader(example(kind, 14))).pairs
     i, j = np.nonzero(pairs.possible(*np.indices(pairs.shape)))
     found = overlaps.overlaps(Paths.of(pairs), 0, i, j, pairs.linked(i, j))
     for row, u, v in zip(found, i, j, strict=True):
@@ -43,7 +44,7 @@ def test_overlaps_are_those_of_the_graph_without_the_pair(kind):
 
 def test_communities_find_planted_groups():
     G = nx.planted_partition_graph(4, 15, 0.5, 0.02, seed=0)
-    pairs = read_network(G).pairs
+    pairs = read_network(GraphReader(G)).pairs
     i, j = np.nonzero(pairs.candidate(*np.indices(pairs.shape)))
     four = Communities(pairs)(i, j)[:, 1]
     assert np.quantile(four[i // 15 == j // 15], 0.1) > np.quantile(four[i // 15 != j // 15], 0.9)

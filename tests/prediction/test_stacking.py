@@ -6,6 +6,7 @@ from scipy import sparse
 from sklearn.metrics import roc_auc_score
 
 import nx_mc
+from nx_mc.network.arcs import GraphReader
 from nx_mc.network.reading import read_network
 from nx_mc.prediction.stacking import teaching
 from nx_mc.prediction.stacking.examples import Examples
@@ -52,9 +53,9 @@ def test_distance_bounds_hold():
     G = nx.disjoint_union(nx.connected_watts_strogatz_graph(120, 4, 0.05, seed=0), nx.path_graph(5))
     hops = np.minimum(nx.floyd_warshall_numpy(G), FAR)
     u, v = np.triu_indices(len(G), 1)
-    _, upper, lower = Walks(read_network(G).pairs.adjacency, np.random.default_rng(0)).features(
-        u, v
-    )
+    _, upper, lower = Walks(
+        read_network(GraphReader(G)).pairs.adjacency, np.random.default_rng(0)
+    ).features(u, v)
     assert np.all((lower <= hops[u, v]) & (hops[u, v] <= upper))
     assert np.mean(upper == hops[u, v]) > 0.95
 

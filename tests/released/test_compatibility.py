@@ -26,7 +26,7 @@ def test_pickles_and_graphs_open_with_the_same_probabilities(kind):
     u, v, best = nx_mc.top_links(G, 1)[0]
     assert best == pytest.approx(pickled.probability(u, v))
     pickled.annotate(G)
-    assert G.graph["mc_format"] == 2
+    assert G.graph["mc_format"] == 3
     for model in (*models, nx_mc.Model.from_graph(G)):
         np.testing.assert_allclose(model.probability_matrix(), expected["matrix"], atol=1e-11)
         assert model.interval(*expected["pair"]) == pytest.approx(expected["interval"])

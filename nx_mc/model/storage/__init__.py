@@ -1,7 +1,7 @@
 """A fit as node and graph attributes. `docs/storage.md` describes the format."""
 
 from nx_mc.model.storage.format import PREFIX, NoCurrentFit, trait_names
-from nx_mc.model.storage.reading import Stored, find, informing_attributes, with_links_of
+from nx_mc.model.storage.reading import Stored, find, informing_attributes
 from nx_mc.model.storage.writing import check_prefix, erase_all, write
 
 __all__ = [
@@ -13,6 +13,5 @@ __all__ = [
     "find",
     "informing_attributes",
     "trait_names",
-    "with_links_of",
     "write",
 ]

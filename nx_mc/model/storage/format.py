@@ -18,7 +18,7 @@ from nx_mc.support.arguments import Array, node_data
 from nx_mc.support.errors import InputError, StoredFitError
 from nx_mc.support.values import side_label
 
-FORMAT = 2
+FORMAT = 3
 PREFIX = "mc"
 
 _TRAIT_KEYS = r"centrality|matching_\d+"
@@ -38,12 +38,12 @@ def trait_names(dim: int) -> list[str]:
     return ["centrality", *(f"matching_{k + 1}" for k in range(dim))]
 
 
-def trait_keys(kind: str, dim: int, prefix: str, uncertain: bool, sized: bool) -> list[str]:
+def trait_keys(kind: str, dim: int, prefix: str, uncertain: bool, more: Iterable[str]) -> list[str]:
     keys = []
     for role in ("out_", "in_") if kind == "directed" else ("",):
         keys += [f"{prefix}_{role}{name}" for name in trait_names(dim)]
         keys += [f"{prefix}_fit_{role}sd_{k}" for k in range(dim + 1) if uncertain]
-        keys += [f"{prefix}_fit_{role}size"] * sized
+        keys += [f"{prefix}_fit_{role}{name}" for name in more]
     return keys
 
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from nx_mc.attributes.terms import Terms
 from nx_mc.attributes.watching import marks_of
+from nx_mc.families import FAMILIES
 from nx_mc.model.form import Form
-from nx_mc.model.sizes import Sizes
 from nx_mc.model.state import Effects, Estimation, State
 from nx_mc.model.storage import format_1, terms
 from nx_mc.model.storage.format import (
@@ -36,10 +36,11 @@ from nx_mc.model.storage.format import (
     stored_prefixes,
     trait_keys,
 )
+from nx_mc.network.arcs import GraphReader
 from nx_mc.network.network import Network
-from nx_mc.network.reading import Arcs, numbered
+from nx_mc.network.reading import numbered
 from nx_mc.network.variant import KINDS, own_labels, pinned_kind
-from nx_mc.support.arguments import Array, Node, require_graph
+from nx_mc.support.arguments import Array, Node
 from nx_mc.support.errors import InputError, StoredFitError
 
 _REFIT = "Call nx_mc.fit(G) again."
@@ -60,7 +61,7 @@ def _header(G: nx.Graph, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
         )
     try:
         version = float(header["format"])
-        if version in (1, FORMAT):
+        if version in range(1, FORMAT + 1):
             needed = ["format", "kind", "details", "fingerprint", "checksum", "dim"]
             needed += parameter_keys(int(header["dim"]))
             needed += ["tables"] * ("tables" in header)
@@ -87,12 +88,6 @@ def _columns(G: nx.Graph, nodes: list[Node], keys: list[str]) -> Array:
         except (TypeError, ValueError):
             raise _damaged(f"node {node!r} has a value that is not a number") from None
     return values
-
-
-def with_links_of(G: nx.Graph, network: Network) -> Network:
-    """The network with the links that its nodes have in `G`."""
-    index = network.index if len(G) == len(network.nodes) else dict.fromkeys(G, -1) | network.index
-    return Arcs.read(G, index, network.weight).into(network)
 
 
 def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> Network:
@@ -129,6 +124,13 @@ def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> 
         weight=details.get("weight"),
         **lists,
     )
+
+
+def _family_name(details: dict[str, Any]) -> str:
+    """Before format 3, only its parameters tell."""
+    told = {"dispersion": "negative_binomial", "sizes": "lognormal"}
+    older = next((name for key, name in told.items() if key in details), "bernoulli")
+    return str(details.get("family", older))
 
 
 @contextmanager
@@ -223,7 +225,9 @@ class Stored:
             about: dict[str, Any] = {
                 k: tuple(v) if isinstance(v, list) else v for k, v in details["estimation"].items()
             }
-            dim, estimation, sized = int(header["dim"]), Estimation(**about), "sizes" in details
+            dim = int(header["dim"])
+            estimation = Estimation(**about)
+            family = FAMILIES[_family_name(details)]
             if found := terms.restore(
                 network, G.nodes, details.get("terms", []), header.get("tables"), given_terms
             ):
@@ -231,7 +235,7 @@ class Stored:
             if details.keys() & {"inputs", "covariates"}:
                 network = replace(network, marks=self._marks_as_fitted(G))
             uncertain = estimation.method == "bayes"
-            keys = trait_keys(network.kind, dim, self.prefix, uncertain, sized)
+            keys = trait_keys(network.kind, dim, self.prefix, uncertain, family.node_parameters)
             values = _columns(G, list(network.nodes), keys)
             parameters = np.array([float(header[key]) for key in parameter_keys(dim)])
             origins = np.array(details["origins"], dtype=float).reshape(2, dim)
@@ -255,14 +259,12 @@ class Stored:
             (origins[0], origins[1]),
             (axes[0], axes[1]),
         )
-        effects, sizes = None, None
+        effects = None
         if "effects" in details:
             effects = Effects(**{name: np.array(x) for name, x in details["effects"].items()})
-        if sized:
-            sizes = Sizes(np.array(details["sizes"][0]), (a[:, -1], b[:, -1]), details["sizes"][1])
-        return State(
-            network, form, traits, sds, estimation, effects, details.get("dispersion"), sizes
-        )
+        of_nodes = [(a[:, k], b[:, k]) for k in range(-len(family.node_parameters), 0)]
+        fitted = family.restored(details, of_nodes)
+        return State(network, form, traits, sds, estimation, effects, fitted)
 
 
 def informing_attributes(G: nx.Graph, key: Any) -> list[str]:
@@ -274,9 +276,9 @@ def informing_attributes(G: nx.Graph, key: Any) -> list[str]:
     return []
 
 
-def find(G: nx.Graph, prefix: str = PREFIX) -> Stored:
+def find(reader: GraphReader, prefix: str = PREFIX) -> Stored:
     """The stored fit, if the links among its nodes are unchanged."""
-    require_graph(G)
+    G = reader.G
     header, details = _header(G, prefix)
     with _parsing():
         is_format_1 = float(header["format"]) == 1
@@ -284,7 +286,7 @@ def find(G: nx.Graph, prefix: str = PREFIX) -> Stored:
             raise _damaged(f"its graph attributes do not match '{prefix}_checksum'")
         network = _network(G, prefix, header, details)
         try:
-            network = with_links_of(G, network)
+            network = reader.into(network)
         except InputError:  # its weights can no longer be read
             raise NoCurrentFit(f"The weights have changed since the stored fit. {_REFIT}") from None
         same = fingerprint_of(network) == header["fingerprint"]

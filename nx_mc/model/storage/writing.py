@@ -28,7 +28,7 @@ from nx_mc.model.storage.format import (
     stored_prefixes,
     trait_keys,
 )
-from nx_mc.model.storage.reading import with_links_of
+from nx_mc.network.arcs import GraphReader
 from nx_mc.network.variant import pinned_kind
 from nx_mc.network.weights import read_weights
 from nx_mc.support.arguments import Array, node_data
@@ -94,10 +94,6 @@ def _extras(G: nx.Graph, state: State) -> dict[str, Any]:
         found["blank_edges"] = not np.all(read_weights(G, network.weight) > 0)
     if state.effects is not None:
         found["effects"] = {name: values.tolist() for name, values in vars(state.effects).items()}
-    if state.dispersion is not None:
-        found["dispersion"] = state.dispersion
-    if state.sizes is not None:
-        found["sizes"] = [state.sizes.coefficients.tolist(), state.sizes.variance]
     if network.marks:
         found["inputs"] = {name: signature_of(marks) for name, marks in network.marks}
     return found
@@ -106,7 +102,7 @@ def _extras(G: nx.Graph, state: State) -> dict[str, Any]:
 def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], list[str], Array]:
     """The graph attributes, the node keys, and a row of their values for each node."""
     network, form = state.network, state.form
-    as_built = with_links_of(G, network) if network.digraph is None else network
+    as_built = GraphReader(G).into(network) if network.digraph is None else network
     dim, uncertain = len(form.lambdas), state.estimation.method == "bayes"
     labels = {
         "index": np.arange(len(network.nodes)),
@@ -116,8 +112,9 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
     columns = {name: column for name, column in labels.items() if column is not None}
     roles = range(1 + (network.kind != "undirected"))
     blocks = [np.hstack([state.traits[r], state.sds[r]][: 1 + uncertain]) for r in roles]
-    if state.sizes is not None:
-        blocks = [np.column_stack([blocks[r], state.sizes.effects[r]]) for r in roles]
+    family_details, of_nodes = state.family.stored()
+    for parameter in of_nodes:
+        blocks = [np.column_stack([blocks[r], parameter[r]]) for r in roles]
     if network.kind != "bipartite":
         traits = np.hstack(blocks)
     else:
@@ -137,6 +134,8 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
         "bipartite": digest_of("", label_pattern(G, network)),
         "self_loops": network.self_loops,
         "grouped_by": network.grouped_by if isinstance(network.grouped_by, str | int) else None,
+        "family": state.family.name,
+        **family_details,
         "estimation": asdict(state.estimation),
         "origins": [origin.tolist() for origin in form.origins],
         "axes": [axes.tolist() for axes in form.axes],
@@ -150,7 +149,7 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
     header["fingerprint"] = fingerprint_of(network)
     header["checksum"] = checksum_of(header)
     keys = [f"{prefix}_fit_{name}" for name in columns]
-    keys += trait_keys(network.kind, dim, prefix, uncertain, state.sizes is not None)
+    keys += trait_keys(network.kind, dim, prefix, uncertain, state.family.node_parameters)
     return {f"{prefix}_{key}": value for key, value in header.items()}, keys, values
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import networkx as nx
 import numpy as np
 
-from nx_mc.fitting.doorway import enter
 from nx_mc.network.pair_lists import PairList
 from nx_mc.prediction.driver import Scored, read_ebunch, requested, scored
 from nx_mc.prediction.rivals.dendrograms import Dendrogram
 from nx_mc.prediction.rivals.partitions import Blocks
+from nx_mc.study.reading import read_study
 from nx_mc.support.arguments import Array, Seed, child_seed, generator, require_graph, whole_number
 from nx_mc.support.errors import refuse_above
 from nx_mc.support.runtime import run_jobs
@@ -47,7 +47,7 @@ def _average(
     instead = "Use matching_centrality or stacked_matching_centrality."
     refuse_above(MOST_NODES, len(G), "nodes", "This MCMC sampler", instead)
     ends, rng = read_ebunch(G, ebunch), generator(seed)
-    network = enter(G, {}, use="structure").network
+    network = read_study(G, {}, use="structure").network
     each = -(-whole_number(samples, "samples", 1) // _CHAINS)
     adjacency = np.zeros((len(G), len(G)), dtype=bool)
     adjacency[tuple(network.links)] = True

@@ -12,7 +12,7 @@ from nx_mc.network.pairs import SOURCES, oriented
 from nx_mc.prediction.paths import inverse, row_products
 from nx_mc.prediction.stacking.features import Features, safe_log
 from nx_mc.support.arguments import Array
-from nx_mc.support.batches import cuts
+from nx_mc.support.batches import cuts, nearest
 
 _SMOOTHING_STEPS = (0, 1, 2, 4)
 _DENSE_CELLS = 30_000_000  # larger tables of words are smoothed in their low-rank form
@@ -31,13 +31,7 @@ def _row_dots(X: Array, u: Array, v: Array) -> Array:
 def _closest(similarity: Array, first: int) -> sparse.csr_array:
     """The weights of each row's look-alikes; the rows are the nodes from `first` on."""
     np.fill_diagonal(similarity[:, first:], 0)
-    count = min(_LOOKALIKES, similarity.shape[1])
-    columns = np.argpartition(-similarity, count - 1, axis=1)[:, :count]
-    values = np.maximum(np.take_along_axis(similarity, columns, axis=1), 0) ** _SHARPNESS
-    starts = np.arange(len(similarity) + 1) * count
-    return sparse.csr_array(
-        (values.ravel(), columns.ravel(), starts), similarity.shape
-    ).sorted_indices()
+    return nearest(np.maximum(similarity, 0), _LOOKALIKES).power(_SHARPNESS).sorted_indices()
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from nx_mc.fitting.starts import point_adjacency
+from nx_mc.inference.starts import point_adjacency
 from nx_mc.model.posterior import log_odds
 from nx_mc.model.state import State
 from nx_mc.network.pairs import ROLES, SOURCES, TARGETS

@@ -5,6 +5,7 @@ from scipy import sparse
 
 from nx_mc.prediction.paths import by_cost, row_products, scaled
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import best_by_group
 
 _KEPT = 32  # look-alikes a node, so that memory is linear; keeping all was no more accurate
 _POWER = 3  # of the Jaccard index, so that one near twin outweighs many loose resemblances
@@ -31,8 +32,7 @@ class Lookalikes:
         row, other = np.repeat(np.arange(shared.shape[0]), np.diff(shared.indptr)), shared.indices
         jaccard = shared.data / (self.degree[row + first] + self.degree[other] - shared.data)
         jaccard[other == row + first] = 0
-        order = np.argsort(2 * row - jaccard, kind="stable")
-        kept = order[np.arange(len(order)) - shared.indptr[row] < _KEPT]
+        kept = best_by_group(row, jaccard, _KEPT)
         return sparse.csr_array((jaccard[kept] ** _POWER, (row[kept], other[kept])), shared.shape)
 
     def votes(self, i: Array, j: Array) -> tuple[Array, Array]:

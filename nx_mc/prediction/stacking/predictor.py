@@ -5,12 +5,9 @@ from typing import Unpack
 
 import networkx as nx
 
-from nx_mc.fitting.doorway import Study, enter
-from nx_mc.fitting.options import FitOptions
 from nx_mc.model.ranker import Scored
 from nx_mc.network.hiding import Missing
 from nx_mc.network.pair_lists import PairList
-from nx_mc.network.reading import with_counts
 from nx_mc.prediction.driver import read_ebunch, requested, scored
 from nx_mc.prediction.stacking import pretrained
 from nx_mc.prediction.stacking.attribute_features import Described
@@ -19,10 +16,13 @@ from nx_mc.prediction.stacking.teaching import teach
 from nx_mc.prediction.stacking.time_features import TimeFeatures
 from nx_mc.prediction.stacking.view import View
 from nx_mc.prediction.unseen import checked_fraction, count_unseen
+from nx_mc.study.options import FitOptions
+from nx_mc.study.reading import read_study
+from nx_mc.study.study import Study
 from nx_mc.support.runtime import serial_libraries
 
 
-def stack(G: nx.Graph, study: Study, fraction: float | None) -> Stacked:
+def stack(study: Study, fraction: float | None) -> Stacked:
     network, missing, events = study.network, study.missing, study.events
     fraction = checked_fraction(missing, fraction)
     state = study.fitted()
@@ -31,8 +31,7 @@ def stack(G: nx.Graph, study: Study, fraction: float | None) -> Stacked:
         times = TimeFeatures.of(network.pairs, events) if events else None
     view = View(state, pretrained.installed(), missing != "random", described, times)
     learners, examples, curve = teach(study, view, fraction)
-    counted = with_counts(G, network) if missing == "rare" else network
-    unseen = count_unseen(counted, events, missing, fraction)
+    unseen = count_unseen(study.counted or network, events, missing, fraction)
     n_jobs = study.estimator.n_jobs
     return Stacked(missing, fraction, view, learners, examples, curve, unseen, n_jobs)
 
@@ -86,7 +85,7 @@ def fit_stacked(
     >>> nx_mc.fit_stacked(G).recommend(1, nodes="Javert")["Javert"][0][0]
     'Valjean'
     """
-    return stack(G, enter(G, fit_options, use="structure", missing=missing, time=time), fraction)
+    return stack(read_study(G, fit_options, use="structure", missing=missing, time=time), fraction)
 
 
 def stacked_matching_centrality(

@@ -22,7 +22,7 @@ from nx_mc.prediction.stacking.sample import all_candidates, unlinked_pairs
 from nx_mc.prediction.stacking.view import View
 from nx_mc.prediction.unseen import Unseen
 from nx_mc.support.arguments import Array, Node
-from nx_mc.support.batches import best_by_group, cuts
+from nx_mc.support.batches import best_by_group, best_of, cuts
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import progress_bar, serial_libraries, threads
 from nx_mc.support.tables import Table, Tabular
@@ -193,10 +193,10 @@ class Stacked(Tabular, Ranker):
             count = max(_LIST_CANDIDATES[0] * k, _LIST_CANDIDATES[1])
             rows, cols = map(np.arange, pairs.shape)
             u, v, strength = by_paths(self._view.features, SOURCES, rows, cols, _CANDIDATES[0])
-            near = np.stack([u, v])[:, np.argsort(-strength, kind="stable")[: 2 * count]]
+            near = np.stack([u, v])[:, best_of(strength, 2 * count)]
             ends = np.hstack([near, best_pairs(self._view.state, pairs, count, self._n_jobs, None)])
             i, j = np.unique(np.sort(ends, axis=0) if pairs.symmetric else ends, axis=1)
-        best = np.argsort(-self._score(i, j), kind="stable")[:k]
+        best = best_of(self._score(i, j), k)
         return i[best], j[best]
 
     def _candidates(

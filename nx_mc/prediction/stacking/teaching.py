@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nx_mc.attributes.bases import Bases
-from nx_mc.fitting.doorway import Study
-from nx_mc.fitting.estimator import Estimator
+from nx_mc.inference.estimator import Estimator
 from nx_mc.network import hiding
 from nx_mc.network.hiding import Split
 from nx_mc.prediction.stacking.chances import Curve
@@ -15,6 +14,7 @@ from nx_mc.prediction.stacking.examples import Examples, choose
 from nx_mc.prediction.stacking.learner import Learner
 from nx_mc.prediction.stacking.time_features import TimeFeatures
 from nx_mc.prediction.stacking.view import View
+from nx_mc.study.study import Study
 from nx_mc.support.arguments import Array, child_seed, generator
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import run_jobs, serial_libraries

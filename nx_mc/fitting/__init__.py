@@ -1,1 +1,0 @@
-"""`fit` and its two estimators, which work on arrays alone."""

@@ -1,0 +1,124 @@
+"""`fit`: from a graph to a `Model`."""
+
+from collections.abc import Hashable
+from typing import Literal
+
+import networkx as nx
+
+from nx_mc.attributes.correlation import Correlations
+from nx_mc.attributes.terms import Terms
+from nx_mc.inference.schedule import Effort
+from nx_mc.model import storage
+from nx_mc.model.model import Model
+from nx_mc.network.pair_lists import PairList
+from nx_mc.network.reading import Groups
+from nx_mc.network.variant import Kind
+from nx_mc.study.reading import read_study
+from nx_mc.support.arguments import Names, Nodes, Seed
+
+
+def fit(
+    G: nx.Graph,
+    dim: int | Literal["auto"] = "auto",
+    *,
+    method: Literal["bayes", "ml"] = "bayes",
+    penalty: float | None = None,
+    kind: Kind | None = None,
+    top_nodes: Nodes | None = None,
+    groups: Groups | None = None,
+    forbidden: PairList | None = None,
+    unknown: PairList | None = None,
+    self_loops: bool | None = None,
+    store: bool = True,
+    prefix: str = storage.PREFIX,
+    seed: Seed = 0,
+    sampled: bool | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    covariates: Names = (),
+    correlation: Correlations = None,
+    terms: Terms | None = None,
+    weight: Hashable = None,
+    effort: Effort = "normal",
+    family: str = "auto",
+) -> Model:
+    """Fit the matching-centrality model, and store the traits as node attributes.
+
+    Without `weight`, every edge is a link and parallel edges count once. A fit already stored on
+    `G` plays no part.
+
+    Parameters
+    ----------
+    G : any NetworkX graph
+    dim : int or "auto"
+        Matching dimensions; 0 is centrality alone. "auto" keeps those of 16 that the Bayesian fit
+        finds a use for, under either method.
+    method : "bayes" or "ml"
+        Variational Bayes, or the paper's maximum likelihood by simulated annealing (up to a
+        million pairs), which fits the observed links more tightly and predicts worse.
+    penalty : float, optional
+        For "ml": the weight of a penalty on the squares of the scaled traits. About 0.25 keeps
+        them interpretable where the likelihood has no maximum.
+    kind : "undirected", "directed" or "bipartite", optional
+        Overrides the variant, which is otherwise read from the graph.
+    top_nodes : iterable of nodes, optional
+        One side of a bipartite graph.
+    groups : node attribute name, or a dict from nodes to groups, optional
+        Links inside a group are impossible.
+    forbidden : iterable of pairs, optional
+        Pairs of nodes that cannot link; with `groups`, two group labels mean the two groups.
+    unknown : iterable of pairs, optional
+        Pairs never examined: left out of the likelihood, but still predicted.
+    self_loops : bool, optional
+        Whether a node of a directed graph may link to itself. By default, if any does.
+    store : bool
+        Whether to write the fit to `G`, under attribute names that start with `prefix`.
+    seed : int, None, Generator or RandomState
+    sampled : bool, optional
+        Whether to estimate the non-links' term from samples. By default, above a million pairs.
+    n_jobs : int, optional
+        Threads; by default all cores. The result does not depend on it.
+    progress : bool, optional
+        By default a bar appears on a terminal or in a notebook once the fit is slow.
+    covariates : node attribute name, or several
+        Nodes with like attributes get like traits a priori, as far as the links bear that out.
+    correlation : Spatial, Phylogenetic or Similarity, or a list of them, optional
+        Likewise. On a bipartite graph, each side uses the covariates and structures it has.
+    terms : dict from names to pair covariates, optional
+        `Same`, `Difference`, `Source`, `Target`, `Spatial`, `Phylogenetic`, a graph, a labelled
+        DataFrame or a mapping from pairs. Each gets a coefficient, and the traits describe the
+        rest.
+    weight : edge attribute name, optional
+        Parallel edges add up, an edge without the attribute counts 1, 0 is no link, and NaN is a
+        pair that was not examined.
+    effort : "quick", "normal" or "thorough"
+        How long the Bayesian search goes on.
+    family : "auto", "bernoulli", "poisson", "negative_binomial" or "lognormal"
+        The distribution of a pair's outcome. "auto" is "bernoulli" without `weight`,
+        "negative_binomial" for whole counts, and else "lognormal": links as for "bernoulli", and
+        a log-normal weight given a link.
+
+    Raises
+    ------
+    InputError
+        If the graph has no links, or it and the options contradict each other. `G` is then
+        unchanged, as it is after an interrupt.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> G = nx.karate_club_graph()
+    >>> model = nx_mc.fit(G, dim=2)
+    >>> model.kind, model.sources.matching.shape
+    ('undirected', (34, 2))
+    >>> G.nodes[0]["mc_centrality"] > G.nodes[11]["mc_centrality"]
+    True
+    """
+    given = {name: value for name, value in locals().items() if name not in ("G", "store")}
+    study = read_study(G, given, use="nothing")
+    if store:
+        storage.check_prefix(G, prefix, study.network.kind)
+    state = study.fitted()
+    if store:
+        storage.write(G, state, prefix)
+    return Model(state)

@@ -1,0 +1,68 @@
+"""`Study`: all that a call is about."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from nx_mc.attributes.bases import Bases, bases_of
+from nx_mc.attributes.kernels import Attributes
+from nx_mc.families import check_choice
+from nx_mc.inference.estimator import Estimator
+from nx_mc.model.state import State
+from nx_mc.network.hiding import Missing
+from nx_mc.network.network import Network
+from nx_mc.network.times import Events
+from nx_mc.study.options import Options
+from nx_mc.support.arguments import Records
+from nx_mc.support.errors import warn
+from nx_mc.support.runtime import serial_libraries
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Nodes are numbered in the order of the graph.
+
+    `attributes` has, by role, the covariates and correlations that are to inform the fit. `counted`
+    is the network with the graph's counts, where rare links are sought and the fit ignores those.
+    """
+
+    network: Network
+    records: Records
+    options: Options
+    stored: State | None = None
+    attributes: Mapping[int, Attributes] = field(default_factory=dict)
+    missing: Missing = "random"
+    events: Events | None = None
+    counted: Network | None = None
+
+    @property
+    def estimator(self) -> Estimator:
+        return self.options.estimator
+
+    @cached_property
+    def bases(self) -> Bases:
+        with serial_libraries():
+            return bases_of(self.attributes)
+
+    def fitted(self) -> State:
+        """The fit that was stored or passed in, if that applies; else a new one."""
+        if self.stored is not None:
+            return self.stored
+        check_choice(self.network, self.estimator.family)
+        state = self.estimator.fit(self.network, self.bases)
+        names = *map(str, self.options.covariates), *map(repr, self.options.correlations)
+        if not names:
+            return state
+        return replace(state, estimation=replace(state.estimation, informed_by=names))
+
+    def uninformed(self) -> State:
+        """As `fitted`, but with traits that no attribute has shaped, so they can be explained."""
+        state = self.fitted()
+        if not state.estimation.informed_by:
+            return state
+        warn(
+            f"The stored traits were informed by {', '.join(state.estimation.informed_by)}, so"
+            " explaining them by attributes would be circular. The graph is fitted anew without"
+            " those."
+        )
+        return replace(self.estimator, family=state.family.name).fit(state.network)
