@@ -113,7 +113,7 @@ def _lesson(
         split = among_seen(split)
     if len(split.hidden[0]) and min(split.train.pairs.shape) > 1:
         weighted = rng.random() < (0.75 if missing == "rare" else 0.4)
-        estimator = Estimator(seed=rng, effort="normal" if rng.random() < 0.3 else "quick")
+        estimator = Estimator(seed=rng, draws=0, effort="normal" if rng.random() < 0.3 else "quick")
         state = estimator.fit(split.train if weighted else split.train.bare())
         yield Lesson(missing, variant, split, state)
 

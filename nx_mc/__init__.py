@@ -13,15 +13,17 @@ if TYPE_CHECKING:
     from nx_mc.attributes.phylogenetic import Phylogenetic
     from nx_mc.attributes.similarity import Similarity
     from nx_mc.attributes.spatial import Spatial
-    from nx_mc.attributes.terms import Difference, Same, Source, Target
+    from nx_mc.attributes.terms import Difference, Reciprocity, Same, Source, Target
     from nx_mc.drawing.dendrogram import draw_dendrogram
     from nx_mc.drawing.evaluation import draw_comparison, draw_forecast
     from nx_mc.drawing.matrix import draw_matrix
+    from nx_mc.drawing.residuals import draw_residuals
     from nx_mc.drawing.space import draw_traits
     from nx_mc.evaluation.comparison import compare_predictors
     from nx_mc.evaluation.comparison_result import Comparison
     from nx_mc.evaluation.forecast_validation import ForecastValidation, validate_forecast
     from nx_mc.evaluation.goodness import GoodnessOfFit, goodness_of_fit
+    from nx_mc.evaluation.model_comparison import compare_models
     from nx_mc.evaluation.splitting import split_edges
     from nx_mc.files.reading import from_table, read_graph
     from nx_mc.forecasting.forecast import forecast, forecast_links
@@ -64,15 +66,17 @@ _HOMES = {
     "attributes.phylogenetic": "Phylogenetic",
     "attributes.similarity": "Similarity",
     "attributes.spatial": "Spatial",
-    "attributes.terms": "Difference Same Source Target",
+    "attributes.terms": "Difference Reciprocity Same Source Target",
     "drawing.dendrogram": "draw_dendrogram",
     "drawing.evaluation": "draw_comparison draw_forecast",
     "drawing.matrix": "draw_matrix",
+    "drawing.residuals": "draw_residuals",
     "drawing.space": "draw_traits",
     "evaluation.comparison": "compare_predictors",
     "evaluation.comparison_result": "Comparison",
     "evaluation.forecast_validation": "ForecastValidation validate_forecast",
     "evaluation.goodness": "GoodnessOfFit goodness_of_fit",
+    "evaluation.model_comparison": "compare_models",
     "evaluation.splitting": "split_edges",
     "files.reading": "read_graph from_table",
     "study.fit": "fit",
@@ -114,6 +118,7 @@ __all__ = [
     "MissingLinks",
     "Model",
     "Phylogenetic",
+    "Reciprocity",
     "Regression",
     "Same",
     "Similarity",
@@ -127,12 +132,14 @@ __all__ = [
     "Traits",
     "clusters",
     "common_neighbor_count",
+    "compare_models",
     "compare_predictors",
     "degree_product",
     "draw_comparison",
     "draw_dendrogram",
     "draw_forecast",
     "draw_matrix",
+    "draw_residuals",
     "draw_traits",
     "explain_traits",
     "fit",

@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 from hypothesis import HealthCheck, settings
 
-from nx_mc.inference import estimator
+from nx_mc.inference import estimator, sampling
 from nx_mc.inference.schedule import schedule_for
 from tests.graphs import KINDS, example
 from tests.test_project import run
@@ -53,10 +53,10 @@ def brief_fits(monkeypatch):
     """A few steps a fit, for tests whose claims hold however far the search gets."""
 
     def brief(*arguments):
-        few = {"warm_up": 12, "window": 8, "cooling": 16, "tolerance": 1}
-        return replace(schedule_for(*arguments), **few)
+        return replace(schedule_for(*arguments), length=0.1)
 
     monkeypatch.setattr(estimator, "schedule_for", brief)
+    monkeypatch.setattr(sampling, "_SHORT_DRAWS", (10, 10))
 
 
 @pytest.fixture(params=KINDS)

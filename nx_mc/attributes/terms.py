@@ -1,6 +1,7 @@
 """The terms that users name, and their values on a network."""
 
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
@@ -14,12 +15,13 @@ from nx_mc.attributes.tables import MOST_CELLS, LabelledTable
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import ROLES, SOURCES, TARGETS, encode
 from nx_mc.network.reading import numbered
-from nx_mc.network.terms import EndValues, LinkValues, PairValues, TableValues, Term
+from nx_mc.network.terms import EndValues, LinkValues, PairValues, ReverseArcs, TableValues, Term
 from nx_mc.support.arguments import Array, Node, Records, attribute_name
-from nx_mc.support.errors import InputError, refuse_above
+from nx_mc.support.errors import InputError, refuse_above, warn
 from nx_mc.support.pickling import Plain
 from nx_mc.support.values import is_missing
 
+_FILLING_NODES = 1000  # over whose pairs the mean of a term is taken
 _ASYMMETRY = 1e-6  # relative; more than rounding explains
 
 
@@ -33,14 +35,25 @@ class _OfAttribute(Plain):
 
 @dataclass(frozen=True)
 class Same(_OfAttribute):
-    """A term that is 1 if the two nodes have the same value of an attribute, and else 0."""
+    """A term that is 1 if the two nodes have the same value of an attribute, and else 0.
+
+    Parameters
+    ----------
+    attribute : node attribute name
+    """
 
 
 @dataclass(frozen=True)
 class Difference(_OfAttribute):
-    """A term that is the absolute difference in an attribute, or in its logarithm.
+    """A term that is the absolute difference in an attribute.
 
-    With `target_attribute`, the source's `attribute` is compared with that one of the target.
+    Parameters
+    ----------
+    attribute : node attribute name
+    target_attribute : node attribute name, optional
+        The target's attribute, with which the source's `attribute` is compared.
+    log : bool
+        Whether to take logarithms first.
     """
 
     target_attribute: Hashable = None
@@ -49,17 +62,56 @@ class Difference(_OfAttribute):
 
 @dataclass(frozen=True)
 class Source(_OfAttribute):
-    """A term that is the source's (or top node's) value; if undirected, the sum of both ends'."""
+    """A term that is the source's (or top node's) value; if undirected, the sum of both ends'.
+
+    Parameters
+    ----------
+    attribute : node attribute name
+        Of numbers or categories. Each category but the first in alphabetical order gets a
+        coefficient, named "term[category]".
+    log : bool
+        Whether to take the logarithm.
+    """
 
     log: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True)
 class Target(_OfAttribute):
-    """A term that is the target's (or bottom node's) value; if undirected, the sum of both
-    ends'."""
+    """A term that is the target's (or bottom node's) value; if undirected, the sum of both ends'.
+
+    Parameters
+    ----------
+    attribute, log
+        As for `Source`.
+    """
 
     log: bool = field(default=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Level(_OfAttribute):
+    """One category of a `Source` or a `Target`."""
+
+    role: int
+    level: str
+
+
+@dataclass(frozen=True)
+class Reciprocity(Plain):
+    """A term of a directed graph that is 1 if the reverse arc exists, and else 0.
+
+    Each arc is fitted given its reverse: a pseudo-likelihood, which sees every pair of nodes twice.
+    The coefficient's standard error is therefore multiplied by the root of 2. Probabilities are
+    given the reverse arc as it was observed; `Model.sample` draws the two arcs of a pair together.
+    """
+
+
+@dataclass(frozen=True, eq=False)
+class Offset(Plain):
+    """A term whose coefficient is 1."""
+
+    term: Any
 
 
 # Each value may also be a NetworkX graph, a labelled DataFrame or a mapping from pairs.
@@ -78,21 +130,38 @@ class Fitted:
 class _Distances(PairValues):
     layout: Layout
     size: int
+    usual: float | None = None  # stands in where a node has no place
 
     def __call__(self, u: Array, v: Array) -> Array:
-        return self.layout.pair_distance(u, v)
+        distance = self.layout.pair_distance(u, v)
+        return (
+            distance if self.usual is None else np.where(np.isinf(distance), self.usual, distance)
+        )
 
     def numbers(self) -> Array:
         u = np.arange(self.size)
         return np.concatenate([self(u, np.roll(u, shift)) for shift in (1, 2, self.size // 2)])
 
 
-def _refuse_gaps(missing: Array, records: Records, what: str) -> None:
-    if missing.any():
-        raise InputError(
-            f"{missing.sum()} of the nodes, starting with {list(records)[int(missing.argmax())]!r},"
-            f" are missing {what}. Fill the gaps, or remove those nodes; covariates= allows gaps."
-        )
+def _gaps(values: PairValues) -> Array | None:
+    """Which nodes lack what the values are made of, if any do."""
+    gaps = np.zeros(0, dtype=bool)
+    if isinstance(values, EndValues):
+        gaps = np.isnan(values.source + values.target)
+    elif isinstance(values, _Distances) and values.layout.parameter == "range":
+        gaps = np.isnan(values.layout.features(np.arange(values.size)).sum(axis=1))
+    return gaps if gaps.any() else None
+
+
+def _filled(network: Network, values: Any) -> PairValues:
+    """Pairs with a gap get the mean of the others."""
+    if (gaps := _gaps(values)) is None:
+        return values  # type: ignore[no-any-return]
+    known = [own[~gaps[own]][:_FILLING_NODES] for own in network.members]
+    if not all(map(len, known)):
+        raise InputError("No pair has a value at both ends. Fill the gaps.")
+    usual = float(values(known[0][:, None], known[1]).mean())
+    return replace(values, usual=usual)  # type: ignore[no-any-return]
 
 
 def _has(network: Network, records: Records, role: int, name: Hashable) -> bool:
@@ -108,9 +177,8 @@ def _end_values(network: Network, records: Records, role: int, name: Hashable, l
             "Target the bottom ones, and Difference takes a name for each."
         )
     values = read_numbers(own, name, "a term's attribute")
-    _refuse_gaps(np.isnan(values), own, repr(name))
-    if log and values.min() <= 0:
-        node = list(own)[int(values.argmin())]
+    if log and np.nanmin(values) <= 0:
+        node = list(own)[int(np.nanargmin(values))]
         raise InputError(
             f"Node {node!r} has {own[node][name]!r} as its {name!r}, which has no logarithm. Add "
             "a constant to the attribute, or drop log=True."
@@ -143,8 +211,7 @@ def _same(records: Records, name: Hashable) -> EndValues:
             raise InputError(f"Same needs one value a node, but {name!r} holds vectors.")
         codes = covariate.values if isinstance(covariate, Numbers) else covariate.codes
         missing, labels = covariate.missing, codes.tolist()
-    _refuse_gaps(missing, records, repr(name))
-    codes = numbered(labels)[0].astype(float)
+    codes = np.where(missing, np.nan, numbered(labels)[0])
     return EndValues("same", codes, codes)
 
 
@@ -188,6 +255,33 @@ def _table(network: Network, given: Any) -> TableValues:
     return TableValues(matrix, network.place)
 
 
+def _one_end(network: Network, role: int, own: Array) -> EndValues:
+    both = network.kind == "undirected"
+    source, target = (own if role == end or both else np.zeros(len(own)) for end in ROLES)
+    return EndValues("sum", source, target)
+
+
+def _indicator(network: Network, records: Records, term: Level) -> Array:
+    values = [d.get(term.attribute) for d in role_records(records, network, term.role).values()]
+    found = np.zeros(len(network.nodes))
+    found[network.members[term.role]] = [
+        np.nan if is_missing(value) else category(value) == category(term.level) for value in values
+    ]
+    return found
+
+
+def _by_level(network: Network, records: Records, name: Any, term: Any) -> dict[Any, Any]:
+    """A `Source` or a `Target` of categories is a term for each but the first."""
+    role = SOURCES if isinstance(term, Source) else TARGETS
+    if isinstance(term, Source | Target) and not term.log:
+        with suppress(InputError):  # `read_term` will name the term with the cause
+            covariate = read_covariate(role_records(records, network, role), term.attribute)
+            if isinstance(covariate, Categories) and len(covariate.levels) > 1:
+                levels = covariate.levels[1:]
+                return {f"{name}[{own}]": Level(term.attribute, role, own) for own in levels}
+    return {name: term}
+
+
 def _values(network: Network, records: Records, term: Any) -> PairValues:
     if isinstance(term, Same):
         return _same(records, term.attribute)
@@ -195,34 +289,44 @@ def _values(network: Network, records: Records, term: Any) -> PairValues:
         return _difference(network, records, term)
     if isinstance(term, Source | Target):
         role = SOURCES if isinstance(term, Source) else TARGETS
-        own = _end_values(network, records, role, term.attribute, term.log)
-        ends = [own if role == end or network.kind == "undirected" else 0 * own for end in ROLES]
-        return EndValues("sum", *ends)
+        return _one_end(
+            network, role, _end_values(network, records, role, term.attribute, term.log)
+        )
+    if isinstance(term, Level):
+        return _one_end(network, term.role, _indicator(network, records, term))
+    if isinstance(term, Reciprocity):
+        if network.kind != "directed":
+            raise InputError(f"Reciprocity needs a directed graph, and this one is {network.kind}.")
+        return ReverseArcs()
     if isinstance(term, Correlation):
-        _refuse_gaps(term._missing(records), records, "coordinates")
         return _Distances(term._layout(records), len(records))
     if isinstance(term, nx.Graph):
         return _links(network, term)
     if hasattr(term, "items") or hasattr(term, "shape"):
         return _table(network, term)
     raise InputError(
-        f"It is {term!r}, but must be Same, Difference, Source, Target, Spatial, Phylogenetic, a "
+        f"It is {term!r}, but must be Same, Difference, Source, Target, Reciprocity, Spatial, "
+        "Phylogenetic, a "
         "graph, a labelled DataFrame or a dict from pairs to numbers."
     )
 
 
 def read_term(network: Network, records: Records, name: Any, term: Any) -> Term:
+    if isinstance(term, Offset):
+        own = read_term(network, records, name, term.term)
+        return replace(own, recipe=own.recipe and Offset(own.recipe), is_offset=True)
     if isinstance(term, Fitted):
         numbers = np.fromiter(map(term.index.__getitem__, network.nodes), np.int64)
         return term.term.take(numbers, numbers)
     try:
         values = _values(network, {node: records[node] for node in network.nodes}, term)
+        values = _filled(network, values)
     except InputError as error:
         raise type(error)(f"The term {name!r} cannot be used. {error}") from None
     everyone = np.arange(len(network.nodes))
     return Term(
         name,
-        term if isinstance(term, _OfAttribute | Correlation) else None,
+        term if isinstance(term, _OfAttribute | Correlation | Reciprocity) else None,
         values,
         everyone,
         everyone,
@@ -239,6 +343,15 @@ def with_terms(network: Network, records: Records, terms: Terms | None) -> Netwo
         return network
     for name in {"centrality", "matching"}.intersection(terms):
         raise InputError(f"A term cannot be called {name!r}, as part of the model is. Rename it.")
-    return replace(
-        network, terms=tuple(read_term(network, records, *item) for item in terms.items())
-    )
+    named = (_by_level(network, records, *item) for item in terms.items())
+    found = tuple(read_term(network, records, *item) for own in named for item in own.items())
+    for term in found:
+        if (
+            not isinstance(terms.get(term.name), Fitted)
+            and (gaps := _gaps(term.values)) is not None
+        ):
+            warn(
+                f"{gaps.sum()} of the nodes, starting with {network.nodes[gaps.argmax()]!r}, are "
+                f"missing a value for the term {term.name!r}. Their pairs get its mean."
+            )
+    return replace(network, terms=found)

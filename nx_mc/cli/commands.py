@@ -1,4 +1,4 @@
-"""The five commands. Each is named as on the command line, and takes the parsed flags."""
+"""The commands. Each is named as on the command line, and takes the parsed flags."""
 
 import sys
 from argparse import Namespace
@@ -18,7 +18,7 @@ from nx_mc.cli.flag_values import (
     named_nodes,
     say,
 )
-from nx_mc.cli.flags import PREDICTORS, as_flags
+from nx_mc.cli.flags import PREDICTORS, as_flags, with_model_flags
 from nx_mc.evaluation.comparison import built_in
 from nx_mc.files.cells import word
 from nx_mc.files.links import own_names
@@ -47,7 +47,8 @@ from nx_mc.support.errors import InputError, warn
 _SHARED = ("kind", "groups", "unknown", "weight")  # options that a comparison takes itself
 _OF_FITS = [
     "time", "missing", "weight", "covariates", "tree", "taxonomy", "spatial", "lat_lon",
-    "similarity", "term", "dim", "effort", "method", "penalty", "family",
+    "similarity", "term", "dim", "effort", "method", "penalty", "family", "offset", "opposites",
+    "chains", "draws",
 ]  # fmt: skip
 _NO_PAGES = (".pdf", ".docx", ".csv", ".xlsx", ".json", ".png", ".svg", ".graphml")
 _LINK_COLUMNS = ["source", "target", "score"]
@@ -69,6 +70,10 @@ def _table_target(flags: Namespace) -> Path | None:
 
 def _emit_table(header: Sequence[Any], rows: Iterable[Sequence[Any]], target: Path | None) -> None:
     _emit(table_text(header, rows, table_suffix(target)), target)
+
+
+def _emit_records(records: Sequence[dict[str, Any]], target: Path | None) -> None:
+    _emit_table(list(records[0]), [list(record.values()) for record in records], target)
 
 
 def _with_own_names(G: nx.Graph, rows: Iterable[Sequence[Any]]) -> Iterator[Sequence[Any]]:
@@ -202,7 +207,7 @@ def compare(flags: Namespace) -> None:
         **shared,
     )
     if flags.output:
-        _emit_table(list(result.records[0]), [list(r.values()) for r in result.records], target)
+        _emit_records(result.records, target)
     if flags.output != "-":
         _emit(f"{result}\n")
 
@@ -212,8 +217,13 @@ def fit(flags: Namespace) -> None:
     suffix = ".csv" if target is None else target.suffix.casefold()
     if suffix not in (*GRAPH_SUFFIXES, ".csv", ".tsv"):
         raise InputError(f"The output must end in .graphml, .json or .csv, not {suffix!r}.")
+    others = [*input_files(flags), *([target] if target else [])]
+    for_residuals = flags.residuals and check_target(flags.residuals, others)
+    table_suffix(for_residuals)
     G = graph_of(flags)
     model = nx_mc.fit(G, **fit_options(flags, G))
+    if for_residuals:
+        _emit_records(model.residuals(), for_residuals)
     if suffix in GRAPH_SUFFIXES:
         _emit(graph_text(G, suffix), target)
     elif flags.output is not None:
@@ -223,6 +233,21 @@ def fit(flags: Namespace) -> None:
         _emit_table(["node", *names], rows, target)
     if flags.output != "-":
         _emit(f"{model}\n")
+
+
+def models(flags: Namespace) -> None:
+    named = {text.partition("=")[0]: text.partition("=")[2] for text in flags.model}
+    each = {name: with_model_flags(flags, text) for name, text in named.items()}
+    target = _table_target(flags)
+    for own in each.values():
+        _target(own)
+    G = graph_of(flags)
+    options = {name: fit_options(own, G) for name, own in each.items()}
+    found = nx_mc.compare_models(G, options, folds=flags.folds, seed=flags.seed or 0)
+    if flags.output:
+        _emit_records(found, target)
+    if flags.output != "-":
+        _emit(f"{found!r}\n")
 
 
 def _new_nodes(flags: Namespace, G: nx.Graph) -> dict[Any, Any]:

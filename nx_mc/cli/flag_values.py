@@ -22,7 +22,7 @@ _READING = (
     "nodes directed format sheet encoding bipartite attributes columns header decimal source "
     "target time survey"
 )
-_FITTING = "dim effort method penalty kind groups weight seed n_jobs family"
+_FITTING = "dim effort method penalty kind groups weight seed n_jobs family chains draws opposites"
 _FILE_TERMS = ("tree", "graph", "table")
 
 
@@ -38,7 +38,11 @@ def _term_parts(text: str) -> tuple[str, str, str]:
 
 
 def input_files(flags: Namespace) -> list[str]:
-    terms = [what for _, sort, what in map(_term_parts, flags.term) if sort in _FILE_TERMS]
+    terms = [
+        what
+        for _, sort, what in map(_term_parts, [*flags.term, flags.offset or ""])
+        if sort in _FILE_TERMS
+    ]
     new = [flags.new] if "new" in flags else []
     return [flags.file, *flags.nodes, *flags.tree, *flags.similarity, *terms, *new]
 
@@ -88,6 +92,8 @@ def _pair_table(path: str, flags: Namespace, column: str = "") -> dict[tuple[Any
 
 def _term(text: str, flags: Namespace) -> tuple[str, Any]:
     name, sort, what = _term_parts(text)
+    if sort == "reciprocity":
+        return name, nx_mc.Reciprocity()
     names, log = what.split(","), {"log": True} if sort.startswith("log-") else {}
     makers: dict[str, Any] = {
         "same": lambda: nx_mc.Same(what),
@@ -136,6 +142,7 @@ def fit_options(flags: Namespace, G: nx.Graph) -> dict[str, Any]:
     options["covariates"] = names or None
     options["correlation"] = _correlations(flags) or None
     options["terms"] = dict(_term(text, flags) for text in flags.term) or None
+    options["offset"] = flags.offset and _term(flags.offset, flags)[1]
     options["progress"] = False if flags.quiet and is_watched() else None
     options = {name: value for name, value in options.items() if value is not None}
     lends = flags.command != "fit" and has_current_fit(G)

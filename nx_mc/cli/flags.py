@@ -1,7 +1,9 @@
 """The command line's flags, which mirror the options of the functions."""
 
 import argparse
+import copy
 import re
+import shlex
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -25,10 +27,11 @@ _SPELT_AS_FLAGS = {
     "top_nodes=": "--bipartite",
     "correlation=": "--tree, --taxonomy, --spatial or --similarity",
     "terms=": "--term",
+    "opposites=True": "--opposites",
 }
 _VALUED = (
     "format|sheet|attributes|columns|header|decimal|weight|time|missing|kind|method|dim|side|"
-    "groups|covariates|penalty|fraction|survey|effort|family"
+    "groups|covariates|penalty|fraction|survey|effort|family|draws|chains|offset"
 )
 _ROLES = {
     "weight-column": "that of the counts or weights",
@@ -166,7 +169,8 @@ def _fitting(command: argparse.ArgumentParser) -> None:
         metavar="[NAME=]SORT:WHAT",
         help=(
             "a pair covariate: same:A, difference:A[,B], source:A, target:A (the last three also as"
-            " log-source:A and so on), distance:X,Y, tree:FILE, graph:FILE or table:FILE"
+            " log-source:A and so on), distance:X,Y, tree:FILE, graph:FILE, table:FILE or"
+            " reciprocity"
         ),
     )
     add("--dim", type=_dim, help="matching dimensions (default: auto)")
@@ -175,7 +179,11 @@ def _fitting(command: argparse.ArgumentParser) -> None:
         choices=["quick", "normal", "thorough"],
         help="how long to search (default: normal)",
     )
-    add("--method", choices=["bayes", "ml"], help="the estimator (default: bayes)")
+    add("--method", choices=["bayes", "mcmc", "ml"], help="the estimator (default: bayes)")
+    add("--chains", type=int, help="of the sampler (default: 4)")
+    add("--draws", type=int, help="of each chain (default: as many as are needed)")
+    add("--offset", metavar="SORT:WHAT", help="a term whose coefficient is 1, as log-source:hours")
+    add("--opposites", action="store_const", const=True, help="let unlike nodes link too")
     add("--penalty", type=float, help="for --method ml")
     add("--kind", choices=["undirected", "directed", "bipartite"], help="overrides the variant")
     add("--groups", metavar="NAME", help="a node attribute: links inside a group are impossible")
@@ -274,12 +282,22 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--repeats", type=int, default=10, help="splits (default: 10)")
     add("--chances", action="store_true", help="also judge whether chances come true")
-    command(
+    add = command(
         "fit",
         "fit the model, print its summary, and save the graph with its traits",
         "ending in .graphml or .json, or in .csv for the traits alone",
         False,
     )
+    add("--residuals", metavar="FILE", help="also write each pair's residual here, as CSV")
+    add = command("models", "compare models by their log score on held-out pairs", table, False)
+    add(
+        "--model",
+        action="append",
+        required=True,
+        metavar="NAME=FLAGS",
+        help="its flags beyond the common ones, as in --model 'flat=--dim 0'; repeat it",
+    )
+    add("--folds", type=int, default=5, help="(default: 5)")
     add = command(
         "forecast", "forecast the links of new nodes from their attributes, as CSV", table, False
     )
@@ -304,3 +322,13 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         flags.file = several[-1].pop()
     flags.nodes = [table for tables in flags.nodes for table in tables]
     return flags
+
+
+def with_model_flags(flags: argparse.Namespace, text: str) -> argparse.Namespace:
+    """A copy, with more flags of the model."""
+    parser = _Parser(prog="nx-mc models --model", add_help=False)
+    _fitting(parser)
+    try:
+        return parser.parse_args(shlex.split(text), copy.deepcopy(flags))
+    except ValueError as error:
+        parser.error(str(error))

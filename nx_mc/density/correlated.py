@@ -63,8 +63,8 @@ class Correlated:
     def _along(self, offsets: Array) -> Array:
         return self.turn.T @ (self.basis.axes.T @ offsets)
 
-    def precision_times(self, offsets: Array) -> Array:
-        return offsets - self.basis.axes @ (self.turn @ (self.shrinkage * self._along(offsets)))
+    def explained(self, offsets: Array) -> Array:
+        return self.basis.axes @ (self.turn @ (self.shrinkage * self._along(offsets)))
 
     def learnt(
         self, moments: list[tuple[Array, Array]], nodes: Array, spread: Array

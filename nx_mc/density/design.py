@@ -1,6 +1,7 @@
 """The terms as the optimiser sees them: checked, centred on the links, and scaled."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts, thinned
 from nx_mc.support.collinearity import check_columns
 
+COEFFICIENT_SD = 10.0  # of the prior on a standardised term; it only keeps separation finite
 _SAMPLE = 50_000  # links, and non-links
 _PARTNERS = 64  # over which a node's mean of a term is taken
 _ROWS = 4096
@@ -36,16 +38,21 @@ class Design:
             [isinstance(t.values, LinkValues) and len(t.values.codes) > 0 for t in pairs.terms]
         )
         missed &= ~both.any(axis=1) & (pairs.size > _SAMPLE)
+        missed |= [term.is_offset for term in pairs.terms]
         names = [term.name for term, skip in zip(pairs.terms, missed, strict=True) if not skip]
-        check_columns(names, both[~missed].T, "term", "over the pairs")
+        if names:
+            check_columns(names, both[~missed].T, "term", "over the pairs")
         centres = links.mean(axis=1)
         squares = (np.square(x - centres[:, None]).mean(axis=1) for x in (links, others) if x.size)
         return cls(pairs, centres, np.where(missed, 1, np.sqrt(sum(squares) / 2)))
 
-    def __call__(self, i: Array, j: Array) -> Array | None:
-        """(terms, pairs) in float32, with `i` and `j` broadcast and flattened; None if no terms."""
-        if not self.pairs.terms:
-            return None
+    @cached_property
+    def fixed(self) -> Array:
+        """1 for an offset, whose scale is 1 too, and 0 for a term with a coefficient to learn."""
+        return np.array([term.is_offset for term in self.pairs.terms], dtype=float)
+
+    def __call__(self, i: Array, j: Array) -> Array:
+        """(terms, pairs) in single precision, with `i` and `j` broadcast and flattened."""
         x = np.empty((len(self.scales), np.broadcast(i, j).size), np.float32)
         for row, term, centre, scale in zip(
             x, self.pairs.terms, self.centres, self.scales, strict=True
@@ -66,4 +73,4 @@ class Design:
                 x = self.pairs.term_values(*oriented(role, nodes, partners))
                 means[part] = x.mean(axis=2).T / self.scales
             parts.append(means - means.mean(axis=0))
-        return np.vstack(parts).astype(np.float32)
+        return (np.vstack(parts) * (1 - self.fixed)).astype(np.float32)

@@ -1,33 +1,28 @@
-"""The likelihood of all pairs and its gradient, in tiles.
+"""What the likelihood of all pairs and its sampled estimate have in common.
 
-Traits are one array `(draws, points, 1 + dim)`: a centrality, then a position. A *point* is a node
-in one role. The first points are the sources and the last ones the targets; in an undirected graph
-those are the same points.
+A *point* is a node in one role. The first points are the sources and the last ones the targets; in
+an undirected graph those are the same points. Traits are an array `(draws, points, width)` in
+single precision: a centrality c, a position x, and zeros up to a whole number of lanes.
 
-    logit(i, j) = centrality_i + centrality_j - |position_i - position_j|^2 + sum_t beta_t x_t(i, j)
+    predictor(i, j) = c_i + c_j - sum_k (x_ik - sign_k x_jk)^2 + sum_t beta_t term_t(i, j)
 
-The intercept is part of the centralities here. For counts, that sum is the log of the mean.
-*Shared* parameters are one vector: the betas of the standardised terms, then the family's shape.
+A sign is 1, or -1 in a dimension where opposites attract. The intercept is part of the
+centralities. *Shared* parameters are the betas of the standardised terms, then the family's shape.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
 from nx_mc.density.design import Design
 from nx_mc.families import Family
+from nx_mc.families.kernel import address_of
 from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
-from nx_mc.support.batches import cuts
-from nx_mc.support.runtime import Map, by_rows
-
-TILE = 384  # a float32 tile and its scratch copy fit a core's own cache
-_HALVED = 256  # from this many nodes, skipping a mirrored quarter pays for two more tiles
-_THREADED_PAIRS = 100_000  # with fewer, handing tiles to threads costs more than it saves
-_KEPT_TERM_CELLS = 20_000_000  # with more, term values are worked out anew at each step
-_NOTHING_SHARED = np.empty(0)
+from nx_mc.support.lanes import aligned, padded
+from nx_mc.support.runtime import Map
 
 
 def roles(pairs: Pairs) -> list[slice]:
@@ -40,156 +35,76 @@ def point_count(pairs: Pairs) -> int:
     return int(roles(pairs)[-1].stop)
 
 
-def factors(sources: Array, targets: Array, spread: Map = map) -> tuple[Array, Array]:
-    """Rows (c - |x|^2, 1, 2 x) and (1, c - |x|^2, x), whose products are the logits."""
-
-    def expand(scale: int, own: int, traits: Array, factor: Array) -> None:
-        position = traits[..., 1:]
-        factor[..., 2:] = position
-        if scale != 1:
-            factor *= scale
-        factor[..., own] = traits[..., 0] - np.einsum("...k,...k->...", position, position)
-        factor[..., 1 - own] = 1
-
-    left, right = (np.zeros((*x.shape[:-1], x.shape[-1] + 1), x.dtype) for x in (sources, targets))
-    by_rows(spread, partial(expand, 2, 0), sources, left)
-    by_rows(spread, partial(expand, 1, 1), targets, right)
-    return left, right
+def in_lanes(values: Array) -> Array:
+    """In single precision, with zeros up to a whole number of lanes along the last axis."""
+    wide = aligned(*values.shape[:-1], padded(values.shape[-1]))
+    wide[..., : values.shape[-1]] = values
+    return wide
 
 
-def _add_source_slope(slope: Array, sources: Array, d_left: Array) -> None:
-    """The chain rule through the left factor."""
-    own = d_left[..., 1:] - d_left[..., :1] * sources
-    own *= 2
-    own[..., 0] = d_left[..., 0]
-    slope += own
-
-
-def _add_target_slope(slope: Array, targets: Array, d_right: Array) -> None:
-    """The chain rule through the right factor."""
-    own = d_right[..., 1:] - 2 * d_right[..., 1:2] * targets
-    own[..., 0] = d_right[..., 1]
-    slope += own
+def sign_lanes(signs: Sequence[float] | Array) -> Array:
+    """The signs where the traits have positions, and 0 elsewhere."""
+    return in_lanes(np.append(0, signs))
 
 
 class Likelihood(ABC):
     """Minus the log-likelihood of each draw of the traits, with its gradient."""
+
+    partners = 64  # sampled for a point, if any are; a power of two from 32 on
 
     def __init__(self, pairs: Pairs, family: Family, spread: Map) -> None:
         self.pairs = pairs
         self.family = family
         self.spread = spread
         self.design = Design.of(pairs)
+        self.address = address_of(family.loss)
         self.outcomes = pairs.link_weights if family.counts else np.ones(len(pairs.links[0]))
-        self._tally = np.unique(self.outcomes, return_counts=True)
+        self.tally = np.unique(self.outcomes, return_counts=True) if family.counts else None
+
+    @property
+    def shared_start(self) -> Array:
+        return np.append(self.design.fixed, self.family.shape)
 
     def family_at(self, shared: Array) -> Family:
         return self.family.with_shape(shared[len(self.pairs.terms) :])
 
-    def set_partners(self, partners: int) -> None:  # noqa: B027
-        """How many non-links of a node are to be sampled, if any are."""
+    @abstractmethod
+    def link_trials(self, links: Array) -> tuple[Array, Array]:
+        """The array of trials, and the places in it of these of `pairs.links`."""
+
+    @contextmanager
+    def without(self, links: Array) -> Iterator[None]:
+        """Meanwhile, those pairs do not count."""
+        trials, places = self.link_trials(links)
+        before = trials[places]
+        trials[places] = 0
+        yield
+        trials[places] = before
 
     @abstractmethod
-    def _sum(
-        self, left: Array, right: Array, shared: Array, value: bool
-    ) -> tuple[Array, Array, Array | None]:
-        """The totals of `_cells`, and the gradients in the two factors (None for no gradient)."""
-
-    def _cells(
-        self,
-        logits: Array,
-        x: Array | None,
-        shared: Array,
-        links: Array | slice,
-        counts: Array,
-        excluded: Array,
-        value: bool,
+    def _sums(
+        self, traits: Array, signs: Array, shared: Array, with_loss: bool, gradient: Array
     ) -> Array:
-        """Overwrite `logits` (draws, pairs) with the slopes, given the terms `x` (terms, pairs).
+        """A row a draw: the loss, its gradient in the shape parameter, and those in the betas.
 
-        A row of the result has a draw's loss, and then its slope in each shared parameter.
+        `shared` has the shape parameter first, or 0 in its place.
         """
-        totals = np.zeros((len(logits), 1 + len(shared)))
-        if x is not None:
-            logits += shared[: len(x)].astype(x.dtype) @ x
-        loss = self.family_at(shared).loss(logits, links, counts, excluded, value)
-        totals[:, 0], totals[:, 1 + len(self.pairs.terms) :] = loss
-        if x is not None:
-            totals[:, 1 : 1 + len(x)] = logits @ x.T
-        return totals
 
     def __call__(
-        self, traits: Array, value: bool = True, shared: Array = _NOTHING_SHARED
-    ) -> tuple[Array, Array, Array]:
-        """Each draw's loss, its slope in the traits, and its slope in the shared parameters."""
-        rows, cols = self.pairs.shape
-        sources, targets = traits[:, :rows], traits[:, -cols:]
-        totals, d_left, d_right = self._sum(*factors(sources, targets, self.spread), shared, value)
-        constant, in_shape = self.family_at(shared).constant(*self._tally)
-        totals[:, 0] += constant
-        totals[:, 1 + len(self.pairs.terms) :] += in_shape
-        slope = np.zeros_like(traits)
-        by_rows(self.spread, _add_source_slope, slope[:, :rows], sources, d_left)
-        if d_right is not None:
-            by_rows(self.spread, _add_target_slope, slope[:, -cols:], targets, d_right)
-        return totals[:, 0], slope, totals[:, 1:]
-
-
-@dataclass(frozen=True)
-class _Tile:
-    rows: slice
-    cols: slice
-    links: Array
-    counts: Array
-    excluded: Array
-    terms: Array | None
-    mirrored: bool  # on the diagonal of a symmetric matrix, so it holds each pair twice
-
-
-class ExactLikelihood(Likelihood):
-    """Every pair."""
-
-    def __init__(self, pairs: Pairs, family: Family, spread: Map) -> None:
-        super().__init__(pairs, family, spread if pairs.size > _THREADED_PAIRS else map)
-        rows, cols = pairs.shape
-        side = _HALVED if pairs.symmetric and rows <= TILE else TILE
-        self._tiles = [
-            self._tile(a, b)
-            for a in cuts(rows, max(side, side**2 // cols))
-            for b in cuts(cols, max(side, side**2 // rows))
-            if not (pairs.symmetric and b.start < a.start)
-        ]
-
-    def _tile(self, rows: slice, cols: slice) -> _Tile:
-        pairs, (i, j) = self.pairs, np.ogrid[rows, cols]
-        links = np.flatnonzero(pairs.adjacency[rows, cols].toarray())
-        counts = pairs.weight_of(pairs.code(i, j).ravel()[links]).astype(np.float32)
-        excluded = np.flatnonzero(~pairs.counted(i, j)).astype(np.int32)
-        terms = self.design(i, j) if pairs.size * len(pairs.terms) <= _KEPT_TERM_CELLS else None
-        return _Tile(rows, cols, links, counts, excluded, terms, pairs.symmetric and rows == cols)
-
-    def _sum(
-        self, left: Array, right: Array, shared: Array, value: bool
-    ) -> tuple[Array, Array, Array | None]:
-        def work(tile: _Tile) -> tuple[Array, Array, Array | None]:
-            a, b = left[:, tile.rows], right[:, tile.cols]
-            cells = a @ np.ascontiguousarray(b.swapaxes(1, 2))
-            x = tile.terms
-            if x is None and self.pairs.terms:
-                x = self.design(*np.ogrid[tile.rows, tile.cols])
-            flat = cells.reshape(len(a), -1)
-            totals = self._cells(flat, x, shared, tile.links, tile.counts, tile.excluded, value)
-            if tile.mirrored:  # its rows alone give each node's whole slope
-                return totals / 2, cells @ b, None
-            return totals, cells @ b, cells.swapaxes(1, 2) @ a
-
-        if len(self._tiles) == 1:
-            return work(self._tiles[0])
-        totals = np.zeros((len(left), 1 + len(shared)))
-        d_left, d_right = np.zeros_like(left), np.zeros_like(right)
-        for tile, (part, d_a, d_b) in zip(self._tiles, self.spread(work, self._tiles), strict=True):
-            totals += part
-            d_left[:, tile.rows] += d_a
-            if d_b is not None:
-                d_right[:, tile.cols] += d_b
-        return totals, d_left, d_right
+        self, traits: Array, signs: Array, shared: Array, with_loss: bool, gradient: Array
+    ) -> tuple[Array, Array]:
+        """Fill `gradient`; give each draw's loss, and its gradient in the shared parameters."""
+        terms = len(self.pairs.terms)
+        shaped = len(shared) > terms
+        ordered = np.empty(1 + terms)
+        ordered[0] = shared[-1] if shaped else 0
+        ordered[1:] = shared[:terms]
+        sums = self._sums(traits, signs, ordered, with_loss, gradient)
+        in_shared = np.empty((len(sums), len(shared)))
+        if terms:
+            in_shared[:, :terms] = sums[:, 2:] * (self.design.fixed == 0)
+        if self.tally is not None:
+            constant, in_shape = self.family_at(shared).constant(*self.tally)
+            sums[:, 0] += constant
+            in_shared[:, terms:] = sums[:, 1 : 1 + shaped] + in_shape
+        return sums[:, 0], in_shared

@@ -48,6 +48,7 @@ from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import run_jobs
 
 _GENERATORS = np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random
+_SAMPLING = ("method", "effort", "draws", "chains")
 _SAMPLER_NODES = 200
 _LOOKED_AT = 10 * TOP  # best pairs, of which some have a node without links
 _RULES = jaccard_coefficient, common_neighbor_count, degree_product, resource_allocation_index
@@ -103,6 +104,8 @@ def _told(predictor: Predictor, fit_options: dict[str, Any], hiding: dict[str, A
     told = fit_options | (hiding if function is stacked_matching_centrality else {})
     if options.get("method") == "ml":
         told.pop("weight", None)
+    elif function is matching_centrality and options.keys().isdisjoint(_SAMPLING):
+        told["chains"] = 1  # which ranks as well as four, in a quarter of the time
     return partial(function, **(told | options))
 
 

@@ -213,6 +213,8 @@ def validate_forecast(
     names, rng = attribute_names(covariates), generator(seed)
     study = read_study(G, fit_options, use="structure")
     network, estimator = study.network, study.estimator
+    if "chains" not in fit_options and estimator.method == "bayes":  # there is a fit for each node
+        estimator = replace(estimator, chains=1)
     roles = described_roles(study.records, network, side, names, correlations)
     records = role_records(
         study.records, network, one_role(roles) if network.kind == "bipartite" else 0

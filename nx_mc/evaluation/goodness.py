@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from nx_mc.inference.starts import point_adjacency
 from nx_mc.model.model import Model
 from nx_mc.model.state import State
 from nx_mc.network.pairs import Pairs, encode
@@ -78,7 +77,7 @@ def _statistics(pairs: Pairs, two_sided: bool, sources: Array) -> dict[str, floa
         found["reciprocity"] = routes.multiply(routes.T).sum() / max(A.nnz, 1)
         plain = sparse.csr_array(routes.maximum(routes.T))
     else:
-        routes = plain = point_adjacency(pairs)
+        routes = plain = pairs.point_adjacency()
     hops = dijkstra(routes, indices=sources, unweighted=True)
     hops = hops[np.isfinite(hops) & (hops > 0)]
     return found | {

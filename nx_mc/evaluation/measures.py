@@ -8,8 +8,8 @@ from nx_mc.model.metrics import mean_ndcg, rank
 from nx_mc.network.hiding import Split
 from nx_mc.network.pairs import SOURCES, TARGETS, oriented
 from nx_mc.support.arguments import Array
-from nx_mc.support.batches import best_of
 from nx_mc.support.errors import InputError
+from nx_mc.support.selection import best_of
 
 RANKING = ("auc", "average_precision", "precision_at_k", "ndcg_at_10")
 CHANCES = ("log_score", "skill", "expected", "hidden", "promised", "found")

@@ -5,30 +5,26 @@ loss = softplus(e) - y e
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy.special import expit, ndtr
+from scipy.special import ndtr
 
-from nx_mc.families.family import NEVER, Family, Tilted
+from nx_mc.families.family import Family, Tilted
 from nx_mc.support.arguments import Array
+from nx_mc.support.compiled import inlined
+from nx_mc.support.lanes import exp, if_above, log1p, repeated
 
-# Past these logits exp() overflows, or leaves denormal numbers that slow every later product.
-_LOGIT_LIMIT = {np.dtype(np.float32): 40.0, np.dtype(np.float64): 300.0}
 # The logistic curve as a mixture of normal ones (Monahan and Stefanski 1992), within 5e-5.
 _WEIGHTS = (0.252201578098282, 0.585225059235736, 0.162573362665982)
 _SLOPES = (0.907930837449693, 0.577787276140136, 0.36403772947977)
 
 
-def logistic_loss(logits: Array, links: Array | slice, excluded: Array, value: bool) -> Array:
-    """Overwrite `logits` (draws, pairs) with p - y; with `value`, give each pair's loss."""
-    limit = _LOGIT_LIMIT[logits.dtype]
-    logits[:, links] *= -1
-    logits[:, excluded] = NEVER
-    odds = np.exp(np.clip(logits, -limit, limit, out=logits), out=logits)
-    total = odds + 1
-    odds /= total
-    odds[:, links] *= -1
-    return np.log(total, out=total) if value else total[:, :0]
+@inlined
+def logistic(e: Any) -> tuple[Any, Any]:
+    """Of lanes: softplus(e), and its derivative, the logistic curve."""
+    small = exp(if_above(e, 0, 0 - e, e))
+    return if_above(e, 0, e, 0) + log1p(small), if_above(e, 0, 1, small) / (1 + small)
 
 
 def logistic_normal(mean: Array, variance: Array, log_factor: Array | float = 0) -> Array:
@@ -51,13 +47,14 @@ class Bernoulli(Family):
     def check(self, weights: Array | None, attribute: Hashable) -> None:
         pass
 
-    def loss(
-        self, cells: Array, links: Array | slice, counts: Array, excluded: Array, value: bool
-    ) -> tuple[Array, Array]:
-        return logistic_loss(cells, links, excluded, value).sum(axis=1), np.empty((len(cells), 0))
+    @staticmethod
+    def loss(predictor: Any, outcome: Any, shape: Any) -> tuple[Any, Any, Any]:
+        softplus, chance = logistic(predictor)
+        return softplus - outcome * predictor, chance - outcome, repeated(0)
 
     def link_chance(self, predictor: Array) -> Array:
-        return expit(predictor)
+        with np.errstate(over="ignore"):
+            return 1 / (1 + np.exp(-predictor))  # several times quicker than SciPy's
 
     def information(self, chance: Array, counts: Array) -> Array:
         return chance * (1 - chance)

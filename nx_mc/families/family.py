@@ -12,7 +12,6 @@ from nx_mc.support.arguments import Array
 from nx_mc.support.errors import InputError
 from nx_mc.support.pickling import Plain
 
-NEVER = -1e4  # the linear predictor of a pair that does not count
 _LEAST_PREDICTOR = -600.0
 _POINTS, _MASSES = np.polynomial.hermite_e.hermegauss(12)
 _MASSES /= _MASSES.sum()
@@ -57,7 +56,7 @@ class LinkWeights(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Family(Plain, ABC):
-    """Its fields are its fitted parameters. `shape` has those that are learnt with the traits."""
+    """Its fields are its fitted parameters. `shape` has one, if any is learnt with the traits."""
 
     name: ClassVar[str]
     outcome: ClassVar[str] = "presence and absence"  # what its likelihood is of
@@ -81,6 +80,7 @@ class Family(Plain, ABC):
         return np.empty(0)
 
     def with_shape(self, shape: Array) -> Self:
+        """Its entry may itself be an array, with a value for each posterior draw."""
         return self
 
     def fitted(self, fit: Fit) -> Self:
@@ -90,14 +90,11 @@ class Family(Plain, ABC):
     def reordered(self, sources: Array, targets: Array) -> Self:
         return self
 
+    @staticmethod
     @abstractmethod
-    def loss(
-        self, cells: Array, links: Array | slice, counts: Array, excluded: Array, value: bool
-    ) -> tuple[Array, Array]:
-        """Overwrite the predictors in `cells` (draws, pairs) with the loss's gradient in them.
-
-        Gives each draw's loss, and its gradient in `shape`, both without `constant`.
-        """
+    def loss(predictor: Any, outcome: Any, shape: Any) -> tuple[Any, Any, Any]:
+        """Minus a pair's log-likelihood without `constant`; and its gradients in the predictor and
+        in the shape parameter. It is compiled, and takes and gives `support.lanes`."""
 
     def constant(self, counts: Array, frequencies: Array) -> tuple[float, Array]:
         """The part of the links' loss that no predictor enters, and its gradient in `shape`."""

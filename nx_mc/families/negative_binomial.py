@@ -3,6 +3,7 @@
 loss = (y + r) softplus(e) - y e + log(y! Γ(r) / Γ(y + r)),   with e = log(mean / r)
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -10,9 +11,12 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import betainc, digamma, expit, gammaln
 
-from nx_mc.families.bernoulli import logistic_loss
+from nx_mc.families.bernoulli import logistic
 from nx_mc.families.counts import Counts
 from nx_mc.support.arguments import Array
+from nx_mc.support.lanes import exp
+
+_LIMIT = 60.0  # of the log of a mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,19 +34,15 @@ class NegativeBinomial(Counts):
         return np.log([self.dispersion])
 
     def with_shape(self, shape: Array) -> Self:
-        return replace(self, dispersion=float(np.exp(shape[0])))
+        return replace(self, dispersion=np.exp(shape[0]) if shape.ndim > 1 else math.exp(shape[0]))
 
-    def loss(
-        self, cells: Array, links: Array | slice, counts: Array, excluded: Array, value: bool
-    ) -> tuple[Array, Array]:
-        r = self.dispersion
-        cells -= float(np.log(r))
-        own = cells[:, links].copy()
-        zeros = r * logistic_loss(cells, slice(0), excluded, True).sum(axis=1, dtype=float)
-        cells *= r
-        cells[:, links] -= counts * expit(-own)
-        gradient = zeros - cells.sum(axis=1, dtype=float)
-        return zeros + np.logaddexp(0, -own) @ counts, gradient[:, None]
+    @staticmethod
+    def loss(predictor: Any, outcome: Any, shape: Any) -> tuple[Any, Any, Any]:
+        r = exp(shape)
+        e = predictor - shape
+        softplus, share = logistic(e)
+        gradient = (outcome + r) * share - outcome
+        return r * softplus + outcome * (softplus - e), gradient, r * softplus - gradient
 
     def constant(self, counts: Array, frequencies: Array) -> tuple[float, Array]:
         r = self.dispersion
@@ -51,7 +51,8 @@ class NegativeBinomial(Counts):
         return float(frequencies @ value), np.array([gradient])
 
     def link_chance(self, predictor: Array) -> Array:
-        return -np.expm1(-self.dispersion * np.logaddexp(0, predictor - self.shape[0]))
+        odds = np.exp(np.minimum(predictor, _LIMIT)) / self.dispersion
+        return -np.expm1(-self.dispersion * np.log1p(odds))
 
     def information(self, chance: Array, counts: Array) -> Array:
         share = 1 - (1 - chance) ** (1 / self.dispersion)  # mean / (mean + r)

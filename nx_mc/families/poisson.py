@@ -4,30 +4,27 @@ loss = exp(e) - y e + log(y!)
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import gammainc, gammaln
 
 from nx_mc.families.counts import Counts
-from nx_mc.families.family import NEVER
 from nx_mc.support.arguments import Array
+from nx_mc.support.lanes import exp, if_above, repeated
 
-_LIMIT = 30.0  # of the log of a mean
+_LIMIT = 25.0  # of the log of a mean; past it, the loss goes on straight
 
 
 @dataclass(frozen=True, eq=False)
 class Poisson(Counts):
     name = "poisson"
 
-    def loss(
-        self, cells: Array, links: Array | slice, counts: Array, excluded: Array, value: bool
-    ) -> tuple[Array, Array]:
-        gain = cells[:, links] @ counts
-        cells[:, excluded] = NEVER
-        np.exp(np.clip(cells, -_LIMIT, _LIMIT, out=cells), out=cells)
-        total = cells.sum(axis=1, dtype=float)
-        cells[:, links] -= counts
-        return total - gain, np.empty((len(cells), 0))
+    @staticmethod
+    def loss(predictor: Any, outcome: Any, shape: Any) -> tuple[Any, Any, Any]:
+        held = if_above(predictor, _LIMIT, _LIMIT, predictor)
+        mean = exp(held)
+        return mean * (1 + predictor - held) - outcome * predictor, mean - outcome, repeated(0)
 
     def constant(self, counts: Array, frequencies: Array) -> tuple[float, Array]:
         return float(frequencies @ gammaln(counts + 1)), np.empty(0)

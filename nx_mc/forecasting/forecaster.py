@@ -163,9 +163,10 @@ class Forecaster:
         """Between the new nodes of a role and the nodes of the other: fitted ones, then new."""
         (state, posteriors), inputs = self._informed, self.inputs[role]
         other = SOURCES if self.joined.symmetric else 1 - role
-        partners = [Mixture.single(state.gaussians[other])] + [
-            posteriors[r] for r in posteriors if r == other
-        ]
+        partners = [Mixture.single(state.gaussians[1 - role])]
+        if other in posteriors:
+            new = posteriors[other]
+            partners.append(replace(new, components=new.components.mirrored(state.signs)))
         first, blocks = 0, []
         for part in partners:
             offsets = self._offsets(state, role, inputs.new, np.arange(first, first + len(part)))

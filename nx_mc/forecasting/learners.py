@@ -19,8 +19,9 @@ from nx_mc.forecasting.gaussian_process import Process
 from nx_mc.forecasting.mixture import Mixture
 from nx_mc.model.posterior import Gaussians
 from nx_mc.support.arguments import Array, child_seed
-from nx_mc.support.batches import cuts, nearest, thinned
+from nx_mc.support.batches import cuts, thinned
 from nx_mc.support.imports import filters_kept
+from nx_mc.support.selection import nearest
 from nx_mc.traits import gls
 
 FOLDS = 5

@@ -6,11 +6,10 @@ from math import log, prod
 
 import numpy as np
 
-from nx_mc.density.likelihood import Likelihood, factors, roles
-from nx_mc.families.bernoulli import logistic_loss
-from nx_mc.families.family import NEVER
+from nx_mc.density.likelihood import Likelihood, in_lanes, roles, sign_lanes
 from nx_mc.inference.adam import Adam
-from nx_mc.inference.starts import point_adjacency, start
+from nx_mc.inference.starts import like_positions, start
+from nx_mc.model.posterior import all_predictors
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts
 from nx_mc.support.imports import filters_kept
@@ -18,6 +17,7 @@ from nx_mc.support.imports import filters_kept
 MOST_PAIRS = 1_000_000  # a few minutes
 LEAST_PENALTY = 5e-7  # keeps traits finite where the likelihood has no maximum
 
+_NEVER = np.float32(-1e4)  # the log odds of a pair that does not count
 _STAGES = 100
 _TEMPERATURES = (1.5, 0.05)
 _HOT_PENALTY = 0.015  # holds the traits together while nodes still change places
@@ -47,7 +47,12 @@ class _Objective:
     penalty: float
 
     def __call__(self, traits: Array, value: bool = True) -> tuple[Array, Array]:
-        loss, gradient, _ = self.likelihood(traits, value)
+        wide, depth = in_lanes(traits), traits.shape[2]
+        gradient = np.zeros_like(wide)
+        loss = self.likelihood(wide, sign_lanes(np.ones(depth - 1)), np.empty(0), value, gradient)[
+            0
+        ]
+        gradient = gradient[..., :depth].astype(traits.dtype)
         for role in roles(self.likelihood.pairs):
             offset = traits[:, role] - traits[:, role].mean(axis=1, keepdims=True)
             loss += self.penalty * np.square(offset).sum(axis=(1, 2))
@@ -59,8 +64,10 @@ class _Mover:
     """Heat-bath moves that carry a whole node to another place, in every chain at once."""
 
     def __init__(self, likelihood: Likelihood, rng: np.random.Generator) -> None:
-        self.pairs, self.rng = likelihood.pairs, rng
-        self.neighbours = point_adjacency(self.pairs)
+        self.pairs = likelihood.pairs
+        self.family = likelihood.family
+        self.rng = rng
+        self.neighbours = self.pairs.point_adjacency()
 
     def sweep(self, traits: Array, temperature: float, penalty: float) -> None:
         sets = roles(self.pairs)
@@ -96,27 +103,23 @@ class _Mover:
         self, places: Array, others: Array, batch: Array, own: slice, other: slice
     ) -> Array:
         """Give each new place the centrality that suits it; return the node's loss there."""
-        linked = self.neighbours[batch][:, other].toarray()
+        linked = self.neighbours[batch][:, other].toarray().astype(np.float32)
         i, j = batch[:, None] - own.start, np.arange(linked.shape[1])
         counted = self.pairs.counted(i, j) if own.start == 0 else self.pairs.counted(j, i)
-        links, excluded = np.flatnonzero(linked), np.flatnonzero(~counted)
-        left, right = factors(places.reshape(len(places), -1, places.shape[3]), others)
-        logits = (left @ right.swapaxes(1, 2)).reshape(*places.shape[:3], -1)
+        logits = np.where(counted, all_predictors(places, others[:, None]), _NEVER)
 
         # First let as many logits be positive as the node has links, then take Newton steps.
-        ranked = np.sort(np.where(counted, logits, NEVER), axis=3)
+        ranked = np.sort(logits, axis=3)
         rank = np.maximum(linked.sum(axis=1).astype(int), 1)
         shift = -ranked[:, :, np.arange(len(batch)), -rank]
-        for step in range(_NEWTON_STEPS + 1):
-            shift[:, 0] = 0
-            residual = logits + shift[..., None]
-            last = step == _NEWTON_STEPS
-            loss = logistic_loss(residual.reshape(-1, linked.size), links, excluded, last)
-            if not last:
-                curvature = (np.abs(residual) - np.square(residual)).sum(axis=3)
-                shift -= residual.sum(axis=3) / np.maximum(curvature, 0.25)
+        for _ in range(_NEWTON_STEPS):
+            chances = self.family.link_chance(logits + shift[..., None])
+            curvature = np.maximum((chances * (1 - chances)).sum(axis=3), 0.25)
+            shift -= (chances - linked).sum(axis=3) / curvature
+        shift[:, 0] = 0
         places[..., 0] += shift
-        return loss.reshape(logits.shape).sum(axis=3)
+        surprise = np.clip((logits + shift[..., None]) * (1 - 2 * linked), -40, 40)
+        return np.log(1 + np.exp(surprise)).sum(axis=3)
 
 
 def _polish(objective: _Objective, traits: Array, steps: int) -> tuple[float, Array, bool]:
@@ -145,6 +148,10 @@ def _polish(objective: _Objective, traits: Array, steps: int) -> tuple[float, Ar
     return result.fun, result.x.reshape(traits.shape), result.status != 1 or stalled()
 
 
+def _start(likelihood: Likelihood, dim: int, rng: np.random.Generator) -> Array:
+    return start(likelihood, like_positions(likelihood.pairs, dim, rng, map), np.ones(dim), rng)
+
+
 def _anneal(
     likelihood: Likelihood,
     dim: int,
@@ -154,7 +161,7 @@ def _anneal(
 ) -> Array:
     """The chains at the end of the schedule, best first."""
     count = int(np.clip(_CHAIN_PAIRS // prod(likelihood.pairs.shape), *_CHAINS))
-    chains = Adam(np.stack([start(likelihood, dim, rng) for _ in range(count)]))
+    chains = Adam(np.stack([_start(likelihood, dim, rng) for _ in range(count)]))
     mover = _Mover(likelihood, rng)
     penalties = np.maximum(np.geomspace(_HOT_PENALTY, _COLD_PENALTY, _STAGES), penalty).tolist()
     for stage, temperature in enumerate(np.geomspace(*_TEMPERATURES, _STAGES).tolist()):
@@ -165,7 +172,7 @@ def _anneal(
         order = np.argsort(objective(chains.values)[0], kind="stable")
         if stage % _CULL_STAGES == _CULL_STAGES - 1 and stage < _STAGES - 1:
             order[count - count // 4 :] = order[: count // 4]
-        chains.take(order, axis=0)
+        chains.take(order)
         tick()
     return chains.values
 
@@ -180,7 +187,7 @@ def fit_annealing(
     """The best traits found, and whether the last polish converged."""
     objective = _Objective(likelihood, max(penalty, LEAST_PENALTY))
     if dim == 0:  # convex
-        best = start(likelihood, 0, rng)
+        best = _start(likelihood, 0, rng)
     else:
         chains = _anneal(likelihood, dim, objective.penalty, rng, tick)[:_POLISHED]
         trials = [_polish(objective, chain, _TRIAL_STEPS) for chain in chains]

@@ -1,22 +1,26 @@
 """Stochastic gradient ascent on the evidence bound, for a Gaussian posterior per trait."""
 
 from collections.abc import Callable
-from copy import copy, deepcopy
-from functools import partial
 
 import numpy as np
 
-from nx_mc.density.likelihood import Likelihood, roles
-from nx_mc.density.prior import COUPLING, LOG_SD, MEAN, Prior, column_means
-from nx_mc.inference.adam import Adam
+from nx_mc.density.design import COEFFICIENT_SD
+from nx_mc.density.likelihood import Likelihood, in_lanes, roles, sign_lanes
+from nx_mc.density.prior import CENTRE, PRECISION, PRODUCTS, SLOPE, WEIGHT, Prior
+from nx_mc.inference import updates
+from nx_mc.inference.adam import Adam, corrected
 from nx_mc.inference.schedule import Schedule
+from nx_mc.inference.updates import COUPLING, LOG_SD, MEAN, NOISE_PLACES, Buffers
 from nx_mc.model.posterior import Gaussians
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import cuts
+from nx_mc.support.lanes import LANES, aligned, padded
 
 START_SD = 0.2  # below the spread of the start, so that noise does not wash it out
-COEFFICIENT_SD = 10.0  # of the prior on a standardised term; it only keeps separation finite
-_NOISE_OFFSETS = 100_003  # noise is read at a random offset of one table: drawing it is slow
 _STEPS_PER_CORRELATION = 20
+_WIDE_SD = 0.3  # a mean with a smaller one takes steps in proportion to it
+_TASK_POINTS = 5000
+_NONE = np.empty((0, 0), np.float32)
 
 
 class Ascent:
@@ -27,133 +31,204 @@ class Ascent:
         likelihood: Likelihood,
         prior: Prior,
         traits: Array,
+        signs: Array,
         schedule: Schedule,
         rng: np.random.Generator,
         tick: Callable[[], object],
     ) -> None:
-        self.likelihood, self.pairs, self.prior = likelihood, prior.pairs, prior
-        self.draws, self.rng, self.tick, self.steps = schedule.draws, rng, tick, 0
-        self._adam = partial(Adam, momentum=schedule.momentum, memory=schedule.memory)
-        posterior = np.zeros((2 + (self.pairs.kind == "directed"), *traits.shape), np.float32)
-        posterior[MEAN], posterior[LOG_SD] = traits, np.log(START_SD)
-        self.posterior = self._adam(posterior)
+        self.likelihood = likelihood
+        self.pairs = pairs = likelihood.pairs
+        self.prior = prior
+        self.schedule = schedule
+        self.rng = rng
+        self.tick = tick
+        self.steps = 0
         # A shift of all centralities at once, and then the likelihood's shared parameters.
-        self.common = self._adam(
-            np.zeros((1, 1 + len(self.pairs.terms) + len(likelihood.family.shape)))
+        common = np.append(0.0, likelihood.shared_start)
+        self._common = Adam(common, schedule.momentum, schedule.memory)
+        self._node_parts = likelihood.design.node_parts() if pairs.terms else None
+        self._noise = rng.standard_normal(NOISE_PLACES + LANES, np.float32)
+        self._coupled = pairs.kind == "directed"
+        self._tasks = [
+            (role, points.start + part.start, points.start + part.stop)
+            for role, points in enumerate(roles(pairs))
+            for part in cuts(points.stop - points.start, _TASK_POINTS)
+        ]
+        self._state = aligned(3, 2 + self._coupled, len(traits), padded(traits.shape[1]))
+        self._set_signs(signs)
+        self.posterior[MEAN] = traits
+        self.posterior[LOG_SD] = np.log(START_SD)
+
+    def _set_signs(self, signs: Array) -> None:
+        """`_state` has the posterior and Adam's two sums, for as many dimensions."""
+        self.signs = signs
+        self._sign_lanes = sign_lanes(signs)
+        points, width = self._state.shape[2:]
+        traits, gradient = aligned(2, self.schedule.draws, points, width)
+        used = in_lanes(np.ones(1 + len(signs)))
+        posterior, first, second = self._state
+        self._buffers = Buffers(
+            posterior, first, second, _NONE, _NONE, used, self._noise, traits, gradient
         )
-        self.node_parts = likelihood.design.node_parts() if self.pairs.terms else None
-        size = self.draws * traits.size
-        self._offsets = min(_NOISE_OFFSETS, 10 * size + 1)
-        self.table = rng.standard_normal(size + self._offsets, np.float32)
+        self._moments = aligned(len(self._tasks), PRODUCTS + 1, width)
+        self._priors = aligned(2, SLOPE + 1, width)
+        self._of_role = np.equal.outer([0, 1], [task[0] for task in self._tasks]).astype(float)
 
     @property
     def dim(self) -> int:
-        return int(self.posterior.values.shape[2] - 1)
+        return len(self.signs)
+
+    @property
+    def posterior(self) -> Array:
+        return self._state[0, :, :, : 1 + self.dim]
 
     @property
     def shared(self) -> Array:
-        return self.common.values[0, 1:]
+        return self._common.values[1:]
 
-    def noise(self) -> Array:
-        means = self.posterior.values[MEAN]
-        first = self.rng.integers(self._offsets)
-        return self.table[first : first + self.draws * means.size].reshape(-1, *means.shape)
+    @property
+    def precisions(self) -> Array:
+        """Of the prior at the last step, by role and trait."""
+        return (self._priors[:, PRECISION] / self._priors[0, WEIGHT].clip(1e-9))[:, : 1 + self.dim]
 
-    def _step_common(self, slopes: Array, centralities: Array, rate: float) -> None:
+    def _step_common(self, in_shared: Array, rate: float) -> None:
         """A coefficient takes the centralities with it, as they can offset its part by nodes."""
+        values = self._common.values
+        in_centrality = self._buffers.gradient[:, :, 0]
+        gradient = np.empty(len(values))
+        gradient[0] = in_centrality.sum() / len(in_centrality)
+        if len(values) == 1:
+            self._common.step(gradient, rate)
+            return
+        gradient[1:] = in_shared.sum(axis=0) / len(in_shared)
         terms = slice(1, 1 + len(self.pairs.terms))
-        before = self.common.values[0, terms].copy()
-        if self.node_parts is not None:
-            slopes[terms] += before / COEFFICIENT_SD**2 - centralities @ self.node_parts
-        self.common.step(slopes[None], rate)
-        if self.node_parts is not None:
-            change = (self.common.values[0, terms] - before).astype(np.float32)
-            self.posterior.values[MEAN, :, 0] -= self.node_parts @ change
-        shape = self.common.values[0, terms.stop :]
+        before = values[terms].copy()
+        if self._node_parts is not None:
+            pulls = in_centrality.mean(axis=0) + self._prior_pulls()
+            gradient[terms] += before / COEFFICIENT_SD**2 - pulls @ self._node_parts
+            gradient[terms] *= 1 - self.likelihood.design.fixed
+        self._common.step(gradient, rate)
+        if self._node_parts is not None:
+            self._shifts = self._node_parts @ (values[terms] - before).astype(np.float32)
+        shape = values[terms.stop :]
         np.clip(shape, *self.likelihood.family.shape_bounds, out=shape)
 
-    def step(self, noise: Array, rate: float, floor: float | Array, value: bool) -> Array:
-        posterior, n = self.posterior.values, self.pairs.shape[0]
-        coupled = len(posterior) > COUPLING
-        sd = np.exp(posterior[LOG_SD])
-        traits = sd * noise
-        traits += posterior[MEAN]
-        traits[..., 0] += float(self.common.values[0, 0])
-        if coupled:
-            traits[:, n:] += posterior[COUPLING, n:] * noise[:, :n]
-        loss, slope, shared_slope = self.likelihood(traits, value, self.shared)
+    def _prior_pulls(self) -> Array:
+        """The prior's gradient in the centralities."""
+        pulls = self.posterior[MEAN, :, 0].copy()
+        if self.prior.correlated:
+            pulls -= self._buffers.explained[:, 0]
+        sets = roles(self.pairs)
+        for points, prior in zip(sets, self._priors[..., 0], strict=False):
+            pulls[points] -= prior[CENTRE]
+        slope = self._priors[1, SLOPE, 0]
+        if self._coupled:
+            pulls[sets[1]] -= slope * pulls[sets[0]]
+        for points, prior in zip(sets, self._priors[..., 0], strict=False):
+            pulls[points] *= prior[PRECISION]
+        if self._coupled:
+            pulls[sets[0]] -= slope * pulls[sets[1]]
+        return pulls
 
-        gradient = np.empty_like(posterior)
-        slope.sum(axis=0, out=gradient[MEAN])
-        np.einsum("dpk,dpk->pk", slope, noise, out=gradient[LOG_SD])
-        gradient[LOG_SD] *= sd
-        if coupled:
-            gradient[COUPLING, :n] = 0
-            np.einsum("dpk,dpk->pk", slope[:, n:], noise[:, :n], out=gradient[COUPLING, n:])
-        if self.draws > 1:
-            gradient /= self.draws
-        slopes = np.append(gradient[MEAN, :, 0].sum(), shared_slope.sum(axis=0) / self.draws)
-        divergence = self.prior.divergence(posterior, sd, gradient, floor)
-        self._step_common(slopes, gradient[MEAN, :, 0], rate)
-        self.posterior.step(gradient, rate, self.likelihood.spread)
-        return np.array([loss.sum() / self.draws, divergence])
+    def step(self, key: int, rate: float, floors: Array, with_loss: bool) -> tuple[float, float]:
+        """`key` picks the noise. Gives the loss, if asked for, and the divergence."""
+        if self.prior.correlated:
+            explained = in_lanes(self.prior.explained(self.posterior[MEAN]))
+            diagonal = in_lanes(self.prior.diagonal)
+            self._buffers = self._buffers._replace(explained=explained, diagonal=diagonal)
+        buffers, spread = self._buffers, self.likelihood.spread
+        partner = self.pairs.shape[0] if self._coupled else 0
+        shift = float(self._common.values[0])
+        self.steps += 1
+        momentum, memory = self.schedule.momentum, self.schedule.memory
+        wide = _WIDE_SD * max(self.dim / LANES, 1)  # the jitters of many dimensions add up
+        adam = corrected(rate, momentum, memory, self.steps), momentum, memory, wide
 
-    def run(self, rates: Array, floor: float | Array = 0.0) -> Array:
+        def draw(task: int) -> None:
+            role, first, last = self._tasks[task]
+            updates.draw(buffers, first, last, -partner * role, key, shift, self._moments[task])
+
+        def descend(task: tuple[int, int, int]) -> None:
+            role, first, last = task
+            updates.descend(buffers, first, last, partner, key, self._priors[role:], adam)
+
+        if len(buffers.posterior[0]) <= _TASK_POINTS:
+            spread = map
+        list(spread(draw, range(len(self._tasks))))
+        loss, in_shared = self.likelihood(
+            buffers.traits, self._sign_lanes, self.shared, with_loss, buffers.gradient
+        )
+        moments = self._of_role @ self._moments.reshape(len(self._tasks), -1)
+        divergence = self.prior.best(moments.reshape(2, PRODUCTS + 1, -1), floors, self._priors)
+        self._step_common(in_shared, rate)
+        list(spread(descend, [task for task in self._tasks if not (task[0] and partner)]))
+        if self._node_parts is not None:
+            self.posterior[MEAN, :, 0] -= self._shifts
+        return float(loss.sum()) / len(loss), divergence
+
+    def run(self, rates: Array, floor: float | Array = 0.0) -> tuple[float, float]:
         """Step at these rates, in pairs with opposite noise; give the mean loss and divergence.
 
         No prior variance falls below `floor` meanwhile.
         """
+        floors = np.zeros(1 + self.dim) + floor
+        keys = self.rng.integers(1, 2**60, len(rates) // 2).tolist()
         values = []
-        for number, rate in enumerate(rates[::2].tolist()):
-            noise, value = self.noise(), number % 2 == 1
-            both = self.step(noise, rate, floor, value) + self.step(-noise, rate, floor, value)
-            values += [both / 2] * value
-            self.steps += 2
-            if self.steps % _STEPS_PER_CORRELATION == 0:
-                self.prior = self.prior.learnt(self.posterior.values)
+        for number, (key, rate) in enumerate(zip(keys, rates[::2].tolist(), strict=True)):
+            with_loss = number % 2 == 1
+            both = [self.step(own, rate, floors, with_loss) for own in (key, -key)]
+            if with_loss:
+                values += both
+            if self.prior.correlated and self.steps % _STEPS_PER_CORRELATION == 0:
+                variances = np.exp(2 * self.posterior[LOG_SD])
+                self.prior = self.prior.learnt(self.posterior[MEAN], variances)
             self.tick()
-        return np.mean(values, axis=0)
+        loss, divergence = np.mean(values, axis=0)
+        return loss, divergence
+
+    def _variances(self) -> Array:
+        variances = np.exp(2 * self.posterior[LOG_SD])
+        return variances + np.square(self.posterior[COUPLING]) if self._coupled else variances
 
     def gaussians(self) -> Gaussians:
-        posterior = self.posterior.values
-        mean, variance = posterior[MEAN].astype(float), np.exp(2 * posterior[LOG_SD]).astype(float)
-        mean[:, 0] += self.common.values[0, 0]
-        if len(posterior) > COUPLING:
-            variance += np.square(posterior[COUPLING])
-        return Gaussians(mean, variance)
+        mean = self.posterior[MEAN].astype(float)
+        mean[:, 0] += self._common.values[0]
+        return Gaussians(mean, self._variances().astype(float))
 
     def signals(self) -> Array:
         """For each dimension, the variance between nodes over the variance within."""
-        traits = self.gaussians()
-        ratios = [
-            traits.mean[r].var(axis=0) / column_means(traits.variance[r]) for r in roles(self.pairs)
-        ]
+        means, variances = self.posterior[MEAN], self._variances()
+        ratios = []
+        for points in roles(self.pairs):
+            weights = np.full(points.stop - points.start, 1 / (points.stop - points.start), "f")
+            between = weights @ np.square(means[points] - weights @ means[points])
+            ratios.append(between / (weights @ variances[points]))
         return np.prod(ratios, axis=0)[1:] ** (1 / len(ratios))
 
     def drop(self, idle: Array) -> None:
         """Remove these dimensions, and take the distance they added out of the centralities."""
-        traits, idle = self.gaussians(), np.append(False, idle)
-        offset = traits.mean[:, idle] - traits.mean[:, idle].mean(axis=0)
-        lost = (np.square(offset) + traits.variance[:, idle]).sum(axis=1)
-        self.posterior.values[MEAN, :, 0] -= lost
-        self.posterior.take(np.flatnonzero(~idle), axis=2)
-        self.prior = self.prior.take(np.flatnonzero(~idle))
+        columns = 1 + np.flatnonzero(idle)
+        positions = self.posterior[MEAN][:, columns]
+        centre = positions.mean(axis=0)
+        mirrored = centre * self.signs[idle]
+        lost = np.square(positions - mirrored) + self._variances()[:, columns]
+        self.posterior[MEAN, :, 0] -= lost.sum(axis=1) - np.square(centre - mirrored).sum() / 2
+        kept = np.flatnonzero(np.append(True, ~idle))
+        self._state = in_lanes(self._state[..., kept])
+        self._set_signs(self.signs[~idle])
+        self.prior = self.prior.take(kept)
 
-    def principal_axes(self) -> tuple[Array, Array]:
-        """The variances and directions of the positions, thinnest first."""
-        positions = self.posterior.values[MEAN, :, 1:]
-        return np.linalg.eigh(np.atleast_2d(sum(np.cov(positions[r].T) for r in roles(self.pairs))))
-
-    def flattened(self, dim: int) -> "Ascent":
-        """A copy that keeps the `dim` widest directions, thinnest first."""
-        axes = self.principal_axes()[1]
-        other = copy(self)
-        other.posterior, other.common = (
-            self._adam(self.posterior.values.copy()),
-            deepcopy(self.common),
-        )
-        posterior = other.posterior.values
-        posterior[MEAN, :, 1:] = posterior[MEAN, :, 1:] @ axes
-        posterior[LOG_SD:, :, 1:] = posterior[LOG_SD:, :, 1:] @ np.square(axes)
-        other.drop(np.arange(self.dim) < self.dim - dim)
-        return other
+    def turn(self) -> Array:
+        """Turn the dimensions of each sign to their principal axes; give their variances."""
+        variances = np.empty(self.dim)
+        for sign in np.unique(self.signs):
+            own = np.flatnonzero(self.signs == sign)
+            positions = self.posterior[MEAN][:, 1 + own]
+            covariance = sum(np.cov(positions[points].T) for points in roles(self.pairs))
+            variances[own], axes = np.linalg.eigh(np.atleast_2d(covariance))
+            axes = axes.astype(np.float32)
+            for order, part in np.ndindex(self._state.shape[:2]):
+                values = self._state[order, part]
+                is_vector = part == MEAN and order < 2  # all else mixes as variances do
+                values[:, 1 + own] = values[:, 1 + own] @ (axes if is_vector else axes**2)
+        return variances

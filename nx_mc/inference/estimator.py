@@ -1,63 +1,76 @@
-"""From a `Network` to a fitted `State`, by either method."""
+"""The one route from a `Network` to a fitted `State`, by any method."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from numbers import Real
 from types import MappingProxyType
 
 import numpy as np
 
 from nx_mc.attributes.bases import Bases
-from nx_mc.density.design import Design
-from nx_mc.density.likelihood import ExactLikelihood, Likelihood, roles
-from nx_mc.density.sampling import SampledLikelihood, should_sample
+from nx_mc.attributes.terms import Reciprocity
+from nx_mc.density.exact import ExactLikelihood
+from nx_mc.density.likelihood import Likelihood, roles
+from nx_mc.density.sampled import SampledLikelihood, should_sample
 from nx_mc.families import Family, check_family_name, family_for
-from nx_mc.inference import annealing
+from nx_mc.inference import annealing, sampling
 from nx_mc.inference.ascent import Ascent
 from nx_mc.inference.numbering import Renumbered
 from nx_mc.inference.schedule import EFFORTS, Effort, schedule_for
 from nx_mc.inference.standard_errors import coefficient_covariance
-from nx_mc.inference.variational import continue_variational, fit_variational
+from nx_mc.inference.summary import summarise
+from nx_mc.inference.variational import Outcome, continue_variational, fit_variational
+from nx_mc.model.draws import Draws
 from nx_mc.model.posterior import Gaussians
 from nx_mc.model.state import Effects, Estimation, State
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array, Seed, generator, whole_number
 from nx_mc.support.errors import ConvergenceWarning, InputError, refuse_above, warn
-from nx_mc.support.runtime import progress_bar, threads
+from nx_mc.support.runtime import Map, progress_bar, threads
 
-_WIDENING = 0.42  # set by the coverage of planted probabilities
+METHODS = ("bayes", "mcmc", "ml")
+NO_BASES: Bases = MappingProxyType({})
+_EFFORT_DRAWS = {"quick": 0, "normal": 1, "thorough": 4}
+_DOUBTFUL = 0.2  # the posterior probability from which another dimension is named
 _RUNAWAY = 10.0  # a trait this far from the mean, in logits, is held only by the least penalty
 
-
-NO_BASES: Bases = MappingProxyType({})
-
-
-def _starting_values(state: State, design: Design, back: Array | slice) -> tuple[Array, Array]:
-    """A fit's means and shared parameters, as the likelihood has them."""
-    found = np.vstack([state.gaussians[role].mean for role in range(len(roles(design.pairs)))])
-    means = np.empty_like(found)
-    means[back] = found
-    coefficients = design.scales * (1 if state.effects is None else state.effects.coefficients)
-    return means, np.array([*coefficients, *state.family.shape])
+Tick = Callable[[], object]
 
 
-def _widening(points: Gaussians) -> float:
-    """Independent posteriors are too narrow, the more so the less the links fix the traits."""
-    within = points.variance.mean(axis=0).sum()
-    return _WIDENING * float(within / (within + points.mean.var(axis=0).sum()))
+@dataclass(frozen=True, eq=False)
+class _Found:
+    """What an engine found, with points in the order that it had them."""
+
+    points: Gaussians
+    signs: Array
+    estimation: Estimation
+    family: Family
+    effects: Effects | None = None
+    draws: Draws | None = None
 
 
-def _effects(ascent: Ascent, points: Gaussians, family: Family, widening: float) -> Effects | None:
-    """Of the terms, in the user's units."""
-    if not ascent.pairs.terms:
-        return None
-    design = ascent.likelihood.design
-    coefficients = ascent.shared[: len(ascent.pairs.terms)]
-    prior = ascent.prior.curvature(points.mean, np.sqrt(points.variance))
-    covariance = coefficient_covariance(design, points, coefficients, family, prior)
-    errors = np.sqrt(np.diag(covariance) * (1 + widening))
-    return Effects(coefficients / design.scales, errors / design.scales, design.centres)
+def _effects(likelihood: Likelihood, coefficients: Array, errors: Array) -> Effects:
+    """The pseudo-likelihood of reciprocity sees each pair of nodes twice."""
+    seen = [1 + isinstance(term.recipe, Reciprocity) for term in likelihood.pairs.terms]
+    return Effects(coefficients, errors * np.sqrt(seen), likelihood.design.centres)
+
+
+def _variational(outcome: Outcome, with_errors: bool) -> _Found:
+    ascent = outcome.ascent
+    likelihood, points = ascent.likelihood, ascent.gaussians()
+    family, design = likelihood.family_at(ascent.shared), likelihood.design
+    effects = None
+    if terms := len(ascent.pairs.terms):
+        betas, errors = ascent.shared[:terms], np.full(terms, np.nan)
+        if with_errors:
+            prior = ascent.prior.curvature(ascent.precisions)
+            covariance = coefficient_covariance(design, points, ascent.signs, betas, family, prior)
+            errors = np.sqrt(np.diag(covariance))
+        effects = _effects(likelihood, betas / design.scales, errors / design.scales)
+    sampled = isinstance(likelihood, SampledLikelihood)
+    estimation = Estimation("bayes", outcome.converged, sampled=sampled)
+    return _Found(points, ascent.signs, estimation, family, effects)
 
 
 @dataclass(frozen=True)
@@ -73,11 +86,14 @@ class Estimator:
     progress: bool | None = None
     effort: Effort = "normal"
     family: str = "auto"
+    opposites: bool = False
+    chains: int = 4
+    draws: int | None = None
 
     def __post_init__(self) -> None:
         check_family_name(self.family)
-        if self.method not in ("bayes", "ml"):
-            raise InputError(f"method must be 'bayes' or 'ml', not {self.method!r}.")
+        if not isinstance(self.method, str) or self.method not in METHODS:
+            raise InputError(f"method must be one of {METHODS}, not {self.method!r}.")
         if not (isinstance(self.dim, str) and self.dim == "auto"):
             whole_number(self.dim, "dim (unless it is 'auto')", 0)
         if self.penalty is not None:
@@ -87,15 +103,31 @@ class Estimator:
                 raise InputError(f"penalty must be a number of at least 0, not {self.penalty!r}.")
         if self.effort not in EFFORTS:
             raise InputError(f"effort must be one of {EFFORTS}, not {self.effort!r}.")
-        if self.sampled and self.method == "ml":
-            raise InputError("sampled=True needs method='bayes': annealing visits every pair.")
+        if self.opposites not in (True, False):
+            raise InputError(f"opposites must be True or False, not {self.opposites!r}.")
+        whole_number(self.chains, "chains", 1)
+        if self.draws is not None and (self.draws != 0 or self.method == "mcmc"):
+            whole_number(self.draws, "draws", 8)
+        if self.sampled and self.method != "bayes":
+            raise InputError("sampled=True needs method='bayes': the others visit every pair.")
+        if self.method == "ml" and (self.opposites or self.draws):
+            raise InputError(
+                "opposites= and draws= need method='bayes' or 'mcmc'. 'ml' is the paper's model."
+            )
 
     def _checked_dim(self, pairs: Pairs) -> int | None:
         if not len(pairs.observed):
             raise InputError("The graph has no links to learn from. Add links between its nodes.")
+        instead = "Use the default, method='bayes', which scales to millions of nodes."
         if self.method == "ml":
-            instead = "Use the default, method='bayes', which scales to millions of nodes."
             refuse_above(annealing.MOST_PAIRS, pairs.size, "pairs", "method='ml'", instead)
+        if self.method == "mcmc" or self.draws:
+            refuse_above(sampling.MOST_PAIRS, pairs.size, "pairs", "The sampler", instead)
+        if self.opposites and not pairs.symmetric:
+            raise InputError(
+                f"opposites=True is for undirected graphs. In a {pairs.kind} one, sources and "
+                "targets have their own traits, so unlike nodes can link already. Leave it out."
+            )
         if isinstance(self.dim, str):
             return None
         if self.dim >= min(pairs.shape):
@@ -105,75 +137,117 @@ class Estimator:
             )
         return int(self.dim)
 
+    def draws_for(self, pairs: Pairs) -> int | None:
+        """Of a chain: 0 if the sampler is not run, and None if it runs until it has converged."""
+        if self.draws is not None or self.method == "mcmc":
+            return self.draws
+        if self.method == "ml" or self.sampled:
+            return 0
+        return sampling.short_draws(pairs) * _EFFORT_DRAWS[self.effort]
+
     def _annealed(
-        self, likelihood: Likelihood, dim: int, rng: np.random.Generator, tick: Callable[[], object]
-    ) -> tuple[Gaussians, Estimation]:
+        self, likelihood: Likelihood, dim: int, rng: np.random.Generator, tick: Tick
+    ) -> _Found:
         penalty = float(self.penalty or 0)
         traits, converged = annealing.fit_annealing(likelihood, dim, penalty, rng, tick)
-        reach = max(
-            np.abs(traits[r] - traits[r].mean(axis=0)).max() for r in roles(likelihood.pairs)
-        )
+        sets = roles(likelihood.pairs)
+        reach = max(np.abs(traits[r] - traits[r].mean(axis=0)).max() for r in sets)
         estimation = Estimation("ml", converged, penalty, bool(not penalty and reach > _RUNAWAY))
-        return Gaussians(traits, np.zeros_like(traits)), estimation
+        points = Gaussians(traits, np.zeros_like(traits))
+        return _Found(points, np.ones(dim), estimation, likelihood.family)
 
-    def fit(self, network: Network, bases: Bases = NO_BASES) -> State:
-        """With `bases`, the nodes' attributes inform the prior."""
-        return self._estimate(network, bases, None)
+    def _sampled(
+        self,
+        ascent: Ascent,
+        dim: int | None,
+        features: Mapping[int, Array],
+        spread: Map,
+        tick: Tick,
+    ) -> _Found:
+        likelihood, short = ascent.likelihood, self.method == "bayes"
+        plan = sampling.Plan(self.chains, self.draws_for(ascent.pairs), short)
+        features = sampling.features_of(ascent) | dict(features)
+        run = sampling.sample(ascent, features, dim is None, self.opposites, plan, spread, tick)
+        draws, points = summarise(likelihood, run, dim)
+        dim = points.mean.shape[1] - 1
+        others = [k for k, p in draws.dim_probabilities.items() if p >= _DOUBTFUL and k != dim]
+        estimation = Estimation(self.method, short or run.converged, other_dims=tuple(others))
+        effects = None
+        if likelihood.pairs.terms:
+            betas = draws.coefficients
+            effects = _effects(likelihood, betas.mean(axis=1), betas.std(axis=1))
+        family = likelihood.family.with_shape(draws.shape.mean(axis=1))
+        return _Found(points, draws.signs[:dim], estimation, family, effects, draws)
+
+    def like(self, state: State) -> "Estimator":
+        """For the same model as that fit."""
+        return replace(self, family=state.family.name, opposites=bool(np.any(state.signs < 0)))
 
     def refit(self, state: State, bases: Bases) -> State:
         """As `fit`, but starting from a Bayesian fit without them, whose dimensions all stay."""
-        return Estimator(
-            sampled=state.estimation.sampled,
-            seed=self.seed,
-            n_jobs=self.n_jobs,
-            progress=self.progress,
-            effort=self.effort,
-            family=state.family.name,
-        )._estimate(state.network, bases, state)
+        sampled = state.estimation.sampled
+        again = replace(self.like(state), dim="auto", method="bayes", sampled=sampled, draws=0)
+        return again.fit(state.network, bases, earlier=state)
 
-    def _estimate(self, network: Network, bases: Bases, earlier: State | None) -> State:
-        pairs, rng = network.pairs, generator(self.seed)
-        dim = self._checked_dim(pairs)
+    def fit(
+        self,
+        network: Network,
+        bases: Bases = NO_BASES,
+        *,
+        earlier: State | None = None,
+        features: Mapping[int, Array] = MappingProxyType({}),
+    ) -> State:
+        """With `bases`, the nodes' attributes inform the prior; `features` inform the sampler's."""
+        rng = generator(self.seed)
+        dim = self._checked_dim(network.pairs)
         family = family_for(network, self.family)
-        sampled = should_sample(pairs) if self.sampled is None else bool(self.sampled)
-        schedule = schedule_for(pairs, self.effort, sampled)
+        sampled = should_sample(network.pairs) if self.sampled is None else bool(self.sampled)
+        sampled &= self.method != "ml"
         with threads(self.n_jobs) as spread, progress_bar("Fitting", None, self.progress) as bar:
-            order = Renumbered.of(pairs, bases, schedule.repeatable and self.method == "bayes", rng)
-            pairs, bases = order.pairs, order.bases
-            likelihood = (
-                SampledLikelihood(pairs, family, spread, rng)
-                if sampled
-                else ExactLikelihood(pairs, family, spread)
-            )
-            if self.method == "bayes" or dim is None:
-                if earlier is None:
-                    outcome = fit_variational(likelihood, dim, bases, schedule, rng, bar.update)
-                else:
-                    means, shared = _starting_values(earlier, likelihood.design, order.back)
-                    outcome = continue_variational(
-                        likelihood, means, shared, bases, schedule, rng, bar.update
-                    )
-                points, dim = outcome.ascent.gaussians(), outcome.ascent.dim
-                estimation = Estimation(
-                    "bayes",
-                    outcome.converged,
-                    sampled=sampled,
-                    other_dims=outcome.other_dims,
-                    widening=_widening(points),
-                )
-                family = likelihood.family_at(outcome.ascent.shared)
-                effects = _effects(outcome.ascent, points, family, estimation.widening)
-                del outcome  # the optimiser's arrays, which are large
+            order = Renumbered.of(network.pairs, bases, not sampled and self.method != "ml", rng)
+            pairs = order.pairs
+            likelihood: Likelihood
+            if sampled:
+                likelihood = SampledLikelihood(pairs, family, spread, rng)
+            else:
+                likelihood = ExactLikelihood(pairs, family, spread)
+            schedule = schedule_for(pairs, self.effort, sampled)
+            if self.draws_for(pairs) != 0:  # it is only a start
+                schedule = replace(schedule, draws=1, length=min(schedule.length, 2))
+            context = order.bases, schedule, rng, bar.update
+            if earlier is not None:
+                means, signs, shared = order.start_of(earlier)
+                outcome = continue_variational(likelihood, means, signs, shared, *context)
+            elif self.method != "ml" or dim is None:
+                outcome = fit_variational(likelihood, dim, self.opposites, *context)
             if self.method == "ml":
-                points, estimation = self._annealed(likelihood, dim, rng, bar.update)
-                effects = None
-            points = order.restored(points)
-            del likelihood, order, pairs
-            state = State.from_points(network, points, estimation, effects, family)
-        if not estimation.converged:
-            warn(
-                "The fit did not converge: it was still improving at the step limit. Try another "
-                "seed or a lower dim" + ", or a penalty" * (self.method == "ml") + ".",
-                ConvergenceWarning,
+                dim = outcome.ascent.dim if dim is None else dim
+                found = self._annealed(likelihood, dim, rng, bar.update)
+            elif self.draws_for(pairs) == 0:
+                found = _variational(outcome, with_errors=earlier is None)
+            else:
+                own = order.by_role(features)
+                found = self._sampled(outcome.ascent, dim, own, spread, bar.update)
+            likelihood = outcome = pairs = None  # type: ignore[assignment]  # they are large
+            points = order.restored(found.points)
+            draws = found.draws and order.restored_draws(found.draws)
+            state = State.from_points(
+                network, points, found.estimation, found.effects, found.family, found.signs, draws
             )
+        if not state.estimation.converged:
+            warn(_advice(state, self.draws), ConvergenceWarning)
         return state
+
+
+def _advice(state: State, draws: int | None) -> str:
+    if state.draws is None:
+        remedy = ", or a penalty" if state.estimation.method == "ml" else ""
+        return (
+            "The fit did not converge: it was still improving at the step limit. Try another "
+            f"seed or a lower dim{remedy}."
+        )
+    remedy = "Raise draws=, or leave it out to run until they do" if draws else "Fix dim="
+    return (
+        "The chains have not converged: R-hat is {r_hat:.3f} and there are {ess:.0f} effective "
+        "draws, where under {} and {} are wanted. {}."
+    ).format(sampling.R_HAT, sampling.ESS, remedy, **state.draws.diagnostics)

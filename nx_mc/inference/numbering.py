@@ -1,14 +1,18 @@
 """The order in which a fit takes the nodes: canonical if they are few, local if they are many."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nx_mc.attributes.bases import Bases
-from nx_mc.density.likelihood import point_count
+from nx_mc.density.design import Design
+from nx_mc.density.likelihood import point_count, roles
 from nx_mc.inference.canonical import Canonical
-from nx_mc.inference.starts import point_adjacency, smoothed_noise
+from nx_mc.inference.starts import smoothed_noise
+from nx_mc.model.draws import Draws
 from nx_mc.model.posterior import Gaussians
+from nx_mc.model.state import State
 from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
 from nx_mc.support.imports import filters_kept
@@ -24,8 +28,8 @@ def _local_order(pairs: Pairs, rng: np.random.Generator) -> Array:
 
     pairs = replace(pairs)  # a copy, so that the matrix it caches is freed
     directed = pairs.kind == "directed"  # a node's two roles keep one number
-    A = pairs.adjacency + pairs.adjacency_of(1) if directed else point_adjacency(pairs)
-    return np.asarray(KDTree(smoothed_noise(A, _DIM, rng, _ROUNDS)).indices)
+    A = pairs.adjacency + pairs.adjacency_of(1) if directed else pairs.point_adjacency()
+    return np.asarray(KDTree(smoothed_noise(A, _DIM, rng, map, _ROUNDS)).indices)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +65,25 @@ class Renumbered:
         points = sources if pairs.symmetric else np.concatenate([sources, rows + targets])
         bases = {role: basis.take((sources, targets)[role]) for role, basis in bases.items()}
         return cls(pairs.reordered(sources, targets), bases, np.argsort(points), twins)
+
+    def by_role(self, columns: Mapping[int, Array]) -> dict[int, Array]:
+        """Arrays with a row for each node of a role, in the new order."""
+        sets = roles(self.pairs)
+        order = np.argsort(np.arange(sets[-1].stop)[self.back])
+        return {role: own[order[sets[role]] - sets[role].start] for role, own in columns.items()}
+
+    def start_of(self, state: State) -> tuple[Array, Array, Array]:
+        """A fit's means, signs and shared parameters, as the likelihood has them."""
+        dim = len(state.form.lambdas)
+        found = np.vstack([g.mean for g in state.gaussians[: len(roles(self.pairs))]])
+        means = np.empty((len(found), 1 + dim))
+        means[self.back] = found[:, : 1 + dim]
+        betas = np.empty(0) if state.effects is None else state.effects.coefficients
+        shared = np.append(Design.of(self.pairs).scales * betas, state.family.shape)
+        return means, state.signs[:dim], shared
+
+    def restored_draws(self, draws: Draws) -> Draws:
+        return draws.take(np.arange(len(draws.codes))[self.back])
 
     def restored(self, points: Gaussians) -> Gaussians:
         """In the old order. Twins get their mean, as only the search's noise parts them."""

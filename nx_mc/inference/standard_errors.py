@@ -13,9 +13,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from nx_mc.density.design import Design
+from nx_mc.density.design import COEFFICIENT_SD, Design
 from nx_mc.families import Family
-from nx_mc.inference.ascent import COEFFICIENT_SD
 from nx_mc.model.posterior import Gaussians, average_probability
 from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
@@ -39,7 +38,7 @@ def _weighed_pairs(pairs: Pairs, chance: Chance, family: Family) -> tuple[Array,
     """A sample of the pairs, with weights under which its information is that of all."""
     rng, links = np.random.default_rng(0), len(pairs.links[0])
     if pairs.size <= _LISTED_PAIRS:
-        i, j = np.hstack([np.stack(cells)[:, pairs.counted(*cells)] for cells in pairs.blocks()])
+        i, j = pairs.all_where(pairs.counted)
         weight = _information(pairs, i, j, chance(i, j), family)
         share = np.minimum(1, weight * max(_KEPT_PAIRS, 10 * links) / weight.sum())
         kept = rng.random(len(i)) < share
@@ -58,6 +57,7 @@ def _weighed_pairs(pairs: Pairs, chance: Chance, family: Family) -> tuple[Array,
 def coefficient_covariance(
     design: Design,
     points: Gaussians,
+    signs: Array,
     coefficients: Array,
     family: Family,
     prior: Callable[[Array], Array],
@@ -70,24 +70,26 @@ def coefficient_covariance(
     used = points if not family.counts else Gaussians(points.expected(), 0 * points.variance)
 
     def chance(i: Array, j: Array) -> Array:
-        return average_probability(family, used, used, i, j + first, coefficients @ design(i, j))
+        return average_probability(
+            family, used, used.mirrored(signs), i, j + first, coefficients @ design(i, j)
+        )
 
     i, j, weight = _weighed_pairs(pairs, chance, family)
     x, j, weight = design(i, j), j + first, weight.astype(np.float32)
-    assert x is not None
     position = points.mean[:, 1:].astype(np.float32)
-    slope = -2 * (position[i] - position[j])
+    signs = signs.astype(np.float32)
+    slope = -2 * (position[i] - signs * position[j])
     ones, each = np.ones(len(i), np.float32), np.arange(len(i) + 1)
     sources, targets = (sparse.csc_array((ones, end, each), (count, len(i))) for end in (i, j))
 
     def forward(z: Array) -> Array:  # J z
-        moved = z[:, 1:].take(i, axis=0) - z[:, 1:].take(j, axis=0)
+        moved = z[:, 1:].take(i, axis=0) - signs * z[:, 1:].take(j, axis=0)
         return z[i, 0] + z[j, 0] + np.einsum("pk,pk->p", slope, moved)
 
     def backward(y: Array, power: int = 1) -> Array:  # J'W y
         y = weight * y
         along = y[:, None] * slope**power if power > 1 else y[:, None] * slope
-        moves = sources @ along + (-1) ** power * (targets @ along)
+        moves = sources @ along + (-signs) ** power * (targets @ along)
         return np.column_stack([sources @ y + targets @ y, moves])
 
     def normal(flat: Array) -> Array:
@@ -108,4 +110,5 @@ def coefficient_covariance(
     left = (x - np.stack([forward(z) for z in mimics])).astype(float)
     held = np.array([[np.sum(a * prior(b), dtype=float) for a in mimics] for b in mimics])
     information = (left * weight) @ left.T + (held + held.T) / 2
-    return np.linalg.inv(information + np.eye(len(x)) / COEFFICIENT_SD**2)
+    free = np.outer(*[design.fixed == 0] * 2)
+    return np.linalg.inv(information * free + np.eye(len(x)) / COEFFICIENT_SD**2) * free

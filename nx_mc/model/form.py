@@ -8,6 +8,7 @@ from nx_mc.support.arguments import Array
 from nx_mc.support.pickling import Plain
 
 _NEGLIGIBLE = 1e-10  # a spread, in logits, that is only rounding error
+_WELL_POSED = 1e-3  # least variance of a direction, relative to the largest
 _IDLE = 0.01  # a lambda below this moves hardly any logit by 0.1
 
 
@@ -29,13 +30,13 @@ class Form(Plain):
     @classmethod
     def aligned(cls, lambdas: Array, deltas: tuple[float, float], intercept: float) -> "Form":
         """The form whose free axes are the matching dimensions themselves."""
-        origin, axes = np.zeros(len(lambdas)), np.diag(np.sqrt(lambdas))
-        return cls(lambdas, deltas, intercept, (origin, origin), (axes, axes))
+        origin, axes = np.zeros(len(lambdas)), np.diag(np.sqrt(np.abs(lambdas)))
+        return cls(lambdas, deltas, intercept, (origin, origin), (axes, np.sign(lambdas) * axes))
 
     @property
     def active(self) -> int:
         """How many of the leading dimensions have not shrunk to nothing."""
-        return int(np.sum(self.lambdas >= _IDLE))
+        return int(np.sum(np.abs(self.lambdas) >= _IDLE))
 
     def _surplus(self, role: int, matching: Array, position: Array) -> Array:
         """The free centrality less delta times the constrained one."""
@@ -58,6 +59,10 @@ class Form(Plain):
 
 def _basis(columns: Array) -> tuple[Array, Array]:
     """Orthonormal vectors that sum to 0, and the centred `columns` in them, whatever the rank."""
+    centred = columns - columns.mean(axis=0)
+    squares, axes = np.linalg.eigh(centred.T @ centred)
+    if len(squares) and squares[0] > _WELL_POSED * squares[-1]:  # several times quicker
+        return centred @ (axes / np.sqrt(squares)), (axes * np.sqrt(squares)).T
     Q, R = np.linalg.qr(np.column_stack([np.ones(len(columns)), columns]))
     return Q[:, 1:], R[1:, 1:]
 
@@ -73,15 +78,24 @@ def _standardise(values: Array) -> tuple[Array, float]:
     return (values - values.mean()) / values.std(), scale
 
 
+def mirror_signs(sources: Array, targets: Array) -> Array:
+    return np.where(np.einsum("pk,pk->k", sources[:, 1:], targets[:, 1:]) < 0, -1, 1)
+
+
 def constrain(sources: Array, targets: Array, symmetric: bool) -> tuple[Form, Array, Array]:
     """The form, and the constrained traits of both sets, for these free traits.
 
-    Dimensions are sorted by lambda and signed so that the sources' largest value is positive.
+    Dimensions are sorted by the size of lambda, and signed so that the sources' largest value is
+    positive. If `symmetric`, the targets are the sources, mirrored where opposites attract.
     """
     free = sources, targets
     Q1, R1 = _basis(sources[:, 1:])
-    Q2, R2 = (Q1, R1) if symmetric else _basis(targets[:, 1:])
+    Q2, R2 = (Q1, R1 * mirror_signs(sources, targets)) if symmetric else _basis(targets[:, 1:])
     left, singular, right = np.linalg.svd(R1 @ R2.T)
+    if symmetric and not np.array_equal(R1, R2):
+        singular, left = np.linalg.eigh(R1 @ R2.T)
+        order = np.argsort(-np.abs(singular), kind="stable")
+        singular, left = singular[order], left[:, order]
     v = Q1 @ left * len(sources) ** 0.5
     signs = np.sign(v[np.abs(v).argmax(axis=0), np.arange(v.shape[1])])
     v *= signs

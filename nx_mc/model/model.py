@@ -1,42 +1,38 @@
 """`Model`: what `fit` returns."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import networkx as nx
 import numpy as np
-from scipy.special import ndtr
 
 from nx_mc.attributes.terms import Terms
 from nx_mc.model import storage
+from nx_mc.model.arviz import to_arviz
 from nx_mc.model.decomposition import shares
-from nx_mc.model.posterior import linear_predictor
+from nx_mc.model.intervals import chance_quantiles
+from nx_mc.model.replicates import draw_links
+from nx_mc.model.residuals import Residuals
 from nx_mc.model.search import ModelRanker
 from nx_mc.model.state import State
 from nx_mc.model.statistics import Statistics
+from nx_mc.model.summary import summary_of
 from nx_mc.network.arcs import GraphReader
 from nx_mc.network.pair_lists import look_up
 from nx_mc.support.arguments import Array, Node, Seed, generator, proportion, require_graph
 from nx_mc.support.errors import InputError, refuse_above
-from nx_mc.support.tables import HEAD_ROWS, Table, Tabular, counted
+from nx_mc.support.tables import HEAD_ROWS, Listing, Table, Tabular
 
 MATRIX_CELLS = 100_000_000  # 800 MB
 SAMPLE_PAIRS = 200_000_000  # about half a minute
 RECORDED = "that a link between such nodes is recorded in a survey like this one"
-_INTERVAL_DRAWS = 4096
 
 
 def read_only(values: Array) -> Array:
     view = values.view()
     view.flags.writeable = False
     return view
-
-
-@cache
-def _fixed_noise(width: int) -> Array:
-    half = np.random.default_rng(0).standard_normal((_INTERVAL_DRAWS // 2, width))
-    return np.concatenate([half, -half])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,7 +92,7 @@ class Model(Tabular, ModelRanker):
 
     @property
     def lambdas(self) -> Array:
-        """The weight of each matching dimension, largest first."""
+        """Each matching dimension's weight, largest first; negative where opposites attract."""
         return read_only(self._state.form.lambdas)
 
     @property
@@ -111,7 +107,7 @@ class Model(Tabular, ModelRanker):
 
     @property
     def method(self) -> str:
-        """The estimator: "bayes" or "ml"."""
+        """The estimator: "bayes", "mcmc" or "ml"."""
         return self._state.estimation.method
 
     @property
@@ -119,9 +115,68 @@ class Model(Tabular, ModelRanker):
         """Whether the estimator stopped because it no longer improved."""
         return self._state.estimation.converged
 
+    @property
+    def diagnostics(self) -> dict[str, float] | None:
+        """Of the sampler, if it ran: the largest "r_hat", the least "ess", and the "divergences".
+
+        They are judged on what no rotation changes: the coefficients, any dispersion, and the
+        linear predictors of 50 links and 50 other pairs.
+        """
+        return None if self._state.draws is None else dict(self._state.draws.diagnostics)
+
+    @property
+    def dim_probabilities(self) -> dict[int, float] | None:
+        """If the sampler ran, the chance of each number of dimensions that links can tell apart."""
+        return None if self._state.draws is None else dict(self._state.draws.dim_probabilities)
+
+    def to_arviz(self) -> Any:
+        """The posterior draws, for ArviZ.
+
+        Returns
+        -------
+        InferenceData, or DataTree from ArviZ 1 on
+            With the "log_odds" of some pairs, each "centrality" and "position", and any
+            "coefficient" and "dispersion". Positions are turned to agree between draws.
+
+        Raises
+        ------
+        InputError
+            If the sampler did not run.
+        MissingExtraError
+            Without the `arviz` extra.
+        """
+        if self._state.draws is None:
+            raise InputError("This fit has no posterior draws. Fit with method='mcmc'.")
+        return to_arviz(self._state)
+
+    def residuals(self, seed: Seed = 0) -> Listing:
+        """Randomised quantile residuals, which are standard normal if the model is right.
+
+        Parameters
+        ----------
+        seed : int, None, Generator or RandomState
+
+        Returns
+        -------
+        list of dicts
+            One for each pair in the likelihood, with its `source` and `target`, the `observed` and
+            `expected` weight (or 1 and 0), and the `residual`.
+
+        Raises
+        ------
+        TooLargeError
+            Above 2 million pairs.
+        """
+        found = Residuals.of(self._state, generator(seed))
+        numbers = (x.tolist() for x in (found.observed, found.expected, found.residual))
+        rows = zip(*self._state.network.ends(found.i, found.j), *numbers, strict=True)
+        keys = "source", "target", "observed", "expected", "residual"
+        return Listing((dict(zip(keys, row, strict=True)) for row in rows), "Quantile residuals")
+
     def _by_term(self, field: str) -> dict[Any, float]:
         values = [] if self._state.effects is None else getattr(self._state.effects, field).tolist()
-        return {term.name: x for term, x in zip(self._state.network.terms, values, strict=True)}
+        both = zip(self._state.network.terms, values, strict=True)
+        return {term.name: value for term, value in both if not term.is_offset}
 
     @property
     def coefficients(self) -> dict[Any, float]:
@@ -154,7 +209,8 @@ class Model(Tabular, ModelRanker):
         The links are regressed on every subset of the fitted components, and a share is the
         component's mean gain in deviance over all orders of entry (its Shapley value).
         """
-        return dict(zip(["centrality", "matching", *self.coefficients], self._shares, strict=True))
+        names = ["centrality", "matching", *(term.name for term in self._state.network.terms)]
+        return dict(zip(names, self._shares, strict=True))
 
     def _traits(self, role: int) -> Traits:
         network = self._state.network
@@ -247,20 +303,12 @@ class Model(Tabular, ModelRanker):
             For a maximum-likelihood fit, which has no posterior.
         """
         tail = (1 - proportion(level, "level")) / 2
-        if self.method != "bayes":
+        if self.method == "ml":
             raise InputError("Only a Bayesian fit has credible intervals: use method='bayes'.")
         i, j = self._cell(u, v)
         if not len(i):
             return 0.0, 0.0
-        a, b = self._state.gaussians[0][i], self._state.gaussians[1][j]
-        noise = _fixed_noise(1 + self.dim) * np.sqrt(a.variance + b.variance)
-        noise[:, 1:] *= np.where(a.mean >= b.mean, 1, -1)[:, 1:]
-        logits = linear_predictor(a.mean + noise, b.mean)
-        middle = np.median(logits)
-        logits = middle + (logits - middle) * (1 + self._state.estimation.widening)
-        if (offsets := self._state.offsets(i, j)) is not None:
-            logits += offsets
-        low, high = self._state.family.link_chance(np.quantile(logits, [tail, 1 - tail]))
+        low, high = chance_quantiles(self._state, i, j, [tail, 1 - tail])
         mean = self.probability(u, v)
         return min(float(low), mean), max(float(high), mean)
 
@@ -306,11 +354,7 @@ class Model(Tabular, ModelRanker):
         rng, network = generator(seed), self._state.network
         instead = "Fit and sample a subgraph."
         refuse_above(SAMPLE_PAIRS, network.pairs.size, "pairs", "Sampling a graph", instead)
-        links = []
-        for i, j in network.pairs.blocks():
-            drawn = rng.random(len(i)) < self._state.probabilities(i, j)
-            links.append(np.stack([i[drawn], j[drawn]]))
-        i, j = np.concatenate(links, axis=1)
+        i, j = draw_links(self._state, rng)
         return network.graph(i, j, self._state.draw_weights(i, j, rng))
 
     def annotate(self, G: nx.Graph, prefix: str = storage.PREFIX) -> None:
@@ -338,49 +382,7 @@ class Model(Tabular, ModelRanker):
         return cls(storage.find(GraphReader(G), prefix).state(G, terms))
 
     def _table(self) -> Table:
-        network, estimation = self._state.network, self._state.estimation
-        rows, cols = network.pairs.shape
-        estimator = {"bayes": "variational Bayes", "ml": "maximum likelihood"}[self.method]
-        facts = {
-            "nodes": f"{rows:,} + {cols:,}" if self.kind == "bipartite" else f"{rows:,}",
-            "links": f"{len(network.pairs.links[0]):,} ({self.expected_links:,.1f} expected)",
-            "estimator": estimator + f", penalty {estimation.penalty:g}" * bool(estimation.penalty),
-            "family": self.family,
-            "converged": "yes" if self.converged else "no",
-            "lambdas": ", ".join(f"{value:.3g}" for value in self.lambdas) or "none",
-            "deltas": ", ".join(f"{value:.3g}" for value in self.deltas),
-            "intercept": f"{self.intercept:.3g}",
-            "log-likelihood": f"{self.log_likelihood:,.2f}, of {self._state.family.outcome}",
-            "in-sample AUC": f"{self.auc:.4f}",
-            "true positive rate": f"{self.true_positive_rate:.4f} at cut-off {self.cutoff:.3g}",
-        }
-        if network.weights is not None:
-            facts["weights"] = str(self._state.family)
-        if estimation.informed_by:
-            facts["informed by"] = ", ".join(estimation.informed_by)
-        for name, value in self.coefficients.items():
-            error = self.std_errors[name]
-            p_value = 2 * ndtr(-abs(value) / error)
-            facts[f"term {name}"] = f"{value:.3g} (standard error {error:.2g}, p = {p_value:.2g})"
-        facts["explained deviance"] = ", ".join(
-            f"{k} {v:.0%}" for k, v in self.decomposition.items()
-        )
-        active, others = self._state.form.active, " or ".join(map(str, estimation.other_dims))
-        notes = {
-            f"The data do not settle the dimension: {others} would do about as well. Check that "
-            "your conclusions hold with dim= set to that.": bool(others),
-            "The likelihood has no maximum (perfect separation): the traits were kept finite, but "
-            "their scale means little. Pass penalty=0.25.": estimation.separated,
-            f"From dimension {active + 1} on, lambda has shrunk to nothing: the links do not "
-            "support those traits, so do not interpret them.": active < self.dim,
-            "The fit sampled the non-links.": estimation.sampled,
-            "The statistics are estimated from sampled non-links.": self._statistics.sampled,
-        }
-        return Table(
-            f"Matching-centrality model: {self.kind}, {counted(self.dim, 'matching dimension')}",
-            [{"quantity": name, "value": value} for name, value in facts.items()],
-            [note for note, holds in notes.items() if holds],
-        )
+        return summary_of(self)
 
 
 def require_model(model: object) -> State:

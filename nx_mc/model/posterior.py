@@ -1,13 +1,16 @@
 """The linear predictor, and its averages over independent Gaussian traits."""
 
 from dataclasses import dataclass
+from math import log
 
 import numpy as np
 
 from nx_mc.families.family import Family, Tilted
 from nx_mc.support.arguments import Array
+from nx_mc.support.batches import cuts
+from nx_mc.support.compiled import as_input, compiled
 
-_CELLS = 2**16  # pairs times dimensions at a time, to stay in cache
+_PAIRS = 2**13  # at a time, to stay in cache
 _LEAST_PROBABILITY = 1e-12
 
 
@@ -18,6 +21,12 @@ def linear_predictor(sources: Array, targets: Array) -> Array:
     """
     distance = np.square(sources[..., 1:] - targets[..., 1:]).sum(axis=-1)
     return sources[..., 0] + targets[..., 0] - distance
+
+
+def all_predictors(sources: Array, targets: Array) -> Array:
+    """`linear_predictor` of every source with every target, as one matrix product."""
+    a, b = (linear_predictor(own, 0 * own[..., :1, :]) for own in (sources, targets))
+    return a[..., None] + b[..., None, :] + 2 * sources[..., 1:] @ targets[..., 1:].swapaxes(-1, -2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +41,12 @@ class Gaussians:
             return Gaussians(self.mean.take(rows, axis=0), self.variance.take(rows, axis=0))
         return Gaussians(self.mean[rows], self.variance[rows])
 
+    def mirrored(self, signs: Array) -> "Gaussians":
+        """As partners see them, where opposites attract."""
+        return (
+            self if np.all(signs > 0) else Gaussians(self.mean * np.append(1, signs), self.variance)
+        )
+
     def expected(self) -> Array:
         """Certain traits that give the same mean predictor: uncertainty adds squared distance."""
         traits = self.mean.copy()
@@ -44,38 +59,68 @@ def log_odds(probabilities: Array) -> Array:
     return np.log((probabilities + _LEAST_PROBABILITY) / (1 - probabilities + _LEAST_PROBABILITY))
 
 
-def log_mean_rate(a: Gaussians, b: Gaussians) -> Array:
-    """log E[exp(predictor)], exactly, for each row of `a` with that of `b`."""
-    variance = a.variance + b.variance
-    width = 1 + 2 * variance[:, 1:]
-    apart = np.square(a.mean[:, 1:] - b.mean[:, 1:]) / width + np.log(width) / 2
-    return a.mean[:, 0] + b.mean[:, 0] + variance[:, 0] / 2 - np.einsum("pk->p", apart)
-
-
-def _tilted(a: Array, b: Array, variance: Array, bend: float) -> Tilted:
-    """A saddlepoint approximation, from the exact cumulant function K(t) = log E[exp(t e)].
+@compiled
+def _averages(
+    sources: tuple[Array, Array],
+    targets: tuple[Array, Array],
+    i: Array,
+    j: Array,
+    offsets: Array,
+    bend: float,
+    found: Array,
+) -> None:
+    """Fill in the fields of `Tilted`: a saddlepoint approximation, from the exact cumulant function
+    K(t) = log E[exp(t e)].
 
     The predictor e is skewed, so it is treated as normal only under the tilt exp(t e) that brings
     its mean nearest to the `bend` of the link's curve. For a rare link t is 1, and the chance tends
     to the exact E[exp(e)].
     """
-    gap = np.square(a[:, 1:] - b[:, 1:])
-    centrality = a[:, 0] + b[:, 0]
-    spread, noise = variance[:, 0], variance[:, 1:]
+    for pair in range(len(i)):
+        a, b = sources[0][i[pair]], targets[0][j[pair]]
+        a_variance, b_variance = sources[1][i[pair]], targets[1][j[pair]]
+        centrality = a[0] + b[0] + offsets[pair]
+        spread = a_variance[0] + b_variance[0]
+        at_zero, at_one = centrality, centrality + spread
+        for k in range(1, len(a)):
+            gap, noise = (a[k] - b[k]) ** 2, a_variance[k] + b_variance[k]
+            shrink = 1 / (1 + 2 * noise)
+            at_zero -= gap + noise
+            at_one -= (gap * shrink + noise) * shrink
+        t = min(max((bend - at_zero) / max(at_one - at_zero, _LEAST_PROBABILITY), 0.0), 1.0)
+        cumulant = t * (centrality + t * spread / 2)
+        mean, variance, shrinkage = centrality + t * spread, spread, 1.0
+        for k in range(1, len(a)):
+            noise = a_variance[k] + b_variance[k]
+            shrink = 1 / (1 + 2 * t * noise)
+            gap, noise = (a[k] - b[k]) ** 2 * shrink, noise * shrink
+            shrinkage *= shrink
+            cumulant -= t * gap
+            mean -= gap * shrink + noise
+            variance += 2 * (2 * gap * shrink + noise) * noise
+        found[0, pair] = t
+        found[1, pair] = cumulant + log(shrinkage) / 2
+        found[2, pair] = mean
+        found[3, pair] = variance
 
-    def mean_under(t: Array | float, shrink: Array) -> Array:
-        return centrality + t * spread - np.einsum("pk,pk->p", gap * shrink + noise, shrink)
 
-    at_zero = centrality - np.einsum("pk->p", gap + noise)
-    at_one = mean_under(1, 1 / (1 + 2 * noise))
-    t = np.clip((bend - at_zero) / np.maximum(at_one - at_zero, _LEAST_PROBABILITY), 0, 1)
-    shrink = 1 / (1 + 2 * t[:, None] * noise)
-    mean = mean_under(t, shrink)
-    gap, noise = gap * shrink, noise * shrink
-    cumulant = t * (centrality + t * spread / 2 - np.einsum("pk->p", gap))
-    cumulant += np.einsum("pk->p", np.log(shrink)) / 2
-    variance = spread + 2 * np.einsum("pk,pk->p", 2 * gap * shrink + noise, noise)
-    return Tilted(t, cumulant, mean, variance)
+def _tilted(
+    sources: Gaussians, targets: Gaussians, i: Array, j: Array, offsets: Array | None, bend: float
+) -> Tilted:
+    a, b = (
+        (as_input(own.mean, float), as_input(own.variance, float)) for own in (sources, targets)
+    )
+    offsets = np.zeros(len(i)) if offsets is None else as_input(offsets, float)
+    found = np.empty((4, len(i)))
+    _averages(a, b, as_input(i, np.int64), as_input(j, np.int64), offsets, bend, found)
+    return Tilted(*found)
+
+
+def log_mean_rate(
+    sources: Gaussians, targets: Gaussians, i: Array, j: Array, offsets: Array | None = None
+) -> Array:
+    """log E[exp(predictor)], exactly: the cumulant at the full tilt."""
+    return _tilted(sources, targets, i, j, offsets, np.inf).cumulant
 
 
 def average_probability(
@@ -88,14 +133,11 @@ def average_probability(
 ) -> Array:
     """The probability of each pair (source `i`, target `j`), whatever other pairs are asked."""
     result = np.empty(len(i))
-    step = _CELLS // sources.mean.shape[1]
-    for part in (slice(start, start + step) for start in range(0, len(i), step)):
-        a, b = sources[i[part]], targets[j[part]]
-        if offsets is not None:
-            a.mean[:, 0] += offsets[part]
-        variance = a.variance + b.variance
-        if variance.any():
-            result[part] = family.mean_chance(_tilted(a.mean, b.mean, variance, family.bend))
+    for part in cuts(len(i), _PAIRS):
+        own = None if offsets is None else offsets[part]
+        predictor = _tilted(sources, targets, i[part], j[part], own, family.bend)
+        if predictor.variance.any():
+            result[part] = family.mean_chance(predictor)
         else:
-            result[part] = family.link_chance(linear_predictor(a.mean, b.mean))
+            result[part] = family.link_chance(predictor.mean)
     return result

@@ -10,7 +10,7 @@ from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, read_pairs
 from nx_mc.network.pairs import ROLES, SOURCES, oriented
 from nx_mc.support.arguments import Array, Node, Nodes, node_list, whole_number
-from nx_mc.support.batches import best_of
+from nx_mc.support.selection import best_of
 
 Scored: TypeAlias = tuple[Node, Node, float]
 Recommendations: TypeAlias = dict[Node, list[tuple[Node, float]]]

@@ -8,28 +8,25 @@ That is a bound on the mean odds too, and the probability is concave in the odds
 The bound is a few quick passes over a tile, and only pairs that might make the list are scored.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
-from nx_mc.model.posterior import Gaussians, log_mean_rate
 from nx_mc.model.ranker import Ranker
 from nx_mc.model.state import State
 from nx_mc.network.network import Network
-from nx_mc.network.pairs import Pairs, oriented
+from nx_mc.network.pairs import SOURCES, Pairs, oriented
 from nx_mc.support.arguments import Array
-from nx_mc.support.batches import best_by_group, best_of, cuts
+from nx_mc.support.batches import cuts
+from nx_mc.support.compiled import compiled
 from nx_mc.support.runtime import progress_bar, threads
+from nx_mc.support.selection import best_by_group, best_of
 
-_TILE = 512
-_TILES_PER_ROUND = 64  # screened against one threshold, on threads
 _STRIP_CELLS = 2**20  # of the nodes whose partners are sought at once
-_FIRST_GUESSES = 4  # times k: these set a node's threshold
+_STRIPS_PER_ROUND = 16  # screened against one bar, on threads
+_FIRST_GUESSES = 3  # times k: these set a node's bar
 _SLACK = 0.05  # in log probability; covers the error of the posterior average
 _ROUNDING = 1e-5  # of a float32 product, relative to the size of its terms
-_CLOSER_PAIRS = 4096
 _LEAST_LOG = -700.0
 
 
@@ -48,81 +45,137 @@ class _Bound:
         variance, x = traits.variance[:, 1:], traits.mean[:, 1:]
         h = traits.mean[:, 0] + traits.variance[:, 0] / 2 - np.log1p(4 * variance).sum(axis=1) / 4
         h += _SLACK / 2
-        w, squares = 0.5 + 2 * variance.max(axis=1, initial=0), np.square(x).sum(axis=1)
-        own, ones = h * w - squares + _ROUNDING * (squares + h**2 + w**2), np.ones(len(h))
-        left, right = (
-            np.column_stack([own, ones, h, w, 2 * x]),
-            np.column_stack([ones, own, w, h, x]),
-        )
+        w = 0.5 + 2 * variance.max(axis=1, initial=0)
+        squares = np.square(x).sum(axis=1)
+        own = h * w - squares + _ROUNDING * (squares + h**2 + w**2)
+        left = np.column_stack([own, np.ones(len(h)), h, w, 2 * x])
+        right = np.column_stack([np.ones(len(h)), own, w, h, x])
         return cls(h, *(values.astype(np.float32) for values in (w, left, right)))
 
 
-def _bounds(
-    state: State, role: int, a: _Bound, b: _Bound, own: Array, other: Array | slice
-) -> Array:
-    cells = a.left[own] @ b.right[other].T
-    cells /= a.width[own, None] + b.width[other]
-    if state.effects is not None:
-        cells += state.offsets(*oriented(role, own[:, None], np.arange(len(b.width))[other]))
-    return cells
+@compiled
+def _passing(cells: Array, own_widths: Array, widths: Array, bars: Array, found: Array) -> int:
+    """List the flat places of the products whose bound reaches their row's bar."""
+    count = 0
+    for row in range(len(cells)):
+        bar, own = bars[row], own_widths[row]
+        for column in range(cells.shape[1]):
+            if cells[row, column] >= bar * (own + widths[column]):
+                found[count] = row * cells.shape[1] + column
+                count += 1
+    return count
 
 
-def _closer_bounds(
-    state: State, role: int, points: list[Gaussians], own: Array, other: Array
-) -> Array:
-    """The log of the mean odds itself, from `points` in single precision."""
-    parts = cuts(len(own), _CLOSER_PAIRS)
-    found = [log_mean_rate(points[role][own[p]], points[1 - role][other[p]]) for p in parts]
-    offsets = state.offsets(*oriented(role, own, other))
-    logs = np.concatenate([np.empty(0), *found]) + _SLACK
-    return logs if offsets is None else logs + offsets
-
-
-def _log(state: State, bar: Array | float) -> Array:
-    """The least bound at which a pair's probability can reach `bar`."""
+def _least_bound(bar: Array) -> Array:
+    """At which a pair's probability can reach `bar`."""
     rate = -np.log1p(-np.clip(bar, np.exp(_LEAST_LOG), 0.999))
-    return np.where(bar > np.exp(_LEAST_LOG), np.log(rate), -np.inf)
+    return np.where(bar > np.exp(_LEAST_LOG), np.log(rate), -1e30)
+
+
+class _Search:
+    """Among some `partners` of the nodes in a role. A fit with draws is small, and has no bound."""
+
+    def __init__(self, state: State, pairs: Pairs, role: int, partners: Array) -> None:
+        self.state = state
+        self.pairs = pairs
+        self.role = role
+        self.partners = partners
+        if state.draws is None:
+            self.own, other = _Bound.of(state, role), _Bound.of(state, 1 - role)
+            self.heights, self.widths = other.height[partners], other.width[partners]
+            self.links = pairs.adjacency_of(role)[:, partners]
+            self.right = np.ascontiguousarray(other.right[partners].T)
+
+    def products(self, nodes: Array, columns: slice) -> Array:
+        cells = self.own.left[nodes] @ self.right[:, columns]
+        offsets = self.state.offsets(*oriented(self.role, nodes[:, None], self.partners[columns]))
+        if offsets is not None:
+            cells += offsets * (self.own.width[nodes, None] + self.widths[columns])
+        return cells
+
+    def scored(self, nodes: Array, rows: Array, columns: Array, bars: Array) -> list[Array]:
+        """The cells that are candidates and reach their row's bar, with their chances."""
+        i, j = oriented(self.role, nodes[rows], self.partners[columns])
+        kept = np.arange(len(i))
+        if self.state.draws is None:  # the mean rate is a closer bound
+            kept = np.flatnonzero(
+                self.state.log_mean_rate(i, j) + _SLACK >= _least_bound(bars)[rows]
+            )
+        kept = kept[self.pairs.candidate(i[kept], j[kept])]
+        chances = self.state.probabilities(i[kept], j[kept])
+        reached = chances >= bars[rows[kept]]
+        return [rows[kept[reached]], columns[kept[reached]], chances[reached]]
+
+    def reaching(self, nodes: Array, bars: Array, columns: slice, cells: Array) -> list[Array]:
+        """Row, column and chance of all candidates that reach their row's bar."""
+        places = np.empty(cells.size, np.int64)
+        least = _least_bound(bars).astype(np.float32)
+        count = _passing(cells, self.own.width[nodes], self.widths[columns], least, places)
+        rows, within = np.divmod(places[:count], cells.shape[1])
+        return self.scored(nodes, rows, within + columns.start, bars)
+
+    def best(self, nodes: Array, k: int) -> tuple[Array, Array, Array]:
+        """Node, partner and chance of each node's `k` likeliest."""
+        width, bars = len(self.partners), np.zeros(len(nodes))
+        if self.state.draws is not None or width < 4 * _FIRST_GUESSES * k:
+            every = np.indices((len(nodes), width)).reshape(2, -1)
+            rows, columns, chances = self.scored(nodes, every[0], every[1], bars)
+        else:
+            cells = self.products(nodes, slice(0, width))
+            near = self.links[nodes].tocoo()
+            cells[near.row, near.col] = -np.inf
+            # The best of each bin. They are interleaved, as neighbours often have close numbers.
+            bins = _FIRST_GUESSES * k
+            grid = cells[:, : width // bins * bins].reshape(len(nodes), -1, bins)
+            rows, columns = np.nonzero(
+                (grid == grid.max(axis=1, keepdims=True)).reshape(len(nodes), -1)
+            )
+            rows, _, chances = self.scored(nodes, rows, columns, bars)
+            best = best_by_group(rows, chances, k)
+            bars[rows[best]] = chances[best]  # the last is the least
+            bars *= np.bincount(rows[best], minlength=len(nodes)) == k
+            rows, columns, chances = self.reaching(nodes, bars, slice(0, width), cells)
+        best = best_by_group(rows, chances, k)
+        return nodes[rows[best]], self.partners[columns[best]], chances[best]
 
 
 def best_pairs(
     state: State, pairs: Pairs, k: int, n_jobs: int | None, progress: bool | None
 ) -> tuple[Array, Array]:
     """The cells of the `k` likeliest candidates. The highest nodes go first, to raise the bar."""
-    sources, targets = _Bound.of(state, 0), _Bound.of(state, 1)
-    rows, cols = (np.argsort(-bound.height, kind="stable") for bound in (sources, targets))
+    if state.draws is not None or not k:
+        i, j = pairs.all_where(pairs.candidate) if k else pairs.cells(np.empty(0, np.int64))
+        best = best_of(state.probabilities(i, j), k)
+        return i[best], j[best]
+    sources, targets = (np.argsort(-_Bound.of(state, r).height, kind="stable") for r in (0, 1))
+    search = _Search(state, pairs, SOURCES, targets)
     codes, scores, bar = np.empty(0, dtype=np.int64), np.empty(0), 0.0
 
-    def work(tile: tuple[slice, slice]) -> tuple[Array, Array]:
-        i, j = rows[tile[0]], cols[tile[1]]
-        passed = _bounds(state, 0, sources, targets, i, j) >= float(_log(state, bar))
-        a, b = np.divmod(np.flatnonzero(passed), len(j))
-        i, j = i[a], j[b]
+    def work(strip: slice) -> tuple[Array, Array]:
+        nodes, last = sources[strip], len(targets)
+        if state.effects is None:
+            least = _least_bound(np.array(bar)) - search.own.height[nodes[0]]
+            last = int(np.searchsorted(-search.heights, -least, "right"))
+        columns = slice(min(strip.start if pairs.symmetric else 0, last), last)
+        cells = search.products(nodes, columns)
+        rows, found, chances = search.reaching(nodes, np.full(len(nodes), bar), columns, cells)
+        i, j = nodes[rows], targets[found]
         if pairs.symmetric:
-            once = tile[0].start + a < tile[1].start + b
-            i, j = np.minimum(i, j)[once], np.maximum(i, j)[once]
-        wanted = pairs.candidate(i, j)
-        return pairs.code(i, j)[wanted], state.probabilities(i[wanted], j[wanted])
+            once = strip.start + rows < found
+            return pairs.code(np.minimum(i, j), np.maximum(i, j))[once], chances[once]
+        return pairs.code(i, j), chances
 
-    strips, columns = cuts(len(rows), _TILE), cuts(len(cols), _TILE)
+    strips = cuts(len(sources), max(8, _STRIP_CELLS // len(targets)))
     with threads(n_jobs) as spread, progress_bar("Searching", len(strips), progress) as meter:
-
-        def tiles() -> Iterator[tuple[slice, slice]]:
-            for number, a in enumerate(strips):
-                for b in columns[number if pairs.symmetric else 0 :]:
-                    highest = sources.height[rows[a.start]] + targets.height[cols[b.start]]
-                    if state.effects is None and highest < _log(state, bar):
-                        break
-                    yield a, b
-                meter.update()
-
-        stream = tiles()
-        while k and (batch := list(islice(stream, _TILES_PER_ROUND if bar else 1))):
-            found = [(codes, scores), *spread(work, batch)]
+        while strips:
+            count = _STRIPS_PER_ROUND if bar else 1
+            found = [(codes, scores), *spread(work, strips[:count])]
             codes, scores = (np.concatenate(part) for part in zip(*found, strict=True))
-            codes, scores = codes[scores >= bar], scores[scores >= bar]
             best = best_of(scores, k, codes)
             codes, scores = codes[best], scores[best]
             bar = scores[-1] if len(scores) == k else 0.0
+            meter.update(len(strips[:count]))
+            del strips[:count]
     return np.divmod(codes, pairs.shape[1])
 
 
@@ -136,50 +189,11 @@ def best_partners(
     n_jobs: int | None = None,
 ) -> tuple[Array, Array, Array]:
     """For each node in a role, its `k` likeliest among the `partners`: node, partner, chance."""
-    a, b, width = _Bound.of(state, role), _Bound.of(state, 1 - role), len(partners)
-    links, bins = pairs.adjacency_of(role), min(width, k * _FIRST_GUESSES)
-    columns: Array | slice = slice(None)
-    if width < links.shape[1]:
-        links, columns = links[:, partners], partners
-    points = [
-        Gaussians(g.mean.astype(np.float32), g.variance.astype(np.float32)) for g in state.gaussians
-    ]
-    depth = width // max(bins, 1)
-
-    def scored(own: Array, row: Array, other: Array) -> tuple[Array, Array, Array]:
-        wanted = pairs.candidate(*oriented(role, own[row], other))
-        row, other = row[wanted], other[wanted]
-        return row, other, state.probabilities(*oriented(role, own[row], other))
-
-    def work(part: slice) -> tuple[Array, Array, Array]:
-        own = nodes[part]
-        cells = _bounds(state, role, a, b, own, columns)
-        near = links[own]
-        cells[np.repeat(np.arange(len(own)), np.diff(near.indptr)), near.indices] = -np.inf
-        # Interleaved bins, as neighbours often have consecutive numbers.
-        grid = cells[:, : depth * bins].reshape(len(own), depth, bins)
-        row, other = np.divmod(
-            np.flatnonzero(grid >= grid.max(axis=1, keepdims=True)), depth * bins
-        )
-        cells[row, other] = np.nan  # never to pass again
-        found = scored(own, row, partners[other])
-        best = best_by_group(found[0], found[2], k)
-        bar, counts = np.ones(len(own)), np.bincount(found[0][best], minlength=len(own))
-        np.minimum.at(bar, found[0][best], found[2][best])
-        least = _log(state, bar * (counts == k))
-        row, other = np.divmod(np.flatnonzero(cells >= least.astype(np.float32)[:, None]), width)
-        other = partners[other]
-        hopeful = _closer_bounds(state, role, points, own[row], other) >= least[row]
-        row, other, chances = scored(own, row[hopeful], other[hopeful])
-        more = (x[chances >= (bar * (counts == k))[row]] for x in (row, other, chances))
-        found = tuple(np.concatenate(both) for both in zip(found, more, strict=True))  # type: ignore[assignment]
-        best = best_by_group(found[0], found[2], k, found[1])
-        return own[found[0][best]], found[1][best], found[2][best]
-
+    search = _Search(state, pairs, role, partners)
     nothing = np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)
+    strips = cuts(len(nodes), max(8, _STRIP_CELLS // len(partners))) if k and len(partners) else []
     with threads(n_jobs) as spread:
-        strips = cuts(len(nodes), max(4, _STRIP_CELLS // width)) if k and width else []
-        parts = [nothing, *spread(work, strips)]
+        parts = [nothing, *spread(lambda strip: search.best(nodes[strip], k), strips)]
     own, other, scores = (np.concatenate(part) for part in zip(*parts, strict=True))
     return own, other, scores
 

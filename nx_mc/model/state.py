@@ -1,6 +1,6 @@
 """Everything a fit leaves behind, which is exactly what is stored on a graph."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 
 from nx_mc.families import Bernoulli, Family, LogNormal, NegativeBinomial
+from nx_mc.model.draws import Draws
 from nx_mc.model.form import Form, constrain
 from nx_mc.model.posterior import Gaussians, average_probability, log_mean_rate
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import SOURCES, TARGETS, Pairs
 from nx_mc.support.arguments import Array, Node
+from nx_mc.support.batches import cuts
 from nx_mc.support.pickling import Plain
 
+_DRAWN_CELLS = 2**16  # pairs times draws at a time, to stay in cache
+_MATCHING_ROUNDS = 4
 _ROUNDED_POINTS = 100_000  # with more, standard deviations keep three digits, to store compactly
 
 
@@ -59,6 +63,7 @@ class State(Plain):
     estimation: Estimation
     effects: Effects | None = None
     family: Family = Bernoulli()  # noqa: RUF009 (it is frozen)
+    draws: Draws | None = None  # where the posterior was sampled; all chances then come from these
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Releases 0.1 and 0.2 kept a family's parameters here, and cached values too."""
@@ -76,6 +81,8 @@ class State(Plain):
         estimation: Estimation,
         effects: Effects | None,
         family: Family,
+        signs: Array,
+        draws: Draws | None,
     ) -> "State":
         """From the posterior as the likelihood has it: sources, then targets; terms centred."""
         pairs = network.pairs
@@ -84,14 +91,17 @@ class State(Plain):
         sd = np.sqrt(points.variance)
         if effects is not None:
             expected[:, 0] -= effects.at_centres / 2
-        form, sources, targets = constrain(expected[:rows], expected[-cols:], pairs.symmetric)
+        partners = (
+            expected[-cols:] * np.append(1, signs) if signs.min(initial=1) < 0 else expected[-cols:]
+        )
+        form, sources, targets = constrain(expected[:rows], partners, pairs.symmetric)
         targets = sources if pairs.symmetric else targets
         if len(sd) > _ROUNDED_POINTS:
             sd = sd.astype(np.float16).astype(np.float32)
         if not sd.any():
             form = Form.aligned(form.lambdas, form.deltas, form.intercept)
         sds = sd[:rows], sd[-cols:]
-        state = cls(network, form, (sources, targets), sds, estimation, effects, family)
+        state = cls(network, form, (sources, targets), sds, estimation, effects, family, draws)
         return replace(state, family=family.fitted(state))
 
     @property
@@ -99,8 +109,40 @@ class State(Plain):
         """What `gaussians` add to the formula: the terms at their centres."""
         return 0.0 if self.effects is None else self.effects.at_centres
 
+    @property
+    def signs(self) -> Array:
+        """Of the dimensions of `gaussians`: -1 where opposites attract."""
+        if self.draws is not None:
+            return self.draws.signs
+        if self.network.kind != "undirected":
+            return np.ones(len(self.form.lambdas))
+        return np.where(np.einsum("dk,dk->k", *self.form.axes) < 0, -1, 1)
+
+    def _by_role(self, points: Gaussians) -> tuple[Gaussians, Gaussians]:
+        rows, cols = self.network.pairs.shape
+        return points[:rows], points[-cols:].mirrored(self.signs)
+
+    def _of_draws(self, draws: Draws) -> tuple[Gaussians, Gaussians]:
+        """Traits that are taken as independent would expect other degrees, so those are matched."""
+        pairs, points = self.network.pairs, draws.gaussians()
+        i, j = pairs.all_where(pairs.possible)
+        ends = np.append(i, j + len(points.mean) - pairs.shape[1])
+
+        def log_degrees(chances: Array) -> Array:
+            return np.log(np.bincount(ends, np.tile(chances, 2), len(points.mean)) + 1e-9)
+
+        wanted, offsets = log_degrees(self.probabilities(i, j)), self.offsets(i, j)
+        for _ in range(_MATCHING_ROUNDS):
+            chances = average_probability(self.family, *self._by_role(points), i, j, offsets)
+            points.mean[:, 0] += 0.8 * (wanted - log_degrees(chances))
+        return self._by_role(points)
+
     @cached_property
     def gaussians(self) -> tuple[Gaussians, Gaussians]:
+        """Of the sources and the targets: the posterior, or an approximation to the draws."""
+        if self.draws is not None:
+            return self._of_draws(self.draws)
+
         def of(role: int) -> Gaussians:
             mean = self.form.free(role, self.traits[role])
             variance = np.square(self.sds[role], dtype=float)
@@ -108,17 +150,22 @@ class State(Plain):
             return Gaussians(mean, variance)
 
         sources = of(SOURCES)
-        return sources, sources if self.network.kind == "undirected" else of(TARGETS)
+        return sources, sources.mirrored(self.signs) if self.network.pairs.symmetric else of(
+            TARGETS
+        )
 
     def constrained(self, role: int, free: Array) -> Array:
         """Traits in the paper's form, from expected ones on the scale of `gaussians`."""
-        free = free.copy()
+        dim = len(self.form.lambdas)
+        rest = free[:, 1 + dim :]  # dimensions that only the draws have
+        free = free[:, : 1 + dim].copy()
+        free[:, 0] -= np.square(rest).sum(axis=1)
         free[:, 0] -= self.baseline / 2
         return self.form.constrained(role, free)
 
     def scaled_matching(self, role: int) -> Array:
-        """Positions whose squared distance is the matching term."""
-        return self.traits[role][:, 1:] * np.sqrt(self.form.lambdas)
+        """Positions whose squared distance is the matching term, but for the signs of lambda."""
+        return self.traits[role][:, 1:] * np.sqrt(np.abs(self.form.lambdas))
 
     def in_order_of(self, nodes: Iterable[Node]) -> "State":
         """The same fit, with its nodes numbered in another order."""
@@ -130,7 +177,9 @@ class State(Plain):
         rows, cols = (old.place[order[members]] for members in network.members)
         traits, sds = ((a[rows], b[cols]) for a, b in (self.traits, self.sds))
         family = self.family.reordered(rows, cols)
-        return replace(self, network=network, traits=traits, sds=sds, family=family)
+        points = rows if old.kind == "undirected" else np.append(rows, len(rows) + cols)
+        draws = self.draws and self.draws.take(points)
+        return replace(self, network=network, traits=traits, sds=sds, family=family, draws=draws)
 
     def offsets(self, i: Array, j: Array, pairs: Pairs | None = None) -> Array | None:
         """What the terms add to the logits of `gaussians`, if there are terms."""
@@ -153,16 +202,38 @@ class State(Plain):
             parts += list(self.effects.coefficients[:, None] * self.network.pairs.term_values(i, j))
         return np.stack(parts)
 
+    def drawn_predictors(self, i: Array, j: Array) -> Array:
+        """(pairs, draws)."""
+        assert self.draws is not None
+        pairs = self.network.pairs
+        if pairs.symmetric:  # so that both orders round alike
+            i, j = np.minimum(i, j), np.maximum(i, j)
+        found = self.draws.predictors(i, j + len(self.draws.codes) - pairs.shape[1])
+        centres = () if self.effects is None else self.effects.centres
+        for term, centre, betas in zip(pairs.terms, centres, self.draws.coefficients, strict=True):
+            found += np.outer(term(i, j) - centre, betas).astype(np.float32)
+        return found
+
+    def _mean_over_draws(self, value: Callable[[Array], Array], i: Array, j: Array) -> Array:
+        assert self.draws is not None
+        found = np.empty(len(i))
+        for part in cuts(len(i), max(_DRAWN_CELLS // self.draws.count, 1)):
+            found[part] = value(self.drawn_predictors(i[part], j[part])).mean(axis=1)
+        return found
+
     def probabilities(self, i: Array, j: Array) -> Array:
         """Of the cells in rows `i` and columns `j`."""
-        chances = average_probability(self.family, *self.gaussians, i, j, self.offsets(i, j))
+        if self.draws is not None:
+            chances = self._mean_over_draws(self.draws.family(self.family).link_chance, i, j)
+        else:
+            chances = average_probability(self.family, *self.gaussians, i, j, self.offsets(i, j))
         return chances * self.network.pairs.possible(i, j)
 
     def log_mean_rate(self, i: Array, j: Array) -> Array:
         """The log of the mean odds, or of the mean count."""
-        rate = log_mean_rate(self.gaussians[SOURCES][i], self.gaussians[TARGETS][j])
-        offsets = self.offsets(i, j)
-        return rate if offsets is None else rate + offsets
+        if self.draws is not None:
+            return np.log(self._mean_over_draws(lambda e: np.exp(np.clip(e, -80, 80)), i, j))
+        return log_mean_rate(*self.gaussians, i, j, self.offsets(i, j))
 
     def draw_weights(self, i: Array, j: Array, rng: np.random.Generator) -> Array | None:
         """Of links at these cells; None if the family has no weights."""

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.network.pairs import Pairs, Partition, encode
-from nx_mc.network.terms import Term
+from nx_mc.network.terms import LinkValues, ReverseArcs, Term
 from nx_mc.network.variant import pin
 from nx_mc.support.arguments import Array, Node
 from nx_mc.support.batches import contains
@@ -43,6 +43,7 @@ class Network(Plain):
     weight: Hashable = None  # the edge attribute whose zeros and NaN are no links
     weights: Array | None = None  # of the columns of `links`; those of one cell add up
     terms: tuple[Term, ...] = ()  # by node numbers
+    meetings: Term | None = None  # in how many surveys both ends were present, if several
     marks: tuple[tuple[str, Array], ...] = ()  # of each node attribute that the options read
 
     @cached_property
@@ -105,6 +106,14 @@ class Network(Plain):
         places = np.searchsorted(present, np.concatenate(codes))
         return np.bincount(places, np.tile(weights, len(codes)), len(present))
 
+    def _of_cells(self, term: Term, present: Array) -> Term:
+        if not isinstance(term.values, ReverseArcs):
+            return term.take(*self.members)
+        size = len(self.nodes)
+        i, j = np.divmod(present, size)
+        values = LinkValues(encode(j[i != j], i[i != j], size, symmetric=False), size)
+        return replace(term, values=values, rows=np.arange(size), cols=np.arange(size))
+
     @cached_property
     def pairs(self) -> Pairs:
         rows, cols = self.members
@@ -126,7 +135,8 @@ class Network(Plain):
             self._codes(self.forbidden),
             self._codes(self.unknown),
             self._cell_weights(present),
-            tuple(term.take(rows, cols) for term in self.terms),
+            tuple(self._of_cells(term, present) for term in self.terms),
+            self.meetings and self.meetings.take(rows, cols),
         )
 
     def without_links(self, i: Array, j: Array) -> "Network":
@@ -166,6 +176,7 @@ class Network(Plain):
             if self.weights is None
             else self.weights[(number[self.links] >= 0).all(axis=0)],
             terms=tuple(term.take(kept, kept) for term in self.terms),
+            meetings=self.meetings and self.meetings.take(kept, kept),
             marks=tuple((name, values[kept]) for name, values in self.marks),
             sides=None if self.sides is None else self.sides[kept],
             groups=None if self.groups is None else self.groups[kept],

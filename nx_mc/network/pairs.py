@@ -1,6 +1,6 @@
 """Which cells of the source-by-target matrix are links, impossible or unexamined."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -15,6 +15,7 @@ from nx_mc.support.batches import contains
 SOURCES, TARGETS = ROLES = 0, 1
 
 BLOCK_PAIRS = 2**16  # pairs handled at a time: amortises NumPy's overhead, stays in cache
+_WATCHED = 50
 _SAMPLING_ROUNDS = 100  # ends rejection sampling where hardly any pair is eligible
 
 
@@ -68,6 +69,9 @@ class Pairs:
     unknown: Array = field(default_factory=_no_codes)
     weights: Array | None = None  # of the cells in `present`
     terms: tuple[Term, ...] = ()
+    meetings: Term | None = (
+        None  # the surveys in which both ends were present, if there are several
+    )
 
     @property
     def symmetric(self) -> bool:
@@ -137,6 +141,17 @@ class Pairs:
         """The links with a row for each node in that role."""
         return sparse.csr_array(self.adjacency.T) if role == TARGETS else self.adjacency
 
+    def without(self, i: Array, j: Array) -> "Pairs":
+        """The bare links, but for these."""
+        kept = np.ones(len(self.present), dtype=bool)
+        kept[np.searchsorted(self.present, encode(i, j, self.shape[1], self.symmetric))] = False
+        return replace(self, present=self.present[kept], weights=None)
+
+    def point_adjacency(self) -> sparse.csr_array:
+        """The links as a symmetric matrix over the sources and then, unless undirected, targets."""
+        A = self.adjacency
+        return A if self.symmetric else sparse.csr_array(sparse.bmat([[None, A], [A.T, None]]))
+
     def reordered(self, rows: Array, cols: Array) -> "Pairs":
         """The same pairs, with row `rows[0]` and column `cols[0]` first, and so on."""
         new_row, new_col = np.argsort(rows), np.argsort(cols)
@@ -151,6 +166,7 @@ class Pairs:
             present=np.sort(moved(self.present)),
             weights=None if self.weights is None else self.weights[np.argsort(moved(self.present))],
             terms=tuple(term.take(rows, cols) for term in self.terms),
+            meetings=self.meetings and self.meetings.take(rows, cols),
             partitions=tuple(groups),
             forbidden=np.sort(moved(self.forbidden)),
             unknown=np.sort(moved(self.unknown)),
@@ -178,6 +194,16 @@ class Pairs:
         """Whether the pair enters the likelihood."""
         return self.possible(i, j) & ~contains(self.unknown, self.code(i, j))
 
+    @property
+    def is_uniform(self) -> bool:
+        """Whether every pair was examined once, but for those that are listed."""
+        return not self.partitions and self.meetings is None
+
+    def trials(self, i: Array, j: Array, known: bool = False) -> Array:
+        """How often each pair was examined. `known` says that all of them count."""
+        counted = np.ones(len(i), dtype=bool) if known else self.counted(i, j)
+        return counted if self.meetings is None else counted * self.meetings(i, j)
+
     def linked(self, i: Array, j: Array) -> Array:
         return contains(self.present, self.code(i, j))
 
@@ -191,6 +217,18 @@ class Pairs:
         total = self.shape[0] * self.shape[1]
         for start in range(0, total, BLOCK_PAIRS):
             yield self.cells(np.arange(start, min(start + BLOCK_PAIRS, total), dtype=np.int64))
+
+    def all_where(self, holds: Callable[[Array, Array], Array]) -> tuple[Array, Array]:
+        """Every pair for which a test such as `candidate` holds, in row order."""
+        i, j = np.hstack([np.stack(cells)[:, holds(*cells)] for cells in self.blocks()])
+        return i, j
+
+    def watched(self) -> tuple[Array, Array]:
+        """Some links and as many other pairs, by which a sampler's chains are judged."""
+        rng = np.random.default_rng(0)
+        links = np.stack(self.links)[:, rng.permutation(len(self.links[0]))[:_WATCHED]]
+        i, j = np.hstack([links, self.non_links(_WATCHED, rng)[:2]])
+        return i, j
 
     def non_links(
         self, limit: int, rng: np.random.Generator, loops: bool = True

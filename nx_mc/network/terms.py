@@ -23,20 +23,36 @@ class PairValues(Plain, ABC):
 
 @dataclass(frozen=True, eq=False)
 class EndValues(PairValues):
-    """The "sum", the absolute "difference", or whether they are the "same", of a value an end."""
+    """The "sum", the absolute "difference", or whether they are the "same", of a value an end.
+
+    A pair with an end whose value is NaN gets `usual`.
+    """
 
     how: str
     source: Array
     target: Array
+    usual: float | None = None
 
     def __call__(self, u: Array, v: Array) -> Array:
         a, b = self.source.take(u), self.target.take(v)
+        values = a + b if self.how == "sum" else np.abs(a - b)
         if self.how == "same":
-            return (a == b).astype(float)
-        return a + b if self.how == "sum" else np.abs(a - b)
+            values = 1 - np.sign(values)
+        return values if self.usual is None else np.where(np.isnan(values), self.usual, values)
 
     def numbers(self) -> Array:
-        return np.concatenate([self.source, self.target])
+        return np.nan_to_num(np.concatenate([self.source, self.target]), nan=np.pi)
+
+
+@dataclass(frozen=True, eq=False)
+class ReverseArcs(PairValues):
+    """Stands for 1 where the reverse arc exists. Each network fills in its own links."""
+
+    def __call__(self, u: Array, v: Array) -> Array:
+        raise NotImplementedError
+
+    def numbers(self) -> Array:
+        return np.empty(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +92,7 @@ class Term(Plain):
     values: PairValues
     rows: Array
     cols: Array
+    is_offset: bool = False  # its coefficient is 1
 
     def __call__(self, i: Array, j: Array) -> Array:
         return self.values(self.rows.take(i), self.cols.take(j))

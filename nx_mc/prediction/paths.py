@@ -1,24 +1,23 @@
 """Weighted counts of short paths between given pairs, in bounded memory."""
 
-from collections.abc import Iterator
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
 from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
-from nx_mc.support.batches import contains
+from nx_mc.support.compiled import as_input, compiled
 
-_ENTRIES = 2**20  # stored entries of a temporary matrix
-_DENSE_CELLS = 2**22  # a temporary matrix this small is quicker to look up when dense
+Rows = tuple[Array, Array, Array]  # of a sparse matrix: starts, columns and values
 
 
-def by_cost(costs: Array) -> Iterator[slice]:
-    """Runs of consecutive items that each cost about `_ENTRIES`."""
-    starts = np.flatnonzero(np.diff(np.cumsum(costs, dtype=np.int64) // _ENTRIES, prepend=-1))
-    return (slice(a, b) for a, b in pairwise([*starts.tolist(), len(costs)]))
+def rows_of(matrix: sparse.csr_array) -> Rows:
+    """As kernels take it. The matrix keeps those types, so that it is converted only once."""
+    matrix.indptr = as_input(matrix.indptr, np.int32)
+    matrix.indices = as_input(matrix.indices, np.int32)
+    matrix.data = as_input(matrix.data, float)
+    return matrix.indptr.view(np.uint32), matrix.indices.view(np.uint32), matrix.data
 
 
 def inverse(values: Array) -> Array:
@@ -31,30 +30,63 @@ def scaled(matrix: sparse.csr_array, columns: Array) -> sparse.csr_array:
     return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
+@compiled
+def _row_products(left: Rows, right: Rows, i: Array, j: Array, dense: Array, found: Array) -> None:
+    """A run of pairs with the same `i` spreads that row out just once."""
+    starts, columns, values = left
+    their_starts, their_columns, their_values = right
+    for pair in range(len(i)):
+        own = range(starts[i[pair]], starts[i[pair] + 1])
+        if pair == 0 or i[pair] != i[pair - 1]:
+            for entry in own:
+                dense[columns[entry]] += values[entry]
+        total = 0.0
+        for entry in range(their_starts[j[pair]], their_starts[j[pair] + 1]):
+            total += dense[their_columns[entry]] * their_values[entry]
+        found[pair] = total
+        if pair + 1 < len(i) and i[pair] != i[pair + 1]:
+            for entry in own:
+                dense[columns[entry]] = 0
+
+
 def row_products(left: sparse.csr_array, right: sparse.csr_array, i: Array, j: Array) -> Array:
     """The dot product of row `i` of `left` and row `j` of `right`, pair by pair."""
-    result = np.empty(len(i))
-    ones = np.ones(left.shape[1], dtype=np.result_type(left.dtype, right.dtype))
-    sizes = left.indptr[i + 1] - left.indptr[i] + right.indptr[j + 1] - right.indptr[j]
-    for part in by_cost(sizes):
-        result[part] = left[i[part]].multiply(right[j[part]]) @ ones
-    return result
+    found = np.empty(len(i))
+    ends = as_input(i, np.int64), as_input(j, np.int64)
+    _row_products(rows_of(left), rows_of(right), *ends, np.zeros(left.shape[1]), found)
+    return found
 
 
-def entries(matrix: sparse.csr_array, i: Array, j: Array) -> Array:
-    """The values at the given cells."""
-    height, width = matrix.shape
-    if height * width <= _DENSE_CELLS:
-        return matrix.toarray()[i, j]
-    matrix.sort_indices()
-    codes = (
-        np.repeat(np.arange(height, dtype=np.int64) * width, np.diff(matrix.indptr))
-        + matrix.indices
-    )
-    wanted = i.astype(np.int64) * width + j
-    found, result = contains(codes, wanted), np.zeros(len(i), dtype=matrix.dtype)
-    result[found] = matrix.data[np.searchsorted(codes, wanted[found])]
-    return result
+@compiled
+def _three_steps(
+    out: Rows, into: Rows, weights: tuple[Array, Array], i: Array, j: Array, found: Array
+) -> None:
+    """`i` is sorted. `walks` has the two-step paths from the present one, and `own` its links."""
+    starts, partners, values = out
+    back_starts, holders, back_values = into
+    col_weights, row_weights = weights
+    walks, own = np.zeros(len(row_weights)), np.zeros(len(col_weights))
+    for pair in range(len(i)):
+        node, end = i[pair], j[pair]
+        if pair == 0 or node != i[pair - 1]:
+            for link in range(starts[node], starts[node + 1]):
+                a = partners[link]
+                own[a] = values[link]
+                weight = values[link] * col_weights[a]
+                for back in range(back_starts[a], back_starts[a + 1]):
+                    walks[holders[back]] += weight * back_values[back]
+        total, direct = 0.0, own[end] * col_weights[end]
+        for back in range(back_starts[end], back_starts[end + 1]):
+            b = holders[back]
+            if b != node:
+                total += (walks[b] - direct) * row_weights[b]
+        found[pair] = max(total, 0.0)
+        if pair + 1 < len(i) and node != i[pair + 1]:
+            for link in range(starts[node], starts[node + 1]):
+                a = partners[link]
+                own[a] = 0
+                for back in range(back_starts[a], back_starts[a + 1]):
+                    walks[holders[back]] = 0
 
 
 class Paths:
@@ -97,19 +129,10 @@ class Paths:
 
     def three_step(self, i: Array, j: Array, col_weights: Array, row_weights: Array) -> Array:
         """The sum of `col_weights[a] * row_weights[b]` over i -> a <- b -> j, b != i, a != j."""
-        first, second = scaled(self.out, col_weights), scaled(self.into, row_weights)
-        result = np.zeros(len(i))
         order = np.argsort(i, kind="stable")
-        fresh = np.diff(i[order], prepend=-1) > 0
-        costs = fresh * (self.out @ self.in_degree)[i[order]] + self.in_degree[j[order]]
-        for part in by_cost(costs):
-            chosen = order[part]
-            rows, row = np.unique(i[chosen], return_inverse=True)
-            last = self.into[j[chosen]]
-            pair = np.repeat(np.arange(len(chosen)), np.diff(last.indptr))
-            b, start, end = last.indices, i[chosen][pair], j[chosen][pair]
-            walks = entries(first[rows] @ second, row[pair], b)
-            linked = entries(self.out[rows], row, j[chosen])
-            walks -= linked[pair] * col_weights[end] * row_weights[b]
-            result[chosen] = np.bincount(pair, walks * (b != start), len(chosen))
-        return np.maximum(result, 0)
+        weights = as_input(col_weights, float), as_input(row_weights, float)
+        ends = as_input(i[order], np.int64), as_input(j[order], np.int64)
+        found, result = np.empty((2, len(i)))
+        _three_steps(rows_of(self.out), rows_of(self.into), weights, *ends, found)
+        result[order] = found
+        return result

@@ -16,10 +16,10 @@ from nx_mc.network.network import Network
 from nx_mc.network.reading import Structure
 from nx_mc.prediction.driver import PairStream, Predictor, requested, unwrap
 from nx_mc.prediction.latent import matching_centrality
-from nx_mc.prediction.paths import by_cost
 from nx_mc.prediction.stacking.predictor import fit_stacked, stacked_matching_centrality
 from nx_mc.study.reading import read_study
 from nx_mc.support.arguments import Array, Node, Nodes, node_list, require_graph, whole_number
+from nx_mc.support.batches import by_cost
 from nx_mc.support.errors import InputError, refuse_above
 
 SCANNED_PAIRS = 50_000_000  # about a minute for the quickest predictors

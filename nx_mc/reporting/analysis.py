@@ -42,7 +42,17 @@ _SPLITS = ((1000, 8), (20_000, 3))  # up to so many links, so many splits; beyon
 _CHECKED_NODES = ((500, 200), (2000, 40))  # likewise, graphs drawn; beyond, none
 _LEARNING_LINKS = 20_000  # up to this many, the tested stack learns from attributes and times
 _LEARNING_SPLITS = 4  # which is slow
-_ESTIMATION = ("dim", "method", "penalty", "sampled", "effort", "terms", "seed", "family")
+_ESTIMATION: tuple[str, ...] = (
+    "dim",
+    "method",
+    "penalty",
+    "sampled",
+    "effort",
+    "terms",
+    "seed",
+    "family",
+)
+_ESTIMATION += ("offset", "opposites")
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +85,14 @@ def _refit_options(G: nx.Graph, state: State, given: Mapping[str, Any]) -> dict[
     """For fits of the same model, even where that was stored on the graph."""
     options = {name: given[name] for name in _ESTIMATION if name in given}
     terms = {
-        name: value for name, value in inputs_of(state, G).items() if name in ("terms", "family")
+        name: value
+        for name, value in inputs_of(state, G).items()
+        if name in ("terms", "family", "opposites")
     }
-    return terms | {"method": state.estimation.method} | options
+    method = "ml" if state.estimation.method == "ml" else "bayes"
+    if "offset" in given:
+        terms["terms"].pop("offset")
+    return terms | options | {"method": method}
 
 
 def analyse(
@@ -99,7 +114,7 @@ def analyse(
         structure |= {"weight": None if network.weights is None else network.weight}
         options = _refit_options(G, state, fit_options)
         informing = (
-            {"covariates": names, "correlation": correlations} if model.method == "bayes" else {}
+            {"covariates": names, "correlation": correlations} if model.method != "ml" else {}
         )
         learns = (any(informing.values()) or time is not None) and links <= _LEARNING_LINKS
         stack: dict[str, Any] = ({} if learns else {"effort": "quick"}) | options | informing

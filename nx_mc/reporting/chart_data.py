@@ -12,8 +12,8 @@ from nx_mc.network.network import Network
 from nx_mc.network.pairs import oriented
 from nx_mc.reporting.analysis import Analysis
 from nx_mc.support.arguments import Array
-from nx_mc.support.batches import best_of
 from nx_mc.support.errors import InputError
+from nx_mc.support.selection import best_of
 from nx_mc.traits.layout import plane
 
 MAP_NODES = 2000

@@ -1,7 +1,7 @@
 """`fit`: from a graph to a `Model`."""
 
 from collections.abc import Hashable
-from typing import Literal
+from typing import Any, Literal
 
 import networkx as nx
 
@@ -21,7 +21,7 @@ def fit(
     G: nx.Graph,
     dim: int | Literal["auto"] = "auto",
     *,
-    method: Literal["bayes", "ml"] = "bayes",
+    method: Literal["bayes", "mcmc", "ml"] = "bayes",
     penalty: float | None = None,
     kind: Kind | None = None,
     top_nodes: Nodes | None = None,
@@ -41,6 +41,10 @@ def fit(
     weight: Hashable = None,
     effort: Effort = "normal",
     family: str = "auto",
+    offset: Any = None,
+    opposites: bool = False,
+    chains: int = 4,
+    draws: int | None = None,
 ) -> Model:
     """Fit the matching-centrality model, and store the traits as node attributes.
 
@@ -51,11 +55,13 @@ def fit(
     ----------
     G : any NetworkX graph
     dim : int or "auto"
-        Matching dimensions; 0 is centrality alone. "auto" keeps those of 16 that the Bayesian fit
-        finds a use for, under either method.
-    method : "bayes" or "ml"
-        Variational Bayes, or the paper's maximum likelihood by simulated annealing (up to a
-        million pairs), which fits the observed links more tightly and predicts worse.
+        Matching dimensions; 0 is centrality alone. "auto" keeps those that the links support; the
+        sampler averages over their number.
+    method : "bayes", "mcmc" or "ml"
+        "bayes" is variational Bayes and then, up to 150,000 pairs, a short run of the sampler.
+        "mcmc" samples until the chains have converged (up to 2 million pairs). "ml" is the paper's
+        maximum likelihood by simulated annealing (up to a million pairs), which fits the observed
+        links more tightly and predicts worse.
     penalty : float, optional
         For "ml": the weight of a penalty on the squares of the scaled traits. About 0.25 keeps
         them interpretable where the likelihood has no maximum.
@@ -72,7 +78,9 @@ def fit(
     self_loops : bool, optional
         Whether a node of a directed graph may link to itself. By default, if any does.
     store : bool
-        Whether to write the fit to `G`, under attribute names that start with `prefix`.
+        Whether to write the fit to `G`.
+    prefix : str
+        Of the attribute names under which it is written.
     seed : int, None, Generator or RandomState
     sampled : bool, optional
         Whether to estimate the non-links' term from samples. By default, above a million pairs.
@@ -85,24 +93,40 @@ def fit(
     correlation : Spatial, Phylogenetic or Similarity, or a list of them, optional
         Likewise. On a bipartite graph, each side uses the covariates and structures it has.
     terms : dict from names to pair covariates, optional
-        `Same`, `Difference`, `Source`, `Target`, `Spatial`, `Phylogenetic`, a graph, a labelled
-        DataFrame or a mapping from pairs. Each gets a coefficient, and the traits describe the
-        rest.
+        `Same`, `Difference`, `Source`, `Target`, `Reciprocity`, `Spatial`, `Phylogenetic`, a graph,
+        a labelled DataFrame or a mapping from pairs. Each gets a coefficient, and the traits
+        describe the rest.
     weight : edge attribute name, optional
         Parallel edges add up, an edge without the attribute counts 1, 0 is no link, and NaN is a
         pair that was not examined.
     effort : "quick", "normal" or "thorough"
-        How long the Bayesian search goes on.
+        How long the default method goes on. "quick" does without the sampler.
     family : "auto", "bernoulli", "poisson", "negative_binomial" or "lognormal"
         The distribution of a pair's outcome. "auto" is "bernoulli" without `weight`,
         "negative_binomial" for whole counts, and else "lognormal": links as for "bernoulli", and
         a log-normal weight given a link.
+    offset : a term, optional
+        One whose coefficient is 1, such as `Source("hours", log=True)` for the effort of a survey.
+    opposites : bool
+        Whether dimensions of an undirected graph may have a negative lambda, so that unlike nodes
+        link. There may then be up to 63 dimensions instead of 15.
+    chains : int
+        Of the sampler.
+    draws : int, optional
+        Of each chain. By default "bayes" takes as many as are cheap, and "mcmc" as many as it
+        needs. 0 does without the sampler.
+
+    Returns
+    -------
+    Model
 
     Raises
     ------
     InputError
         If the graph has no links, or it and the options contradict each other. `G` is then
         unchanged, as it is after an interrupt.
+    TooLargeError
+        Past the size limit of the method.
 
     Examples
     --------

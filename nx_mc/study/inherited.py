@@ -106,6 +106,7 @@ def inputs_of(state: State, G: nx.Graph) -> dict[str, Any]:
     options = {
         "weight": None if network.weights is None else network.weight,
         "family": None if network.weights is None else state.family.name,
+        "opposites": bool(np.any(state.signs < 0)) or None,
         "terms": {term.name: term.recipe or Fitted(term, network.index) for term in network.terms},
         "covariates": [known[name] for name in informed_by if name in known],
     }

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypedDict
 
 from nx_mc.attributes.correlation import Correlation, Correlations, correlation_list
 from nx_mc.attributes.covariates import attribute_names
-from nx_mc.attributes.terms import Terms
+from nx_mc.attributes.terms import Offset, Terms
 from nx_mc.inference.estimator import Estimator
 from nx_mc.inference.schedule import Effort
 from nx_mc.model.storage import PREFIX
@@ -21,7 +21,7 @@ class ModelOptions(TypedDict, total=False):
     """The options that no function names as an argument of its own."""
 
     dim: int | Literal["auto"]
-    method: Literal["bayes", "ml"]
+    method: Literal["bayes", "mcmc", "ml"]
     penalty: float | None
     kind: Kind | None
     top_nodes: Nodes | None
@@ -36,6 +36,10 @@ class ModelOptions(TypedDict, total=False):
     weight: Hashable
     effort: Effort
     family: str
+    offset: Any
+    opposites: bool
+    chains: int
+    draws: int | None
 
 
 class ThreadOptions(ModelOptions, total=False):
@@ -59,6 +63,14 @@ class FitOptions(LinkOptions, total=False):
 
 
 _NEUTRAL = {"prefix", "store", "n_jobs", "progress"}  # these do not shape a fit
+
+
+def _with_offset(terms: Any, offset: Any) -> Any:
+    if offset is None or not isinstance(terms, Mapping | None):
+        return terms
+    if "offset" in (terms or {}):
+        raise InputError("A term cannot be called 'offset' beside offset=. Rename it.")
+    return {**(terms or {}), "offset": Offset(offset)}
 
 
 @dataclass(frozen=True)
@@ -90,7 +102,7 @@ class Options:
             part(Estimator),
             options.get("prefix", PREFIX),
             not options.keys() <= _NEUTRAL,
-            options.get("terms"),
+            _with_offset(options.get("terms"), options.get("offset")),
             attribute_names(options.get("covariates")),
             correlation_list(options.get("correlation")),
         )
@@ -103,7 +115,7 @@ class Options:
         for name, given in bayesian.items():
             if given and read.estimator.method == "ml":
                 raise InputError(
-                    f"{name}= needs method='bayes', the default: method='ml' is the paper's "
-                    "estimator, which sees bare links only."
+                    f"{name}= needs method='bayes', the default, or 'mcmc': method='ml' is the "
+                    "paper's estimator, which sees bare links only."
                 )
         return read

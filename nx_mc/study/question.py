@@ -36,7 +36,7 @@ def sought(
     options = dict(fit_options)
     if missing == "rare" and counts is not None and named is None and options.get("method") != "ml":
         options["weight"] = name
-    plain = stored and stored.estimation.method == "bayes" and not stored.estimation.informed_by
+    plain = stored and stored.estimation.method != "ml" and not stored.estimation.informed_by
     if stored is not None and not (plain and options.keys() == fit_options.keys()):
         options = inputs_of(stored, G) | options | {"method": "bayes"}
     return read_study(reader, options, missing=missing, time=time), why

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from nx_mc.attributes.bases import Bases, bases_of
 from nx_mc.attributes.kernels import Attributes
@@ -44,6 +45,16 @@ class Study:
         with serial_libraries():
             return bases_of(self.attributes)
 
+    def with_estimator(self, **changes: Any) -> "Study":
+        estimator = replace(self.estimator, **changes)
+        return replace(self, options=replace(self.options, estimator=estimator))
+
+    def variational(self) -> "Study":
+        """Without the sampler, or a fit that came from it."""
+        method = "ml" if self.estimator.method == "ml" else "bayes"
+        stored = None if self.stored is None or self.stored.draws is not None else self.stored
+        return replace(self.with_estimator(method=method, draws=0), stored=stored)
+
     def fitted(self) -> State:
         """The fit that was stored or passed in, if that applies; else a new one."""
         if self.stored is not None:
@@ -65,4 +76,4 @@ class Study:
             " explaining them by attributes would be circular. The graph is fitted anew without"
             " those."
         )
-        return replace(self.estimator, family=state.family.name).fit(state.network)
+        return self.estimator.like(state).fit(state.network)

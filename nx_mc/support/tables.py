@@ -2,7 +2,7 @@
 
 import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -92,3 +92,30 @@ class Tabular(Plain, ABC):
 
     def _repr_html_(self) -> str:
         return "".join(table.html() for table in self._tables())
+
+
+class Listing(list[dict[str, Any]]):
+    """A list of dicts that shows itself as a table."""
+
+    def __init__(
+        self, rows: Iterable[dict[str, Any]] = (), title: str = "", notes: Sequence[str] = ()
+    ) -> None:
+        super().__init__(rows)
+        self.title = title
+        self.notes = list(notes)
+
+    @property
+    def records(self) -> list[dict[str, Any]]:
+        """As a plain list."""
+        return list(self)
+
+    def _table(self) -> Table:
+        more = [f"These are the first {2 * HEAD_ROWS} of {len(self):,}."]
+        notes = self.notes + more if len(self) > 2 * HEAD_ROWS else self.notes
+        return Table(self.title, self[: 2 * HEAD_ROWS], notes)
+
+    def __repr__(self) -> str:
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()

@@ -73,7 +73,7 @@ def loose_axes(state: State) -> Array:
 
     Two axes turn into each other by about sqrt(a b / n) / (a - b), for lambdas a > b and n nodes.
     """
-    lambdas, n = state.form.lambdas, np.mean(state.network.pairs.shape)
+    lambdas, n = np.abs(state.form.lambdas), np.mean(state.network.pairs.shape)
     loose = np.arange(len(lambdas)) >= min((state.form.active, *state.estimation.other_dims))
     close = np.sqrt(lambdas[:-1] * lambdas[1:] / n) >= _LOOSE_ANGLE * -np.diff(lambdas)
     loose[:-1] |= close

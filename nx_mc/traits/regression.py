@@ -1,7 +1,7 @@
 """Regressions of node attributes, and of the fitted traits, on other attributes."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Any, Unpack
 
@@ -44,7 +44,9 @@ from nx_mc.support.runtime import serial_libraries
 from nx_mc.support.tables import Table, Tabular
 from nx_mc.traits import gls
 from nx_mc.traits.overall import loose_axes, shares_and_tests
+from nx_mc.traits.plausible import plausible_traits
 
+_DRAWS, _CORRELATED_DRAWS = 100, 12  # a regression with a correlation is slow
 _ROLE_NAMES = {"undirected": ("all",), "directed": DIRECTED_ROLES, "bipartite": ("top", "bottom")}
 
 
@@ -103,12 +105,14 @@ class TraitRegressions(Tabular, Mapping[str, Regression]):
 
     `overall` has a dict for each role and covariate: its `share` of the whole matching space beyond
     the other covariates, and a `p_value`. No rotation of the axes changes those. `loose` names the
-    traits whose axes the data do not fix.
+    traits whose axes the data do not fix. `uncertain` says whether the regressions allow for the
+    uncertainty of the traits, as they do where the sampler ran.
     """
 
     regressions: dict[str, Regression]
     overall: list[dict[str, Any]] = field(default_factory=list)
     loose: tuple[str, ...] = ()
+    uncertain: bool = False
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"overall": []} | state)
@@ -138,10 +142,12 @@ class TraitRegressions(Tabular, Mapping[str, Regression]):
             row | {"trait": row["trait"] + " *" * (row["trait"] in self.loose)}
             for row in self.records
         ]
-        notes = ["Traits have variance 1, and are treated as known. P-values are not adjusted."]
-        notes += [
-            "* The data do not fix this axis, so its tests are arbitrary: read the shares."
-        ] * bool(self.loose)
+        traits = "their uncertainty is allowed for" if self.uncertain else "are treated as known"
+        notes = [f"Traits have variance 1, and {traits}. P-values are not adjusted."]
+        if self.loose:
+            notes += [
+                "* The data do not fix this axis, so its tests are arbitrary: read the shares."
+            ]
         return Table(f"Regressions of the traits of {counts}", rows, notes)
 
 
@@ -164,14 +170,25 @@ def complete_cases(
     return covariates, np.flatnonzero(usable), dict(compress(records.items(), usable))
 
 
+def _pooled(fit: gls.Gls, drawn: Sequence[gls.Gls]) -> gls.Gls:
+    estimates = np.array([own.coefficients for own in drawn])
+    within = np.mean([own.covariance for own in drawn], axis=0)
+    between = np.diag(estimates.var(axis=0, ddof=1)) * (1 + 1 / len(drawn))
+    return replace(fit, coefficients=estimates.mean(axis=0), covariance=within + between)
+
+
 def _regressions(
     records: Records,
     responses: dict[Any, Array],
     names: Sequence[Any],
     correlations: Sequence[Correlation],
     space: Array | None = None,
+    plausible: Array | None = None,
 ) -> tuple[list[Regression], list[tuple[float, float]]]:
-    """One for each response; and each covariate's share of `space`, with its p-value."""
+    """One for each response; and each covariate's share of `space`, with its p-value.
+
+    With `plausible` draws of the responses, coefficients are pooled over those by Rubin's rules.
+    """
     correlation = single(correlations, "A regression")
     Y = np.column_stack(list(responses.values()))
     covariates, rows, kept = complete_cases(records, names, correlations, ~np.isnan(Y[:, 0]))
@@ -187,6 +204,11 @@ def _regressions(
             )
     with serial_libraries():
         fits = gls.fit_gls(X, Y, layout, np.arange(len(rows)))
+        if plausible is not None:
+            drawn = gls.fit_gls(
+                X, np.hstack(list(plausible[:, rows])), layout, np.arange(len(rows))
+            )
+            fits = [_pooled(fit, drawn[k :: len(fits)]) for k, fit in enumerate(fits)]
         widths = [len(covariate.columns(rows, contrasts=True)[0]) for covariate in covariates]
         shares = (
             [] if space is None or not widths else shares_and_tests(X, space[rows], widths, layout)
@@ -307,6 +329,28 @@ def explain_traits(
     return explain(study, study.uninformed(), names, correlations, side)
 
 
+def _plausible(
+    study: Study,
+    state: State,
+    roles: list[int],
+    names: Sequence[Any],
+    correlations: Sequence[Correlation],
+) -> dict[int, Array]:
+    """By role, draws of the traits; none without the sampler, or without covariates."""
+    designs = {}
+    for role in roles if state.draws is not None else ():
+        records = role_records(study.records, state.network, role)
+        own = own_attributes(state.network, records, names, correlations)[0]
+        covariates = [read_covariate(records, name) for name in own]
+        X = design(covariates, len(records), np.arange(len(records)))[1][:, 1:]
+        if np.nan_to_num(X - X[np.isfinite(X).argmax(axis=0), range(X.shape[1])]).any():
+            designs[role] = X
+    if not designs:
+        return {}
+    count = _CORRELATED_DRAWS if correlations else _DRAWS
+    return plausible_traits(replace(study.estimator, method="bayes"), state, designs, count)
+
+
 def explain(
     study: Study,
     state: State,
@@ -317,6 +361,7 @@ def explain(
     """`explain_traits`, for a fit in hand."""
     roles = described_roles(study.records, state.network, side, names, correlations)
     found, overall, loose = [], [], []
+    plausible = _plausible(study, state, roles, names, correlations)
     for role in roles:
         traits = role_trait_names(state, role, study.options.prefix)
         if state.network.kind == "bipartite" and len(roles) > 1:
@@ -325,7 +370,7 @@ def explain(
         records = role_records(study.records, state.network, role)
         own, structures = own_attributes(state.network, records, names, correlations)
         fits, shares = _regressions(
-            records, responses, own, structures, state.scaled_matching(role)
+            records, responses, own, structures, state.scaled_matching(role), plausible.get(role)
         )
         found += fits
         loose += list(compress(traits[1:], loose_axes(state)))
@@ -338,4 +383,6 @@ def explain(
             }
             for name, (share, p) in zip(own, shares, strict=True)
         ]
-    return TraitRegressions({fit.response: fit for fit in found}, overall, tuple(loose))
+    return TraitRegressions(
+        {fit.response: fit for fit in found}, overall, tuple(loose), bool(plausible)
+    )

@@ -22,6 +22,7 @@ READERS = [
     ({"terms": {"kin": nx_mc.Phylogenetic.from_taxonomy(["club", "genus"])}}, "genus"),
     ({"terms": {"far": nx_mc.Spatial("x", "y")}}, "x"),
     ({"terms": {"gap": nx_mc.Difference("x")}}, "x"),
+    ({"offset": nx_mc.Difference("x")}, "x"),
 ]
 
 
@@ -68,6 +69,6 @@ def test_it_stays_current_through_a_file_and_another_order(described):
 def test_every_option_is_known_to_read_the_graph_or_not():
     of_links = {"kind", "top_nodes", "groups", "self_loops", "weight"}  # see test_storage.py
     blind = {"dim", "method", "penalty", "forbidden", "unknown", "store", "prefix", "sampled"}
-    blind |= {"effort", "family", "n_jobs", "seed", "progress"}
+    blind |= {"effort", "family", "n_jobs", "seed", "progress", "opposites", "chains", "draws"}
     watched = {name for options, _ in READERS for name in options}
     assert FitOptions.__annotations__.keys() == of_links | blind | watched

@@ -23,7 +23,9 @@ PREFIX = "mc"
 
 _TRAIT_KEYS = r"centrality|matching_\d+"
 _NODE_KEYS = rf"((out|in)_)?({_TRAIT_KEYS})|fit_(index|side|group|((out|in)_)?(sd_\d+|size))"
-GRAPH_KEYS = r"format|kind|dim|intercept|delta_[12]|lambda_\d+|details|tables|fingerprint|checksum"
+GRAPH_KEYS = (
+    r"format|kind|dim|intercept|delta_[12]|lambda_\d+|details|tables|draws|fingerprint|checksum"
+)
 _ROUNDING = 1e-14  # twice the most that keeping 15 digits changes a number, relatively
 _STRIDES = (0.6180339887498949, 0.41421356237309515)  # irrational, so no two places weigh alike
 _CHUNK = 2**16

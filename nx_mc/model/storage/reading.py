@@ -16,7 +16,7 @@ from nx_mc.attributes.watching import marks_of
 from nx_mc.families import FAMILIES
 from nx_mc.model.form import Form
 from nx_mc.model.state import Effects, Estimation, State
-from nx_mc.model.storage import format_1, terms
+from nx_mc.model.storage import draws, format_1, terms
 from nx_mc.model.storage.format import (
     FORMAT,
     GRAPH_KEYS,
@@ -64,7 +64,7 @@ def _header(G: nx.Graph, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
         if version in range(1, FORMAT + 1):
             needed = ["format", "kind", "details", "fingerprint", "checksum", "dim"]
             needed += parameter_keys(int(header["dim"]))
-            needed += ["tables"] * ("tables" in header)
+            needed += header.keys() & {"tables", "draws"}
             return {key: header[key] for key in needed}, json.loads(header["details"])
     except KeyError as error:
         raise _damaged(f"the graph attribute '{prefix}_{error.args[0]}' is missing") from None
@@ -234,7 +234,8 @@ class Stored:
                 network = replace(network, terms=found)
             if details.keys() & {"inputs", "covariates"}:
                 network = replace(network, marks=self._marks_as_fitted(G))
-            uncertain = estimation.method == "bayes"
+            uncertain = estimation.method != "ml"
+            drawn = draws.restore(details["draws"], header["draws"]) if "draws" in details else None
             keys = trait_keys(network.kind, dim, self.prefix, uncertain, family.node_parameters)
             values = _columns(G, list(network.nodes), keys)
             parameters = np.array([float(header[key]) for key in parameter_keys(dim)])
@@ -264,7 +265,7 @@ class Stored:
             effects = Effects(**{name: np.array(x) for name, x in details["effects"].items()})
         of_nodes = [(a[:, k], b[:, k]) for k in range(-len(family.node_parameters), 0)]
         fitted = family.restored(details, of_nodes)
-        return State(network, form, traits, sds, estimation, effects, fitted)
+        return State(network, form, traits, sds, estimation, effects, fitted, drawn)
 
 
 def informing_attributes(G: nx.Graph, key: Any) -> list[str]:

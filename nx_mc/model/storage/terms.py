@@ -4,13 +4,23 @@ import base64
 import json
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from nx_mc.attributes.spatial import Spatial
-from nx_mc.attributes.terms import Difference, Same, Source, Target, Terms, read_term
+from nx_mc.attributes.terms import (
+    Difference,
+    Level,
+    Offset,
+    Reciprocity,
+    Same,
+    Source,
+    Target,
+    Terms,
+    read_term,
+)
 from nx_mc.model.storage.format import NoCurrentFit, signature_holds, signature_of
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import encode
@@ -19,7 +29,10 @@ from nx_mc.support.arguments import Array, Records
 from nx_mc.support.errors import InputError, StoredFitError
 
 MOST_CELLS = 250_000  # a table of up to about 2 MB of text goes on the graph
-_RECIPES = {recipe.__name__: recipe for recipe in (Same, Difference, Source, Target, Spatial)}
+_RECIPES = {
+    recipe.__name__: recipe
+    for recipe in (Same, Difference, Source, Target, Level, Reciprocity, Spatial)
+}
 
 
 def _packed(values: Array) -> str:
@@ -41,10 +54,14 @@ def _described(network: Network, term: Term) -> tuple[dict[str, Any], Array | No
         "name": _plain(term.name),
         "signature": signature_of(term.values.numbers()),
     }
-    if type(term.recipe) in _RECIPES.values():
-        arguments = asdict(term.recipe)
+    recipe = term.recipe
+    if term.is_offset:
+        about["offset"] = True
+        recipe = recipe and recipe.term
+    if type(recipe) in _RECIPES.values():
+        arguments = asdict(recipe)
         if all(isinstance(value, str | int | None) for value in arguments.values()):
-            return about | {"form": type(term.recipe).__name__, "arguments": arguments}, None
+            return about | {"form": type(recipe).__name__, "arguments": arguments}, None
     rows, cols = network.members
     if isinstance(term.values, LinkValues) and 2 * len(term.values.codes) <= MOST_CELLS:
         form, numbers = "links", term.values.numbers()
@@ -118,9 +135,13 @@ def restore(
     for name in named.keys() - {about["name"] for about in entries}:
         raise StoredFitError(f"The stored fit has no term {name!r}. Leave it out, or fit again.")
     texts = json.loads(tables) if tables else [None] * len(entries)
-    return tuple(
-        _restored(network, records, *each, named) for each in zip(entries, texts, strict=True)
-    )
+    found = []
+    for about, text in zip(entries, texts, strict=True):
+        term = _restored(network, records, about, text, named)
+        if about.get("offset"):
+            term = replace(term, recipe=term.recipe and Offset(term.recipe), is_offset=True)
+        found.append(term)
+    return tuple(found)
 
 
 def recipes_hold(network: Network, records: Records, entries: list[dict[str, Any]]) -> bool:

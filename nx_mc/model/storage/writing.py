@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.model.state import State
-from nx_mc.model.storage import terms
+from nx_mc.model.storage import draws, terms
 from nx_mc.model.storage.format import (
     FORMAT,
     GRAPH_KEYS,
@@ -103,7 +103,7 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
     """The graph attributes, the node keys, and a row of their values for each node."""
     network, form = state.network, state.form
     as_built = GraphReader(G).into(network) if network.digraph is None else network
-    dim, uncertain = len(form.lambdas), state.estimation.method == "bayes"
+    dim, uncertain = len(form.lambdas), state.estimation.method != "ml"
     labels = {
         "index": np.arange(len(network.nodes)),
         "side": network.sides,
@@ -143,9 +143,12 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
     }
     entries, tables = terms.serialise(network)
     details |= _extras(G, state) | ({"terms": entries} if entries else {})
+    texts = {"tables": tables} if tables else {}
+    if state.draws is not None:
+        details["draws"], texts["draws"] = draws.serialise(state.draws)
     header = {"format": FORMAT, "kind": network.kind, "dim": dim, "details": json.dumps(details)}
     header |= dict(zip(parameter_keys(dim), parameters, strict=True))
-    header |= {"tables": tables} if tables else {}
+    header |= texts
     header["fingerprint"] = fingerprint_of(network)
     header["checksum"] = checksum_of(header)
     keys = [f"{prefix}_fit_{name}" for name in columns]

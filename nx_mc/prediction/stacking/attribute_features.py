@@ -12,7 +12,8 @@ from nx_mc.network.pairs import SOURCES, oriented
 from nx_mc.prediction.paths import inverse, row_products
 from nx_mc.prediction.stacking.features import Features, safe_log
 from nx_mc.support.arguments import Array
-from nx_mc.support.batches import cuts, nearest
+from nx_mc.support.batches import cuts
+from nx_mc.support.selection import nearest
 
 _SMOOTHING_STEPS = (0, 1, 2, 4)
 _DENSE_CELLS = 30_000_000  # larger tables of words are smoothed in their low-rank form

@@ -4,10 +4,11 @@ import numpy as np
 from scipy import sparse
 
 from nx_mc.network.pairs import oriented
-from nx_mc.prediction.paths import by_cost, inverse, scaled
+from nx_mc.prediction.paths import inverse, scaled
 from nx_mc.prediction.stacking.features import Features
 from nx_mc.support.arguments import Array
-from nx_mc.support.batches import best_by_group
+from nx_mc.support.batches import by_cost
+from nx_mc.support.selection import best_by_group
 
 
 def short_paths(features: Features, role: int) -> tuple[sparse.csr_array, sparse.csr_array]:

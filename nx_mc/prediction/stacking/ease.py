@@ -15,6 +15,7 @@ from nx_mc.support.arguments import Array
 _MOST_NODES = 2000  # on the smaller side
 _MOST_CELLS = 12_000_000
 _PENALTIES = (1.0, 8.0)  # times the geometric mean of the two sides' mean degrees
+_DENSE = 0.03  # from this density, dense products are quicker
 _SCALE = 0.01  # scores are squashed from about here on
 
 
@@ -23,21 +24,23 @@ def unsquashed(scores: Array) -> Array:
 
 
 class Ease:
-    def __init__(self, A: sparse.csr_array) -> None:
+    def __init__(self, A: sparse.csr_array, anyway: bool = False) -> None:
         rows, cols = A.shape
-        self.available = min(rows, cols) <= _MOST_NODES and rows * cols <= _MOST_CELLS
+        self.available = anyway or (min(rows, cols) <= _MOST_NODES and rows * cols <= _MOST_CELLS)
         self.fits: list[tuple[Array, tuple[Array, Array]]] = []
         if not self.available:
             return
         tall = sparse.csr_array(A if rows >= cols else A.T, dtype=np.float32)
-        gram = (tall.T @ tall).toarray()
+        if A.nnz > _DENSE * rows * cols:
+            tall = tall.toarray()
+        gram = sparse.csr_array(tall.T @ tall).toarray()
         for factor in _PENALTIES:
             penalty = factor * max(A.nnz / (rows * cols) ** 0.5, 1)
             P = inv(
                 gram + np.float32(penalty) * np.eye(len(gram), dtype=np.float32), check_finite=False
             )
             M = tall @ P
-            long = (1 - tall.multiply(M) @ np.ones(len(P))) / penalty
+            long = (1 - (tall * M) @ np.ones(len(P))) / penalty
             self.fits.append(
                 (M, (long, np.diag(P).copy())) if rows >= cols else (M.T, (np.diag(P).copy(), long))
             )

@@ -3,7 +3,6 @@
 import numpy as np
 from scipy import sparse
 
-from nx_mc.inference.starts import point_adjacency
 from nx_mc.model.posterior import log_odds
 from nx_mc.model.state import State
 from nx_mc.network.pairs import ROLES, SOURCES, TARGETS
@@ -48,7 +47,7 @@ class Features:
         if self.pairs.kind == "directed":
             self.plain = sparse.csr_array(out.maximum(into))
         else:
-            self.plain = point_adjacency(self.pairs)
+            self.plain = self.pairs.point_adjacency()
         self.walks = Walks(self.plain, rng)
         self.shared = scaled(self.plain, inverse(self.walks.degree))
         self.of_nodes = self._of_nodes(rng)

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from nx_mc.prediction.paths import by_cost, row_products, scaled
+from nx_mc.prediction.paths import row_products, scaled
 from nx_mc.support.arguments import Array
-from nx_mc.support.batches import best_by_group
+from nx_mc.support.batches import by_cost
+from nx_mc.support.selection import best_in_rows
 
 _KEPT = 32  # look-alikes a node, so that memory is linear; keeping all was no more accurate
 _POWER = 3  # of the Jaccard index, so that one near twin outweighs many loose resemblances
@@ -32,7 +33,7 @@ class Lookalikes:
         row, other = np.repeat(np.arange(shared.shape[0]), np.diff(shared.indptr)), shared.indices
         jaccard = shared.data / (self.degree[row + first] + self.degree[other] - shared.data)
         jaccard[other == row + first] = 0
-        kept = best_by_group(row, jaccard, _KEPT)
+        kept = best_in_rows(shared.indptr, jaccard, _KEPT)
         return sparse.csr_array((jaccard[kept] ** _POWER, (row[kept], other[kept])), shared.shape)
 
     def votes(self, i: Array, j: Array) -> tuple[Array, Array]:

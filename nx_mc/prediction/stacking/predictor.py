@@ -8,6 +8,7 @@ import networkx as nx
 from nx_mc.model.ranker import Scored
 from nx_mc.network.hiding import Missing
 from nx_mc.network.pair_lists import PairList
+from nx_mc.network.spectrum import opposites_attract
 from nx_mc.prediction.driver import read_ebunch, requested, scored
 from nx_mc.prediction.stacking import pretrained
 from nx_mc.prediction.stacking.attribute_features import Described
@@ -25,11 +26,16 @@ from nx_mc.support.runtime import serial_libraries
 def stack(study: Study, fraction: float | None) -> Stacked:
     network, missing, events = study.network, study.missing, study.events
     fraction = checked_fraction(missing, fraction)
+    study = study.variational()
+    opposites = study.estimator.opposites
+    if study.stored is None and study.estimator.method != "ml" and opposites_attract(network.pairs):
+        opposites = True
+    study = study.with_estimator(opposites=opposites)
     state = study.fitted()
     with serial_libraries():
         described = Described.of(study.attributes, study.bases) if study.attributes else None
         times = TimeFeatures.of(network.pairs, events) if events else None
-    view = View(state, pretrained.installed(), missing != "random", described, times)
+    view = View(state, pretrained.installed(), missing != "random", described, times, opposites)
     learners, examples, curve = teach(study, view, fraction)
     unseen = count_unseen(study.counted or network, events, missing, fraction)
     n_jobs = study.estimator.n_jobs

@@ -11,12 +11,13 @@ from typing import TypeAlias
 import numpy as np
 
 from nx_mc.support.arguments import Array
+from nx_mc.support.compiled import as_input, compiled
+from nx_mc.support.lanes import LANES, if_above, load, store
 
 Numbers: TypeAlias = Mapping[str, Array]
 
 FOLDER = Path(__file__).parent
 FILE = "learners.npz"
-_DIGITS = 8  # kept of the log odds: the last ones depend on how pairs were batched
 _LIMIT = 8.0  # standard deviations, past which an input counts no further
 
 
@@ -44,10 +45,44 @@ def scaled_inputs(numbers: Numbers, inputs: Array) -> Array:
     return squashed((held - numbers["centre"]) / numbers["spread"])
 
 
+@compiled
+def _layer(X: Array, weights: Array, biases: Array, found: Array) -> None:
+    """Not by BLAS, whose last digits depend on the other rows. Two rows share each load."""
+    inputs, outputs = weights.shape
+    for row in range(0, len(X), 2):
+        other = min(row + 1, len(X) - 1)
+        x, y = X[row], X[other]
+        for at in range(0, outputs, 2 * LANES):
+            a, b = load(biases, at), load(biases, at + LANES)
+            c, d = a, b
+            for k in range(inputs):
+                left, right = (
+                    load(weights, k * outputs + at),
+                    load(weights, k * outputs + at + LANES),
+                )
+                a, b = a + left * x[k], b + right * x[k]
+                c, d = c + left * y[k], d + right * y[k]
+            store(found, row * outputs + at, if_above(a, 0, a, 0))
+            store(found, row * outputs + at + LANES, if_above(b, 0, b, 0))
+            store(found, other * outputs + at, if_above(c, 0, c, 0))
+            store(found, other * outputs + at + LANES, if_above(d, 0, d, 0))
+
+
 def log_odds(numbers: Numbers, inputs: Array) -> Array:
     """The mean over an ensemble. Weights are (members, inputs, outputs), with ReLU between."""
-    layer = scaled_inputs(numbers, inputs).astype(float)  # so no score depends on other pairs
-    for depth in range(sum(name.startswith("weights") for name in numbers)):
-        layer = np.maximum(layer, 0) if depth else layer
-        layer = layer @ numbers[f"weights_{depth}"] + numbers[f"biases_{depth}"][:, None]
-    return np.round(layer[..., 0].mean(axis=0), _DIGITS)
+    scaled = as_input(scaled_inputs(numbers, inputs), np.float32)
+    last = sum(name.startswith("weights") for name in numbers) - 1
+    total = np.zeros(len(inputs))
+    for member, head in enumerate(numbers[f"weights_{last}"]):
+        layer = scaled
+        for depth in range(last):
+            weights, biases = (numbers[f"{part}_{depth}"][member] for part in ("weights", "biases"))
+            missing = -len(biases) % (2 * LANES)
+            weights, biases = np.pad(weights, [(0, 0), (0, missing)]), np.pad(biases, (0, missing))
+            found = np.empty((len(layer), len(biases)), np.float32)
+            _layer(layer, as_input(weights, np.float32), biases, found)
+            layer = found
+        total += (layer[:, : len(head)] * head[:, 0]).sum(axis=1) + numbers[f"biases_{last}"][
+            member
+        ]
+    return total / (member + 1)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from nx_mc.network.pairs import ROLES, SOURCES, Pairs, oriented
+from nx_mc.network.pairs import ROLES, SOURCES, oriented
 from nx_mc.prediction.paths import row_products
 from nx_mc.prediction.stacking.candidates import short_paths
 from nx_mc.prediction.stacking.features import Features
@@ -34,10 +34,6 @@ class Sample:
         chance = np.minimum(size * np.mean(shares, axis=0), 1)
         kept = rng.random(len(chance)) < chance
         return Sample(self.i[kept], self.j[kept], self.weight[kept] / chance[kept])
-
-
-def all_candidates(pairs: Pairs) -> Array:
-    return np.hstack([np.stack(cells)[:, pairs.candidate(*cells)] for cells in pairs.blocks()])
 
 
 def _entry_in(matrix: sparse.csr_array, rows: Array, rng: np.random.Generator) -> Array:
@@ -87,7 +83,7 @@ def unlinked_pairs(features: Features, size: int, rng: np.random.Generator) -> S
     """A sample of up to `size`, if there are over twice as many."""
     pairs = features.pairs
     if pairs.size <= 2 * size:
-        i, j = all_candidates(pairs)
+        i, j = pairs.all_where(pairs.candidate)
         return Sample(i, j, np.ones(len(i)))
     ways = _ways(features)
     count = size // len(ways)

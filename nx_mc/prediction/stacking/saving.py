@@ -54,6 +54,7 @@ def to_plain(fields: dict[str, Any]) -> dict[str, Any]:
         "model": Model(view.state),
         "numbers": dict(view.numbers),
         "rare": view.rare,
+        "opposites": view.opposites,
         "described": view.described and dict(vars(view.described)),
         "times": view.times and view.times.plain(),
         "learners": list(map(asdict, fields["_learners"])),
@@ -102,7 +103,7 @@ def from_plain(plain: dict[str, Any]) -> dict[str, Any]:
     return {
         "missing": plain["missing"],
         "fraction": plain["fraction"],
-        "_view": sort(state, numbers, plain["rare"], described, times),
+        "_view": sort(state, numbers, plain["rare"], described, times, plain["opposites"]),
         "_learners": tuple(map(_learner, plain["learners"])),
         "_examples": plain["examples"],
         "_curve": Curve(**plain["curve"]),

@@ -18,13 +18,14 @@ from nx_mc.prediction.stacking.candidates import by_paths
 from nx_mc.prediction.stacking.chances import Calibration, Curve
 from nx_mc.prediction.stacking.learner import Learner
 from nx_mc.prediction.stacking.reasons import Reasons
-from nx_mc.prediction.stacking.sample import all_candidates, unlinked_pairs
+from nx_mc.prediction.stacking.sample import unlinked_pairs
 from nx_mc.prediction.stacking.view import View
 from nx_mc.prediction.unseen import Unseen
 from nx_mc.support.arguments import Array, Node
-from nx_mc.support.batches import best_by_group, best_of, cuts
+from nx_mc.support.batches import cuts
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import progress_bar, serial_libraries, threads
+from nx_mc.support.selection import best_by_group, best_of
 from nx_mc.support.tables import Table, Tabular
 
 SCORED_PAIRS = 500_000  # up to this many, every candidate is scored
@@ -188,7 +189,7 @@ class Stacked(Tabular, Ranker):
     def _best_pairs(self, k: int) -> tuple[Array, Array]:
         pairs = self._network.pairs
         if pairs.size <= SCORED_PAIRS:
-            i, j = all_candidates(pairs)
+            i, j = pairs.all_where(pairs.candidate)
         else:
             count = max(_LIST_CANDIDATES[0] * k, _LIST_CANDIDATES[1])
             rows, cols = map(np.arange, pairs.shape)

@@ -79,7 +79,9 @@ class _Teacher:
             described = described and described.take(members)
         state = replace(self.estimator, seed=rng).fit(train, bases)
         times = TimeFeatures.of(train.pairs, split.events) if split.events else None
-        view = View(state, self.whole.numbers, self.whole.rare, described, times)
+        view = View(
+            state, self.whole.numbers, self.whole.rare, described, times, self.whole.opposites
+        )
         chosen = choose(split, view.features, _MOST_LINKS, rng)
         return replace(chosen, X=view(*chosen.X.T))
 

@@ -6,23 +6,36 @@ from typing import Any
 import numpy as np
 
 from nx_mc.support.arguments import Array
-from nx_mc.support.compiled import compiled
+from nx_mc.support.compiled import as_input, compiled
 from nx_mc.support.imports import filters_kept
 from nx_mc.support.runtime import serial_libraries
 
 _BINS = 127
+_ROWS = 8
 
 
 @compiled
 def _sum_of_leaves(
     X: Array, roots: Array, columns: Array, thresholds: Array, children: Array, values: Array
 ) -> Array:
+    """Several rows go down a tree together, without branches, so that none waits for another."""
     total = np.zeros(len(X))
-    for row in range(len(X)):
-        for node in roots:
-            while columns[node] >= 0:
-                node = children[node, 1 if X[row, columns[node]] > thresholds[node] else 0]
-            total[row] += values[node]
+    nodes = np.zeros(_ROWS, np.uintp)
+    for first in range(0, len(X), _ROWS):
+        rows = X[first : first + _ROWS]
+        for root in roots:
+            for row in range(len(rows)):
+                nodes[row] = root
+            moving = columns[root] >= 0
+            while moving:
+                moving = False
+                for row in range(len(rows)):
+                    node = nodes[row]
+                    above = rows[row, np.uintp(max(columns[node], 0))] > thresholds[node]
+                    nodes[row] = children[node, np.uintp(above)]
+                    moving |= columns[nodes[row]] >= 0
+            for row in range(len(rows)):
+                total[first + row] += values[nodes[row]]
     return total
 
 
@@ -76,5 +89,7 @@ class Trees:
         return cls.of(booster, edges)
 
     def __call__(self, X: Array) -> Array:
-        nodes = self.roots, self.columns, self.thresholds, self.children, self.values
-        return self.baseline + _sum_of_leaves(np.ascontiguousarray(X, float), *nodes)
+        own = np.arange(len(self.columns))[:, None]
+        children = np.where(self.columns[:, None] < 0, own, self.children).astype(np.uintp)
+        nodes = self.roots, self.columns, self.thresholds, children, self.values
+        return self.baseline + _sum_of_leaves(as_input(X, float), *map(np.array, nodes))

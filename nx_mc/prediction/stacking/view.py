@@ -10,6 +10,7 @@ from nx_mc.prediction.stacking.attribute_features import AttributeFeatures, Desc
 from nx_mc.prediction.stacking.ease import unsquashed
 from nx_mc.prediction.stacking.features import EASE_COLUMNS, Features
 from nx_mc.prediction.stacking.patterns import Patterns
+from nx_mc.prediction.stacking.spectral import Spectral
 from nx_mc.prediction.stacking.time_features import TimeFeatures
 from nx_mc.support.arguments import Array
 
@@ -26,8 +27,10 @@ class View:
         rare: bool,
         described: Described | None = None,
         times: TimeFeatures | None = None,
+        opposites: bool = False,
     ) -> None:
         self.state = state
+        self.opposites = opposites
         self.numbers = numbers
         self.rare = rare
         self.described = described
@@ -42,6 +45,10 @@ class View:
         return AttributeFeatures(self.described, self.features) if self.described else None
 
     @cached_property
+    def _spectral(self) -> Spectral | None:
+        return Spectral(self.state.network.pairs) if self.opposites else None
+
+    @cached_property
     def _patterns(self) -> Patterns:
         return Patterns(self.features)
 
@@ -52,7 +59,7 @@ class View:
 
     def prepare(self) -> None:
         """Work out all that pairs share, before threads ask for it at once."""
-        _ = self._context, self.attributes
+        _ = self._context, self.attributes, self._spectral
 
     def structure(self, i: Array, j: Array) -> tuple[Array, Array]:
         """The features that every graph has; and the inputs of what was learnt elsewhere."""
@@ -63,5 +70,5 @@ class View:
         X, inputs = self.structure(i, j)
         learnt = pretrained.log_odds(self.numbers, inputs)
         terms = [np.arcsinh(term(i, j)) for term in self.state.network.pairs.terms]
-        extras = [extra(i, j) for extra in (self.attributes, self.times) if extra is not None]
+        extras = [extra(i, j) for extra in (self.attributes, self.times, self._spectral) if extra]
         return np.column_stack([learnt, unsquashed(X[:, EASE_COLUMNS]), X, *terms, *extras])

@@ -1,0 +1,136 @@
+"""`compare_models`: which of several models foretells held-out pairs best."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.families import check_choice, family_for
+from nx_mc.network.arcs import GraphReader
+from nx_mc.study.reading import read_study
+from nx_mc.study.study import Study
+from nx_mc.support.arguments import Array, Seed, child_seed, generator, whole_number
+from nx_mc.support.errors import InputError, refuse_above
+from nx_mc.support.runtime import run_jobs
+from nx_mc.support.tables import Listing
+
+MOST_PAIRS = 2_000_000
+_LEAST_CHANCE = 1e-12
+
+
+def _log_scores(study: Study, i: Array, j: Array, of_weights: bool, seed: int) -> Array:
+    """Of these cells, under a fit that has not seen them."""
+    network = study.network
+    blind = replace(network, unknown=np.hstack([network.unknown, network.numbers(i, j)]))
+    family = family_for(network, study.estimator.family).name
+    estimator = replace(study.estimator, family=family, seed=seed, progress=False)
+    state = estimator.fit(blind, study.bases)
+    chances, linked = state.probabilities(i, j), network.pairs.linked(i, j)
+    scores = np.log(np.where(linked, chances, 1 - chances) + _LEAST_CHANCE)
+    if of_weights and (given_link := state.family.link_weights(state, i[linked], j[linked])):
+        weights = network.pairs.weight_of(network.pairs.code(i[linked], j[linked]))
+        scores[linked] += given_link.log_density(weights)
+    return scores
+
+
+def _studies(G: nx.Graph, models: Any) -> list[Study]:
+    if not (isinstance(models, Mapping) and models) or not all(
+        isinstance(options, Mapping) for options in models.values()
+    ):
+        raise InputError(
+            "models must map names to dicts of fit options, such as {'flat': {'dim': 0}, "
+            f"'matching': {{}}}}, not {models!r}."
+        )
+    reader = GraphReader(G)
+    studies = [read_study(reader, options, use="structure") for options in models.values()]
+    first = studies[0].network
+    refuse_above(MOST_PAIRS, first.pairs.size, "pairs", "compare_models", "Use compare_predictors.")
+    for name, study in zip(models, studies, strict=True):
+        check_choice(study.network, study.estimator.family)
+        same = all(map(np.array_equal, study.network.members, first.members))
+        if not same or not np.array_equal(study.network.pairs.present, first.pairs.present):
+            raise InputError(
+                f"The model {name!r} reads other links from the graph than the first does. Give "
+                "all the same kind, sides and zero weights."
+            )
+    return studies
+
+
+def compare_models(
+    G: nx.Graph,
+    models: Mapping[Any, Mapping[str, Any]],
+    *,
+    folds: int = 5,
+    seed: Seed = 0,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Listing:
+    """Compare models by their log score on pairs that they have not seen.
+
+    The pairs, linked or not, are dealt into folds, and each fold is foretold from the others.
+    Counts are scored where all models are of counts, log-normal weights where all are of those, and
+    otherwise presence and absence.
+
+    Parameters
+    ----------
+    G : any NetworkX graph
+        It is not changed.
+    models : dict from names to dicts of the options of `fit`
+    folds : int
+    seed : int, None, Generator or RandomState
+    n_jobs : int, optional
+        joblib workers.
+    progress : bool, optional
+
+    Returns
+    -------
+    list of dicts
+        The best first, each with the `model`, its `elpd` (the sum of the log scores), the
+        `difference` from the best, and the paired `std_error` of that.
+
+    Raises
+    ------
+    InputError
+        If the models read different links from the graph, or `fit` would refuse one.
+    TooLargeError
+        Above 2 million pairs.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_mc
+    >>> models = {"degrees": {"dim": 0}, "matching": {"dim": 2}}
+    >>> nx_mc.compare_models(nx.les_miserables_graph(), models, folds=2)[0]["model"]
+    'matching'
+    """
+    studies, rng = _studies(G, models), generator(seed)
+    count = whole_number(folds, "folds", 2)
+    every = [study.network.pairs for study in studies]
+    i, j = every[0].all_where(lambda i, j: np.all([own.counted(i, j) for own in every], axis=0))
+    order = np.lexsort((rng.random(len(i)), every[0].linked(i, j)))  # links are dealt evenly
+    parts = [order[fold::count] for fold in range(count)]
+    outcomes = {family_for(own.network, own.estimator.family).outcome for own in studies}
+    of_weights = len(outcomes) == 1 and len({own.network.weight for own in studies}) == 1
+    seeds = [child_seed(rng) for _ in parts]
+    jobs = [
+        (study, i[part], j[part], of_weights, own)
+        for study in studies
+        for part, own in zip(parts, seeds, strict=True)
+    ]
+    found = run_jobs(_log_scores, jobs, "Comparing", n_jobs, progress)
+    scores = np.concatenate(found).reshape(len(studies), -1)
+    gaps = scores - scores[scores.sum(axis=1).argmax()]
+    records = [
+        {
+            "model": name,
+            "elpd": float(own.sum()),
+            "difference": float(gap.sum()),
+            "std_error": float(gap.std() * len(gap) ** 0.5),
+        }
+        for name, own, gap in zip(models, scores, gaps, strict=True)
+    ]
+    records.sort(key=lambda record: -record["elpd"])
+    outcome = outcomes.pop() if of_weights else "presence and absence"
+    note = "A difference within two standard errors may be noise."
+    return Listing(records, f"Log scores of {outcome}, on held-out pairs", [note])

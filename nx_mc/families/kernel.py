@@ -1,0 +1,83 @@
+"""A family's loss as machine code, which other compiled code calls by its address.
+
+So the density is compiled once, whatever the family.
+"""
+
+import zlib
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+from llvmlite import ir
+from numba import cfunc, types
+from numba.extending import register_jitable
+
+from nx_mc.support.compiled import cached, intrinsic
+from nx_mc.support.lanes import LANES, load, repeated, store, total
+
+# Of lanes of predictors and outcomes, and the shape parameter: the loss and its two gradients.
+Loss = Callable[[Any, Any, Any], tuple[Any, Any, Any]]
+
+_SINGLES, _DOUBLES = types.CPointer(types.float32), types.CPointer(types.float64)
+_SIGNATURE = types.void(_SINGLES, _SINGLES, _SINGLES, types.intp, _DOUBLES, _DOUBLES, types.intp)
+
+
+@cache
+def _callback(loss: Loss) -> Any:
+    register_jitable(forceinline=True, error_model="numpy")(loss)
+
+    def over_cells(
+        cells: Any, outcomes: Any, trials: Any, size: int, shape: Any, sums: Any, with_loss: int
+    ) -> None:
+        parameter = repeated(shape[0])
+        in_shape = repeated(0)
+        if with_loss:  # apart, as most steps do without
+            for at in range(0, size, LANES):
+                value = loss(load(cells, at), load(outcomes, at), parameter)[0]
+                sums[0] += total(load(trials, at) * value)
+        for at in range(0, size, LANES):
+            _, gradient, own = loss(load(cells, at), load(outcomes, at), parameter)
+            store(cells, at, load(trials, at) * gradient)
+            in_shape += load(trials, at) * own
+        sums[1] += total(in_shape)
+
+    code = loss.__code__  # Numba's cache goes by this name, and watches only this file
+    stamp = zlib.crc32(code.co_code + repr((code.co_consts, code.co_names)).encode())
+    over_cells.__qualname__ = f"{loss.__module__.rpartition('.')[2]}_{stamp}"
+    return cached(partial(cfunc, _SIGNATURE), over_cells)
+
+
+def address_of(loss: Loss) -> int:
+    return int(_callback(loss).address)
+
+
+@intrinsic
+def apply_loss(
+    typing: Any,
+    address: Any,
+    cells: Any,
+    outcomes: Any,
+    trials: Any,
+    first: Any,
+    size: Any,
+    shape: Any,
+    sums: Any,
+    with_loss: Any,
+) -> Any:
+    """Overwrite the predictors in `cells` with the loss's gradient in them.
+
+    A cell stands for some `trials` with this mean outcome; those two arrays are read from `first`
+    on. The loss, if asked for, is added to `sums[0]`, and its gradient in `shape[0]` to `sums[1]`.
+    """
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def start(k: int) -> Any:
+            return context.make_array(signature.args[k])(context, builder, arguments[k]).data
+
+        shifted = [builder.gep(start(k), [arguments[4]]) for k in (2, 3)]
+        values = [start(1), *shifted, arguments[5], start(6), start(7), arguments[8]]
+        prototype = ir.FunctionType(ir.VoidType(), [value.type for value in values])
+        builder.call(builder.inttoptr(arguments[0], prototype.as_pointer()), values)
+
+    whole = types.intp
+    return types.void(whole, cells, outcomes, trials, whole, whole, shape, sums, whole), lower

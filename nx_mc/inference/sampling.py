@@ -1,0 +1,168 @@
+"""From a variational fit to posterior draws: how many, from which starts, and until when."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_mc.density.exact import ExactLikelihood
+from nx_mc.density.likelihood import point_count
+from nx_mc.density.posterior import Posterior
+from nx_mc.inference.ascent import START_SD, Ascent
+from nx_mc.inference.diagnostics import r_hat_and_ess
+from nx_mc.inference.hamiltonian import Chain
+from nx_mc.model.posterior import linear_predictor
+from nx_mc.network.pairs import Pairs
+from nx_mc.support.arguments import Array
+from nx_mc.support.runtime import Map
+
+SHORT_PAIRS = 150_000  # up to this many, the default fit ends with a short run
+MOST_PAIRS = 2_000_000  # for a run until convergence, which then takes many minutes
+R_HAT, ESS = 1.02, 400  # convergence
+_LEAST_DIMENSIONS, _SPARE_DIMENSIONS = 6, 2
+_FEATURES = 64  # of a role's attributes, the strongest directions
+_STARTS = 12  # variational draws, for a chain's first masses
+_SHORT_WORK, _SHORT_DRAWS = 2.4e6, (50, 250)  # pairs over a chain's draws; and those draws' range
+_POINT_COST = 25  # in pairs
+_SHORT_STEPS, _LONG_STEPS = 16, 48  # a trajectory, on average
+_SHORT_WARM_UP, _LONG_WARM_UP, _LONG_DRAWS = 30, 300, 300
+_MOST_WORK = 3e10  # pairs over all steps of a chain: a minute or two
+
+
+class Plan(NamedTuple):
+    """Without a number of `draws` a chain, a run goes on until it has converged, or gives up."""
+
+    chains: int
+    draws: int | None
+    short: bool  # its warm-up and its trajectories
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """`traits` are (draws, points, 1 + dim) and `shared` (draws, parameters), chain after chain."""
+
+    traits: Array
+    signs: Array
+    shared: Array
+    chains: int
+    diagnostics: dict[str, float]
+
+    @property
+    def converged(self) -> bool:
+        return self.diagnostics["r_hat"] < R_HAT and self.diagnostics["ess"] >= ESS
+
+
+def _cost(pairs: Pairs) -> int:
+    """Of a gradient, in pairs."""
+    return pairs.size + _POINT_COST * (point_count(pairs) + 100)
+
+
+def short_draws(pairs: Pairs) -> int:
+    """A chain's draws in the default fit."""
+    return (
+        int(np.clip(_SHORT_WORK / _cost(pairs), *_SHORT_DRAWS)) if pairs.size <= SHORT_PAIRS else 0
+    )
+
+
+def _signs(found: Array, choose_dim: bool, opposites: bool, room: int) -> Array:
+    """Those of the variational fit's dimensions, and then of spare ones."""
+    count = max(_SPARE_DIMENSIONS, _LEAST_DIMENSIONS - len(found)) if choose_dim else 0
+    spare = np.resize([-1, 1] if opposites else [1], count)
+    return np.append(found, spare)[: max(room, len(found))]
+
+
+def features_of(ascent: Ascent) -> dict[int, Array]:
+    """By role, columns whose products are the kernel that the variational fit has learnt."""
+    found = {}
+    for role, own in ascent.prior.correlated.items():
+        values = own.eigenvalues[::-1][:_FEATURES]
+        columns = own.basis.axes @ own.turn[:, ::-1][:, :_FEATURES] * np.sqrt(values)
+        found[role] = columns * np.sqrt(len(columns) / values.sum())
+    return found
+
+
+def _diagnosed(posterior: Posterior, traits: Array, shared: Array, chains: list[Chain]) -> Run:
+    """By what no rotation changes: some pairs' linear predictors, and the shared parameters."""
+    likelihood = posterior.likelihood
+    i, j = likelihood.pairs.watched()
+    targets = traits[:, :, -likelihood.pairs.shape[1] :][:, :, j] * np.append(1, posterior.signs)
+    terms = len(likelihood.pairs.terms)
+    predictors = linear_predictor(traits[:, :, i], targets) + shared[
+        ..., :terms
+    ] @ likelihood.design(i, j)
+    learnt = np.append(likelihood.design.fixed == 0, np.ones(shared.shape[2] - terms, dtype=bool))
+    r_hat, ess = r_hat_and_ess(np.concatenate([predictors, shared[..., learnt]], axis=2))
+    divergences = sum(chain.divergences for chain in chains)
+    diagnostics = {"r_hat": float(r_hat.max()), "ess": float(ess.min()), "divergences": divergences}
+    return Run(
+        np.concatenate(traits), posterior.signs, np.concatenate(shared), len(chains), diagnostics
+    )
+
+
+def _until_converged(
+    posterior: Posterior, chains: list[Chain], draws: int | None, spread: Map
+) -> Run:
+    """Unless `draws` are given, the run grows by halves. Past a size, it keeps every other draw."""
+
+    def more(count: int, moves: int) -> list[Array]:
+        found = spread(lambda chain: posterior.traits(chain.draw(count, moves)), chains)
+        return [np.stack(part) for part in zip(*found, strict=True)]
+
+    moves = 1
+    traits, shared = more(draws or _LONG_DRAWS, moves)
+    while True:
+        run = _diagnosed(posterior, traits, shared, chains)
+        work = traits.shape[1] * moves * _LONG_STEPS * _cost(posterior.pairs)
+        if draws or run.converged or work > _MOST_WORK:
+            return run
+        if traits.shape[1] > 2 * _LONG_DRAWS:
+            traits, shared = traits[:, ::2], shared[:, ::2]
+            moves *= 2
+        new_traits, new_shared = more(traits.shape[1] // 2, moves)
+        traits = np.concatenate([traits, new_traits], axis=1)
+        shared = np.concatenate([shared, new_shared], axis=1)
+
+
+def sample(
+    ascent: Ascent,
+    features: dict[int, Array],
+    choose_dim: bool,
+    opposites: bool,
+    plan: Plan,
+    spread: Map,
+    tick: Callable[[], object],
+) -> Run:
+    chain_count, draws, short = plan
+    likelihood = ascent.likelihood
+    if not isinstance(likelihood, ExactLikelihood):
+        likelihood = ExactLikelihood(likelihood.pairs, likelihood.family, map)
+    order = np.argsort(-ascent.turn(), kind="stable")
+    signs = _signs(ascent.signs[order], choose_dim, opposites, min(likelihood.pairs.shape) - 1)
+    posterior = Posterior(likelihood, signs, features)
+    points = ascent.gaussians()
+    mean, sd = np.zeros((2, len(points.mean), 1 + len(signs)))
+    columns = np.append(0, 1 + order)
+    mean[:, : len(columns)] = points.mean[:, columns]
+    sd[:] = START_SD
+    sd[:, : len(columns)] = np.sqrt(points.variance[:, columns])
+    mean[:, 0] += START_SD**2 * (len(signs) - len(order))
+    rngs = ascent.rng.spawn(chain_count)
+    stopped = threading.Event()
+
+    def step() -> None:
+        if stopped.is_set():
+            raise KeyboardInterrupt
+        tick()
+
+    def begun(rng: np.random.Generator) -> Chain:
+        starts = posterior.positions(rng.normal(mean, sd, (_STARTS, *mean.shape)), ascent.shared)
+        chain = Chain(posterior, starts, _SHORT_STEPS if short else _LONG_STEPS, rng, step)
+        chain.warm_up(_SHORT_WARM_UP + (draws or 0) // 8 if short else _LONG_WARM_UP)
+        return chain
+
+    try:
+        return _until_converged(posterior, list(spread(begun, rngs)), draws, spread)
+    finally:
+        stopped.set()  # so that an interrupt ends the chains on other threads too

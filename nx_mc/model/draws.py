@@ -1,0 +1,71 @@
+"""Draws from the posterior, kept to a byte a number so that they can be stored on a graph."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from nx_mc.families import Family
+from nx_mc.model.posterior import Gaussians
+from nx_mc.support.arguments import Array
+from nx_mc.support.pickling import Plain
+
+_LEVELS = 255
+
+
+@dataclass(frozen=True, eq=False)
+class Draws(Plain):
+    """Trait k of a point is `low + step * codes`: a centrality, then a position, as in `Gaussians`.
+
+    The points are the sources and then, unless the graph is undirected, the targets. The draws come
+    chain after chain. They are turned to agree, and the dimensions that the fit reports come first.
+    """
+
+    codes: Array  # (points, 1 + dim, draws)
+    low: Array
+    step: Array
+    signs: Array
+    coefficients: Array  # (terms, draws), in the user's units
+    shape: Array  # (0 or 1, draws), of the family
+    chains: int
+    diagnostics: dict[str, float]
+    dim_probabilities: dict[int, float]
+
+    @staticmethod
+    def coded(traits: Array) -> tuple[Array, Array, Array]:
+        """The first three fields, for traits (draws, points, 1 + dim)."""
+        low = traits.min(axis=0).astype(np.float32)
+        step = ((traits.max(axis=0) - low) / _LEVELS + 1e-12).astype(np.float32)
+        codes = np.clip(np.rint((traits - low) / step), 0, _LEVELS).astype(np.uint8)
+        return np.ascontiguousarray(codes.transpose(1, 2, 0)), low, step
+
+    @property
+    def count(self) -> int:
+        return int(self.codes.shape[2])
+
+    @cached_property
+    def traits(self) -> Array:
+        return self.low[..., None] + self.step[..., None] * self.codes
+
+    def take(self, points: Array) -> "Draws":
+        return replace(self, codes=self.codes[points], low=self.low[points], step=self.step[points])
+
+    def family(self, family: Family) -> Family:
+        """With each draw's shape parameter."""
+        return family.with_shape(self.shape.astype(np.float32))
+
+    def gaussians(self) -> Gaussians:
+        """Each trait's own mean and variance."""
+        return Gaussians(
+            self.traits.mean(axis=2, dtype=float), self.traits.var(axis=2, dtype=float)
+        )
+
+    def predictors(self, sources: Array, targets: Array) -> Array:
+        """(pairs, draws): `linear_predictor` of these points, a dimension at a time."""
+        traits = self.traits
+        found = traits[sources, 0] + traits[targets, 0]
+        for k, sign in enumerate(self.signs.tolist(), 1):
+            gap = traits[sources, k]
+            (np.subtract if sign > 0 else np.add)(gap, traits[targets, k], out=gap)
+            found -= np.square(gap, out=gap)
+        return found

@@ -1,0 +1,59 @@
+"""Draws of the traits, for tests that allow for their uncertainty.
+
+A fit that knows nothing of an attribute pulls a group that sits apart back to the middle, and its
+centrality pays for that. So the draws come from a fit in which the attributes may move the prior's
+mean: *plausible values* (Mislevy 1991).
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from nx_mc.density.likelihood import roles
+from nx_mc.inference.estimator import Estimator
+from nx_mc.model.state import State
+from nx_mc.support.arguments import Array
+
+
+def _features(X: Array) -> Array:
+    """Orthogonal columns of variance 1 for those of a design, whose gaps are at the mean."""
+    X = np.nan_to_num(X - np.nanmean(X, axis=0))
+    axes, sizes, _ = np.linalg.svd(X / (X.std(axis=0) + 1e-300), full_matrices=False)
+    return axes[:, sizes > 1e-8 * sizes[0]] * len(X) ** 0.5
+
+
+def plausible_traits(
+    estimator: Estimator, state: State, designs: Mapping[int, Array], count: int
+) -> dict[int, Array]:
+    """By role, (draws, nodes, 1 + dim): turned to the traits of `state`, and standardised."""
+    assert state.draws is not None
+    pairs, dim = state.network.pairs, len(state.form.lambdas)
+    fixed = len(state.draws.signs) == dim
+    again = replace(estimator.like(state), dim=dim if fixed else "auto", sampled=None)
+    features = {role: _features(X) for role, X in designs.items()}
+    draws = again.fit(state.network, features=features).draws
+    assert draws is not None
+    traits = draws.traits[..., :: max(draws.count // count, 1)].transpose(2, 0, 1).astype(float)
+    positions = traits[..., 1:] - traits[..., 1:].mean(axis=1, keepdims=True)
+    sets = roles(pairs)
+    reference = np.vstack([state.scaled_matching(role) for role in range(len(sets))])
+    left, _, right = np.linalg.svd(positions.swapaxes(1, 2) @ reference, full_matrices=False)
+    turned = positions @ (left @ right)
+    turned = turned if positions.shape[2] else np.zeros((*positions.shape[:2], dim))
+    # The constrained form has h + x'Lx as its centrality, with a role's own mean as the origin.
+    heights = traits[..., 0] - np.square(traits[..., 1:]).sum(axis=2)
+    found = {}
+    for role in designs:
+        own, other = sets[role], sets[-1 - role]
+        partners = traits[:, other, 1:].mean(axis=1, keepdims=True) * draws.signs
+        matching = turned[:, own] - turned[:, own].mean(axis=1, keepdims=True)
+        matching /= matching.std(axis=1, keepdims=True) + 1e-12
+        lambdas = turned[:, own].std(axis=1) * turned[:, other].std(axis=1)
+        lambdas *= np.sign(state.form.lambdas)
+        centrality = heights[:, own] + 2 * (traits[:, own, 1:] * partners).sum(axis=2)
+        centrality += (np.square(matching) * lambdas[:, None]).sum(axis=2)
+        centrality -= centrality.mean(axis=1, keepdims=True)
+        centrality /= centrality.std(axis=1, keepdims=True) + 1e-12
+        found[role] = np.concatenate([centrality[..., None], matching], axis=2)
+    return found
