@@ -1,12 +1,8 @@
-"""How far the dimension and the ten best links change with the seed and the order of the nodes.
-
-"The search itself" also varies the noise that the fit otherwise holds fixed.
-"""
+"""How far the dimension and the ten best links change with the seed, the order, or one link."""
 
 import time
 from collections import Counter
 from functools import partial
-from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +13,6 @@ from joblib import Parallel, delayed
 from networks import index, load, select
 
 import nx_mc
-from nx_mc.inference import variational
 
 GROUPS = {"up to 200 nodes": (0, 200), "201 to 500 nodes": (201, 500)}
 
@@ -37,14 +32,15 @@ def measure(corpus: Path, name: str, seeds: int, varied: str) -> list[float]:
     """The share of runs with the usual dimension, links in common, seconds, and notes of doubt."""
     G, dims, tops, doubts, began = load(corpus, name), [], [], [], time.perf_counter()
     for seed in range(seeds):
-        H = G if varied == "seed" else shuffled(G, seed)
-        vars(variational)["_SEARCH_SEED"] = seed * (varied == "the search itself")
-        model = nx_mc.fit(H, seed=seed, n_jobs=1)
-        best = nx_mc.top_links(H, 10)
+        H = shuffled(G, seed * (varied == "order"))
+        if varied == "one link" and seed:
+            H.remove_edge(*list(H.edges)[np.random.default_rng(seed).integers(H.size())])
+        model = nx_mc.fit(H, seed=seed * (varied == "seed"), n_jobs=1)
+        best = [link for link in model.top_links(11) if not G.has_edge(*link[:2])][:10]
         tops.append({link[:2] if G.is_directed() else frozenset(link[:2]) for link in best})
         dims.append(model.dim)
         doubts.append("do not settle" in model.summary())
-    common = np.mean([len(a & b) for a, b in combinations(tops, 2)])
+    common = np.mean([len(tops[0] & other) for other in tops[1:]])
     seconds = (time.perf_counter() - began) / seeds
     return [
         Counter(dims).most_common(1)[0][1] / seeds,
@@ -75,7 +71,7 @@ if __name__ == "__main__":
     )
     for group in options.only:
         names = select(options.data, partial(in_group, *GROUPS[group]))
-        for varied in ("seed", "seed and order", "the search itself"):
+        for varied in ("seed", "order", "one link"):
             jobs = (delayed(measure)(options.data, name, options.repeats, varied) for name in names)
             raw[f"{group} {varied}"] = results = dict(
                 zip(names, Parallel(options.jobs)(jobs), strict=True)

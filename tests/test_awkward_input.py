@@ -126,7 +126,8 @@ def test_indexes_where_the_default_integer_has_32_bits(monkeypatch):
     arange = np.arange
     monkeypatch.setattr(np, "arange", lambda *a, dtype=np.int32: arange(*a, dtype=dtype))
     n, last = 100_000, np.array([99_999], dtype=np.int32)
-    assert paths.entries(sparse.csr_array(sparse.identity(n)), last, last) == 1
+    identity = sparse.csr_array(sparse.identity(n))
+    assert paths.row_products(identity, identity, last, last) == 1
     groups = np.arange(n)
     assert not Partition(groups, groups, n, np.array([99_999 * n + 99_998])).allows(last, last - 1)
 

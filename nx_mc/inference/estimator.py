@@ -32,7 +32,7 @@ from nx_mc.support.runtime import Map, progress_bar, threads
 METHODS = ("bayes", "mcmc", "ml")
 NO_BASES: Bases = MappingProxyType({})
 _EFFORT_DRAWS = {"quick": 0, "normal": 1, "thorough": 4}
-_DOUBTFUL = 0.2  # the posterior probability from which another dimension is named
+_DOUBTFUL = 0.25  # the posterior probability from which another dimension is named
 _RUNAWAY = 10.0  # a trait this far from the mean, in logits, is held only by the least penalty
 
 Tick = Callable[[], object]
@@ -181,7 +181,10 @@ class Estimator:
 
     def like(self, state: State) -> "Estimator":
         """For the same model as that fit."""
-        return replace(self, family=state.family.name, opposites=bool(np.any(state.signs < 0)))
+        opposites = bool(np.any(state.signs < 0))
+        found = replace(self, family=state.family.name, opposites=opposites)
+        fixed = state.draws is not None and len(state.signs) == len(state.form.lambdas)
+        return replace(found, dim=len(state.signs)) if fixed else found
 
     def refit(self, state: State, bases: Bases) -> State:
         """As `fit`, but starting from a Bayesian fit without them, whose dimensions all stay."""

@@ -83,7 +83,8 @@ class Renumbered:
         return means, state.signs[:dim], shared
 
     def restored_draws(self, draws: Draws) -> Draws:
-        return draws.take(np.arange(len(draws.codes))[self.back])
+        draws = draws.take(np.arange(len(draws.codes))[self.back])
+        return draws if self.twins is None else replace(draws, twins=self.twins)
 
     def restored(self, points: Gaussians) -> Gaussians:
         """In the old order. Twins get their mean, as only the search's noise parts them."""

@@ -46,14 +46,15 @@ def _information(likelihood: Likelihood, draws: Draws) -> float:
 def _dimensions(likelihood: Likelihood, traits: Array, information: float) -> Array:
     """In each draw, the number of dimensions along which the links could tell nodes apart.
 
-    That takes (2 lambda)^2 times the information to exceed 1: the threshold of Kesten and Stigum.
+    With s = (2 lambda)^2 times the information, links reveal 1 - 1 / s of the variance of a trait,
+    and none below the threshold s = 1 of Kesten and Stigum. A dimension counts from a half on.
     """
     covariances = []
     for points in roles(likelihood.pairs):
         x = traits[:, points, 1:] - traits[:, points, 1:].mean(axis=1, keepdims=True)
         covariances.append(x.swapaxes(1, 2) @ x / x.shape[1])
     squared_lambdas = np.linalg.eigvals(covariances[0] @ covariances[-1]).real
-    return np.sum(4 * squared_lambdas * information > 1, axis=1)
+    return np.sum(4 * squared_lambdas * information > 2, axis=1)
 
 
 def summarise(likelihood: Likelihood, run: Run, dim: int | None) -> tuple[Draws, Gaussians]:
@@ -73,9 +74,9 @@ def summarise(likelihood: Likelihood, run: Run, dim: int | None) -> tuple[Draws,
     traits, signs = traits[..., np.append(0, 1 + order)], run.signs[order]
     terms = len(likelihood.pairs.terms)
     coefficients = shared[:terms] / likelihood.design.scales[:, None]
-    draws = Draws(
-        *Draws.coded(traits), signs, coefficients, shared[terms:], run.chains, run.diagnostics, {}
-    )
+    alone = np.arange(traits.shape[1])
+    about = run.chains, run.diagnostics
+    draws = Draws(*Draws.coded(traits), signs, coefficients, shared[terms:], *about, {}, alone)
 
     dims = np.full(1, dim)
     if dim is None:

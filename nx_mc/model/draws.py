@@ -30,6 +30,7 @@ class Draws(Plain):
     chains: int
     diagnostics: dict[str, float]
     dim_probabilities: dict[int, float]
+    twins: Array  # points that are alike in all that the fit saw share a number
 
     @staticmethod
     def coded(traits: Array) -> tuple[Array, Array, Array]:
@@ -48,7 +49,14 @@ class Draws(Plain):
         return self.low[..., None] + self.step[..., None] * self.codes
 
     def take(self, points: Array) -> "Draws":
-        return replace(self, codes=self.codes[points], low=self.low[points], step=self.step[points])
+        by_point = "codes", "low", "step", "twins"
+        return replace(self, **{name: getattr(self, name)[points] for name in by_point})
+
+    @cached_property
+    def stand_ins(self) -> Array:
+        """For each point, the one twin that speaks for all, whatever the order of the points."""
+        order = np.lexsort((self.low[:, 0], self.twins))
+        return order[np.searchsorted(self.twins[order], self.twins)]
 
     def family(self, family: Family) -> Family:
         """With each draw's shape parameter."""

@@ -203,12 +203,12 @@ class State(Plain):
         return np.stack(parts)
 
     def drawn_predictors(self, i: Array, j: Array) -> Array:
-        """(pairs, draws)."""
+        """(pairs, draws). Twins get the same, as only the sampler's noise parts them."""
         assert self.draws is not None
         pairs = self.network.pairs
-        if pairs.symmetric:  # so that both orders round alike
-            i, j = np.minimum(i, j), np.maximum(i, j)
-        found = self.draws.predictors(i, j + len(self.draws.codes) - pairs.shape[1])
+        points, twins = np.stack([i, j + len(self.draws.codes) - pairs.shape[1]]), self.draws.twins
+        apart = twins[i] != twins[j] if pairs.square else True
+        found = self.draws.predictors(*np.where(apart, self.draws.stand_ins[points], points))
         centres = () if self.effects is None else self.effects.centres
         for term, centre, betas in zip(pairs.terms, centres, self.draws.coefficients, strict=True):
             found += np.outer(term(i, j) - centre, betas).astype(np.float32)

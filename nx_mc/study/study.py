@@ -52,8 +52,11 @@ class Study:
     def variational(self) -> "Study":
         """Without the sampler, or a fit that came from it."""
         method = "ml" if self.estimator.method == "ml" else "bayes"
-        stored = None if self.stored is None or self.stored.draws is not None else self.stored
-        return replace(self.with_estimator(method=method, draws=0), stored=stored)
+        study = self
+        if self.stored is not None and self.stored.draws is not None:
+            options = replace(self.options, estimator=self.estimator.like(self.stored))
+            study = replace(self, options=options, stored=None)
+        return study.with_estimator(method=method, draws=0)
 
     def fitted(self) -> State:
         """The fit that was stored or passed in, if that applies; else a new one."""

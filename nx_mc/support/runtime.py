@@ -3,7 +3,6 @@
 import multiprocessing
 import sys
 import threading
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
@@ -17,8 +16,6 @@ import joblib
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from nx_mc.support.arguments import Array
-from nx_mc.support.batches import cuts
 from nx_mc.support.errors import InputError
 
 T = TypeVar("T")
@@ -26,9 +23,7 @@ Map: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 _SLOW_SECONDS = 2.0  # a bar for anything quicker is only flicker
 _LONGEST_RUN = 64  # items a thread takes at once; bounds the results that wait to be summed
-_ROWS = 4096  # a few arrays of this many traits fit a core's own cache
 _LARGE_BLOCK = 30_000_000
-_FEW_RUNS = 4  # up to this many, handing them to threads costs more than it saves
 _in_job: ContextVar[bool] = ContextVar("in_job", default=False)
 _blas_lock = threading.Lock()
 _blas_holders: list[Any] = []
@@ -94,15 +89,6 @@ def threads(n_jobs: int | None) -> Iterator[Map]:
             return chain.from_iterable(pool.map(lambda run: list(map(work, run)), runs))
 
         yield spread
-
-
-def by_rows(spread: Map, work: Callable[..., None], *arrays: Array) -> None:
-    """Run in-place `work` on matching runs of rows (the last axis but one), each within cache."""
-    rows = arrays[0].shape[-2]
-    if rows <= _FEW_RUNS * _ROWS:
-        work(*arrays)
-    else:
-        deque(spread(lambda run: work(*(x[..., run, :] for x in arrays)), cuts(rows, _ROWS)), 0)
 
 
 class _NoBar(AbstractContextManager["_NoBar"]):

@@ -29,8 +29,7 @@ def plausible_traits(
     """By role, (draws, nodes, 1 + dim): turned to the traits of `state`, and standardised."""
     assert state.draws is not None
     pairs, dim = state.network.pairs, len(state.form.lambdas)
-    fixed = len(state.draws.signs) == dim
-    again = replace(estimator.like(state), dim=dim if fixed else "auto", sampled=None)
+    again = replace(estimator.like(state), method="bayes", sampled=None)
     features = {role: _features(X) for role, X in designs.items()}
     draws = again.fit(state.network, features=features).draws
     assert draws is not None

@@ -25,14 +25,16 @@ from nx_mc.attributes.sides import (
     role_records,
 )
 from nx_mc.model.state import State
-from nx_mc.model.storage import PREFIX, informing_attributes, trait_names
+from nx_mc.model.storage import PREFIX, informing_attributes, prefix_of_trait, trait_names
 from nx_mc.network.arcs import GraphReader
+from nx_mc.network.pairs import ROLES
 from nx_mc.study.options import LinkOptions
-from nx_mc.study.reading import read_study
+from nx_mc.study.reading import current_fit, read_study
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import (
     Array,
     Names,
+    Node,
     Nodes,
     Records,
     attribute_name,
@@ -254,6 +256,8 @@ def regress(
 ) -> Regression:
     """Regress one node attribute on others, by maximum-likelihood GLS.
 
+    For a trait of a current stored fit, its uncertainty is allowed for as in `explain_traits`.
+
     Parameters
     ----------
     G : any NetworkX graph
@@ -264,6 +268,10 @@ def regress(
         Up to 2,000 nodes.
     nodes : iterable of nodes, optional
         By default all. Those with a missing value are dropped, with a warning.
+
+    Returns
+    -------
+    Regression
 
     Raises
     ------
@@ -278,20 +286,25 @@ def regress(
     >>> nx_mc.regress(G, "mc_matching_1", "club").p_values["club[Officer]"] < 0.001
     True
     """
-    records = GraphReader(G).records
+    reader = GraphReader(G)
+    records, names = reader.records, attribute_names(covariates)
     correlations = correlation_list(correlation)
     response = attribute_name(response, "response")
     if nodes is not None:
         records = {node: records[node] for node in node_list(records, nodes, "nodes")}
     if not records:
         raise InputError("nodes is empty. Name some, or leave it out to use all.")
-    if informed := informing_attributes(G, response):
+    prefix, plausible = prefix_of_trait(G, response), None
+    if prefix is not None and (informed := informing_attributes(G, prefix)):
         warn(
             f"{response!r} comes from a fit informed by {', '.join(informed)}, so explaining it by "
             "attributes is circular. Use explain_traits, or fit without them."
         )
+    elif prefix is not None and current_fit(reader, prefix):
+        study = read_study(reader, {"prefix": prefix})
+        plausible = _plausible_trait(study, response, list(records), names, correlations)
     responses = {response: read_numbers(records, response, "a response")}
-    return _regressions(records, responses, attribute_names(covariates), correlations)[0][0]
+    return _regressions(records, responses, names, correlations, None, plausible)[0][0]
 
 
 def role_trait_names(state: State, role: int, prefix: str = PREFIX) -> list[str]:
@@ -348,7 +361,32 @@ def _plausible(
     if not designs:
         return {}
     count = _CORRELATED_DRAWS if correlations else _DRAWS
-    return plausible_traits(replace(study.estimator, method="bayes"), state, designs, count)
+    return plausible_traits(study.estimator, state, designs, count)
+
+
+def _plausible_trait(
+    study: Study,
+    trait: str,
+    nodes: list[Node],
+    names: Sequence[Any],
+    correlations: Sequence[Correlation],
+) -> Array | None:
+    """(draws, nodes, 1), of one stored trait."""
+    state, network = study.fitted(), study.network
+    numbers = np.array([network.index[node] for node in nodes])
+    found = {}
+    for role in ROLES[: 1 if network.kind == "undirected" else 2]:
+        traits = role_trait_names(state, role, study.options.prefix)
+        own = np.isin(numbers, network.members[role])
+        if trait in traits and own.any():
+            found[role] = own, traits.index(trait)
+    draws = _plausible(study, state, list(found), names, correlations)
+    if not draws or draws.keys() != found.keys():
+        return None
+    values = np.empty((len(next(iter(draws.values()))), len(nodes), 1))
+    for role, (own, column) in found.items():
+        values[:, own, 0] = draws[role][:, network.place[numbers[own]], column]
+    return values
 
 
 def explain(

@@ -169,9 +169,9 @@ def test_a_saved_fit_with_unknown_pairs_is_used(command, monkeypatch, nodes):
     Path("m.csv").write_text(",0,1,2,3\n0,0,1,NA,1\n1,1,0,1,0\n2,NA,1,0,0\n3,1,0,0,0")
     Path("names.csv").write_text("node,name\n0,a\n1,b\n2,c\n3,d")
     assert command(f"fit {nodes} m.csv --dim 0 -o f.graphml")[0] == 0
+    assert len(triples(command("links f.graphml")[1])) == 3
     monkeypatch.setattr(Estimator, "fit", None)
     assert len(triples(command("links f.graphml --predictor model")[1])) == 3
-    assert len(triples(command("links f.graphml")[1])) == 3
 
 
 def test_rules_keep_to_groups_and_tell_what_they_ignore(command):

@@ -69,7 +69,7 @@ def test_the_result(G, kind):
 @pytest.mark.parametrize("regressor", ["gls", LinearRegression()])
 def test_linear_forecasts_are_the_regression(regressor):
     G = example("undirected")
-    nx_mc.fit(G, 1)
+    nx_mc.fit(G, 1, draws=0)
     result = nx_mc.forecast(G, {"new": {"niche": 0.7}}, "niche", regressor=regressor)
     line = nx_mc.regress(G, "mc_matching_1", "niche").coefficients
     assert result.traits["new"]["mc_matching_1"] == pytest.approx(

@@ -7,7 +7,7 @@ from networks import load
 from sklearn.linear_model import LogisticRegression
 
 import nx_mc
-from nx_mc.inference import annealing, estimator, schedule
+from nx_mc.inference import annealing, estimator
 from nx_mc.inference.ascent import Ascent
 from nx_mc.inference.schedule import Schedule
 from tests.graphs import assert_constrained, formula, snapshot
@@ -113,7 +113,10 @@ def test_degenerate_graphs(graph, options, monkeypatch):
         (nx.path_graph(4), {"dim": -1}, "dim"),
         (nx.path_graph(4), {"dim": 1.5}, "dim"),
         (nx.path_graph(4), {"dim": 4}, "at most 3"),
-        (nx.path_graph(4), {"method": "mcmc"}, "method"),
+        (nx.path_graph(4), {"method": "gibbs"}, "method"),
+        (nx.path_graph(4), {"chains": 0}, "chains"),
+        (nx.path_graph(4), {"draws": 3}, "draws"),
+        (nx.path_graph(3000), {"method": "mcmc"}, "2,000,000 pairs.*bayes"),
         (nx.path_graph(4), {"penalty": 1}, "method='ml'"),
         (nx.path_graph(4), {"method": "ml", "penalty": -1}, "penalty"),
         (nx.path_graph(4), {"seed": "one"}, "seed"),
@@ -129,11 +132,11 @@ def test_clear_errors(graph, options, message):
 
 @pytest.mark.parametrize("method", ["bayes", "ml"])
 def test_an_unconverged_fit_says_so(karate, monkeypatch, method):
-    monkeypatch.setattr(estimator, "schedule_for", lambda *_: Schedule(most_windows=1))
+    monkeypatch.setattr(estimator, "schedule_for", lambda *_: Schedule(1, most_windows=0))
     for name in ("_STAGES", "_TRIAL_STEPS", "_POLISH_STEPS"):
         monkeypatch.setattr(annealing, name, 2)
     with pytest.warns(nx_mc.ConvergenceWarning):
-        assert not nx_mc.fit(karate, 1, method=method).converged
+        assert not nx_mc.fit(karate, 1, method=method, draws=0).converged
     assert not nx_mc.Model.from_graph(karate).converged
 
 
@@ -174,11 +177,10 @@ def test_sampling_and_threads_keep_the_result(kind):
     assert aucs[0] == pytest.approx(aucs[1], abs=0.005)
 
 
-def test_a_fixed_schedule_that_drops_dimensions_still_expects_the_links_seen(monkeypatch):
-    monkeypatch.setattr(schedule, "_LARGE_POINTS", 0)
-    G = nx.fast_gnp_random_graph(1000, 0.004, seed=0)
-    model = nx_mc.fit(G, sampled=True, effort="quick")
-    assert model.dim < 16
+def test_a_large_random_graph_drops_every_dimension_and_expects_the_links_seen():
+    G = nx.fast_gnp_random_graph(5000, 0.002, seed=0)
+    model = nx_mc.fit(G)
+    assert model.dim == 0
     assert model.expected_links == pytest.approx(G.number_of_edges(), rel=0.08)
 
 
@@ -208,8 +210,6 @@ def test_a_large_graph_makes_no_square_array_and_refuses_to():
 def test_more_effort_takes_more_steps_on_large_and_small_graphs(monkeypatch):
     G, steps, step = nx_mc.matching_centrality_graph(60, 1, lambdas=2), [], Ascent.step
     monkeypatch.setattr(Ascent, "step", lambda *a: steps.append(a[0]) or step(*a))
-    monkeypatch.setattr(schedule, "_LARGE_POINTS", 0)
-    monkeypatch.setattr(schedule, "_STEPS", (48, 64))
     for sampled in (False, True):
         counts = []
         for effort in ("quick", "normal", "thorough"):

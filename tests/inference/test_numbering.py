@@ -9,7 +9,7 @@ import nx_mc
 from nx_mc.inference import numbering
 from nx_mc.network.arcs import GraphReader
 from nx_mc.network.reading import Structure, read_network
-from nx_mc.support import runtime
+from tests.graphs import candidates
 
 
 @pytest.mark.parametrize("canonical", [False, True])
@@ -47,24 +47,11 @@ def test_traits_come_back_to_their_own_nodes(kind, monkeypatch):
     assert np.corrcoef(plain.ravel(), renumbered.ravel())[0, 1] > 0.98
 
 
-@pytest.mark.usefixtures("brief_fits")
-def test_working_by_runs_of_rows_changes_nothing(G, monkeypatch):
-    whole = nx_mc.fit(G, sampled=True).probability_matrix()
-    monkeypatch.setattr(runtime, "_ROWS", 4)
-    np.testing.assert_array_equal(nx_mc.fit(G, sampled=True, n_jobs=2).probability_matrix(), whole)
-
-
-def test_neither_seed_nor_order_changes_a_small_fit(kind):
-    G = nx_mc.matching_centrality_graph(90, 3, kind=kind, mean_degree=8)
-    first = nx_mc.fit(G, store=False)
-    traits = dict(zip(first.sources.nodes, first.sources.matching, strict=True))
-    for seed in (1, 2):
-        other = nx_mc.fit(shuffled(G, seed), seed=seed)
-        assert other.dim == first.dim > 0
-        expected = [traits[node] for node in other.sources.nodes]
-        np.testing.assert_allclose(other.sources.matching, expected, atol=0.1)
-        best = [{frozenset(link[:2]) for link in m.top_links(10)} for m in (first, other)]
-        assert len(best[0] & best[1]) >= 9
+def test_the_order_changes_nothing_and_the_seed_little(kind):
+    G = nx_mc.matching_centrality_graph(90, 2, kind=kind, mean_degree=12)
+    first, pairs = nx_mc.fit(G, store=False), candidates(G)
+    np.testing.assert_allclose(nx_mc.fit(shuffled(G, 1)).scores(pairs), first.scores(pairs), 1e-4)
+    assert np.corrcoef(nx_mc.fit(G, seed=1).scores(pairs), first.scores(pairs))[0, 1] > 0.99
 
 
 def test_nodes_with_the_same_partners_get_the_same_traits(karate):

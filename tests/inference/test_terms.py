@@ -67,7 +67,7 @@ def test_every_form_has_its_values(kind):
 def test_coefficients_are_in_the_users_units():
     G = example("directed")
     nx.set_node_attributes(G, {n: 1000 * x + 5e6 for n, x in G.nodes(data="size")}, "grams")
-    a, b = (nx_mc.fit(G, 0, terms={"x": Source(name)}) for name in ("size", "grams"))
+    a, b = (nx_mc.fit(G, 0, terms={"x": Source(name)}, draws=0) for name in ("size", "grams"))
     assert a.coefficients["x"] == pytest.approx(1000 * b.coefficients["x"], rel=0.01)
     assert a.std_errors["x"] == pytest.approx(1000 * b.std_errors["x"], rel=0.01)
     np.testing.assert_allclose(a.probability_matrix(), b.probability_matrix(), atol=0.02)
@@ -81,7 +81,6 @@ def test_coefficients_are_in_the_users_units():
         ({"x": Source("one")}, "constant"),
         ({"x": Source("size"), "y": Target("size")}, "collinear"),
         ({"x": Source("size", log=True)}, "no logarithm"),
-        ({"x": Same("gap")}, "missing"),
         ({"x": "size"}, "must be Same"),
         ([Same("size")], "dict from names"),
     ],

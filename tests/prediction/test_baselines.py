@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 
 import nx_mc
-from nx_mc.prediction import baselines, paths
+from nx_mc.prediction import baselines
 from tests.graphs import example, scores, small_graphs
 
 OURS = [
@@ -43,9 +43,7 @@ def test_against_networkx_and_brute_force(G):
     check(G)
 
 
-def test_in_small_sparse_batches(kind, monkeypatch):
-    monkeypatch.setattr(paths, "_ENTRIES", 50)
-    monkeypatch.setattr(paths, "_DENSE_CELLS", 0)
+def test_with_self_loops(kind):
     G = example(kind, 12)
     if kind == "directed":
         G.add_edges_from([(0, 0), (5, 5)])

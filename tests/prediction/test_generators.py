@@ -85,11 +85,11 @@ def test_pairs_stream_in_bounded_memory():
     assert peak < 60e6
 
 
-@pytest.mark.parametrize("options", [{"dim": 2}, {"dim": 0, "method": "ml"}])
+@pytest.mark.parametrize("options", [{"dim": 2}, {"draws": 0}, {"dim": 0, "method": "ml"}])
 @pytest.mark.parametrize("k", [0, 1, 25, 10**5])
 def test_the_pruned_search_is_exact(kind, k, options, monkeypatch):
-    monkeypatch.setattr(search, "_TILE", 7)
-    monkeypatch.setattr(search, "_TILES_PER_ROUND", 3)
+    monkeypatch.setattr(search, "_STRIP_CELLS", 7)
+    monkeypatch.setattr(search, "_STRIPS_PER_ROUND", 3)
     G = example(kind, 60)
     nx_mc.fit(G, forbidden=candidates(G)[:200], **options)
     assert nx_mc.top_links(G, k) == sorted(nx_mc.matching_centrality(G), key=lambda t: -t[2])[:k]

@@ -1,3 +1,5 @@
+from functools import partial
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -19,7 +21,8 @@ from tests.graphs import candidates, example, scores
 def test_it_learns_what_the_model_cannot():
     """Reciprocity without any structure in the nodes."""
     G = nx.gnm_random_graph(80, 300, seed=0).to_directed()
-    predictors = [nx_mc.stacked_matching_centrality, nx_mc.matching_centrality]
+    both = nx_mc.stacked_matching_centrality, nx_mc.matching_centrality
+    predictors = {own.__name__: partial(own, dim=2) for own in both}
     stacked, alone = (
         r["auc"]
         for r in nx_mc.compare_predictors(G, predictors, repeats=1, kind="directed").records
@@ -61,7 +64,6 @@ def test_distance_bounds_hold():
 
 
 def test_lookalikes_vote_by_their_jaccard_index(monkeypatch):
-    monkeypatch.setattr("nx_mc.prediction.paths._ENTRIES", 50)
     A = 1.0 * (np.random.default_rng(0).random((20, 12)) < 0.25)
     A[3] = 0
     shared = A @ A.T

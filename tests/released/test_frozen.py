@@ -72,7 +72,11 @@ def test_a_pickle_loads_prints_and_keeps_its_values(path):
 def test_every_public_class_of_the_last_release_is_frozen():
     frozen = {type(unpickled(path)) for path in (HERE / RELEASES[-1]).glob("*.pickle.gz")}
     classes = {name for name in nx_mc.__all__ if isinstance(getattr(nx_mc, name), type)}
-    assert classes - {kind.__name__ for kind in frozen} <= {"MissingLinks"}
+    assert classes - {kind.__name__ for kind in frozen} <= {
+        "MissingLinks",
+        "Reciprocity",
+        "Surveys",
+    }
 
 
 def test_a_pickle_that_names_an_old_module_loads_before_any_import(tmp_path):

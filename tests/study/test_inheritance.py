@@ -102,6 +102,7 @@ OTHERS = {
     "report": {"path": os.devnull},
     "split_edges": {"fraction": 0.2},
     "compare_predictors": {"predictors": [nx_mc.degree_product], "repeats": 1, "fractions": 0.2},
+    "compare_models": {"models": {"flat": {"dim": 0}}, "folds": 2},
     "goodness_of_fit": {"samples": 1},
     "explain_traits": {"covariates": "size"},
     "mantel_test": {"covariates": "size", "permutations": 1, "side": SIDE},

@@ -9,11 +9,14 @@ import nx_mc
 from tests.graphs import oddly_labelled
 
 
-@pytest.mark.parametrize(
-    ("options", "weighted"), [({}, False), ({"method": "ml", "penalty": 0.25}, True)]
-)
-def test_the_karate_club_splits_as_it_did(karate, options, weighted):
-    found = nx_mc.clusters(nx_mc.fit(karate, 2, **options), 2, weighted=weighted)
+@pytest.mark.parametrize("options", [{}, {"method": "ml", "penalty": 0.25}])
+def test_the_karate_club_splits_as_it_did(karate, options):
+    model = nx_mc.fit(karate, 2, **options)
+    found = (
+        nx_mc.clusters(model, 2)
+        if options
+        else [{*np.flatnonzero(model.sources.matching[:, 0] < 0)}]
+    )
     officers = {node for node in karate if karate.nodes[node]["club"] == "Officer"}
     assert min(len(cluster ^ officers) for cluster in found) <= 1
 

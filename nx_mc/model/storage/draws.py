@@ -8,7 +8,14 @@ import numpy as np
 
 from nx_mc.model.draws import Draws
 
-_TYPES = {"codes": "u1", "low": "<f4", "step": "<f4", "coefficients": "<f8", "shape": "<f8"}
+_TYPES = {
+    "codes": "u1",
+    "low": "<f4",
+    "step": "<f4",
+    "coefficients": "<f8",
+    "shape": "<f8",
+    "twins": "<i4",
+}
 
 
 def serialise(draws: Draws) -> tuple[dict[str, Any], str]:
@@ -27,7 +34,7 @@ def serialise(draws: Draws) -> tuple[dict[str, Any], str]:
 
 
 def restore(about: dict[str, Any], text: str) -> Draws:
-    raw = base64.b64decode(text)
+    raw = base64.b64decode(text, validate=True)
     if zlib.crc32(raw) != about["crc32"]:
         raise ValueError("the posterior draws have changed")
     arrays, start = {}, 0

@@ -268,12 +268,18 @@ class Stored:
         return State(network, form, traits, sds, estimation, effects, fitted, drawn)
 
 
-def informing_attributes(G: nx.Graph, key: Any) -> list[str]:
-    """Those that informed the stored fit of which `key` is a node attribute, if it is one."""
+def prefix_of_trait(G: nx.Graph, key: Any) -> str | None:
+    """That of the stored fit of which the node attribute `key` is a trait, if it is one."""
     for prefix in stored_prefixes(G):
         if matching_keys([key], prefix, r"((out|in)_)?(centrality|matching_\d+)"):
-            with suppress(StoredFitError, KeyError, TypeError):
-                return list(_header(G, prefix)[1]["estimation"]["informed_by"])
+            return prefix
+    return None
+
+
+def informing_attributes(G: nx.Graph, prefix: str) -> list[str]:
+    """Those that informed a stored fit."""
+    with suppress(StoredFitError, KeyError, TypeError):
+        return list(_header(G, prefix)[1]["estimation"]["informed_by"])
     return []
 
 
