@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from nx_mc.model.model import Model
+from nx_mc.model.replicates import draw_links
 from nx_mc.model.state import State
 from nx_mc.network.pairs import Pairs, encode
 from nx_mc.study.reading import read_study
@@ -104,7 +105,7 @@ def _simulate(
     state: State, codes: Array, probabilities: Array, sources: Array, seed: int
 ) -> list[float]:
     pairs, rng = state.network.pairs, generator(seed)
-    i, j = np.divmod(codes[rng.random(len(codes)) < probabilities], pairs.shape[1])
+    i, j = draw_links(state, rng)
     drawn = replace(pairs, present=encode(i, j, pairs.shape[1], pairs.symmetric), weights=None)
     found = _statistics(drawn, state.network.sides is not None, sources)
     found |= _weight_statistics(state.draw_weights(i, j, rng), state.family.counts)

@@ -93,6 +93,14 @@ class Forecaster:
     def _offsets(self, state: State, role: int, own: Array, other: Array) -> Array | None:
         return state.offsets(*oriented(role, own[:, None], other[None]), self.joined)
 
+    def _likely_offsets(self, state: State, role: int, other: Array) -> list[Array | None]:
+        """Of the new nodes: a quadrature, by two points, over the uncertain coefficients."""
+        own = self.inputs[role].new
+        if (offsets := self._offsets(state, role, own, other)) is None:
+            return [None]
+        sds = state.offset_sds(*oriented(role, own[:, None], other[None]), self.joined)
+        return [offsets - sds, offsets + sds]
+
     def _given_links(self, state: State, role: int, learners: Learners) -> Mixture:
         """Taking in the links that the new nodes already have to fitted ones."""
         inputs, partners = learners.inputs, state.gaussians[1 - role]
@@ -169,8 +177,9 @@ class Forecaster:
             partners.append(replace(new, components=new.components.mirrored(state.signs)))
         first, blocks = 0, []
         for part in partners:
-            offsets = self._offsets(state, role, inputs.new, np.arange(first, first + len(part)))
-            blocks.append(posteriors[role].probabilities(part, offsets, state.family))
+            offsets = self._likely_offsets(state, role, np.arange(first, first + len(part)))
+            chances = [posteriors[role].probabilities(part, own, state.family) for own in offsets]
+            blocks.append(sum(chances) / len(chances))
             first += len(part)
         block = np.hstack(blocks)
         if role in self._blends:

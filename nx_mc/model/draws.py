@@ -52,6 +52,11 @@ class Draws(Plain):
         by_point = "codes", "low", "step", "twins"
         return replace(self, **{name: getattr(self, name)[points] for name in by_point})
 
+    def only(self, number: int) -> "Draws":
+        by_draw = "codes", "coefficients", "shape"
+        own = {name: getattr(self, name)[..., [number]] for name in by_draw}
+        return replace(self, **own, twins=np.arange(len(self.codes)))
+
     @cached_property
     def stand_ins(self) -> Array:
         """For each point, the one twin that speaks for all, whatever the order of the points."""

@@ -1,4 +1,7 @@
-"""Randomised quantile residuals (Dunn and Smyth 1996): standard normal if the model is right."""
+"""Randomised quantile residuals (Dunn and Smyth 1996): standard normal if the model is right.
+
+They are taken at one posterior draw, as averaged chances fit the links too well.
+"""
 
 from dataclasses import dataclass
 
@@ -29,12 +32,13 @@ class Residuals:
         pairs, family = state.network.pairs, state.family
         refuse_above(MOST_PAIRS, pairs.size, "pairs", "Listing residuals", "Fit a subgraph.")
         i, j = pairs.all_where(pairs.counted)
-        chance, linked = state.probabilities(i, j), pairs.linked(i, j)
-        observed, expected = linked.astype(float), chance
+        expected, linked = state.probabilities(i, j), pairs.linked(i, j)
+        drawn, observed = state.one_draw(rng), linked.astype(float)
+        chance = drawn.probabilities(i, j)
         low, high = np.zeros(linked.sum()), np.ones(linked.sum())
-        if given_link := family.link_weights(state, i[linked], j[linked]):
+        if given_link := drawn.family.link_weights(drawn, i[linked], j[linked]):
             observed[linked] = pairs.weight_of(pairs.code(i[linked], j[linked]))
-            expected = chance * family.mean_weight(state, i, j)
+            expected = expected * family.mean_weight(state, i, j)
             low, high = given_link.quantile_range(observed[linked])
         uniform = rng.random(len(i))
         below = uniform * (1 - chance)

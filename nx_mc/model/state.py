@@ -193,6 +193,16 @@ class State(Plain):
         )
         return np.asarray(sum(beta * (term(i, j) - centre) for term, beta, centre in terms))
 
+    def offset_sds(self, i: Array, j: Array, pairs: Pairs | None = None) -> Array:
+        """Of `offsets`, for the uncertainty of the coefficients."""
+        assert self.effects is not None
+        covariance = np.diag(np.nan_to_num(self.effects.std_errors) ** 2)
+        if self.draws is not None:
+            covariance = np.atleast_2d(np.cov(self.draws.coefficients))
+        values = np.moveaxis((pairs or self.network.pairs).term_values(i, j), 0, -1)
+        values = values - self.effects.centres
+        return np.sqrt(np.maximum((values @ covariance * values).sum(axis=-1), 0))
+
     def components(self, i: Array, j: Array) -> Array:
         """(2 + terms, pairs): what centrality, matching and each term add to the formula."""
         (v, f), form = self.traits, self.form
@@ -201,6 +211,13 @@ class State(Plain):
         if self.effects is not None:
             parts += list(self.effects.coefficients[:, None] * self.network.pairs.term_values(i, j))
         return np.stack(parts)
+
+    def one_draw(self, rng: np.random.Generator) -> "State":
+        """With one of the posterior draws, if there are any, taken as the truth."""
+        if self.draws is None:
+            return self
+        draws = self.draws.only(int(rng.integers(self.draws.count)))
+        return replace(self, draws=draws, family=self.family.with_shape(draws.shape[:, 0]))
 
     def drawn_predictors(self, i: Array, j: Array) -> Array:
         """(pairs, draws). Twins get the same, as only the sampler's noise parts them."""

@@ -80,8 +80,8 @@ def _notes(model: "Model") -> list[str]:
         "The sampler's run was short. For figures to publish, use method='mcmc'.": (
             model.method == "bayes" and state.draws is not None
         ),
-        "Intervals are approximate, and tend to be too narrow: they take the traits as "
-        "independent.": model.method == "bayes" and state.draws is None,
+        "Intervals are approximate: they take the traits as independent.": model.method == "bayes"
+        and state.draws is None,
         "The fit sampled the non-links.": estimation.sampled,
         "The statistics are estimated from sampled non-links.": model._statistics.sampled,
     }

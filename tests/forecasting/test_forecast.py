@@ -11,7 +11,6 @@ from sklearn.metrics import roc_auc_score
 import nx_mc
 from nx_mc import Phylogenetic, Spatial
 from nx_mc.forecasting.gaussian_process import negative_log_posterior
-from nx_mc.inference.estimator import Estimator
 from tests.graphs import example, oddly_labelled, snapshot
 
 NEW = list(range(0, 60, 6))
@@ -97,7 +96,7 @@ def test_added_nodes_stay_out_of_the_fit_and_a_stored_fit_is_reused(G, monkeypat
     assert list(nx_mc.forecast(added, [4], "niche")) == list(nx_mc.forecast(old, new, "niche"))
     nx_mc.fit(old, 2)
     old.add_nodes_from([*new.items(), ("another", new[4])])
-    monkeypatch.delattr(Estimator, "fit")
+    monkeypatch.delattr("nx_mc.inference.estimator.fit_variational")
     assert list(nx_mc.forecast(old, 4, "niche")) == expected
 
 

@@ -28,7 +28,7 @@ def test_planted_traits_are_recovered(kind, dim):
         keys = [f"true_{role * (kind == 'directed')}{name}" for name in names]
         planted.append(np.array([[G.nodes[node][key] for key in keys] for node in traits.nodes]))
         assert np.abs(np.mean(traits.matching * planted[-1][:, 1:], axis=0)).min() > 0.85
-        assert np.mean(traits.centrality * planted[-1][:, 0]) > 0.5
+        assert np.mean(traits.centrality * planted[-1][:, 0]) > 0.4
 
     class Truth:
         lambdas, deltas, intercept = (

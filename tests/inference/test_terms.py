@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from networks import rows
+from scipy import sparse
 from terms import PLANTED, TERMS, planted, reference_fit
 
 import nx_mc
@@ -130,3 +131,53 @@ def test_terms_reach_forecast_nodes():
     idle, keen = (scores(t for t in result if t[0] == name) for name in new)
     assert np.all(keen > idle)
     assert (idle.sum() + keen.sum()) / 2 == pytest.approx(G.number_of_edges() / 50, rel=0.35)
+
+
+@pytest.mark.parametrize("draws", [0, None])
+def test_an_offset_has_the_coefficient_one(draws):
+    rng = np.random.default_rng(0)
+    hours = np.exp(rng.normal(size=40))
+    counts = rng.poisson(np.outer(hours, np.exp(rng.normal(0, 0.5, 30))))
+    G = nx.bipartite.from_biadjacency_matrix(sparse.csr_array(counts))
+    nx.set_node_attributes(G, dict(enumerate(hours.tolist())), "hours")
+    options = {"weight": "weight", "family": "poisson", "draws": draws}
+    plain = nx_mc.fit(G, 0, **options)
+    model = nx_mc.fit(G, 0, offset=Source("hours", log=True), **options)
+    assert model.deltas[0] < 0.25 < 0.6 < plain.deltas[0]
+    assert not model.coefficients
+    back = nx_mc.Model.from_graph(rounded(G))
+    np.testing.assert_allclose(back.probability_matrix(), model.probability_matrix(), atol=1e-9)
+    new = {name: {"hours": name, "bipartite": 0} for name in (0.01, 0.02)}
+    found = nx_mc.forecast(G, new)
+    assert found.probability(0.02, 45) / found.probability(0.01, 45) == pytest.approx(2, rel=0.05)
+
+
+def test_reciprocity_is_recovered_and_drawn():
+    """Of independent dyads, whose four states have the odds 1, a, a and a a exp(2)."""
+    odds = np.exp([0, -2.5, -2.5, -3])
+    i, j = np.triu_indices(90, 1)
+    states = np.random.default_rng(0).choice(4, len(i), p=odds / odds.sum())
+    G = nx.DiGraph(
+        np.hstack([np.array([i, j])[:, states % 2 > 0], np.array([j, i])[:, states > 1]]).T.tolist()
+    )
+    model = nx_mc.fit(G, 0, terms={"back": nx_mc.Reciprocity()})
+    error = np.sqrt(np.sum(1 / np.bincount(states)))
+    assert model.coefficients["back"] == pytest.approx(2, abs=2.5 * error)
+    assert model.std_errors["back"] == pytest.approx(error, rel=0.2)
+    assert nx.reciprocity(model.sample()) == pytest.approx(nx.reciprocity(G), abs=0.08)
+    assert "reciprocity" not in nx_mc.goodness_of_fit(G, samples=40).missed
+    assert nx_mc.Model.from_graph(G).coefficients == model.coefficients
+    with pytest.raises(nx_mc.InputError, match="needs a directed graph"):
+        nx_mc.fit(G.to_undirected(), terms={"back": nx_mc.Reciprocity()})
+
+
+def test_categories_and_gaps():
+    sorts, lifts = np.resize(["ant", "bee", "fly"], 90), np.resize([0, 1.5, -1], 90)
+    linked = np.random.default_rng(0).random((90, 90)) < 1 / (1 + np.exp(2 - lifts[:, None]))
+    G = nx.from_numpy_array(linked & ~np.eye(90, dtype=bool), create_using=nx.DiGraph)
+    nx.set_node_attributes(G, dict(enumerate(sorts.tolist())), "sort")
+    del G.nodes[4]["sort"]
+    with pytest.warns(nx_mc.InputWarning, match="starting with 4, are missing a value"):
+        model = nx_mc.fit(G, 0, terms={"sort": Source("sort")})
+    assert model.coefficients == pytest.approx({"sort[bee]": 1.5, "sort[fly]": -1}, abs=0.3)
+    assert nx_mc.Model.from_graph(G).probability(4, 7) == model.probability(4, 7) > 0

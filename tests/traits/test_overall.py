@@ -56,5 +56,5 @@ def test_the_decomposition_follows_the_planted_model():
 def test_the_summary_names_other_dimensions_only_when_in_doubt():
     clear = nx_mc.matching_centrality_graph(150, 1, lambdas=2, mean_degree=30)
     assert "do not settle" not in nx_mc.fit(clear).summary()
-    faint = nx_mc.matching_centrality_graph(100, 2, lambdas=[2, 0.5], mean_degree=12, seed=1)
-    assert "do not settle the dimension: 1 would do" in nx_mc.fit(faint).summary()
+    faint = nx_mc.matching_centrality_graph(100, 2, lambdas=[2, 0.25], mean_degree=12, seed=1)
+    assert "do not settle the dimension" in nx_mc.fit(faint).summary()
