@@ -154,14 +154,22 @@ def run_jobs(
     label: str,
     n_jobs: int | None,
     progress: bool | None,
+    compiled: bool = False,
 ) -> list[T]:
-    """Run independent jobs, one thread each, on the active joblib backend; keep their order."""
+    """Run independent jobs, one thread each, on the active joblib backend; keep their order.
+
+    Unless the user chose a backend, `compiled` work runs on threads, by default on all cores.
+    """
     _check_jobs(n_jobs)
     results = []
     with _start_method_kept(), progress_bar(label, len(jobs), progress) as bar:
-        backend = joblib.parallel.get_active_backend()[0]
+        prefer = "threads" if compiled else None
+        backend = joblib.parallel.get_active_backend(prefer=prefer)[0]
+        if compiled and isinstance(backend, joblib.parallel.ThreadingBackend):
+            n_jobs = _thread_count(n_jobs)
         streams = getattr(backend, "supports_return_generator", False)
-        parallel = joblib.Parallel(n_jobs=n_jobs, return_as="generator" if streams else "list")
+        results_as = "generator" if streams else "list"
+        parallel = joblib.Parallel(n_jobs=n_jobs, prefer=prefer, return_as=results_as)
         for result in parallel(joblib.delayed(_job)(work, job) for job in jobs):
             results.append(result)
             bar.update()

@@ -7,6 +7,7 @@ import numpy as np
 
 from nx_mc.attributes.bases import Bases
 from nx_mc.inference.estimator import Estimator
+from nx_mc.inference.schedule import Effort
 from nx_mc.network import hiding
 from nx_mc.network.hiding import Split
 from nx_mc.prediction.stacking.chances import Curve
@@ -17,13 +18,14 @@ from nx_mc.prediction.stacking.view import View
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import Array, child_seed, generator
 from nx_mc.support.errors import InputError
-from nx_mc.support.runtime import run_jobs, serial_libraries
+from nx_mc.support.runtime import Map, run_jobs, threads
 
 _LEAST_LINKS = 300  # with fewer, a graph's own learner adds nothing to what was learnt elsewhere
 _LEAST_INFORMED_LINKS = 50  # unless it has attributes or times to learn from
 _LEAST_EXAMPLES = 20  # links, and non-links
 _FOLDS = 10  # each hides a tenth of the links
 _ENOUGH_LINKS = {"normal": 4000, "thorough": 20_000}  # no further fold is fitted beyond these
+_REFIT_EFFORTS: dict[str, Effort] = {"normal": "quick", "thorough": "normal"}
 _MOST_LINKS = 10_000  # examples taken from one fold
 _THINNINGS, _THINNED = 4, 0.4
 _EARLIER = (1.0, 0.9, 0.75, 0.6)  # shares of the links, at which the past is cut
@@ -87,20 +89,23 @@ class _Teacher:
 
 
 def _cross_fitted(
-    examples: Examples, informed: bool, drifts: bool, rng: np.random.Generator
+    examples: Examples, informed: bool, drifts: bool, rng: np.random.Generator, spread: Map
 ) -> tuple[tuple[Learner, ...], Array]:
     """A learner for each half of the examples; and each example's score by the other half's."""
     first = np.zeros(len(examples.X), dtype=bool)
     first[np.lexsort((rng.random(len(first)), examples.linked))[::2]] = True
-    learners, scores = [], np.empty(len(first))
-    for own in (first, ~first):
+    scores, seeds = np.empty(len(first)), [child_seed(rng), child_seed(rng)]
+
+    def learn(number: int) -> Learner:
+        own = ~first if number else first
         half = examples.where(own)
         learner = Learner.fit(
-            replace(half, weight=2 * half.weight), informed, drifts, child_seed(rng)
+            replace(half, weight=2 * half.weight), informed, drifts, seeds[number]
         )
         scores[~own] = learner(examples.X[~own])
-        learners.append(learner)
-    return tuple(learners), scores
+        return learner
+
+    return tuple(spread(learn, range(2))), scores
 
 
 def teach(study: Study, view: View, fraction: float) -> tuple[tuple[Learner, ...], int, Curve]:
@@ -111,14 +116,17 @@ def teach(study: Study, view: View, fraction: float) -> tuple[tuple[Learner, ...
     least = _LEAST_INFORMED_LINKS if informed else _LEAST_LINKS
     if estimator.effort == "quick" or len(hiding.hideable(network.pairs)[0]) < least:
         return (), 0, curve
-    teacher = _Teacher(view, replace(estimator, n_jobs=None, progress=False), study.bases)
+    effort = _REFIT_EFFORTS[estimator.effort]
+    teacher = _Teacher(
+        view, replace(estimator, effort=effort, n_jobs=None, progress=False), study.bases
+    )
     jobs = [(split, child_seed(rng)) for split in _splits(study, fraction, rng)]
-    parts = run_jobs(teacher.examples, jobs, "Stacking", estimator.n_jobs, estimator.progress)
+    parts = run_jobs(teacher.examples, jobs, "Stacking", estimator.n_jobs, estimator.progress, True)
     links = sum(int(part.linked.sum()) for part in parts)
     if min(links, sum(len(part.X) for part in parts) - links) < _LEAST_EXAMPLES:
         return (), 0, curve
     examples, hidden = Examples.joined(parts), (1 - fraction) / _FOLDS
     found_share = hidden / (hidden + fraction) if study.missing == "random" else 1.0
-    with serial_libraries():
-        learners, scores = _cross_fitted(examples, informed, study.missing == "future", rng)
+    with threads(estimator.n_jobs) as spread:
+        learners, scores = _cross_fitted(examples, informed, study.missing == "future", rng, spread)
         return learners, links, curve.refined(scores, examples, found_share)

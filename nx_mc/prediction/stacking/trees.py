@@ -76,8 +76,8 @@ class Trees:
             from sklearn.ensemble import HistGradientBoostingClassifier
         with filters_kept(), serial_libraries():  # which now knows of scikit-learn's threads
             booster = HistGradientBoostingClassifier(
-                max_iter=150,
-                learning_rate=0.06,
+                max_iter=60,
+                learning_rate=0.14,
                 max_leaf_nodes=leaves,
                 min_samples_leaf=30,
                 l2_regularization=5,
