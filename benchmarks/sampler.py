@@ -1,111 +1,91 @@
-"""The fit's 90% intervals beside those of a Hamiltonian sampler, on small simulated graphs."""
+"""Effective draws a second, beside NumPyro's NUTS on the same model. It needs `numpyro`.
 
-from itertools import product
+Both run four chains, and are judged by the slowest of the same pairs' log odds. Compilation is not
+timed; warming up is.
+"""
+
+import time
+import warnings
 from typing import Any
 
-import networkx as nx
 import numpy as np
-from harness import figures, header, row
-from joblib import Parallel, delayed
-from scipy import special
+from harness import arguments, header, row, timed
+from networks import load
 
 import nx_mc
+from nx_mc.inference.diagnostics import r_hat_and_ess
 
-CHAINS, LEAPS, GRAPHS, PAIRS = 4, 16, 4, 150
+NETWORKS = [
+    "karate",
+    "terrorists_911",
+    "tuesday_lake",
+    "nava_correhuelas",
+    "international_conflicts",
+]
+WARM_UP, DRAWS = 300, 300
 
 
-def energy(q: np.ndarray, A: np.ndarray, kind: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Minus the log posterior of each chain, its gradient, and the logits.
+def by_numpyro(pairs: Any, dim: int) -> tuple[float, float]:
+    """The least effective sample size, and the seconds."""
+    import jax
+    import jax.numpy as jnp
+    import numpyro
+    from numpyro import distributions as d
+    from numpyro.infer import MCMC, NUTS
 
-    A chain's rows are the standardised traits, their log variances, and a third of the intercept.
-    All of those are standard normal a priori.
-    """
-    n, scale = len(A), np.exp(q[:, -2:-1] / 2)
-    traits, counted = q[:, :-2] * scale, np.ones(A.shape) - np.eye(*A.shape) * (kind != "bipartite")
-    v, f = traits[:, :n], traits[:, -n:]
-    a, b = (x[..., 0] - np.square(x[..., 1:]).sum(axis=2) for x in (v, f))
-    logits = (
-        a[:, :, None] + b[:, None] + 2 * v[..., 1:] @ f[..., 1:].swapaxes(1, 2) + 3 * q[:, -1:, :1]
+    i, j = pairs.all_where(pairs.counted)
+    counted = np.zeros(pairs.shape, dtype=bool)
+    counted[i, j] = True
+    linked, watched = pairs.adjacency.toarray(), pairs.watched()
+
+    def model() -> None:
+        scales = numpyro.sample("scales", d.Exponential(2 * np.sqrt(1 + np.arange(dim))))
+        intercept = numpyro.sample("intercept", d.Normal(np.log(linked[i, j].mean()) / 2, 3))
+        traits: list[Any] = []
+        standard: list[Any] = []
+        for role in range(1 if pairs.symmetric else 2):
+            y = numpyro.sample(f"u{role}", d.Normal().expand([pairs.shape[role], 1 + dim]))
+            if role and pairs.kind == "directed":
+                rho = jnp.tanh(numpyro.sample("rho", d.Normal(0, 1.2).expand([1 + dim])))
+                y = rho * standard[0] + jnp.sqrt(1 - rho**2) * y
+            standard.append(y)
+            spread = numpyro.sample(f"spread{role}", d.Exponential(1))
+            gamma = numpyro.sample(f"gamma{role}", d.Normal(0, 0.5))
+            x = y[:, 1:] * scales
+            far = (x**2 - scales**2).sum(axis=1)
+            traits.append((intercept + spread * y[:, 0] - (1 - gamma) * far, x))
+        (a, x), (b, z) = traits[0], traits[-1]
+        logits = a[:, None] + b + 2 * x @ z.T
+        numpyro.deterministic("watched", logits[watched])
+        numpyro.sample("links", d.Bernoulli(logits=logits).mask(counted), obs=linked)
+
+    sampler = MCMC(
+        NUTS(model), num_warmup=WARM_UP, num_samples=DRAWS, num_chains=4, progress_bar=False
     )
-    counted /= 1 + (kind == "undirected")
-    loss = (counted * (np.logaddexp(0, logits) - A * logits)).sum(axis=(1, 2))
-    residual, slope = counted * (special.expit(logits) - A), np.zeros_like(traits)
-    for part, own, other, R in (
-        (slice(n), v, f, residual),
-        (slice(-n, None), f, v, residual.swapaxes(1, 2)),
-    ):
-        slope[:, part, 0] += (total := R.sum(axis=2))
-        slope[:, part, 1:] += 2 * (R @ other[..., 1:] - total[..., None] * own[..., 1:])
-    gradient = q.copy()
-    gradient[:, :-2] += slope * scale
-    gradient[:, -2] += (slope * traits).sum(axis=1) / 2
-    gradient[:, -1, 0] += 3 * residual.sum(axis=(1, 2))
-    return loss + np.square(q).sum(axis=(1, 2)) / 2, gradient, logits
+    compiling = [0.0]
 
+    def note(event: str, seconds: float, **_: Any) -> None:
+        compiling[0] += seconds * event.startswith("/jax/core/compile")
 
-def draws(
-    A: np.ndarray, kind: str, start: np.ndarray, count: int, rng: np.random.Generator
-) -> np.ndarray:
-    """Link probabilities (draws, rows, columns). The first half of the run tunes the step."""
-    q = np.tile(np.vstack([start, np.zeros((2, start.shape[1]))]), (CHAINS, 1, 1))
-    steps, found = np.full((CHAINS, 1, 1), 0.05), []
-    units = np.append(np.ones(len(start)), [0.2, 0.05])[
-        :, None
-    ]  # the last rows are far better known
-    state = energy(q, A, kind)
-    for number in range(2 * count):
-        p = rng.normal(size=q.shape)
-        moved, new, before, step = (
-            q,
-            state,
-            state[0] + np.square(p).sum(axis=(1, 2)) / 2,
-            steps * units,
-        )
-        for _ in range(LEAPS):
-            p = p - step * new[1] / 2
-            moved = np.clip(moved + step * p, -20, 20)
-            new = energy(moved, A, kind)
-            p = p - step * new[1] / 2
-        taken = np.log(rng.random(CHAINS)) < before - new[0] - np.square(p).sum(axis=(1, 2)) / 2
-        q = np.where(taken[:, None, None], moved, q)
-        state = energy(q, A, kind)
-        if number < count:
-            steps *= np.where(taken, 1.05, 0.85)[:, None, None]
-        else:
-            found.append(special.expit(state[2]))
-    return np.concatenate(found)
-
-
-def measure(kind: Any, degree: int, seed: int, n: int = 60, count: int = 200) -> list[float]:
-    """The sampler's mass in the fit's intervals, their widths, and the correlation of the means."""
-    G = nx_mc.matching_centrality_graph(
-        n * (1 + (kind == "bipartite")), 2, kind=kind, mean_degree=degree, seed=seed
-    )
-    model, rng = nx_mc.fit(G, 2), np.random.default_rng(seed)
-    sets = [model.sources, model.targets][: 1 + (kind != "undirected")]
-    start = np.vstack([np.column_stack([traits.centrality, traits.matching]) for traits in sets])
-    sampled = draws(nx.to_numpy_array(G)[:n, -n:], kind, start, count, rng)
-    i, j = np.array([rng.choice(n, 2, replace=False) for _ in range(PAIRS)]).T
-    pairs = [(model.sources.nodes[a], model.targets.nodes[b]) for a, b in zip(i, j, strict=True)]
-    (low, high), own = np.transpose([model.interval(*pair) for pair in pairs]), sampled[:, i, j]
-    theirs = np.diff(np.quantile(own, [0.05, 0.95], axis=0), axis=0).mean()
-    return [
-        np.mean((low <= own) & (own <= high)),
-        np.mean(high - low),
-        theirs,
-        np.corrcoef(own.mean(axis=0), model.scores(pairs))[0, 1],
-    ]
+    jax.monitoring.register_event_duration_secs_listener(note)
+    began = time.perf_counter()
+    sampler.run(jax.random.PRNGKey(0))
+    values = np.asarray(sampler.get_samples(group_by_chain=True)["watched"])
+    return float(r_hat_and_ess(values)[1].min()), time.perf_counter() - began - compiling[0]
 
 
 if __name__ == "__main__":
-    header(
-        "Kind",
-        "Degree",
-        "Sampler's mass in the interval",
-        "Width",
-        "Sampler's width",
-        "r of the means",
-    )
-    for case in product(["undirected", "directed", "bipartite"], [8, 20]):
-        found = Parallel(-1)(delayed(measure)(*case, seed) for seed in range(GRAPHS))
-        row(*case, *figures(np.mean(found, axis=0)))
+    import numpyro
+
+    numpyro.set_host_device_count(4)
+    warnings.simplefilter("ignore")
+    options = arguments(__doc__, NETWORKS, repeats=1)
+    nx_mc.fit(load(options.data, "karate"))
+    header("Network", "Seconds", "R-hat", "Effective draws", "A second", "NumPyro's", "Ratio")
+    for name in options.only:
+        fitted, seconds = timed(nx_mc.fit, load(options.data, name), method="mcmc")
+        found, state = fitted.diagnostics or {}, fitted._state
+        ours = found["ess"] / seconds
+        theirs = np.divide(*by_numpyro(state.network.pairs, len(state.signs)))
+        cells = f"{seconds:.1f}", f"{found['r_hat']:.3f}", f"{found['ess']:.0f}"
+        row(name, *cells, f"{ours:.0f}", f"{theirs:.1f}", f"{ours / theirs:.0f}")

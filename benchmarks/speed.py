@@ -1,9 +1,9 @@
-"""Time, peak memory and held-out AUC beside ProNE, graph-tool and NetworkX, in one run.
+"""Time, peak memory and held-out AUC beside ALS, ProNE, graph-tool and NetworkX, in one run.
 
-PRONE_PYTHON, GRAPH_TOOL_PYTHON and RELEASED_PYTHON name interpreters that have `nodevectors`,
-graph-tool and an earlier nx_mc; a contender whose variable is unset is skipped. A number as a name
-means a simulated graph of that many nodes. With --repeats, each row is the run of median time.
---save names a picture of AUC against time.
+ALS needs `implicit`. PRONE_PYTHON, GRAPH_TOOL_PYTHON and RELEASED_PYTHON name interpreters that have
+`nodevectors`, graph-tool and another nx_mc; a contender whose variable is unset is skipped. A number
+as a name means a simulated graph of that many nodes. With --repeats, each row is the run of median
+time. --save names a picture of AUC against time.
 """
 
 import json
@@ -22,23 +22,23 @@ from networks import load
 from scipy.spatial import KDTree
 from sklearn.metrics import roc_auc_score
 
-LARGE = ["model", "ProNE 128", "model quick", "ProNE 32", "networkx"]
+LARGE = ["model", "ALS", "ProNE 128", "model quick", "ProNE 32", "networkx", "released model"]
+STACKS = ["stacked", "released stacked"]
 CONTENDERS = {
-    "terrorists_911": ["model", "released", "graph-tool"],
-    "usair": ["model", "released", "graph-tool"],
-    "facebook": ["model", "stacked", "released"],
-    "pubmed": ["model", "stacked", "released"],
-    "astroph": [*LARGE, "model thorough", "stacked quick", "stacked", "released"],
-    "gowalla": [*LARGE, "released"],
-    "10000": ["model", "everything"],
+    "terrorists_911": ["model", "released model", "graph-tool"],
+    "usair": ["model", "released model", *STACKS, "graph-tool"],
+    "yeast": ["model", "released model", *STACKS],
+    "astroph": [*LARGE, "model thorough", *STACKS, "recommend", "released recommend"],
+    "gowalla": LARGE,
     "100000": ["model", "everything"],
+    "1000000": ["model", "released model"],
 }
 PYTHONS = {
     "graph-tool": "GRAPH_TOOL_PYTHON",
     "ProNE": "PRONE_PYTHON",
     "released": "RELEASED_PYTHON",
 }
-PATIENCE = 100  # seconds that a contender gets beyond twice the model's time
+PATIENCE = 200  # seconds that a contender gets beyond twice the model's time
 NEAREST, RANDOM_SHARE = 50, 0.05
 
 
@@ -95,9 +95,11 @@ def draw(points: dict[str, dict[str, tuple[float, float]]], path: Path) -> None:
     )
     for ax, (name, found) in zip(axes[0], shown.items(), strict=True):
         for contender, point in found.items():
+            if contender.startswith(("released", "recommend")):
+                continue
             ours = contender.startswith(("model", "stacked"))
             ax.scatter(point[0], point[1], color="#0072B2" if ours else "#999999")
-            drop = -11 if contender in ("model quick", "released", "networkx") else 5
+            drop = -11 if contender in ("model quick", "networkx") else 5
             ax.annotate(
                 contender, point, xytext=(0, drop), textcoords="offset points", size=8, ha="center"
             )
@@ -116,7 +118,7 @@ if __name__ == "__main__":
         with tempfile.TemporaryDirectory() as folder:
             n, labels = write_split(options.data, name, Path(folder))
             ours = 0.0
-            for contender in CONTENDERS.get(name, ["model", "released"]):
+            for contender in CONTENDERS.get(name, ["model", "released model"]):
                 variable = PYTHONS.get(contender.split()[0])
                 python = os.environ.get(variable) if variable else sys.executable
                 if python is None:

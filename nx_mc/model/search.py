@@ -127,9 +127,8 @@ class _Search:
             # The best of each bin. They are interleaved, as neighbours often have close numbers.
             bins = _FIRST_GUESSES * k
             grid = cells[:, : width // bins * bins].reshape(len(nodes), -1, bins)
-            rows, columns = np.nonzero(
-                (grid == grid.max(axis=1, keepdims=True)).reshape(len(nodes), -1)
-            )
+            places = np.flatnonzero(grid == grid.max(axis=1, keepdims=True))
+            rows, columns = np.divmod(places, grid[0].size)
             rows, _, chances = self.scored(nodes, rows, columns, bars)
             best = best_by_group(rows, chances, k)
             bars[rows[best]] = chances[best]  # the last is the least

@@ -7,12 +7,12 @@ unlinked pairs add up to the number of links that are missing.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq, minimize
 from scipy.special import expit
 
 from nx_mc.prediction.stacking.examples import Examples
 from nx_mc.prediction.stacking.sample import Sample
 from nx_mc.support.arguments import Array
+from nx_mc.support.imports import filters_kept
 
 _KNOTS = (0.3, 0.7, 0.92)  # quantiles of the hidden links' scores, at which the curve may bend
 _SLOPE_SDS = (0.2, 0.3, 0.5, 1.0)  # of the prior on each slope; the top is the least known
@@ -56,6 +56,9 @@ class Curve:
             surplus = expit(logits) - np.where(linked, 1, -np.expm1(-unseen))
             return value + precision @ change**2 / 2, (weight * surplus) @ X + precision * change
 
+        with filters_kept():
+            from scipy.optimize import minimize
+
         change = minimize(loss, np.zeros(X.shape[1]), jac=True, method="BFGS", tol=1e-3).x
         return Curve(knots, np.maximum(self.slopes + change[1:], _LEAST_SLOPE))
 
@@ -82,6 +85,9 @@ class Calibration:
 
         def surplus(shift: float) -> float:
             return float(sample.weight @ expit(unshifted + shift)) - count
+
+        with filters_kept():
+            from scipy.optimize import brentq
 
         shift = brentq(surplus, even - unshifted.max() - 1, even - unshifted.min() + 1)
         return cls(sample, unshifted + shift, shift, count)

@@ -36,7 +36,9 @@ def installed() -> Numbers:
 
 
 def squashed(values: Array) -> Array:
-    return np.clip(np.arcsinh(values / 2) * 2, -_LIMIT, _LIMIT)
+    """2 arcsinh(x / 2), by functions that NumPy has quick versions of."""
+    half = np.abs(values) / 2
+    return np.copysign(np.minimum(2 * np.log(half + np.sqrt(half * half + 1)), _LIMIT), values)
 
 
 def scaled_inputs(numbers: Numbers, inputs: Array) -> Array:

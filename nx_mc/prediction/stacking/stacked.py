@@ -9,12 +9,12 @@ from scipy.special import expit
 
 from nx_mc.model.model import Model
 from nx_mc.model.ranker import Ranker
-from nx_mc.model.search import best_pairs, best_partners
+from nx_mc.model.search import best_pairs
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, look_up, read_pairs
 from nx_mc.network.pairs import SOURCES, oriented
 from nx_mc.prediction.stacking import saving, wording
-from nx_mc.prediction.stacking.candidates import by_paths
+from nx_mc.prediction.stacking.candidates import Candidates
 from nx_mc.prediction.stacking.chances import Calibration, Curve
 from nx_mc.prediction.stacking.learner import Learner
 from nx_mc.prediction.stacking.reasons import Reasons
@@ -30,10 +30,9 @@ from nx_mc.support.tables import Table, Tabular
 
 SCORED_PAIRS = 500_000  # up to this many, every candidate is scored
 _SAMPLED_PAIRS = SCORED_PAIRS // 2  # beyond, so many are drawn to add up the chances
-_CANDIDATES = (5, 50)  # of a node, from each source: so many times k, and at least so many
-_LIST_CANDIDATES = (20, 20_000)  # likewise, for the best links overall
-_PAIRS_PER_TASK = 2**12
-_NODES_PER_ROUND = 4096
+_LIST_CANDIDATES = (20, 20_000)  # from each source: so many times k, and at least so many
+_PAIRS_PER_TASK = (2**12, 2**15)  # long tasks share more of their work
+_NODES_PER_ROUND = 20_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -167,18 +166,18 @@ class Stacked(Tabular, Ranker):
         return self._view.state.network
 
     def _logits(self, i: Array, j: Array) -> Array:
-        i, j = np.sort([i, j], axis=0) if self._network.pairs.symmetric else (i, j)
-        order = np.argsort(i, kind="stable")  # a node's pairs share much of their work
+        pairs = self._network.pairs
+        codes = pairs.code(*(np.sort([i, j], axis=0) if pairs.symmetric else (i, j)))
+        codes, back = np.unique(codes, return_inverse=True)  # a node's pairs share their work
 
         def work(part: slice) -> Array:
-            X = self._view(i[order[part]], j[order[part]])
+            X = self._view(*np.divmod(codes[part], pairs.shape[1]))
             return np.mean([learner(X) for learner in self._learners] or [X[:, 0]], axis=0)
 
-        logits = np.empty(len(i))
+        tasks = cuts(len(codes), int(np.clip(len(codes) // 16, *_PAIRS_PER_TASK)))
         with threads(self._n_jobs) as spread:
             self._view.prepare()
-            logits[order] = np.concatenate([[], *spread(work, cuts(len(i), _PAIRS_PER_TASK))])
-        return logits
+            return np.concatenate([[], *spread(work, tasks)])[back]
 
     def _log_odds(self, i: Array, j: Array) -> Array:
         return self._curve(self._logits(i, j)) + self._calibration.shift
@@ -193,43 +192,33 @@ class Stacked(Tabular, Ranker):
         else:
             count = max(_LIST_CANDIDATES[0] * k, _LIST_CANDIDATES[1])
             rows, cols = map(np.arange, pairs.shape)
-            u, v, strength = by_paths(self._view.features, SOURCES, rows, cols, _CANDIDATES[0])
-            near = np.stack([u, v])[:, best_of(strength, 2 * count)]
+            candidates = Candidates(self._view.features, SOURCES, cols)
+            with threads(self._n_jobs) as spread:
+                near = candidates.strongest(rows, count, spread)
             ends = np.hstack([near, best_pairs(self._view.state, pairs, count, self._n_jobs, None)])
             i, j = np.unique(np.sort(ends, axis=0) if pairs.symmetric else ends, axis=1)
         best = best_of(self._score(i, j), k)
         return i[best], j[best]
 
-    def _candidates(
-        self, role: int, nodes: Array, partners: Array, count: int
-    ) -> tuple[Array, Array]:
-        pairs = self._network.pairs
-        if count >= len(partners):
-            own, other = np.repeat(nodes, len(partners)), np.tile(partners, len(nodes))
-            wanted = pairs.candidate(*oriented(role, own, other))
-            return own[wanted], other[wanted]
-        likely = best_partners(self._view.state, pairs, role, nodes, partners, count, self._n_jobs)
-        near = by_paths(self._view.features, role, nodes, partners, count)
-        width = pairs.shape[1 - role]
-        codes = np.union1d(likely[0] * width + likely[1], near[0] * width + near[1])
-        return np.divmod(codes, width)
-
     def _best_partners(
         self, role: int, nodes: Array, partners: Array, k: int
     ) -> tuple[Array, Array, Array]:
-        count = max(_CANDIDATES[0] * k, _CANDIDATES[1])
+        found = [(nodes[:0], nodes[:0], np.empty(0))]
         if len(nodes) * len(partners) <= 2 * SCORED_PAIRS:
-            count = len(partners)
-        found, rounds = [(nodes[:0], nodes[:0], np.empty(0))], cuts(len(nodes), _NODES_PER_ROUND)
-        with progress_bar("Rescoring", len(rounds), None) as bar:
-            for part in rounds:
-                own, other = self._candidates(role, nodes[part], partners, count)
-                scores = self._score(*oriented(role, own, other))
-                best = best_by_group(own, scores, k)
-                found.append((own[best], other[best], scores[best]))
-                bar.update()
-        own, other, scores = (np.concatenate(each) for each in zip(*found, strict=True))
-        return own, other, scores
+            own, other = np.repeat(nodes, len(partners)), np.tile(partners, len(nodes))
+            wanted = self._network.pairs.candidate(*oriented(role, own, other))
+            own, other = own[wanted], other[wanted]
+            found.append((own, other, self._logits(*oriented(role, own, other))))
+        elif k:
+            candidates = Candidates(self._view.features, role, partners)
+            rounds = np.array_split(nodes, -(-len(nodes) // _NODES_PER_ROUND))
+            with progress_bar("Rescoring", len(rounds), None) as bar:
+                for some in rounds:
+                    found.append(candidates.best(some, k, self._logits, self._n_jobs))
+                    bar.update()
+        own, other, logits = (np.concatenate(each) for each in zip(*found, strict=True))
+        best = best_by_group(own, logits, k)
+        return own[best], other[best], expit(logits[best])
 
     def _count_text(self) -> str:
         return wording.how_many(
