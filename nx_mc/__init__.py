@@ -53,6 +53,8 @@ if TYPE_CHECKING:
         StoredFitError,
         TooLargeError,
     )
+    from nx_mc.surveys.fit import fit_surveys
+    from nx_mc.surveys.result import Surveys
     from nx_mc.traits.clustering import clusters, linkage, trait_distance
     from nx_mc.traits.layout import trait_layout
     from nx_mc.traits.mantel import MantelTest, mantel_test
@@ -98,6 +100,8 @@ _HOMES = {
     "support.errors": (
         "ConvergenceWarning InputError InputWarning MissingExtraError StoredFitError TooLargeError"
     ),
+    "surveys.fit": "fit_surveys",
+    "surveys.result": "Surveys",
     "traits.clustering": "clusters linkage trait_distance",
     "traits.layout": "trait_layout",
     "traits.mantel": "MantelTest mantel_test",
@@ -126,6 +130,7 @@ __all__ = [
     "Spatial",
     "Stacked",
     "StoredFitError",
+    "Surveys",
     "Target",
     "TooLargeError",
     "TraitRegressions",
@@ -144,6 +149,7 @@ __all__ = [
     "explain_traits",
     "fit",
     "fit_stacked",
+    "fit_surveys",
     "forecast",
     "forecast_links",
     "from_table",

@@ -137,7 +137,7 @@ class ExactLikelihood(Likelihood):
             terms[:, part] = self.design(i, j)
         own, other = oriented(role, *pairs.links)
         self._links = links = starts[own] + other - first_partners[own]
-        outcomes[links] = self.outcomes / np.maximum(trials[links], 1)
+        outcomes[links] = self.outcomes / np.maximum(trials[links], 1e-9)
         owners, first_partners = owners + firsts[role], first_partners + firsts[1 - role]
         return Cells(owners, first_partners, starts, outcomes, trials, terms, self.address)
 

@@ -58,8 +58,8 @@ class Likelihood(ABC):
         self.spread = spread
         self.design = Design.of(pairs)
         self.address = address_of(family.loss)
-        self.outcomes = pairs.link_weights if family.counts else np.ones(len(pairs.links[0]))
-        self.tally = np.unique(self.outcomes, return_counts=True) if family.counts else None
+        self.outcomes, tally = pairs.outcomes(family.counts)
+        self.tally = tally if family.counts else None
 
     @property
     def shared_start(self) -> Array:

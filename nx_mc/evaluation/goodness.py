@@ -156,14 +156,14 @@ def goodness_of_fit(
     pairs, two_sided = network.pairs, network.sides is not None
     codes = np.concatenate([pairs.code(i, j)[pairs.counted(i, j)] for i, j in pairs.blocks()])
     cells = np.divmod(codes, pairs.shape[1])
-    probabilities, sources = state.probabilities(*cells), rng.permutation(len(G))[:_PATH_SOURCES]
+    probabilities, sources = state.recorded(*cells), rng.permutation(len(G))[:_PATH_SOURCES]
     jobs = [(state, codes, probabilities, sources, child_seed(rng)) for _ in range(samples)]
     simulated = np.array(
         run_jobs(_simulate, jobs, "Sampling graphs", n_jobs, progress), dtype=float
     )
     fitted, records = state.network.pairs, []
     observed = _statistics(pairs, two_sided, sources)
-    if state.family.link_weights(state, *fitted.links):
+    if state.recorded_weights(*fitted.links):
         observed |= _weight_statistics(fitted.link_weights, state.family.counts)
     for (name, seen), values in zip(observed.items(), simulated.T, strict=True):
         low, high = np.quantile(values, _BAND).tolist()

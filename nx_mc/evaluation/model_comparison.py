@@ -27,9 +27,9 @@ def _log_scores(study: Study, i: Array, j: Array, of_weights: bool, seed: int) -
     family = family_for(network, study.estimator.family).name
     estimator = replace(study.estimator, family=family, seed=seed, progress=False)
     state = estimator.fit(blind, study.bases)
-    chances, linked = state.probabilities(i, j), network.pairs.linked(i, j)
+    chances, linked = state.recorded(i, j), network.pairs.linked(i, j)
     scores = np.log(np.where(linked, chances, 1 - chances) + _LEAST_CHANCE)
-    if of_weights and (given_link := state.family.link_weights(state, i[linked], j[linked])):
+    if of_weights and (given_link := state.recorded_weights(i[linked], j[linked])):
         weights = network.pairs.weight_of(network.pairs.code(i[linked], j[linked]))
         scores[linked] += given_link.log_density(weights)
     return scores

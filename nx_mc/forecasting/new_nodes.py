@@ -161,6 +161,7 @@ def joined_network(
         weights=None,
         terms=(),
         marks=(),
+        sightings=None,
         links=np.hstack([network.links, known]),
         sides=None
         if network.sides is None

@@ -32,11 +32,11 @@ class Residuals:
         pairs, family = state.network.pairs, state.family
         refuse_above(MOST_PAIRS, pairs.size, "pairs", "Listing residuals", "Fit a subgraph.")
         i, j = pairs.all_where(pairs.counted)
-        expected, linked = state.probabilities(i, j), pairs.linked(i, j)
+        expected, linked = state.recorded(i, j), pairs.linked(i, j)
         drawn, observed = state.one_draw(rng), linked.astype(float)
-        chance = drawn.probabilities(i, j)
+        chance = drawn.recorded(i, j)
         low, high = np.zeros(linked.sum()), np.ones(linked.sum())
-        if given_link := drawn.family.link_weights(drawn, i[linked], j[linked]):
+        if given_link := drawn.recorded_weights(i[linked], j[linked]):
             observed[linked] = pairs.weight_of(pairs.code(i[linked], j[linked]))
             expected = expected * family.mean_weight(state, i, j)
             low, high = given_link.quantile_range(observed[linked])

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from nx_mc.families import Bernoulli, Family, LogNormal, NegativeBinomial
+from nx_mc.families.family import LinkWeights
 from nx_mc.model.draws import Draws
 from nx_mc.model.form import Form, constrain
 from nx_mc.model.posterior import Gaussians, average_probability, log_mean_rate
@@ -245,6 +246,15 @@ class State(Plain):
         else:
             chances = average_probability(self.family, *self.gaussians, i, j, self.offsets(i, j))
         return chances * self.network.pairs.possible(i, j)
+
+    def recorded(self, i: Array, j: Array) -> Array:
+        """The chance of a link in the data: in any of the surveys, if there were several."""
+        chances, meetings = self.probabilities(i, j), self.network.pairs.meetings
+        return chances if meetings is None else 1 - (1 - chances) ** meetings(i, j)
+
+    def recorded_weights(self, i: Array, j: Array) -> LinkWeights | None:
+        """Given a link. None without weights, and for their sums over several surveys."""
+        return self.family.link_weights(self, i, j) if self.network.sightings is None else None
 
     def log_mean_rate(self, i: Array, j: Array) -> Array:
         """The log of the mean odds, or of the mean count."""

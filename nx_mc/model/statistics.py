@@ -29,7 +29,7 @@ class Statistics:
         others, weight = _non_links(state)
         log_likelihood = np.log(links + _TINY).sum() + np.sum(weight * np.log(1 - others + _TINY))
         pairs = state.network.pairs
-        if given_link := state.family.link_weights(state, *pairs.links):
+        if given_link := state.recorded_weights(*pairs.links):
             log_likelihood += given_link.log_density(pairs.link_weights).sum()
         return cls(
             rank(links, others, weight),
@@ -46,13 +46,13 @@ def _in_rounds(state: State) -> bool:
 
 def _rounded(state: State, i: Array, j: Array) -> Array:
     """Probabilities to three digits, so that millions of them take few values."""
-    return np.exp(np.log(state.probabilities(i, j) + 1e-20).round(3))
+    return np.exp(np.log(state.recorded(i, j) + 1e-20).round(3))
 
 
 def _links(state: State) -> Array:
     i, j = state.network.pairs.links
     if not _in_rounds(state):
-        return state.probabilities(i, j)
+        return state.recorded(i, j)
     return np.concatenate([_rounded(state, i[k], j[k]) for k in cuts(len(i), _PAIRS_A_ROUND)])
 
 
@@ -61,7 +61,7 @@ def _non_links(state: State) -> tuple[Array, Array | float]:
     pairs, wanted = state.network.pairs, _PAIRS_A_NODE * len(state.network.nodes)
     if not _in_rounds(state):
         i, j, weight = pairs.non_links(max(wanted, _PAIRS), generator(0))
-        return state.probabilities(i, j), weight
+        return state.recorded(i, j), weight
     rounds = range(-(-wanted // _PAIRS_A_ROUND))
 
     def tally(seed: int) -> Array:

@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.network.pairs import Pairs, Partition, encode
+from nx_mc.network.sightings import Sightings
 from nx_mc.network.terms import LinkValues, ReverseArcs, Term
 from nx_mc.network.variant import pin
 from nx_mc.support.arguments import Array, Node
@@ -43,7 +44,7 @@ class Network(Plain):
     weight: Hashable = None  # the edge attribute whose zeros and NaN are no links
     weights: Array | None = None  # of the columns of `links`; those of one cell add up
     terms: tuple[Term, ...] = ()  # by node numbers
-    meetings: Term | None = None  # in how many surveys both ends were present, if several
+    sightings: Sightings | None = None  # if there were several surveys
     marks: tuple[tuple[str, Array], ...] = ()  # of each node attribute that the options read
 
     @cached_property
@@ -136,7 +137,7 @@ class Network(Plain):
             self._codes(self.unknown),
             self._cell_weights(present),
             tuple(self._of_cells(term, present) for term in self.terms),
-            self.meetings and self.meetings.take(rows, cols),
+            self.sightings and Term(None, None, self.sightings, rows, cols),
         )
 
     def without_links(self, i: Array, j: Array) -> "Network":
@@ -150,7 +151,7 @@ class Network(Plain):
 
     def with_links(self, i: Array, j: Array, weights: Array | None) -> "Network":
         """The network whose only links are those at these cells."""
-        return replace(self, links=self.numbers(i, j), weights=weights)
+        return replace(self, links=self.numbers(i, j), weights=weights, sightings=None)
 
     def bare(self) -> "Network":
         """The same links, without weights or terms."""
@@ -176,7 +177,7 @@ class Network(Plain):
             if self.weights is None
             else self.weights[(number[self.links] >= 0).all(axis=0)],
             terms=tuple(term.take(kept, kept) for term in self.terms),
-            meetings=self.meetings and self.meetings.take(kept, kept),
+            sightings=self.sightings and self.sightings.among(kept),
             marks=tuple((name, values[kept]) for name, values in self.marks),
             sides=None if self.sides is None else self.sides[kept],
             groups=None if self.groups is None else self.groups[kept],

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from scipy import sparse
 
+from nx_mc.network.sightings import Sightings
 from nx_mc.network.terms import Term
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import contains
@@ -69,9 +71,7 @@ class Pairs:
     unknown: Array = field(default_factory=_no_codes)
     weights: Array | None = None  # of the cells in `present`
     terms: tuple[Term, ...] = ()
-    meetings: Term | None = (
-        None  # the surveys in which both ends were present, if there are several
-    )
+    meetings: Term | None = None  # of `Sightings`, if there were several surveys
 
     @property
     def symmetric(self) -> bool:
@@ -203,6 +203,15 @@ class Pairs:
         """How often each pair was examined. `known` says that all of them count."""
         counted = np.ones(len(i), dtype=bool) if known else self.counted(i, j)
         return counted if self.meetings is None else counted * self.meetings(i, j)
+
+    def outcomes(self, counts: bool) -> tuple[Array, tuple[Array, Array]]:
+        """Each link's sum over its trials, of counts or of ones; and a tally of the counts."""
+        if self.meetings is None:
+            totals = self.link_weights if counts else np.ones(len(self.links[0]))
+            return totals, np.unique(totals if counts else totals[:1], return_counts=True)
+        sightings = cast(Sightings, self.meetings.values)
+        i, j = self.links
+        return sightings.outcomes(self.meetings.rows[i], self.meetings.cols[j], counts)
 
     def linked(self, i: Array, j: Array) -> Array:
         return contains(self.present, self.code(i, j))

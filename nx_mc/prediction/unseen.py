@@ -15,6 +15,7 @@ from nx_mc.network.hiding import Missing
 from nx_mc.network.network import Network
 from nx_mc.network.times import Events
 from nx_mc.support.arguments import Array, proportion
+from nx_mc.support.pickling import Plain
 
 FRACTIONS = {"random": 0.1, "rare": 0.5, "future": 0.2}
 _TAIL = 0.05  # of the interval, on each side
@@ -29,7 +30,7 @@ def checked_fraction(missing: Missing, fraction: float | None) -> float:
 
 
 @dataclass(frozen=True)
-class Unseen:
+class Unseen(Plain):
     """`count` is among the graph's nodes, and `outside` with a node not yet seen.
 
     `doubt` is the variance of the count's estimate, over its square. `basis` says, for the user,
@@ -59,7 +60,7 @@ class Unseen:
         return min(ends[0], int(self.count)), max(ends[1], int(np.ceil(self.count)))
 
 
-def _extrapolated(once: float, twice: float, effort: float) -> tuple[float, float]:
+def extrapolated(once: float, twice: float, effort: float) -> tuple[float, float]:
     """How many more are seen with `effort` times the effort again; and the doubt.
 
     This is Fisher's log series, with the slope and bend that singletons and doubletons give. It
@@ -76,9 +77,9 @@ def _extrapolated(once: float, twice: float, effort: float) -> tuple[float, floa
 def _expected(counts: Array, effort: float, basis: str) -> tuple[float, float]:
     """The count and its doubt, from the counts of some links or nodes."""
     if basis == "counts":
-        return _extrapolated(np.sum(counts == 1), np.sum(counts == 2), effort)
+        return extrapolated(np.sum(counts == 1), np.sum(counts == 2), effort)
     if basis == "usual":
-        count, doubt = _extrapolated(_USUAL_ONCE * len(counts), _USUAL_TWICE * len(counts), effort)
+        count, doubt = extrapolated(_USUAL_ONCE * len(counts), _USUAL_TWICE * len(counts), effort)
         return count, doubt + _USUAL_SPREAD**2
     seen = len(counts) + _PRIOR_LINKS
     return effort * seen, 1 / seen

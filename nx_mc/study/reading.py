@@ -80,6 +80,8 @@ def _with_model(reader: GraphReader, model: Model, options: Options) -> Study:
 
 def _to_be_fitted(network: Network, records: Records, options: Options) -> Study:
     """With all that the options read from the nodes, which is noted."""
+    if network.sightings is not None:  # a new fit is of the graph as it stands
+        network = replace(network, sightings=None)
     if options.structure.weight is None:  # which edges are links is inherited, not their weights
         network = network.bare()
     watched = Watched(records)

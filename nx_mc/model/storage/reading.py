@@ -39,6 +39,7 @@ from nx_mc.model.storage.format import (
 from nx_mc.network.arcs import GraphReader
 from nx_mc.network.network import Network
 from nx_mc.network.reading import numbered
+from nx_mc.network.sightings import Sightings
 from nx_mc.network.variant import KINDS, own_labels, pinned_kind
 from nx_mc.support.arguments import Array, Node
 from nx_mc.support.errors import InputError, StoredFitError
@@ -122,6 +123,7 @@ def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> 
         groups=labels.get("group"),
         grouped_by=details["grouped_by"],
         weight=details.get("weight"),
+        sightings=Sightings.restored(details["sightings"]) if "sightings" in details else None,
         **lists,
     )
 

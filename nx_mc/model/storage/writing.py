@@ -94,6 +94,8 @@ def _extras(G: nx.Graph, state: State) -> dict[str, Any]:
         found["blank_edges"] = not np.all(read_weights(G, network.weight) > 0)
     if state.effects is not None:
         found["effects"] = {name: values.tolist() for name, values in vars(state.effects).items()}
+    if network.sightings is not None:
+        found["sightings"] = network.sightings.stored()
     if network.marks:
         found["inputs"] = {name: signature_of(marks) for name, marks in network.marks}
     return found

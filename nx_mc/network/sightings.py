@@ -1,0 +1,96 @@
+"""Several surveys of one network: which nodes each had, and which links it saw."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from nx_mc.network.terms import PairValues
+from nx_mc.support.arguments import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Sightings(PairValues):
+    """By node numbers. As values, it gives the independent trials that a pair's meetings are worth.
+
+    A *record* is a link in one survey; a symmetric one is listed both ways round. A node's `effort`
+    is 0 where it was absent, and a meeting counts for the product of its two ends'. `clumping` is
+    the correlation of a pair's outcomes, beyond the model: the pair's own effect.
+    """
+
+    effort: Array  # (as source and as target, nodes, surveys)
+    ends: Array  # (2, records)
+    survey: Array
+    weights: Array
+    clumping: float = 0.0
+
+    @property
+    def count(self) -> int:
+        return int(self.effort.shape[2])
+
+    @cached_property
+    def present(self) -> Array:
+        return self.effort[0] > 0
+
+    def of_surveys(self, kept: Array) -> "Sightings":
+        """`kept` has a truth value for each survey."""
+        own, number = kept[self.survey], np.cumsum(kept) - 1
+        records = self.ends[:, own], number[self.survey[own]], self.weights[own]
+        return Sightings(self.effort[..., kept], *records, self.clumping)
+
+    def sums(self, values: Array | float, u: Array, v: Array) -> Array:
+        """Of a value a record, for each pair."""
+        size = len(self.present)
+        values = np.broadcast_to(values, len(self.survey))
+        return sparse.coo_array((values, tuple(self.ends)), (size, size)).toarray()[u, v]
+
+    @cached_property
+    def _exposure(self) -> Array:
+        everyone = np.arange(len(self.present))
+        seen = self.sums(np.float32(1), everyone[:, None], everyone)
+        return np.maximum(self.effort[0] @ self.effort[1].T, seen)
+
+    def _worth(self, u: Array, v: Array) -> Array:
+        """Of each meeting: one over the design effect (Kish 1965)."""
+        return 1 / (1 + self.clumping * np.maximum(self._exposure[u, v] - 1, 0))
+
+    def __call__(self, u: Array, v: Array) -> Array:
+        return self._exposure[u, v] * self._worth(u, v)
+
+    def outcomes(self, u: Array, v: Array, counts: bool) -> tuple[Array, tuple[Array, Array]]:
+        """Of these links, the sum over their trials; and each count with its frequency."""
+        worth = np.zeros(self._exposure.shape)
+        worth[u, v] = self._worth(u, v)
+        values, places = np.unique(self.weights, return_inverse=True)
+        tally = values, np.bincount(places, worth[tuple(self.ends)])
+        return self.sums(self.weights if counts else 1.0, u, v) * worth[u, v], tally
+
+    def numbers(self) -> Array:
+        return self.effort
+
+    def among(self, kept: Array) -> "Sightings":
+        """The nodes with these numbers, in that order."""
+        number = np.full(len(self.present), -1)
+        number[kept] = np.arange(len(kept))
+        own = (number[self.ends] >= 0).all(axis=0)
+        records = {"survey": self.survey[own], "weights": self.weights[own]}
+        return replace(self, effort=self.effort[:, kept], ends=number[self.ends[:, own]], **records)
+
+    def stored(self) -> dict[str, Any]:
+        """As JSON."""
+        where = np.nonzero(self.present)
+        lists = np.stack(where), self.effort[:, *where], self.ends, self.survey, self.weights
+        return {
+            "shape": self.effort.shape,
+            "lists": [x.tolist() for x in lists],
+            "clumping": self.clumping,
+        }
+
+    @classmethod
+    def restored(cls, details: dict[str, Any]) -> "Sightings":
+        where, values, ends, survey, weights = map(np.array, details["lists"])
+        effort = np.zeros(details["shape"], np.float32)
+        effort[:, *where] = values
+        return cls(effort, ends, survey, weights, details["clumping"])

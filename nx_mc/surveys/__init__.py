@@ -1,0 +1,1 @@
+"""Several surveys of one network, in one fit."""

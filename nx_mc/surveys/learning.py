@@ -1,0 +1,152 @@
+"""Learning the chances of surveys, by leaving some out and foretelling them from the others."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from nx_mc.model.state import State
+from nx_mc.network.network import Network
+from nx_mc.network.sightings import Sightings
+from nx_mc.prediction.stacking.predictor import stack
+from nx_mc.prediction.stacking.stacked import Stacked
+from nx_mc.study.study import Study
+from nx_mc.support.arguments import Array
+from nx_mc.support.batches import thinned
+from nx_mc.support.pickling import Plain
+from nx_mc.surveys import clues
+from nx_mc.surveys.clues import Site
+from nx_mc.surveys.regression import Chances, examples
+
+FOLDS = 4
+_TAUGHT_SURVEYS = 150
+_HIDDEN = 5  # each link of a survey is hidden once, in so many rounds
+_HALVINGS = 2  # each gives two lessons
+_RIDGES = {"new": 10.0, "missed": 10.0, "again": 30.0}
+_MOST_CLUMPING = 0.5
+
+
+def of_surveys(network: Network, sightings: Sightings, weights: Array | None) -> Network:
+    """With just these sightings' links, which have the sums of a weight for each record."""
+    has_cell, i, j = network.cells(*sightings.ends)
+    once = (i <= j) | (network.kind != "undirected")
+    return network.with_links(
+        i[once], j[once], None if weights is None else weights[has_cell][once]
+    )
+
+
+def _surveyed(network: Network, sightings: Sightings) -> Network:
+    weights = None if network.weights is None else sightings.weights
+    return replace(of_surveys(network, sightings, weights), sightings=sightings)
+
+
+def site_of(network: Network, sightings: Sightings, number: int) -> tuple[Site, Array]:
+    """One survey beside the others, and the weights of its links."""
+    own = np.arange(sightings.count) == number
+    site = Site(network, sightings.of_surveys(~own), np.flatnonzero(sightings.present[:, number]))
+    return site, site.sums(sightings.weights * (sightings.survey == number), sightings)
+
+
+def everywhere(network: Network, sightings: Sightings) -> Site:
+    return Site(network, sightings, np.arange(len(network.nodes)))
+
+
+def stacked_log_odds(stacked: Stacked, site: Site) -> Array:
+    """Of a stack that knows just the site's nodes; 0 for the pairs that are linked."""
+    pairs = stacked._network.pairs
+    i, j = pairs.all_where(pairs.candidate)
+    found = np.zeros(site.possible.shape)
+    found[i, j] = stacked._log_odds(i, j)
+    return found + found.T if pairs.symmetric else found
+
+
+@dataclass(frozen=True, eq=False)
+class Learnt(Plain):
+    """Quick fits to all surveys and to their `folds`, and a regression for each question."""
+
+    whole: State
+    folds: tuple[State, ...]
+    new: Chances
+    missed: Chances
+    again: Chances
+
+
+@dataclass(frozen=True, eq=False)
+class Teacher:
+    study: Study
+    sightings: Sightings
+    rng: np.random.Generator
+
+    @cached_property
+    def _quick(self) -> Study:
+        return self.study.with_estimator(
+            method="bayes", penalty=None, draws=0, effort="quick", progress=False
+        )
+
+    def fitted(self, sightings: Sightings) -> State:
+        network = _surveyed(self.study.network, sightings)
+        return self._quick.estimator.fit(network, self.study.bases)
+
+    def clumping(self) -> float:
+        """By the method of moments, from the squares of the pairs' residuals."""
+        site = everywhere(self.study.network, self.sightings)
+        tables = site.chances(self.fitted(self.sightings)), site.sums(1.0), site.met(effort=True)
+        p, seen, met = (table[site.asked & (site.met() > 1)] for table in tables)
+        surplus = np.square(seen - met * p) - seen * (1 - 2 * p) - met * p * p
+        share = surplus.sum() / (np.sum(met * np.maximum(met - 1, 0) * p * (1 - p)) + 1)
+        return float(np.clip(share, 0, _MOST_CLUMPING))
+
+    def pooled_stack(self, sightings: Sightings) -> Stacked:
+        """Of the nodes that these surveys had. Its counts are the surveys that saw a link."""
+        network = of_surveys(self.study.network, sightings, np.ones(len(sightings.survey)))
+        network = network.subset(np.flatnonzero(sightings.present.any(axis=1)))
+        study = replace(self._quick, network=network, attributes={}, missing="rare", counted=None)
+        terms = tuple(term for term in network.terms if not term.is_offset)
+        return stack(
+            replace(study, network=replace(network, terms=terms)).with_estimator(family="auto"),
+            None,
+        )
+
+    def folds(self) -> tuple[State, ...]:
+        """Fit k has not seen the surveys whose number leaves k, divided by the number of fits."""
+        count = min(FOLDS, self.sightings.count)
+        fold = np.arange(self.sightings.count) % count
+        return tuple(self.fitted(self.sightings.of_surveys(fold != k)) for k in range(count))
+
+    def of_sites(self, folds: tuple[State, ...]) -> tuple[Chances, Chances]:
+        """For the links of a new survey, and for those missed in one."""
+        network, sightings, rng = self.study.network, self.sightings, self.rng
+        lessons, rows = [], []
+        for number in thinned(np.arange(sightings.count), _TAUGHT_SURVEYS, rng):
+            site, weights = site_of(network, sightings, number)
+            state = folds[number % len(folds)]
+            lessons.append((site, weights, clues.from_elsewhere(site, state)))
+            known = replace(
+                site, present=site.present[site.history.present[site.present].any(axis=1)]
+            )
+            if known.possible.size:
+                linked = known.sums(sightings.survey == number, sightings) > 0
+                rows.append(examples(clues.from_elsewhere(known, state), known.asked, linked, rng))
+        empty = examples(lessons[0][2], lessons[0][0].asked, lessons[0][1] > 0, rng)[:0]
+        new, rows = Chances.fit(np.vstack([empty, *rows]), _RIDGES["new"]), []
+        for site, weights, elsewhere in lessons:
+            rounds = rng.integers(_HIDDEN, size=weights.shape)
+            rounds = np.triu(rounds) + np.triu(rounds, 1).T if network.pairs.symmetric else rounds
+            for number in range(_HIDDEN):
+                left = weights * (rounds != number)
+                within = clues.from_within(site, new(elsewhere), left)
+                rows.append(examples(within, site.asked & (left == 0), weights > 0, rng))
+        return new, Chances.fit(np.vstack(rows), _RIDGES["missed"])
+
+    def of_more_surveys(self) -> Chances:
+        network, sightings, rows = self.study.network, self.sightings, []
+        for _ in range(1 if sightings.count == 2 else _HALVINGS):
+            first = self.rng.permutation(sightings.count) % 2 == 0
+            for own in (first, ~first):
+                half = sightings.of_surveys(own)
+                site = Site(network, half, np.flatnonzero(half.present.any(axis=1)))
+                stacked = stacked_log_odds(self.pooled_stack(half), site)
+                found = clues.from_the_pool(site, self.fitted(half), stacked)
+                asked, linked = site.asked & (site.sums(1.0) == 0), site.sums(1.0, sightings) > 0
+                rows.append(examples(found, asked, linked, self.rng))
+        return Chances.fit(np.vstack(rows), _RIDGES["again"])

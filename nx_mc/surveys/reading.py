@@ -1,0 +1,191 @@
+"""From surveys, as users hold them, to one `Study` whose network has their sightings."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.attributes.terms import Source, Target, read_term
+from nx_mc.model.storage import erase_all
+from nx_mc.network.network import Network
+from nx_mc.network.sightings import Sightings
+from nx_mc.network.times import event_weights
+from nx_mc.network.weights import as_weight, edge_weights, require_edge_attribute
+from nx_mc.study.reading import read_study
+from nx_mc.study.study import Study
+from nx_mc.support.arguments import Array
+from nx_mc.support.errors import InputError, refuse_above
+from nx_mc.support.values import ROW_WEIGHTS, is_null
+
+SURVEY = "survey"  # the edge attribute that `read_graph` fills
+MOST_NODES = 5000
+
+
+def listed_surveys(value: Any) -> list[Any]:
+    """An edge or a node holds one label, or several. A tuple is one."""
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=repr)
+    return list(value) if isinstance(value, list | np.ndarray) else [value]
+
+
+def has_surveys(G: nx.Graph) -> bool:
+    """Whether every edge names its survey, and there are several."""
+    labels = [x for *_, value in G.edges(data=SURVEY) for x in listed_surveys(value)]
+    return not any(map(is_null, labels)) and len(set(map(repr, labels))) > 1
+
+
+def _add_nodes(G: nx.Graph, label: Any, own: nx.Graph) -> None:
+    for node, data in own.nodes(data=True):
+        G.add_node(node)
+        known = G.nodes[node]
+        if "bipartite" in data and str(known.get("bipartite", data["bipartite"])) != str(
+            data["bipartite"]
+        ):
+            raise InputError(
+                f"Node {node!r} changes sides: its 'bipartite' is {known['bipartite']!r} in survey "
+                f"{known[SURVEY][0]!r} and {data['bipartite']!r} in survey {label!r}. Correct it, "
+                "or give the two nodes different names."
+            )
+        known.setdefault(SURVEY, []).append(label)
+        known.update({name: value for name, value in data.items() if is_null(known.get(name))})
+
+
+def pooled(surveys: Mapping[Any, nx.Graph], weight: Hashable) -> nx.Graph:
+    """One graph whose edges and nodes list their surveys. A node's first attributes hold."""
+    if not surveys or not all(isinstance(own, nx.Graph) for own in surveys.values()):
+        raise InputError(
+            "surveys must be a dict from labels to NetworkX graphs, or one graph whose edges name "
+            "their surveys."
+        )
+    if len({own.is_directed() for own in surveys.values()}) > 1:
+        raise InputError("Some surveys are directed and some are not. Convert them to one sort.")
+    G = nx.DiGraph() if next(iter(surveys.values())).is_directed() else nx.Graph()
+    name, weighed = "weight" if weight is None else weight, False
+    for label, own in surveys.items():
+        if not own.number_of_edges():
+            raise InputError(f"Survey {label!r} is empty: it has no links. Leave it out.")
+        G.graph.update(own.graph)
+        _add_nodes(G, label, own)
+        edges = list(own.edges(data=True))
+        if weight is not None:
+            edge_weights(edges, weight)  # which refuses what is no weight
+        for u, v, data in edges:
+            G.add_edge(u, v)
+            joint, value = G.edges[u, v], as_weight(data.get(name, 1))
+            weighed |= name in data or own.is_multigraph()
+            joint.setdefault(SURVEY, []).append(label)
+            joint.setdefault(ROW_WEIGHTS, []).append(value if np.isfinite(value) else 0)
+    for *_, data in G.edges(data=True) if weighed else ():
+        data[name] = sum(data[ROW_WEIGHTS])
+    erase_all(G)
+    return G
+
+
+def _records(
+    G: nx.Graph, survey: Hashable, network: Network
+) -> tuple[dict[Any, int], Array, Array]:
+    """The number of each label; rows of two nodes and a survey; and the weights of those."""
+    require_edge_attribute(G, survey, "survey")
+    labels: dict[Any, int] = {}
+    rows, weights = [], []
+    for u, v, data in G.edges(data=True):
+        listed = listed_surveys(data.get(survey)) or [None]
+        if any(is_null(label) or not isinstance(label, Hashable) for label in listed):
+            raise InputError(
+                f"The edge {(u, v)!r} has no {survey!r}. Name its survey, or remove it."
+            )
+        ends = network.index[u], network.index[v]
+        rows += [(*ends, labels.setdefault(label, len(labels))) for label in listed]
+        weights += event_weights(data, network.weight, len(listed))
+    return labels, np.array(rows, np.int64).reshape(-1, 3).T, np.array(weights, float)
+
+
+def _sightings(G: nx.Graph, survey: Hashable, network: Network) -> tuple[dict[Any, int], Sightings]:
+    labels, rows, weights = _records(G, survey, network)
+    effort = np.zeros((2, len(G), len(labels)), np.float32)
+    effort[:, rows[:2], rows[2]] = 1
+    for node, value in G.nodes(data=survey):
+        own = [labels[x] for x in listed_surveys(value) if isinstance(x, Hashable) and x in labels]
+        effort[:, network.index[node], own] = 1
+    if network.kind == "undirected" or (network.kind == "directed" and not G.is_directed()):
+        rows, weights = np.hstack([rows, rows[[1, 0, 2]]]), np.tile(weights, 2)
+    has_cell, i, j = network.cells(*rows[:2])
+    kept = network.pairs.linked(i, j) & network.pairs.counted(i, j) & (weights[has_cell] > 0)
+    rows = np.vstack([network.numbers(i, j), rows[2, has_cell]])[:, kept]
+    rows, record = np.unique(rows, axis=1, return_inverse=True)
+    weights = np.bincount(record.ravel(), weights[has_cell][kept], rows.shape[1])
+    return labels, Sightings(
+        effort, rows[:2], rows[2], weights**0 if network.weight is None else weights
+    )
+
+
+def _log_efforts(offset: Any, surveys: Any, labels: Mapping[Any, int], network: Network) -> Array:
+    """(as source and as target, nodes, surveys)."""
+    found = np.zeros((2, len(network.nodes), len(labels)))
+    for label, number in labels.items():
+        if not isinstance(offset, Mapping):
+            own = np.array([network.index[node] for node in surveys[label]])
+            term = read_term(network.subset(own), surveys[label].nodes, "offset", offset)
+            found[:, own, number] = term.values.source, term.values.target  # type: ignore[attr-defined]
+        elif isinstance(offset.get(label), Real) and np.isfinite(offset[label]):
+            found[..., number] = offset[label] / 2
+        else:
+            raise InputError(
+                f"offset= has no number for survey {label!r}. Give each the log of its effort."
+            )
+    return np.nan_to_num(found)
+
+
+def _with_efforts(sightings: Sightings, logs: Array) -> Sightings:
+    """Relative to that of an average record."""
+    usual = np.array(
+        [own[end, sightings.survey].mean() for own, end in zip(logs, sightings.ends, strict=True)]
+    )
+    logs = np.clip(logs - usual[:, None, None], -20, 20)
+    return replace(sightings, effort=(sightings.effort * np.exp(logs)).astype(np.float32))
+
+
+@dataclass(frozen=True, eq=False)
+class Surveyed:
+    """The `study` is of the pooled graph `G` under these `options`."""
+
+    G: nx.Graph
+    options: dict[str, Any]
+    study: Study
+    labels: tuple[Any, ...]
+    sightings: Sightings
+
+
+def read_surveys(surveys: Any, survey: Hashable, fit_options: Mapping[str, Any]) -> Surveyed:
+    options, G = dict(fit_options), surveys
+    if not isinstance(surveys, nx.Graph):
+        G = pooled(surveys if isinstance(surveys, Mapping) else {}, options.get("weight"))
+    survey = SURVEY if survey is None or G is not surveys else survey
+    refuse_above(
+        MOST_NODES, len(G), "nodes", "A fit of surveys", "Pool them, and use missing_links."
+    )
+    offset = options.get("offset")
+    by_survey = isinstance(offset, Source | Target) and G is not surveys and len(surveys) > 1
+    if isinstance(offset, Mapping):
+        named = {label for *_, value in G.edges(data=survey) for label in listed_surveys(value)}
+        by_survey = not named.isdisjoint(offset) or not all(type(key) is tuple for key in offset)
+    if by_survey:
+        del options["offset"]
+    study = read_study(G, options, use="structure")
+    labels, sightings = _sightings(G, survey, study.network)
+    if G is not surveys:  # in the user's order
+        order = np.array([labels[label] for label in surveys])
+        places = np.argsort(order)[sightings.survey]
+        sightings = replace(sightings, effort=sightings.effort[..., order], survey=places)
+        labels = {label: number for number, label in enumerate(surveys)}
+    if by_survey:
+        sightings = _with_efforts(sightings, _log_efforts(offset, surveys, labels, study.network))
+    if len(labels) > 1 and sightings.present.sum(axis=1).max() < 2:
+        raise InputError(
+            f"The {len(labels)} surveys share no node, so none says anything of another. Check that "
+            "they spell their names alike, or fit each alone."
+        )
+    return Surveyed(G, options, study, tuple(labels), sightings)
