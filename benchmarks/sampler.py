@@ -64,8 +64,8 @@ def by_numpyro(pairs: Any, dim: int) -> tuple[float, float]:
     )
     compiling = [0.0]
 
-    def note(event: str, seconds: float, **_: Any) -> None:
-        compiling[0] += seconds * event.startswith("/jax/core/compile")
+    def note(event: str, duration_secs: float, **kwargs: Any) -> None:
+        compiling[0] += duration_secs * event.startswith("/jax/core/compile")
 
     jax.monitoring.register_event_duration_secs_listener(note)
     began = time.perf_counter()

@@ -1,9 +1,9 @@
 """Time, peak memory and held-out AUC beside ALS, ProNE, graph-tool and NetworkX, in one run.
 
-ALS needs `implicit`. PRONE_PYTHON, GRAPH_TOOL_PYTHON and RELEASED_PYTHON name interpreters that have
-`nodevectors`, graph-tool and another nx_mc; a contender whose variable is unset is skipped. A number
-as a name means a simulated graph of that many nodes. With --repeats, each row is the run of median
-time. --save names a picture of AUC against time.
+ALS needs `implicit`. PRONE_PYTHON, GRAPH_TOOL_PYTHON and RELEASED_PYTHON name interpreters that
+have `nodevectors`, graph-tool and another nx_mc; a contender whose variable is unset is skipped. A
+number as a name means a simulated graph of that many nodes. With --repeats, each row is the run of
+median time. --save names a picture of AUC against time.
 """
 
 import json

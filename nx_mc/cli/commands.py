@@ -17,6 +17,7 @@ from nx_mc.cli.flag_values import (
     input_files,
     named_nodes,
     say,
+    survey_of,
 )
 from nx_mc.cli.flags import PREDICTORS, as_flags, with_model_flags
 from nx_mc.evaluation.comparison import built_in
@@ -24,6 +25,7 @@ from nx_mc.files.cells import word
 from nx_mc.files.links import own_names
 from nx_mc.files.reading import node_records
 from nx_mc.files.request import Request, some
+from nx_mc.files.sources import file_digests
 from nx_mc.files.writing import (
     GRAPH_SUFFIXES,
     check_target,
@@ -35,12 +37,11 @@ from nx_mc.files.writing import (
 from nx_mc.model.model import RECORDED
 from nx_mc.model.ranker import Scored
 from nx_mc.model.storage.format import PREFIX, node_keys
-from nx_mc.prediction.missing import assumptions
-from nx_mc.prediction.stacking.predictor import stack
+from nx_mc.prediction.missing import fitted_for
 from nx_mc.prediction.stacking.reasons import in_words
 from nx_mc.prediction.top import chosen_nodes
+from nx_mc.reporting import inputs
 from nx_mc.reporting.page import report_text
-from nx_mc.study.question import sought
 from nx_mc.support.arguments import whole_number
 from nx_mc.support.errors import InputError, warn
 
@@ -117,17 +118,19 @@ def report(flags: Namespace) -> None:
         raise InputError(f"A report is a web page, not {target.suffix}. End its name in .html.")
     options = fit_options(flags, G)
     hiding = hiding_options(flags, G, options, "auto")
-    text = report_text(
-        G,
-        options.pop("covariates", ()),
+    request = inputs.Request(
+        options.pop("covariates", None),
         options.pop("correlation", None),
         hiding["missing"],
         flags.fraction,
         hiding["time"],
-        flags.title or Path(flags.file).name,
+        survey_of(flags, G) or False,
         options,
+        flags.title or Path(flags.file).name,
+        flags.typed,
+        file_digests(input_files(flags)),
     )
-    _emit(text, target)
+    _emit(report_text(G, request), target)
     if target is not None:
         say(flags, f"Wrote {target}. Open it in a browser.")
 
@@ -141,7 +144,7 @@ def _by_predictor(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> lis
         hiding["missing"] = "random"
     predictor = _predictor(flags.predictor, options, hiding)
     unused = {"stacked": [], "model": ["time", "missing"]}.get(flags.predictor, _OF_FITS)
-    _warn_of_unused(flags, unused, f"--predictor {flags.predictor}")
+    _warn_of_unused(flags, [*unused, "survey"], f"--predictor {flags.predictor}")
     if flags.predictor not in ("model", "stacked"):
         # A list leaves out the pairs that its predictor's options exclude.
         rule = predictor
@@ -158,20 +161,20 @@ def _by_predictor(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> lis
 def _by_chance(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> list[Sequence[Any]]:
     hiding = hiding_options(flags, G, options, "auto")
     nodes, among = chosen_nodes(G, flags.k, flags.of, flags.among)
-    study, why = sought(G, hiding["missing"], hiding["time"], options)
-    stacked = stack(study, flags.fraction)
+    question = hiding["missing"], flags.fraction, hiding["time"], survey_of(flags, G)
+    stacked, assumed = fitted_for(G, *question, options)
     if flags.per_node:
         found = stacked.recommend(flags.k, nodes, among=among)
         pairs = [(u, v) for u, own in found.items() for v, _ in own]
     else:
-        pairs = [link[:2] for link in stacked.top_links(flags.k, nodes, among=among)]
+        pairs = [link[:2] for link in stacked.top_links(flags.k, nodes=nodes, among=among)]
     rows = [[*pair, float(p)] for pair, p in zip(pairs, stacked.probabilities(pairs), strict=True)]
     for row, reasons in zip(
         rows, stacked._reasons_of(pairs) if flags.reasons else (), strict=False
     ):
         row += in_words(reasons)
     say(flags, stacked._count_text())
-    say(flags, f"The scores are chances. {as_flags(assumptions(stacked, why))}")
+    say(flags, f"The scores are chances. {as_flags(assumed)}")
     return list(rows)
 
 
@@ -187,7 +190,7 @@ def links(flags: Namespace) -> None:
 def compare(flags: Namespace) -> None:
     target, G = _table_target(flags), graph_of(flags)
     options = fit_options(flags, G)
-    hiding = hiding_options(flags, G, options, "random")
+    hiding = hiding_options(flags, G, options, "rare" if flags.survey else "random")
     shared = {
         name: options.pop(name) for name in (*_SHARED, "n_jobs", "progress") if name in options
     }
@@ -202,6 +205,7 @@ def compare(flags: Namespace) -> None:
         fractions=flags.fractions,
         repeats=flags.repeats,
         chances=flags.chances,
+        survey="survey" if flags.survey else None,
         seed=flags.seed or 0,
         **hiding,
         **shared,
@@ -221,7 +225,9 @@ def fit(flags: Namespace) -> None:
     for_residuals = flags.residuals and check_target(flags.residuals, others)
     table_suffix(for_residuals)
     G = graph_of(flags)
-    model = nx_mc.fit(G, **fit_options(flags, G))
+    if flags.survey:
+        G = nx_mc.fit_surveys(G, **fit_options(flags, G)).graph
+    model = nx_mc.Model.from_graph(G) if flags.survey else nx_mc.fit(G, **fit_options(flags, G))
     if for_residuals:
         _emit_records(model.residuals(), for_residuals)
     if suffix in GRAPH_SUFFIXES:
@@ -239,6 +245,7 @@ def models(flags: Namespace) -> None:
     named = {text.partition("=")[0]: text.partition("=")[2] for text in flags.model}
     each = {name: with_model_flags(flags, text) for name, text in named.items()}
     target = _table_target(flags)
+    _warn_of_unused(flags, ["survey"], "a comparison of models")
     for own in each.values():
         _target(own)
     G = graph_of(flags)
@@ -270,6 +277,7 @@ def _shared_attributes(G: nx.Graph, new: dict[Any, Any]) -> list[Any]:
 
 def forecast(flags: Namespace) -> None:
     target, G = _table_target(flags), graph_of(flags)
+    _warn_of_unused(flags, ["survey"], "a forecast")
     options, new = fit_options(flags, G), _new_nodes(flags, G)
     most = None if flags.k is None else whole_number(flags.k, "-k", 0)
     if "covariates" not in options:

@@ -17,6 +17,7 @@ from nx_mc.model.storage.format import stored_prefixes
 from nx_mc.study.reading import has_current_fit
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import is_watched
+from nx_mc.surveys.reading import SURVEY, has_surveys
 
 _READING = (
     "nodes directed format sheet encoding bipartite attributes columns header decimal source "
@@ -161,3 +162,13 @@ def hiding_options(
         options.setdefault("weight", "weight")
     time = "time" if flags.time or flags.missing == "future" else None
     return {"missing": flags.missing or default, "time": time}
+
+
+def survey_of(flags: Namespace, G: nx.Graph) -> str | None:
+    """The attribute of the surveys: if they were named, or were found and suit the question."""
+    if flags.survey:
+        return SURVEY
+    if flags.survey is False or flags.missing or flags.time or not has_surveys(G):
+        return None
+    say(flags, "The surveys are fitted together. To pool them, pass --no-survey.")
+    return SURVEY

@@ -4,6 +4,7 @@ import argparse
 import copy
 import re
 import shlex
+import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -36,7 +37,7 @@ _VALUED = (
 _ROLES = {
     "weight-column": "that of the counts or weights",
     "time": "that of the times, which the stack then learns from; or several, as in date,clock",
-    "survey": "that of the site or round",
+    "survey": "that of the site or round; the surveys are then fitted together",
 }
 _EXAMPLES = """examples:
   nx-mc report visits.xlsx -o report.html
@@ -276,9 +277,8 @@ def _parser() -> argparse.ArgumentParser:
         "--fraction",
         nargs="+",
         type=float,
-        default=[0.1],
         metavar="SHARE",
-        help="to hide (default: 0.1)",
+        help="to hide (default: 0.1, or half of the surveys)",
     )
     add("--repeats", type=int, default=10, help="splits (default: 10)")
     add("--chances", action="store_true", help="also judge whether chances come true")
@@ -315,6 +315,7 @@ def _parser() -> argparse.ArgumentParser:
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     root = _parser()
     flags = root.parse_args(arguments)
+    flags.typed = shlex.join(["nx-mc", *map(str, sys.argv[1:] if arguments is None else arguments)])
     if flags.file is None:  # it may stand after the tables of nodes
         several = [tables for tables in flags.nodes if len(tables) > 1]
         if not several:

@@ -16,27 +16,45 @@ _CHANCE = 0.5
 
 
 def draw_comparison(comparison: Comparison, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw each predictor's mean AUC, with its standard error, against the fraction hidden.
+    """Draw each predictor's mean AUC among nodes that still have a link, with its standard error.
 
-    The AUC is that among nodes that still have a link.
+    Parameters
+    ----------
+    comparison : Comparison
+        With one fraction hidden, each predictor gets a row; with several, a line.
+    ax : Matplotlib axes, optional
+
+    Returns
+    -------
+    Matplotlib axes
     """
     style.require(comparison, Comparison, "compare_predictors")
     ax, means = style.axes(ax), comparison.means
-    key = f"{comparison._judged_by}auc"
+    key, title = f"{comparison._judged_by}auc", "AUC (mean and standard error)"
+    names = list(dict.fromkeys(r["predictor"] for r in comparison.records))
+    fractions = sorted({r["fraction"] for r in means})
+    if len(fractions) == 1:
+        names = [r["predictor"] for r in sorted(means, key=lambda r: r[key])]
     entries: list[tuple[Any, Any]] = []
-    for number, name in enumerate(dict.fromkeys(r["predictor"] for r in comparison.records)):
+    for number, name in enumerate(names):
         own = sorted(
             (r["fraction"], r[key], r[f"{key}_se"]) for r in means if r["predictor"] == name
         )
         fraction, auc, error = np.array(own).T
-        colour = style.COLORS[number % len(style.COLORS)]
-        marker = style.MARKERS[number % len(style.MARKERS)]
-        line = ax.errorbar(
-            fraction, auc, np.nan_to_num(error), color=colour, marker=marker, capsize=2
-        )
+        look: dict[str, Any] = {"color": style.COLORS[number % len(style.COLORS)], "capsize": 2}
+        look["marker"] = style.MARKERS[number % len(style.MARKERS)]
+        if len(fractions) == 1:
+            line = ax.errorbar(auc, [number], xerr=np.nan_to_num(error), **look)
+        else:
+            line = ax.errorbar(fraction, auc, np.nan_to_num(error), **look)
         entries.append((line, name))
-    entries.append((ax.axhline(_CHANCE, color=style.GREY, linestyle=":"), "chance"))
-    ax.set(xlabel="Fraction of links hidden", ylabel="AUC (mean and standard error)")
+    if len(fractions) == 1:
+        entries = [(ax.axvline(_CHANCE, color=style.GREY, linestyle=":"), "chance")]
+        ax.set_yticks(range(len(names)), list(map(style.plain, names)))
+        ax.set(xlabel=f"{title}, with {fractions[0]:.0%} hidden", ylabel="Predictor")
+    else:
+        entries.append((ax.axhline(_CHANCE, color=style.GREY, linestyle=":"), "chance"))
+        ax.set(xlabel="Fraction of links hidden", ylabel=title)
     style.legend(ax, entries)
     return ax
 

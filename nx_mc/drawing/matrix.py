@@ -11,12 +11,14 @@ from nx_mc.model.storage import PREFIX, trait_names
 from nx_mc.study.options import FitOptions
 from nx_mc.study.reading import state_of
 from nx_mc.support.errors import InputError, refuse_above
+from nx_mc.support.tables import shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_NODES = 5000  # already more cells than a figure has pixels
 _DOT_POINTS = 130  # a link's dot is this many points wide, over the number of rows or columns
+_NAME_WIDTH, _INCHES_A_NAME = 28, 0.1
 _DARKEST = 0.7  # of the colour map, so that black dots show on it
 _AXIS_NAMES = {
     "undirected": ("Nodes", "Nodes"),
@@ -49,7 +51,8 @@ def draw_matrix(
     if trait not in names:
         raise InputError(f"order must be one of this model's traits, {names}, not {order!r}.")
     rows, cols = (np.argsort(t[:, names.index(trait)], kind="stable") for t in state.traits)
-    ax = style.axes(ax)
+    inches = (_INCHES_A_NAME * min(len(own), style.MOST_LABELS) for own in (cols, rows))
+    ax = style.axes(ax, (next(inches) + 3.5, next(inches) + 2))
     shades = ListedColormap(plt.get_cmap("YlOrBr")(np.linspace(0, _DARKEST, 256)))
     matrix = Model(state).probability_matrix()[np.ix_(rows, cols)]
     image = ax.imshow(matrix, cmap=shades, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
@@ -62,8 +65,9 @@ def draw_matrix(
         (ax.yaxis, ax.xaxis), _AXIS_NAMES[network.kind], network.ends(rows, cols), strict=True
     ):
         axis.set_label_text(f"{name}, by {trait.replace('_', ' trait ')}")
-        shown = nodes if 2 * len(nodes) <= style.MOST_LABELS else []
-        axis.set_ticks(range(len(shown)), [style.plain(node) for node in shown], size=6)
+        step = -(-len(nodes) // style.MOST_LABELS)  # of many names, every so many is shown
+        shown = [style.plain(shortened(node, _NAME_WIDTH)) for node in nodes[::step]]
+        axis.set_ticks(range(0, len(nodes), step), shown, size=6)
     ax.tick_params(axis="x", labelrotation=90)
     ax.spines[:].set_visible(True)
     return ax

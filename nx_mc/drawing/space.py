@@ -84,7 +84,9 @@ def _colouring(G: Any, network: Network, name: Any) -> tuple[list[Any], list[tup
     else:
         records = {node: _records(G)[node] for node in network.nodes}
     covariate = read_covariate(records, name)
-    unknown = [(style.GREY, "missing")] * bool(covariate.missing.any())
+    sides = network.members if network.kind == "bipartite" else [slice(None)]
+    has_gaps = any(0 < covariate.missing[side].mean() < 1 for side in sides)  # one may lack it
+    unknown = [(style.GREY, "missing")] if has_gaps else []
     if isinstance(covariate, Categories):
         codes, levels = covariate.codes, covariate.levels
     elif isinstance(covariate, Numbers):
@@ -136,7 +138,8 @@ def _to_label(
     """Nodes with their points, the most central first; and how many are wanted, unless all."""
     network = state.network
     nodes = network.labels(np.concatenate([network.members[role] for role in roles]))
-    order = np.argsort(-np.concatenate([state.traits[role][:, 0] for role in roles]), kind="stable")
+    ranks = [np.argsort(np.argsort(-state.traits[role][:, 0], kind="stable")) for role in roles]
+    order = np.argsort(np.concatenate(ranks), kind="stable")  # the sides take turns
     named = [(nodes[k], points[k]) for k in order]
     if isinstance(labels, bool | np.bool_):
         return named if labels else [], None
@@ -202,6 +205,7 @@ def draw_traits(
         order = np.argsort(-areas, kind="stable")  # small markers go on top
         marker, own = style.MARKERS[role], style.COLORS[role]
         fill = [colours[k] for k in members[order]] if colours else own
+        plain = bool(colours) and all(colour is style.GREY for colour in fill)
         ax.scatter(
             points[order, 0],
             points[order, 1],
@@ -213,7 +217,8 @@ def draw_traits(
             zorder=2,
         )
         if network.kind != "undirected":
-            entries.append((_dot(ax, "0.3" if colours else own, marker), _role_name(network, role)))
+            shade = style.GREY if plain else "0.3"
+            entries.append((_dot(ax, shade if colours else own, marker), _role_name(network, role)))
     entries.append((_dot(ax, "0.75", area=areas.min()), "least central"))
     entries.append((_dot(ax, "0.75", area=areas.max()), "most central"))
     ax.set(xlabel=names[0], ylabel=names[1])

@@ -24,10 +24,10 @@ def pyplot() -> Any:
     return plt
 
 
-def axes(ax: "Axes | None") -> "Axes":
+def axes(ax: "Axes | None", least_size: tuple[float, float] = _SIZE) -> "Axes":
     """The given axes, or those of a new figure."""
     if ax is None:
-        ax = pyplot().subplots(figsize=_SIZE, layout="constrained")[1]
+        ax = pyplot().subplots(figsize=tuple(map(max, _SIZE, least_size)), layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 

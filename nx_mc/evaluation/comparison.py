@@ -2,20 +2,21 @@
 
 import copy
 import random
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from functools import partial
+from itertools import pairwise
 from numbers import Real
 from time import perf_counter
 from types import FunctionType, MethodType
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import networkx as nx
 import numpy as np
 
 from nx_mc.evaluation.comparison_result import Comparison
-from nx_mc.evaluation.measures import TOP, Trial
+from nx_mc.evaluation.measures import BINS, TOP, Trial
 from nx_mc.evaluation.splitting import check_reverse_arcs, counted_by, training_graph
-from nx_mc.network.hiding import Missing, for_ranking
+from nx_mc.network.hiding import Missing, Split, for_ranking
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, look_up
 from nx_mc.network.reading import Groups
@@ -46,6 +47,9 @@ from nx_mc.support.arguments import (
 )
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import run_jobs
+from nx_mc.surveys.fit import fit_surveys
+from nx_mc.surveys.hiding import without_surveys
+from nx_mc.surveys.reading import Surveyed, check_question, read_surveys
 
 _GENERATORS = np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random
 _SAMPLING = ("method", "effort", "draws", "chains")
@@ -173,7 +177,10 @@ def _chances_of(
     told: Predictor, G: nx.Graph, ebunch: list[Any], network: Network
 ) -> tuple[list[Any], Array, tuple[Array, Array]]:
     """Of the model or the stack: scores, chances, and the codes and chances of its best pairs."""
-    ranker = ranker_of(G, told, None, None)
+    options = unwrap(told)[1]
+    ranker = (
+        fit_surveys(G, **options)._again if "survey" in options else ranker_of(G, told, None, None)
+    )
     assert ranker is not None
     chances = getattr(ranker, "probabilities", ranker.scores)
     linked = set(network.labels(np.unique(network.links)))
@@ -183,36 +190,58 @@ def _chances_of(
     return triples, chances(ebunch), (network.pairs.code(i, j), chances(best))
 
 
+# From a fraction and a generator: a split, its training graph, and what the stack is told of it.
+Splitter = Callable[[float, np.random.Generator], tuple[Split, nx.Graph, dict[str, Any]]]
+
+
+def _of_links(
+    G: nx.Graph, study: Study, time: Hashable, fraction: float, rng: np.random.Generator
+) -> tuple[Split, nx.Graph, dict[str, Any]]:
+    split = for_ranking(study.network, study.events, study.missing, fraction, rng)
+    hiding = {"missing": study.missing, "fraction": fraction, "time": time}
+    return split, training_graph(G, split, study.missing, time, rng), hiding
+
+
+def _of_surveys(
+    surveyed: Surveyed, survey: Hashable, fraction: float, rng: np.random.Generator
+) -> tuple[Split, nx.Graph, dict[str, Any]]:
+    split, train, share = without_surveys(surveyed, survey, fraction, rng)
+    return split, train, {"survey": survey, "fraction": share, "draws": 0}
+
+
+class _Judged(NamedTuple):
+    measures: list[dict[str, Any]]  # of each predictor
+    binned: dict[Any, Array]
+    non_links: int
+    sampled: bool
+
+
 def _one_split(
-    G: nx.Graph,
-    study: Study,
-    time: Hashable,
+    splitter: Splitter,
     predictors: dict[Any, Predictor],
     fraction: float,
     limit: int,
     judge_chances: bool,
     seed: int,
-) -> tuple[list[dict[str, Any]], int, bool]:
+) -> _Judged:
     rng = generator(seed)
-    split = for_ranking(study.network, study.events, study.missing, fraction, rng)
+    split, train, hiding = splitter(fraction, rng)
     network, trial = split.train, Trial.of(split, limit, rng)
     linked = trial.among_linked()
-    train = training_graph(G, split, study.missing, time, rng)
-    fit_options = exclusion_options(network, {node: study.records[node] for node in network.nodes})
+    fit_options = exclusion_options(network, train.nodes)
     fit_options |= {} if network.weights is None else {"weight": network.weight}
-    hiding = {"missing": study.missing, "fraction": fraction, "time": time}
-    results = []
+    results, binned = [], {}
     for name, predictor in predictors.items():
         told = _told(_rewound(predictor), fit_options, hiding)
         ours = unwrap(told)[0] in (matching_centrality, stacked_matching_centrality)
-        own = train.copy() if ours else _plain(train, network.weight, time)
+        own = train.copy() if ours else _plain(train, network.weight, hiding.get("time"))
         ebunch = list(
             zip(*network.ends(*np.divmod(trial.codes, network.pairs.shape[1])), strict=True)
         )
         chances, top = None, None
         began = perf_counter()
         try:
-            if ours and judge_chances:
+            if ours and (judge_chances or "survey" in unwrap(told)[1]):
                 triples, chances, top = _chances_of(told, own, ebunch, network)
             else:
                 triples = list(told(own, ebunch))
@@ -228,19 +257,35 @@ def _one_split(
             if not ours and could_be_chances and unwrap(told)[0] not in _RULES:
                 chances = scores
             measures |= linked.judged(chances, top)
+            if chances is not None:
+                binned[name] = linked.binned(chances)
         results.append(measures)
-    return results, len(trial.others), trial.weight > 1
+    return _Judged(results, binned, len(trial.others), trial.weight > 1)
+
+
+def _calibration(results: list[_Judged]) -> tuple[dict[str, Any], ...]:
+    found = []
+    for name in dict.fromkeys(name for result in results for name in result.binned):
+        sums = np.sum([own.binned[name] for own in results if name in own.binned], axis=0)
+        for (low, high), (pairs, promised, links) in zip(
+            pairwise(BINS), sums.tolist(), strict=True
+        ):
+            if pairs:
+                counts = {"pairs": round(pairs), "promised": promised, "found": round(links)}
+                found.append({"predictor": name, "chance": f"{low:g} to {high:g}", **counts})
+    return tuple(found)
 
 
 def compare_predictors(
     G: nx.Graph,
     predictors: Mapping[Any, Predictor] | Iterable[Predictor] | Literal["all"] | None = None,
     *,
-    fractions: float | Iterable[float] = (0.1,),
+    fractions: float | Iterable[float] | None = None,
     repeats: int = 10,
     missing: Missing = "random",
     weight: Hashable = None,
     time: Hashable = None,
+    survey: Hashable = None,
     chances: bool = False,
     seed: Seed = 0,
     max_non_links: int = 200_000,
@@ -265,12 +310,16 @@ def compare_predictors(
         model, Jaccard, common neighbours and degree product; "all" is every built-in one that
         suits the graph.
     fractions : float or iterable of floats
-        Shares of the links to hide.
+        Shares of the links to hide, by default 0.1; or of the surveys, by default 0.5.
     repeats : int
         Splits for each fraction. A cut in time is made just once, as it is always the same.
     missing, weight, time
         How links are hidden, as for `split_edges`. The model and the stack are told of them.
         Nodes that a thinning leaves without links are not ranked, as a survey would miss them.
+    survey : edge attribute name, optional
+        Hide whole surveys instead, and rank their new links among known nodes. `fit_surveys` then
+        stands in for the stack, which joins the default predictors. The others get the pooled
+        links.
     chances : bool
         Whether to judge chances too: the stack's `probabilities`, the model's, and the scores of
         any predictor of yours that lie between 0 and 1.
@@ -300,8 +349,19 @@ def compare_predictors(
     require_graph(G)
     given = {"groups": groups, "forbidden": forbidden, "unknown": unknown, "kind": kind}
     given |= {"top_nodes": top_nodes, "weight": counted_by(G, missing, weight)}
-    study = read_study(G, _reusable(given), use="structure", missing=missing, time=time)
-    check_reverse_arcs(study.network, kind, missing)
+    source = G.copy() if nx.is_frozen(G) else G  # a view cannot always be sent to a worker
+    splitter: Splitter
+    if survey is None:
+        study = read_study(G, _reusable(given), use="structure", missing=missing, time=time)
+        check_reverse_arcs(study.network, kind, missing)
+        splitter = partial(_of_links, source, study, time)
+    else:
+        check_question("auto" if missing == "random" else missing, time)
+        splitter = partial(_of_surveys, read_surveys(source, survey, _reusable(given)), survey)
+        predictors = (stacked_matching_centrality, *_DEFAULTS) if predictors is None else predictors
+        missing = "rare"
+    if fractions is None:
+        fractions = 0.1 if survey is None else 0.5
     if isinstance(predictors, str) and predictors == "all":
         predictors = built_in(G)
     named = _named(_DEFAULTS if predictors is None else predictors)
@@ -310,16 +370,16 @@ def compare_predictors(
     if not shares:
         raise InputError("fractions is empty. Give at least one, such as (0.1,).")
     for fraction in shares:  # so that a useless one is refused before any slow work
-        for_ranking(study.network, study.events, missing, fraction, generator(0))
+        splitter(fraction, generator(0))
     limit, rng = whole_number(max_non_links, "max_non_links", 1), generator(seed)
     count = whole_number(repeats, "repeats", 1)
     splits = [(f, repeat) for f in shares for repeat in range(1 if missing == "future" else count)]
-    source = G.copy() if nx.is_frozen(G) else G  # a view cannot always be sent to a worker
-    jobs = [(source, study, time, named, f, limit, chances, child_seed(rng)) for f, _ in splits]
+    jobs = [(splitter, named, f, limit, chances, child_seed(rng)) for f, _ in splits]
     results = run_jobs(_one_split, jobs, "Comparing", n_jobs, progress)
     records = [
         {"predictor": name, "fraction": float(fraction), "repeat": repeat, **measures}
         for (fraction, repeat), result in zip(splits, results, strict=True)
-        for name, measures in zip(named, result[0], strict=True)
+        for name, measures in zip(named, result.measures, strict=True)
     ]
-    return Comparison(records, *results[0][1:], missing)
+    first = results[0]
+    return Comparison(records, first.non_links, first.sampled, missing, _calibration(results))

@@ -41,12 +41,16 @@ class Comparison(Tabular):
     sampled : bool
         Whether there were more.
     missing : "random", "rare" or "future"
+    calibration : tuple of dicts
+        If chances were judged: for each predictor and range of `chance`, the `pairs` of all splits,
+        and the links `promised` and `found` among them.
     """
 
     records: list[dict[str, Any]]
     non_links: int
     sampled: bool
     missing: str = "random"
+    calibration: tuple[dict[str, Any], ...] = ()
 
     @property
     def _judged_by(self) -> str:

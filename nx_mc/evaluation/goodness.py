@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from nx_mc.model.model import Model
-from nx_mc.model.replicates import draw_links
+from nx_mc.model.replicates import draw_links, has_reciprocity, with_every_node
 from nx_mc.model.state import State
 from nx_mc.network.pairs import Pairs, encode
 from nx_mc.study.reading import read_study
@@ -89,9 +89,7 @@ def _statistics(pairs: Pairs, two_sided: bool, sources: Array) -> dict[str, floa
     }
 
 
-def _weight_statistics(weights: Array | None, counts: bool) -> dict[str, float]:
-    if weights is None:
-        return {}
+def _weight_statistics(weights: Array, counts: bool) -> dict[str, float]:
     logs = np.log(weights if len(weights) else np.ones(1))
     found = {
         "mean log weight": logs.mean(),
@@ -101,15 +99,31 @@ def _weight_statistics(weights: Array | None, counts: bool) -> dict[str, float]:
     return found | ({"share of links seen once": np.mean(logs == 0)} if counts else {})
 
 
-def _simulate(
-    state: State, codes: Array, probabilities: Array, sources: Array, seed: int
-) -> list[float]:
-    pairs, rng = state.network.pairs, generator(seed)
-    i, j = draw_links(state, rng)
-    drawn = replace(pairs, present=encode(i, j, pairs.shape[1], pairs.symmetric), weights=None)
-    found = _statistics(drawn, state.network.sides is not None, sources)
-    found |= _weight_statistics(state.draw_weights(i, j, rng), state.family.counts)
-    return list(found.values())
+@dataclass(frozen=True, eq=False)
+class _Replicates:
+    """`cells` are the pairs that count, with their mean `chances`. Paths start at `sources`."""
+
+    state: State
+    cells: Array
+    chances: Array
+    sources: Array
+
+    def statistics(self, seed: int) -> list[float]:
+        """Of a graph from one posterior draw, seen as the observed one was."""
+        rng, network = generator(seed), self.state.network
+        state, pairs = self.state.one_draw(rng), network.pairs
+        chances = self.chances if state.draws is None else state.recorded(*self.cells)
+        linked = rng.random(len(chances)) < chances
+        if has_reciprocity(state):
+            linked = np.isin(pairs.code(*self.cells), pairs.code(*draw_links(state, rng)))
+        if len(np.unique(network.numbers(*pairs.links))) == len(network.nodes):
+            linked = with_every_node(network.numbers(*self.cells), chances, linked, rng)
+        i, j = self.cells[:, linked]
+        drawn = replace(pairs, present=encode(i, j, pairs.shape[1], pairs.symmetric), weights=None)
+        found = _statistics(drawn, network.sides is not None, self.sources)
+        if weights := state.recorded_weights(i, j):
+            found |= _weight_statistics(weights.draw(rng), state.family.counts)
+        return list(found.values())
 
 
 def _calibration(probabilities: Array, linked: Array) -> list[dict[str, Any]]:
@@ -136,9 +150,31 @@ def goodness_of_fit(
 ) -> GoodnessOfFit:
     """Compare degrees, clustering, path lengths and weights with those of graphs from the model.
 
-    Without `model`, the current stored fit is used, or else `G` is fitted. Clustering is
-    transitivity, ignoring directions; between two sides it is Robins and Alexander's. Path length
-    is the mean over connected pairs, from at most 200 starting nodes. The limit is 5,000 nodes.
+    Each graph comes from one posterior draw. If every node of `G` has a link, as in most files,
+    so does every node of the drawn graphs. Clustering is transitivity, ignoring directions; between
+    two sides it is Robins and Alexander's. Path length is the mean over connected pairs, from at
+    most 200 starting nodes.
+
+    Parameters
+    ----------
+    G : any NetworkX graph
+    model : Model, optional
+        By default the current stored fit, or else a new one.
+    samples : int
+        Graphs to draw.
+    seed : int, None, Generator or RandomState
+    n_jobs : int, optional
+        joblib workers.
+    progress : bool, optional
+
+    Returns
+    -------
+    GoodnessOfFit
+
+    Raises
+    ------
+    TooLargeError
+        Above 5,000 nodes.
 
     Examples
     --------
@@ -154,13 +190,11 @@ def goodness_of_fit(
     study = read_study(G, {}, model=model)
     state, network = study.fitted(), study.network
     pairs, two_sided = network.pairs, network.sides is not None
-    codes = np.concatenate([pairs.code(i, j)[pairs.counted(i, j)] for i, j in pairs.blocks()])
-    cells = np.divmod(codes, pairs.shape[1])
+    cells = np.stack(pairs.all_where(pairs.counted))
     probabilities, sources = state.recorded(*cells), rng.permutation(len(G))[:_PATH_SOURCES]
-    jobs = [(state, codes, probabilities, sources, child_seed(rng)) for _ in range(samples)]
-    simulated = np.array(
-        run_jobs(_simulate, jobs, "Sampling graphs", n_jobs, progress), dtype=float
-    )
+    replicates = _Replicates(state, cells, probabilities, sources)
+    jobs = [(child_seed(rng),) for _ in range(samples)]
+    simulated = np.array(run_jobs(replicates.statistics, jobs, "Sampling graphs", n_jobs, progress))
     fitted, records = state.network.pairs, []
     observed = _statistics(pairs, two_sided, sources)
     if state.recorded_weights(*fitted.links):

@@ -14,6 +14,7 @@ from nx_mc.support.selection import best_of
 RANKING = ("auc", "average_precision", "precision_at_k", "ndcg_at_10")
 CHANCES = ("log_score", "skill", "expected", "hidden", "promised", "found")
 TOP = 20  # pairs, whose links promised are set against those found
+BINS = (0, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 1)  # of chances
 _LIST_LENGTH = 10
 _LEAST_CHANCE = 1e-9  # so that one impossible link does not make the log score infinite
 
@@ -82,6 +83,14 @@ class Trial:
         ndcg = mean_ndcg(self.owner, scores[self.listed], relevant, _LIST_LENGTH)
         values = found.auc, found.average_precision, found.true_positive_rate, ndcg
         return dict(zip(RANKING, values, strict=True))
+
+    def binned(self, chances: Array) -> Array:
+        """For each of the `BINS`: its pairs, and their links promised and found."""
+        places = np.append(self.hidden, self.others)
+        linked = np.arange(len(places)) < len(self.hidden)
+        weight, bins = np.where(linked, 1, self.weight), np.digitize(chances[places], BINS[1:-1])
+        sums = weight, weight * chances[places], linked
+        return np.column_stack([np.bincount(bins, own, len(BINS) - 1) for own in sums])
 
     def judged(self, chances: Array | None, top: tuple[Array, Array] | None) -> dict[str, float]:
         """`top` has the codes and chances of the best pairs, which a sample would miss."""

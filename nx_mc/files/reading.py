@@ -23,7 +23,7 @@ from nx_mc.files.node_table import attach, read_records
 from nx_mc.files.pajek import read_pajek
 from nx_mc.files.partner_lists import read_adjacency_list, read_sif
 from nx_mc.files.request import Request, TableOptions, some
-from nx_mc.files.sources import is_parquet, is_workbook, read_bytes, text_format
+from nx_mc.files.sources import file_digests, is_parquet, is_workbook, read_bytes, text_format
 from nx_mc.files.ucinet import read_dl
 from nx_mc.files.workbooks import read_sheets
 from nx_mc.support.arguments import Node
@@ -33,6 +33,7 @@ from nx_mc.support.tables import counted
 from nx_mc.support.text import decode
 from nx_mc.support.values import is_table, side_label
 
+DIGESTS = "read_from"  # the graph attribute with the SHA-256 of each file
 UNDERSTOOD, DOUBTS = "read_as", "read_warnings"  # graph attributes
 _TABLES = {"edges": "an edge list", "matrix": "a matrix", "adjlist": "an adjacency list"}
 _FORMATS = _TABLES | {
@@ -280,7 +281,8 @@ def read_silently(
 ) -> nx.Graph:
     """`read_graph`, for a caller that says itself what was understood. See `Request`."""
     chosen = _format(format)
-    raw, name = read_bytes(path)
+    digests: list[str] = []
+    raw, name = read_bytes(path, digests)
     request, grid = _request(name, directed, chosen, options), None
     request.command, request.fitted_weight = command, fitted_weight
     with _many_objects(name):
@@ -301,7 +303,10 @@ def read_silently(
         else:
             request.layout = chosen if chosen in _TABLES else None
             G = _from_grid(grid, request)
-        return _finished(G, request, nodes, encoding, grid)
+        G = _finished(G, request, nodes, encoding, grid)
+    digests += file_digests(nodes if isinstance(nodes, list | tuple) else [nodes])
+    G.graph[DIGESTS] = "\n".join(digests)
+    return G
 
 
 def from_table(

@@ -2,12 +2,14 @@
 
 import bz2
 import gzip
+import hashlib
 import io
 import lzma
 import os
 import re
 import zipfile
 import zlib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -56,8 +58,22 @@ def _unzipped(raw: bytes, name: str) -> bytes:
         return archive.read(members[0])
 
 
-def read_bytes(path: Any) -> tuple[bytes, str]:
-    """The contents of a path or an open file, unpacked; and a name for messages."""
+def sha256_line(raw: bytes, name: str) -> str:
+    """As `sha256sum` writes it."""
+    return f"{hashlib.sha256(raw).hexdigest()}  {name}"
+
+
+def file_digests(paths: Iterable[Any]) -> list[str]:
+    """Of those that are files on disk."""
+    files = [Path(path).expanduser() for path in paths if isinstance(path, str | os.PathLike)]
+    return [sha256_line(file.read_bytes(), file.name) for file in files if file.is_file()]
+
+
+def read_bytes(path: Any, digests: list[str] | None = None) -> tuple[bytes, str]:
+    """The contents of a path or an open file, unpacked; and a name for messages.
+
+    The digest of the file as it came is added to `digests`.
+    """
     if hasattr(path, "read"):
         name, raw = Path(str(getattr(path, "name", "the file"))).name, path.read(MOST_BYTES + 1)
         raw = raw.encode() if isinstance(raw, str) else raw
@@ -73,6 +89,8 @@ def read_bytes(path: Any) -> tuple[bytes, str]:
         raise InputError(
             f"Expected a path, not {type(path).__name__}. For a table, use from_table."
         )
+    if digests is not None:
+        digests.append(sha256_line(raw, name))
     try:
         for mark, unpack in _PACKERS.items():
             if re.match(mark, raw):

@@ -34,9 +34,39 @@ def _by_dyads(state: State, rng: np.random.Generator) -> Iterator[Array]:
         yield np.hstack([[i[first], j[first]], [j[second], i[second]]])
 
 
+def has_reciprocity(state: State) -> bool:
+    return any(isinstance(term.values, ReverseArcs) for term in state.network.terms)
+
+
+def with_every_node(ends: Array, chances: Array, linked: Array, rng: np.random.Generator) -> Array:
+    """Which pairs are linked, once each node without a link has taken one that others can spare.
+
+    A file lists only nodes with links, and a fit expects as many links as the file has.
+    """
+    size, linked = ends.max() + 1, linked.copy()
+    degree = np.bincount(ends[:, linked].ravel(), minlength=size)
+    near = np.flatnonzero((degree[ends] == 0).any(axis=0) & (chances > 0))
+    near = near[np.argsort(rng.exponential(size=len(near)) / chances[near])]
+    firsts = np.unique(ends[:, near].T.ravel(), return_index=True)[1] // 2
+    links, moved = np.flatnonzero(linked), 0
+    for pair in near[np.unique(firsts)]:
+        if not degree[ends[:, pair]].all():
+            linked[pair] = True
+            degree[ends[:, pair]] += 1
+            moved += 1
+    for pair in links[np.argsort(rng.exponential(size=len(links)) / (1.001 - chances[links]))]:
+        if not moved:
+            break
+        if degree[ends[:, pair]].min() > 1:
+            linked[pair] = False
+            degree[ends[:, pair]] -= 1
+            moved -= 1
+    return linked
+
+
 def draw_links(state: State, rng: np.random.Generator) -> tuple[Array, Array]:
     """The cells of a new graph's links."""
-    if any(isinstance(term.values, ReverseArcs) for term in state.network.terms):
+    if has_reciprocity(state):
         found = list(_by_dyads(state, rng))
     else:
         blocks = map(np.stack, state.network.pairs.blocks())

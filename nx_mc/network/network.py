@@ -137,7 +137,7 @@ class Network(Plain):
             self._codes(self.unknown),
             self._cell_weights(present),
             tuple(self._of_cells(term, present) for term in self.terms),
-            self.sightings and Term(None, None, self.sightings, rows, cols),
+            None if self.sightings is None else Term(None, None, self.sightings, rows, cols),
         )
 
     def without_links(self, i: Array, j: Array) -> "Network":

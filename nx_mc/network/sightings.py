@@ -1,6 +1,6 @@
 """Several surveys of one network: which nodes each had, and which links it saw."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -49,7 +49,7 @@ class Sightings(PairValues):
     @cached_property
     def _exposure(self) -> Array:
         everyone = np.arange(len(self.present))
-        seen = self.sums(np.float32(1), everyone[:, None], everyone)
+        seen = self.sums(np.ones(1, np.float32), everyone[:, None], everyone)
         return np.maximum(self.effort[0] @ self.effort[1].T, seen)
 
     def _worth(self, u: Array, v: Array) -> Array:
@@ -75,13 +75,19 @@ class Sightings(PairValues):
         number = np.full(len(self.present), -1)
         number[kept] = np.arange(len(kept))
         own = (number[self.ends] >= 0).all(axis=0)
-        records = {"survey": self.survey[own], "weights": self.weights[own]}
-        return replace(self, effort=self.effort[:, kept], ends=number[self.ends[:, own]], **records)
+        records = number[self.ends[:, own]], self.survey[own], self.weights[own]
+        return Sightings(self.effort[:, kept], *records, self.clumping)
 
     def stored(self) -> dict[str, Any]:
         """As JSON."""
         where = np.nonzero(self.present)
-        lists = np.stack(where), self.effort[:, *where], self.ends, self.survey, self.weights
+        lists = (
+            np.stack(where),
+            self.effort[:, where[0], where[1]],
+            self.ends,
+            self.survey,
+            self.weights,
+        )
         return {
             "shape": self.effort.shape,
             "lists": [x.tolist() for x in lists],
@@ -92,5 +98,5 @@ class Sightings(PairValues):
     def restored(cls, details: dict[str, Any]) -> "Sightings":
         where, values, ends, survey, weights = map(np.array, details["lists"])
         effort = np.zeros(details["shape"], np.float32)
-        effort[:, *where] = values
+        effort[:, where[0], where[1]] = values
         return cls(effort, ends, survey, weights, details["clumping"])

@@ -1,5 +1,7 @@
 """The patterns that stand out of a network's links: leading eigenvectors, of either sign."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -30,7 +32,8 @@ def _products(
         for k in range(0, width, LANES):
             total = repeated(0)
             for link in range(np.uintp(starts[row]), np.uintp(starts[row + 1])):
-                prefetch(X, partners[min(np.intp(link) + _AHEAD, len(partners) - 1)] * width + k)
+                ahead: Any = min(np.intp(link) + _AHEAD, len(partners) - 1)
+                prefetch(X, partners[ahead] * width + k)
                 total += load(X, partners[link] * width + k) * values[link]
             store(found, row * width + k, total)
 

@@ -1,6 +1,6 @@
 """`missing_links`: which links are missing, how sure, how many, and why."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Unpack
 
@@ -15,6 +15,9 @@ from nx_mc.study.options import FitOptions
 from nx_mc.study.question import sought
 from nx_mc.support.arguments import Nodes
 from nx_mc.support.tables import Table, Tabular, shortened
+from nx_mc.surveys.fit import fit_surveys
+from nx_mc.surveys.reading import check_question, with_counts
+from nx_mc.surveys.result import Surveys
 
 _REASON_WIDTH = 52
 
@@ -28,14 +31,14 @@ class MissingLinks(Tabular):
     records : list of dicts
         The likeliest first, each with `source`, `target`, `probability`, and the `reasons` that
         `Stacked.reasons` gives.
-    stacked : Stacked
+    stacked : Stacked, or Surveys if there were several
         To ask about other pairs.
     assumed : str
         The question that the chances answer, why it was chosen, and how to change it.
     """
 
     records: list[dict[str, Any]]
-    stacked: Stacked
+    stacked: Stacked | Surveys
     assumed: str
 
     @property
@@ -86,9 +89,25 @@ class MissingLinks(Tabular):
         return Table("The likeliest missing links", rows, [self._count_text(), self.assumed])
 
 
-def assumptions(stacked: Stacked, why: str) -> str:
-    advice = "Change the question with missing= and fraction=."
-    return " ".join(filter(None, [why, stacked._question_text(), advice]))
+def fitted_for(
+    G: nx.Graph,
+    missing: Missing | Literal["auto"],
+    fraction: float | None,
+    time: Hashable,
+    survey: Hashable,
+    fit_options: Mapping[str, Any],
+) -> tuple[Stacked | Surveys, str]:
+    """What answers the question; and the question in words."""
+    found: Stacked | Surveys
+    if survey is None:
+        study, why = sought(G, missing, time, fit_options)
+        found, options = stack(study, fraction), "missing= and fraction="
+    else:
+        check_question(missing, time)
+        found = fit_surveys(G, survey, fraction=fraction, **with_counts(G, fit_options))
+        why, options = "", "fraction="
+    words = why, found._question_text(), f"Change the question with {options}."
+    return found, " ".join(filter(None, words))
 
 
 def missing_links(
@@ -100,6 +119,7 @@ def missing_links(
     nodes: Nodes | None = None,
     among: Nodes | None = None,
     time: Hashable = None,
+    survey: Hashable = None,
     **fit_options: Unpack[FitOptions],
 ) -> MissingLinks:
     """List the likeliest missing links, with their chances and reasons, and count them all.
@@ -122,6 +142,9 @@ def missing_links(
         The count stays that of the whole graph.
     time : edge attribute name, optional
         A number or a date, or a list of them. "future" needs it.
+    survey : edge attribute name, optional
+        Of each edge's site or round. The links sought are then those that more surveys would find,
+        as by `fit_surveys`.
     **fit_options
         As for `fit_stacked`. Without them, a current stored fit lends its terms and covariates.
 
@@ -146,12 +169,11 @@ def missing_links(
     ('rare', 'Valjean')
     """
     chosen, partners = chosen_nodes(G, k, nodes, among)
-    study, why = sought(G, missing, time, fit_options)
-    stacked = stack(study, fraction)
-    pairs = [link[:2] for link in stacked.top_links(k, chosen, among=partners)]
+    stacked, assumed = fitted_for(G, missing, fraction, time, survey, fit_options)
+    pairs = [link[:2] for link in stacked.top_links(k, nodes=chosen, among=partners)]
     found = zip(pairs, stacked.probabilities(pairs), stacked._reasons_of(pairs), strict=True)
     records = [
         {"source": u, "target": v, "probability": float(chance), "reasons": reasons}
         for (u, v), chance, reasons in found
     ]
-    return MissingLinks(records, stacked, assumptions(stacked, why))
+    return MissingLinks(records, stacked, assumed)

@@ -1,35 +1,34 @@
 """The fits, comparisons and checks behind a report."""
 
-from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import networkx as nx
 
-from nx_mc.attributes.correlation import Correlations, correlation_list
-from nx_mc.attributes.covariates import attribute_names
 from nx_mc.attributes.sides import check_present
 from nx_mc.evaluation import goodness
 from nx_mc.evaluation.comparison import compare_predictors
 from nx_mc.evaluation.comparison_result import Comparison
 from nx_mc.model.model import Model
 from nx_mc.model.state import State
-from nx_mc.network.hiding import Missing
 from nx_mc.prediction import baselines
 from nx_mc.prediction.latent import matching_centrality
 from nx_mc.prediction.missing import MissingLinks, missing_links
 from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
+from nx_mc.reporting.inputs import Request, edge_attributes, node_attributes, usable_attributes
 from nx_mc.study.inherited import inputs_of, structure_of
 from nx_mc.study.reading import read_study
 from nx_mc.study.study import Study
-from nx_mc.support.arguments import Names
 from nx_mc.support.errors import InputError, warn
 from nx_mc.support.runtime import progress_bar
+from nx_mc.surveys.reading import read_surveys, with_counts
+from nx_mc.surveys.result import Surveys
 from nx_mc.traits.regression import TraitRegressions, explain
 
 T = TypeVar("T")
-MODEL, STACKED = "the model", "the stacked predictor"
+MODEL, STACKED = "the model", "the list's predictor"
 LISTED_LINKS = 100
 HIDDEN = {"random": 0.15, "rare": 0.5, "future": 0.2}
 _BASELINES = {
@@ -38,27 +37,21 @@ _BASELINES = {
     "Jaccard": baselines.jaccard_coefficient,
     "degree product": baselines.degree_product,
 }
-_SPLITS = ((1000, 8), (20_000, 3))  # up to so many links, so many splits; beyond, one
+_SPLITS = ((1000, 6), (20_000, 3))  # up to so many links, so many splits; beyond, one
 _CHECKED_NODES = ((500, 200), (2000, 40))  # likewise, graphs drawn; beyond, none
 _LEARNING_LINKS = 20_000  # up to this many, the tested stack learns from attributes and times
-_LEARNING_SPLITS = 4  # which is slow
-_ESTIMATION: tuple[str, ...] = (
-    "dim",
-    "method",
-    "penalty",
-    "sampled",
-    "effort",
-    "terms",
-    "seed",
-    "family",
-)
-_ESTIMATION += ("offset", "opposites")
+_SLOW_SPLITS = 3  # where it does, or there are surveys
+_ESTIMATION = "dim penalty sampled effort terms seed family offset opposites"
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """A part that could not be made is the text that says why."""
+    """A part that could not be made is the text that says why.
 
+    `covariates` explain the traits. `left` says why each unused attribute was left.
+    """
+
+    request: Request
     study: Study
     state: State
     model: Model
@@ -67,6 +60,12 @@ class Analysis:
     explained: TraitRegressions | str | None
     check: goodness.GoodnessOfFit | str
     covariates: list[Any]
+    left: dict[str, str]
+
+    @property
+    def surveys(self) -> Surveys | None:
+        found = self.missing.stacked
+        return found if isinstance(found, Surveys) and len(found.labels) > 1 else None
 
 
 def _attempt(what: str, work: Callable[[], T]) -> T | str:
@@ -81,84 +80,121 @@ def _by_size(size: int, steps: tuple[tuple[int, int], ...], otherwise: int) -> i
     return next((value for most, value in steps if size <= most), otherwise)
 
 
-def _refit_options(G: nx.Graph, state: State, given: Mapping[str, Any]) -> dict[str, Any]:
-    """For fits of the same model, even where that was stored on the graph."""
-    options = {name: given[name] for name in _ESTIMATION if name in given}
-    terms = {
-        name: value
-        for name, value in inputs_of(state, G).items()
-        if name in ("terms", "family", "opposites")
-    }
-    method = "ml" if state.estimation.method == "ml" else "bayes"
+def _study(G: nx.Graph, request: Request, survey: Hashable) -> Study:
+    """A stored fit stands as it is. A new one takes the graph's counts."""
+    options = with_counts(G, request.fit_options)
+    if survey is not None:
+        return read_surveys(G, survey, options).study
+    study = read_study(G, request.fit_options, time=request.time)
+    if study.stored is not None or options.get("weight") == request.fit_options.get("weight"):
+        return study
+    return read_study(G, options, time=request.time)
+
+
+def _uninformed(study: Study, found: MissingLinks) -> State:
+    """A fit whose traits no attribute has shaped."""
+    if not isinstance(found.stacked, Surveys):
+        return study.uninformed()
+    state = found.stacked._state
+    if not state.estimation.informed_by:
+        return state
+    return replace(
+        study, network=replace(study.network, sightings=state.network.sightings)
+    ).fitted()
+
+
+def _compared(
+    G: nx.Graph, request: Request, study: Study, state: State, found: MissingLinks
+) -> Comparison:
+    """The model and the list's predictor, as they were fitted, beside simple rules."""
+    given, survey = request.fit_options, request.survey_in(G)
+    options = {k: v for k, v in inputs_of(state, G).items() if k in ("terms", "opposites")}
     if "offset" in given:
-        terms["terms"].pop("offset")
-    return terms | options | {"method": method}
+        options.pop("terms", None)
+    options |= {name: given[name] for name in _ESTIMATION.split() if name in given}
+    options |= {"method": "ml"} if state.estimation.method == "ml" else {}
+    links = len(state.network.pairs.links[0])
+    learns = bool(request.informing or request.time is not None) and links <= _LEARNING_LINKS
+    stack: dict[str, Any] = ({} if learns else {"effort": "quick"}) | options
+    stack |= {} if state.estimation.method == "ml" else request.informing
+    if survey is not None:  # the model alone pools the surveys, so their efforts do not apply
+        options.pop("offset", None)
+    ours = {
+        MODEL: partial(matching_centrality, **options),
+        STACKED: partial(stacked_matching_centrality, **stack),
+    }
+    listed = found.stacked._network
+    structure = vars(structure_of(state.network, study.records))
+    structure["weight"] = None if listed.weights is None else listed.weight
+    del structure["self_loops"]
+    splits = _by_size(links, _SPLITS, 1)
+    return compare_predictors(
+        G,
+        ours | _BASELINES,
+        fractions=HIDDEN[found.missing],
+        repeats=min(splits, _SLOW_SPLITS) if learns or survey is not None else splits,
+        missing=found.missing,  # type: ignore[arg-type]
+        time=request.time,
+        survey=survey,
+        chances=links <= _LEARNING_LINKS,
+        seed=study.estimator.seed,
+        n_jobs=study.estimator.n_jobs,
+        progress=study.estimator.progress,
+        **structure,
+    )
 
 
-def analyse(
-    G: nx.Graph,
-    covariates: Names,
-    correlation: Correlations,
-    missing: Missing | Literal["auto"],
-    fraction: float | None,
-    time: Hashable,
-    fit_options: Mapping[str, Any],
-) -> Analysis:
-    names, correlations = attribute_names(covariates), correlation_list(correlation)
-    study = read_study(G, fit_options, time=time)
-    check_present(study.records, names, correlations)
-    with progress_bar("Reporting", 5, study.estimator.progress) as bar:
-        state = study.uninformed()
-        model, network = Model(state), state.network
-        links, structure = len(network.pairs.links[0]), vars(structure_of(network, study.records))
-        structure |= {"weight": None if network.weights is None else network.weight}
-        options = _refit_options(G, state, fit_options)
-        informing = (
-            {"covariates": names, "correlation": correlations} if model.method != "ml" else {}
-        )
-        learns = (any(informing.values()) or time is not None) and links <= _LEARNING_LINKS
-        stack: dict[str, Any] = ({} if learns else {"effort": "quick"}) | options | informing
+def _checked(G: nx.Graph, study: Study, state: State) -> goodness.GoodnessOfFit | str:
+    if samples := _by_size(len(G), _CHECKED_NODES, 0):
+        return goodness.goodness_of_fit(G, Model(state), samples=samples, seed=study.estimator.seed)
+    return f"Graphs are drawn for up to {_CHECKED_NODES[-1][0]:,} nodes."
+
+
+def _attributes(
+    G: nx.Graph, request: Request, study: Study, state: State
+) -> tuple[list[Any], dict[str, str]]:
+    """The node attributes that are to explain the traits; and why others, of edges too, are
+    left."""
+    survey, network = request.survey_in(G), state.network
+    names = node_attributes(G, network, survey)
+    if request.covariates is None:
+        chosen, left = usable_attributes(names, study.records, network)
+    else:
+        chosen = request.informing.get("covariates", [])
+        in_model = {name for name, _ in network.marks}
+        left = {n: "it was not named" for n in names if n not in chosen and str(n) not in in_model}
+    used = {survey, request.time, None if network.weights is None else network.weight} - {None}
+    why = {f"node attribute {name}": reason for name, reason in left.items()}
+    why |= {f"edge attribute {name}": "no option names it" for name in edge_attributes(G, used)}
+    return chosen, why
+
+
+def analyse(G: nx.Graph, request: Request) -> Analysis:
+    survey, informing = request.survey_in(G), request.informing
+    correlations = informing.get("correlation", [])
+    study = _study(G, request, survey)
+    check_present(study.records, informing.get("covariates", []), correlations)
+    with progress_bar("Reporting", 4, study.estimator.progress) as bar:
+        if study.estimator.method == "ml":
+            informing = {}
+        if informing and study.stored is not None:
+            informing = inputs_of(study.stored, G) | informing
+        question = {name: getattr(request, name) for name in ("missing", "fraction", "time")}
+        options = {**informing, **request.fit_options}
+        found = missing_links(G, LISTED_LINKS, survey=survey, **question, **options)
         bar.update()
-        explained = None
+        state, explained = _uninformed(study, found), None
+        names, left = _attributes(G, request, study, state)
         if names or correlations:
-            explained = _attempt(
-                "what attributes explain", partial(explain, study, state, names, correlations, None)
-            )
+            work = partial(explain, study, state, names, correlations, None, every_side=True)
+            explained = _attempt("what attributes explain", work)
         bar.update()
-        running: dict[str, Any] = {
-            "n_jobs": study.estimator.n_jobs,
-            "progress": study.estimator.progress,
-        }
-        informed: dict[str, Any] = {name: value for name, value in informing.items() if value}
-        asked: dict[str, Any] = {"missing": missing, "fraction": fraction, "time": time}
-        if informed and study.stored is not None:
-            informed = inputs_of(state, G) | informed
-        found = missing_links(G, LISTED_LINKS, **asked, **informed, **fit_options)
-        counted = found.stacked._network
-        structure["weight"] = None if counted.weights is None else counted.weight
-        bar.update()
-        del structure["self_loops"]
-        ours: dict[str, Any] = {MODEL: partial(matching_centrality, **options)}
-        ours[STACKED] = partial(stacked_matching_centrality, **stack)
-        compare = partial(
-            compare_predictors,
-            G,
-            ours | _BASELINES,
-            fractions=HIDDEN[found.missing],
-            repeats=min(_by_size(links, _SPLITS, 1), _LEARNING_SPLITS if learns else 8),
-            missing=found.missing,  # type: ignore[arg-type]
-            time=time,
-            chances=links <= _LEARNING_LINKS,
-            seed=study.estimator.seed,
-            **structure,
-            **running,
+        comparison = _attempt(
+            "the test on hidden links", partial(_compared, G, request, study, state, found)
         )
-        comparison = _attempt("the test on hidden links", compare)
         bar.update()
-        check: goodness.GoodnessOfFit | str = (
-            f"Graphs are drawn for up to {_CHECKED_NODES[-1][0]:,} nodes."
-        )
-        if samples := _by_size(len(G), _CHECKED_NODES, 0):
-            check = goodness.goodness_of_fit(G, model, samples=samples, seed=study.estimator.seed)
+        check = _checked(G, study, state)
         bar.update()
-    return Analysis(study, state, model, found, comparison, explained, check, names)
+    return Analysis(
+        request, study, state, Model(state), found, comparison, explained, check, names, left
+    )

@@ -1,6 +1,5 @@
 """The numbers behind a report's map and matrix. Nodes are places in one list of names."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -8,17 +7,21 @@ from scipy.special import expit
 
 from nx_mc.attributes.covariates import Categories, Numbers, read_covariate
 from nx_mc.attributes.sides import chosen_roles
+from nx_mc.model.residuals import MOST_PAIRS, Residuals
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import oriented
 from nx_mc.reporting.analysis import Analysis
-from nx_mc.support.arguments import Array
+from nx_mc.support.arguments import Array, generator
 from nx_mc.support.errors import InputError
 from nx_mc.support.selection import best_of
+from nx_mc.surveys.result import Surveys
 from nx_mc.traits.layout import plane
 
 MAP_NODES = 2000
 MATRIX_NODES = 120  # a side
 _LISTED_LINKS = 200  # of a node
+_ALL_LINKS = 1_000_000  # listed for the nodes that are not drawn
+_DETAILED_NODES = 5000  # up to this many, those get their missing links too
 _PARTNERS = 5
 _MOST_LEVELS = 8
 
@@ -42,29 +45,46 @@ def _role_names(network: Network) -> list[str]:
     return own if len(own) == 2 else ["first side (rows)", "second side (columns)"]
 
 
-def _role(
-    analysis: Analysis, role: int, shown: Array, number: defaultdict[int, int]
-) -> dict[str, Any]:
+def _missing(analysis: Analysis, role: int, places: Array) -> tuple[Array, Array, Array]:
+    """Node, partner and chance of the likeliest missing links of these nodes."""
+    found = analysis.missing.stacked
+    partners = np.arange(found._network.pairs.shape[1 - role])
+    if isinstance(found, Surveys):
+        return found._again._best_partners(role, places, partners, _PARTNERS)
+    own, other, _ = found._best_partners(role, places, partners, _PARTNERS)
+    return own, other, expit(found._log_odds(*oriented(role, own, other)))
+
+
+def _role(analysis: Analysis, role: int, shown: int, number: Array) -> dict[str, Any]:
+    """Its nodes come in the order of the names. Lists may end before the nodes do."""
     state, network = analysis.state, analysis.state.network
-    members, partners = network.members[role], network.members[1 - role]
-    places, A = np.flatnonzero(np.isin(members, shown)), network.pairs.adjacency_of(role)
-    missing: dict[int, list[Any]] = {place: [] for place in places.tolist()}
-    stacked = analysis.missing.stacked
-    own, other, _ = stacked._best_partners(role, places, np.arange(len(partners)), _PARTNERS)
-    chance = expit(stacked._log_odds(*oriented(role, own, other)))
-    for place, partner, p in zip(
-        own.tolist(), partners[other].tolist(), chance.tolist(), strict=True
-    ):
-        missing[place].append([number[partner], float(f"{p:.3g}")])
-    linked = (partners[A.indices[A.indptr[k] : A.indptr[k + 1]][:_LISTED_LINKS]] for k in places)
+    members, partners = (number[network.members[r]] for r in (role, 1 - role))
+    places, A = np.argsort(members), network.pairs.adjacency_of(role)
+    drawn = int(np.sum(members < shown))
+    detailed = places if len(number) <= _DETAILED_NODES else places[:drawn]
+    missing: dict[int, list[Any]] = {place: [] for place in detailed.tolist()}
+    own, other, chances = _missing(analysis, role, np.sort(detailed))
+    for place, partner, p in zip(own.tolist(), partners[other].tolist(), chances, strict=True):
+        missing[place].append([partner, float(f"{p:.3g}")])
+    degree = np.diff(A.indptr)[places]
+    listed = np.minimum(
+        degree,
+        np.where(
+            members[places] < shown, _LISTED_LINKS, min(_ALL_LINKS // len(number), _LISTED_LINKS)
+        ),
+    )
+    ends = partners[A.indices].tolist()
     return {
         "name": _role_names(network)[role],
-        "nodes": [number[node] for node in members[places].tolist()],
+        "drawn": drawn,
+        "nodes": members[places].tolist(),
         "points": _rounded(plane(state, role)[0][places]),
-        "matching": _rounded(state.scaled_matching(role)[places, : state.form.active]),
-        "centrality": _rounded(state.traits[role][places, 0]),
-        "degree": np.diff(A.indptr)[places].tolist(),
-        "links": [[number[node] for node in near.tolist()] for near in linked],
+        "matching": _rounded(state.scaled_matching(role)[detailed, : state.form.active]),
+        "centrality": _rounded(state.traits[role][places[:drawn], 0]),
+        "degree": degree.tolist(),
+        "links": [
+            ends[k : k + n] for k, n in zip(A.indptr[places].tolist(), listed.tolist(), strict=True)
+        ],
         "missing": list(missing.values()),
     }
 
@@ -87,7 +107,7 @@ def _colourings(analysis: Analysis, shown: Array) -> list[dict[str, Any]]:
     return found
 
 
-def _matrix(analysis: Analysis, number: defaultdict[int, int]) -> dict[str, Any]:
+def _matrix(analysis: Analysis, number: Array) -> dict[str, Any]:
     state, network, axes = analysis.state, analysis.state.network, []
     for role, members in enumerate(network.members):
         kept = _busiest(_degrees(network)[members], MATRIX_NODES)
@@ -95,8 +115,7 @@ def _matrix(analysis: Analysis, number: defaultdict[int, int]) -> dict[str, Any]
         axes.append(kept[np.argsort(trait, kind="stable")])
     i, j = np.broadcast_arrays(axes[0][:, None], axes[1])
     rows, cols = (
-        [number[k] for k in own[kept].tolist()]
-        for own, kept in zip(network.members, axes, strict=True)
+        number[own[kept]].tolist() for own, kept in zip(network.members, axes, strict=True)
     )
     return {
         "rows": rows,
@@ -106,6 +125,17 @@ def _matrix(analysis: Analysis, number: defaultdict[int, int]) -> dict[str, Any]
     }
 
 
+def has_residuals(analysis: Analysis) -> bool:
+    return analysis.state.network.pairs.size <= MOST_PAIRS
+
+
+def _residuals(analysis: Analysis) -> list[Any] | None:
+    if not has_residuals(analysis):
+        return None
+    found = Residuals.of(analysis.state, generator(analysis.study.estimator.seed))
+    return _rounded(np.array(found.quantiles()))
+
+
 def chart_data(analysis: Analysis) -> dict[str, Any]:
     """The map has the ends of the listed missing links, and then the nodes with most links."""
     network = analysis.state.network
@@ -113,15 +143,15 @@ def chart_data(analysis: Analysis) -> dict[str, Any]:
     listed = [record[end] for record in analysis.missing.records for end in ("source", "target")]
     merits[[network.index[node] for node in listed]] += merits.max()
     shown = _busiest(merits, MAP_NODES)
-    number: defaultdict[int, int] = defaultdict(
-        lambda: len(number), zip(shown.tolist(), range(len(shown)), strict=True)
-    )
+    order = np.append(shown, np.setdiff1d(np.arange(len(merits)), shown))
+    number = np.argsort(order)
     return {
         "kind": network.kind,
         "axes": plane(analysis.state, 0)[1],
         "shown": len(shown),
-        "roles": [_role(analysis, role, shown, number) for role in chosen_roles(network, None)],
+        "roles": [_role(analysis, r, len(shown), number) for r in chosen_roles(network, None)],
         "colourings": _colourings(analysis, shown),
         "matrix": _matrix(analysis, number),
-        "names": list(map(str, network.labels(np.array(list(number))))),
+        "residuals": _residuals(analysis),
+        "names": list(map(str, network.labels(order))),
     }

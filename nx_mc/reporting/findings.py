@@ -1,4 +1,4 @@
-"""What an analysis found, in plain words."""
+"""What an analysis found, in plain words, and in the order that a user asks."""
 
 from collections.abc import Iterator
 
@@ -6,118 +6,171 @@ import numpy as np
 
 from nx_mc.evaluation.comparison_result import Comparison
 from nx_mc.evaluation.goodness import GoodnessOfFit
+from nx_mc.evaluation.measures import TOP
+from nx_mc.prediction.stacking.reasons import in_words
+from nx_mc.reporting import tables
 from nx_mc.reporting.analysis import HIDDEN, MODEL, STACKED, Analysis
 from nx_mc.support.tables import counted
-from nx_mc.traits.regression import TraitRegressions
 
-_LEVEL = 0.05
-_CRITICAL = 1.96
 _POOR_AUC = 0.6
-_ROLES = {
-    "all": "",
-    "out": " as sources",
-    "in": " as targets",
-    "top": " on the first side",
-    "bottom": " on the second side",
-}
+_LISTED = 10
 
 
-def _structure(analysis: Analysis) -> Iterator[str]:
-    model, pairs = analysis.model, analysis.state.network.pairs
+def network_in_words(analysis: Analysis) -> str:
+    kind, pairs = analysis.model.kind, analysis.state.network.pairs
     nodes = counted(pairs.shape[0], "node")
-    if model.kind == "bipartite":
+    if kind == "bipartite":
         nodes = f"{nodes} on one side and {pairs.shape[1]:,} on the other"
-    links = counted(len(pairs.links[0]), "directed link" if model.kind == "directed" else "link")
-    yield f"The network has {nodes}, with {links}."
-    shares, others = model.decomposition, analysis.state.estimation.other_dims
-    if not model.dim:
-        text = (
-            "Nodes differ in how many links they have (centrality), but the links show no further"
-            " pattern in who matches whom."
-        )
-    else:
-        text = (
-            f"Who links to whom is described by {counted(model.dim, 'hidden matching trait')}:"
-            " nodes that lie close on the map are likelier to link."
-        )
-        if not np.isnan(shares["matching"]):
-            text += (
-                f" Matching accounts for {shares['matching']:.0%} of what the model explains, and"
-                f" centrality, a node's general tendency to link, for {shares['centrality']:.0%}."
-            )
-    if others:
-        text += (
-            f" The data do not settle the number of traits: {' or '.join(map(str, others))} would"
-            " do about as well."
-        )
-    yield text
+    links = counted(len(pairs.links[0]), "directed link" if kind == "directed" else "link")
+    surveys = f", from {len(analysis.surveys.labels):,} surveys" if analysis.surveys else ""
+    return f"The network has {nodes}, with {links}{surveys}."
 
 
-def _prediction(comparison: Comparison | str) -> Iterator[str]:
-    if isinstance(comparison, str):
-        yield "The predictions could not be tested on hidden links, so treat them with care."
-        return
-    auc = {row["predictor"]: row[f"{comparison._judged_by}auc"] for row in comparison.means}
-    rival = max((name for name in auc if name not in (MODEL, STACKED)), key=auc.__getitem__)
-    test = {
+def hiding_in_words(analysis: Analysis) -> str:
+    missing = analysis.missing.missing
+    if analysis.surveys:
+        return "about half of the surveys were hidden"
+    return {
         "random": "{:.0%} of the links were hidden at random",
         "rare": "{:.0%} of the visits were dropped",
         "future": "the last {:.0%} of the links to appear were hidden",
-    }[comparison.missing].format(HIDDEN[comparison.missing])
-    text = (
-        f"When {test}, the model ranked a hidden link above a non-link {auc[MODEL]:.0%} of the time"
-        f" and the stacked predictor {auc[STACKED]:.0%}. Guessing gives 50%, and the best simple"
-        f" rule, {rival}, gave {auc[rival]:.0%}."
+    }[missing].format(HIDDEN[missing])
+
+
+def _completeness(analysis: Analysis) -> Iterator[str]:
+    stacked = analysis.missing.stacked
+    yield f"{network_in_words(analysis)} {stacked._count_text()}"
+    if analysis.missing.records:
+        yield stacked._question_text()
+
+
+def _list(analysis: Analysis) -> Iterator[str]:
+    records = analysis.missing.records[:_LISTED]
+    if not records:
+        return
+    u, v, chance = (records[0][key] for key in ("source", "target", "probability"))
+    pair = f"from {u} to {v}" if analysis.model.kind == "directed" else f"between {u} and {v}"
+    yield (
+        f"The likeliest missing link is {pair}, with a chance of {chance:.2g}. For it: "
+        f"{in_words(records[0]['reasons'])[0].rstrip('. ,')}."
     )
-    if max(auc[MODEL], auc[STACKED]) < _POOR_AUC:
-        text += " That is little better than chance: do not rely on the missing links."
-    elif auc[rival] >= max(auc[MODEL], auc[STACKED]):
+    if len(records) > 1:
+        promised = sum(record["probability"] for record in records)
+        yield f"Of the first {len(records)} pairs on the list, expect {promised:.1f} to be links."
+
+
+def _prediction(analysis: Analysis, comparison: Comparison) -> Iterator[str]:
+    means, prefix = {row["predictor"]: row for row in comparison.means}, comparison._judged_by
+    auc = {name: row[f"{prefix}auc"] for name, row in means.items()}
+    rival = max((name for name in auc if name not in (MODEL, STACKED)), key=auc.__getitem__)
+    error = means[STACKED][f"{prefix}auc_se"]
+    doubt = (
+        "too few splits for a standard error" if np.isnan(error) else f"standard error {error:.3f}"
+    )
+    text = (
+        f"When {hiding_in_words(analysis)}, the list's predictor had an AUC of {auc[STACKED]:.3f} "
+        f"({doubt}): that is how often it ranked a hidden link above a non-link. Guessing gives "
+        f"0.5, and the best simple rule, {rival}, gave {auc[rival]:.3f}."
+    )
+    if auc[STACKED] < _POOR_AUC:
+        text += " That is little better than chance: do not rely on the order of the list."
+    elif auc[rival] >= auc[STACKED]:
         text += " The simple rule does at least as well here."
     yield text
-
-
-def _explanations(analysis: Analysis) -> Iterator[str]:
-    if isinstance(analysis.explained, TraitRegressions) and analysis.model.dim:
-        found = sorted(analysis.explained.overall, key=lambda row: -row["share"])
-        for row in (row for row in found if row["p_value"] < _LEVEL):
-            yield (
-                f"The attribute {row['covariate']} explains {row['share']:.0%} of the nodes'"
-                f" matching traits{_ROLES[row['role']]}, beyond the other attributes (p ="
-                f" {row['p_value']:.2g})."
-            )
-        if found and all(row["p_value"] >= _LEVEL for row in found):
-            yield "No attribute explains the matching traits beyond chance."
-    for name, value in analysis.model.coefficients.items():
-        error = analysis.model.std_errors[name]
-        effect = (
-            f"makes links {'more' if value > 0 else 'less'} likely"
-            if abs(value) > _CRITICAL * error
-            else "has no clear effect"
-        )
+    promised, found = (means[STACKED].get(key, np.nan) for key in ("promised", "found"))
+    if not np.isnan(promised):
         yield (
-            f"The term {name} {effect}, once hidden traits are allowed for (coefficient"
-            f" {value:.3g}, standard error {error:.2g})."
+            f"In that test its best {TOP} pairs promised {promised:.1f} links, and held "
+            f"{found:.1f}."
         )
 
 
-def findings(analysis: Analysis) -> list[str]:
-    found = [*_structure(analysis), *_explanations(analysis)]
-    stacked = analysis.missing.stacked
-    found.append(stacked._count_text())
-    for record in analysis.missing.records[:1]:
-        u, v = record["source"], record["target"]
-        pair = f"from {u} to {v}" if analysis.model.kind == "directed" else f"between {u} and {v}"
-        found.append(
-            f"The likeliest missing link is {pair}, with a chance of {record['probability']:.2f}. "
-            + stacked._question_text()
-        )
-    found += _prediction(analysis.comparison)
+def _trust(analysis: Analysis) -> Iterator[str]:
+    if isinstance(analysis.comparison, str):
+        yield "The predictions could not be tested on hidden links, so treat them with care."
+    else:
+        yield from _prediction(analysis, analysis.comparison)
     if isinstance(analysis.check, GoodnessOfFit):
         missed = ", ".join(analysis.check.missed)
-        found.append(
-            f"Networks drawn from the model differ from this one in: {missed}. Be careful with"
-            " conclusions about those."
+        yield (
+            f"This network lies outside 95% of those drawn from the model in: {missed}. Be careful "
+            "with conclusions about that."
             if missed
             else "Networks drawn from the model resemble this one in every statistic checked."
         )
-    return found
+    if not analysis.model.converged:
+        yield "The fit did not converge, so its traits and intervals may be off."
+
+
+def _structure(analysis: Analysis) -> Iterator[str]:
+    active, chances = analysis.state.form.active, analysis.model.dim_probabilities or {}
+    shares = {row["part"]: row["share"] for row in tables.shares(analysis)}
+    if not active:
+        text = (
+            "Nodes differ in how many links they have (centrality), but the links show no clear "
+            "pattern in who matches whom."
+        )
+    else:
+        text = f"Who links to whom is described by {counted(active, 'hidden matching trait')}: "
+        if np.any(analysis.model.lambdas[:active] < 0):
+            text += "in some, opposites attract."
+        elif active == 1:
+            text += "nodes with like values of it are likelier to link."
+        else:
+            text += "nodes that lie close in those are likelier to link."
+        if "matching" in shares:
+            text += (
+                f" Matching accounts for {shares['matching']} of what the model explains, and "
+                f"centrality, a node's general tendency to link, for {shares['centrality']}."
+            )
+    if len(chances) > 1:
+        text += (
+            " The chance that the links support just that many traits is "
+            f"{chances[analysis.model.dim]:.0%}."
+        )
+    yield text
+
+
+def _attributes(analysis: Analysis) -> Iterator[str]:
+    rows = tables.attributes(analysis)
+    clear = [row for row in rows if row["adjusted"] < tables.LEVEL]
+    for row in sorted(clear, key=lambda row: row["adjusted"]):
+        nodes = f" ({row['nodes']})" if row["nodes"] else ""
+        claim = f"explains {row['effect']:.0%} of the matching traits"
+        if row["trait"] == "centrality":
+            claim = f"goes with {'higher' if row['effect'] > 0 else 'lower'} centrality"
+        yield (
+            f"The attribute {row['attribute']} {claim}{nodes}; adjusted p = {row['adjusted']:.2g}."
+        )
+    if rows and not clear:
+        yield "No attribute explains the traits beyond chance."
+
+
+def _terms(analysis: Analysis) -> Iterator[str]:
+    explaining = {
+        row["attribute"] for row in tables.attributes(analysis) if row["adjusted"] < tables.LEVEL
+    }
+    of_term = {
+        str(t.name): str(getattr(t.recipe, "attribute", "")) for t in analysis.state.network.terms
+    }
+    for row in tables.terms(analysis):
+        effect = f"makes links {'more' if row['coefficient'] > 0 else 'less'} likely"
+        if not row["clear"]:
+            effect = "has no clear effect"
+            if of_term[row["term"]] in explaining:
+                effect = (
+                    f"cannot be told apart from the traits, which follow {of_term[row['term']]}"
+                )
+        figures = "coefficient {coefficient:.3g}, 95% interval {low:.3g} to {high:.3g}".format(
+            **row
+        )
+        yield f"The term {row['term']} {effect}, with hidden traits allowed for ({figures})."
+
+
+def findings(analysis: Analysis) -> list[list[str]]:
+    """Sentences on completeness, on the list, on trust, and on what explains the links."""
+    explanation = *_structure(analysis), *_attributes(analysis), *_terms(analysis)
+    return [
+        list(part)
+        for part in (_completeness(analysis), _list(analysis), _trust(analysis), explanation)
+    ]

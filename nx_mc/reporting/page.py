@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 from typing import Any, Literal, Unpack
@@ -10,18 +11,29 @@ from typing import Any, Literal, Unpack
 import networkx as nx
 
 from nx_mc.attributes.correlation import Correlations
-from nx_mc.files.reading import DOUBTS, UNDERSTOOD
-from nx_mc.files.writing import check_target, write_whole
+from nx_mc.files.reading import DIGESTS, DOUBTS, UNDERSTOOD
+from nx_mc.files.writing import check_target, csv_text, write_whole
 from nx_mc.network.hiding import Missing
-from nx_mc.reporting import sections
+from nx_mc.reporting import sections, tables
 from nx_mc.reporting.analysis import Analysis, analyse
 from nx_mc.reporting.chart_data import chart_data
 from nx_mc.reporting.findings import findings
+from nx_mc.reporting.html import bullets, heading
+from nx_mc.reporting.inputs import Request
+from nx_mc.reporting.methods import call_in_python
 from nx_mc.study.options import LinkOptions
-from nx_mc.support.arguments import Names
+from nx_mc.support.arguments import Names, require_graph
 from nx_mc.support.errors import MissingExtraError, noted_warnings
 from nx_mc.support.imports import filters_kept
 
+_QUESTIONS = (
+    "How complete is the network?",
+    "Which links should I look for?",
+    "Can I trust that?",
+    "What explains the links?",
+)
+_LINK_COLUMNS = ["source", "target", "probability", "reasons", "against"]
+_SCRIPTS = "shared", "map", "charts", "tables", "page"
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline';"
     " img-src data: blob:"
@@ -47,24 +59,35 @@ def _plotting_library() -> str:
     return str(get_plotlyjs())
 
 
-def _page(analysis: Analysis, title: str, about: str, warnings: list[str], library: str) -> str:
-    rows, found = sections.link_rows(analysis), findings(analysis)
-    found += ["There are warnings to read under Fit check."] * bool(warnings)
+def _page(analysis: Analysis, G: nx.Graph, warnings: list[str], library: str) -> str:
+    found, curve = findings(analysis), tables.effort(analysis)
+    if warnings:
+        found[2].append("There are warnings to read below.")
+    surveys, missed = tables.by_survey(analysis)
+    answers = (
+        heading(title) + bullets(own) for title, own in zip(_QUESTIONS, found, strict=True) if own
+    )
     parts = {
-        "Findings": sections.bullets(found, "findings"),
-        "Trait map": sections.trait_map(analysis),
-        "Matrix": sections.matrix(analysis),
-        "Missing links": sections.missing_links(analysis, rows),
-        "How well links are predicted": sections.prediction(analysis),
-        "What explains the links": sections.explanation(analysis),
-        "Fit check": sections.fit_check(analysis, warnings),
-        "About this report": about,
+        "Findings": f'<div class="findings">{"".join(answers)}</div>',
+        _QUESTIONS[0]: sections.completeness(analysis, curve),
+        _QUESTIONS[1]: sections.missing_links(analysis),
+        _QUESTIONS[2]: sections.trust(analysis, warnings),
+        _QUESTIONS[3]: sections.explanation(analysis),
+        "Survey by survey": sections.surveys(surveys) if surveys else "",
+        "For your paper": sections.for_a_paper(analysis, G.graph.get(UNDERSTOOD)),
     }
-    data = chart_data(analysis) | {"csv": sections.links_csv(rows)}
+    parts = {name: html for name, html in parts.items() if html}
+    data = chart_data(analysis) | {
+        "effort": curve,
+        "promised": tables.calibration(analysis.comparison),
+    }
+    data["surveys"] = [[row["survey"], own] for row, own in zip(surveys, missed, strict=True)]
+    data["csv"] = csv_text(_LINK_COLUMNS, tables.links(analysis))
+    folder = Path(__file__).parent
     return _PAGE.format(
         policy=_POLICY,
-        title=escape(title),
-        style=Path(__file__).with_suffix(".css").read_text("utf-8"),
+        title=escape(str(analysis.request.title or G.name or "Network report")),
+        style=(folder / "page.css").read_text("utf-8"),
         contents="".join(f'<a href="#part-{k}">{name}</a>' for k, name in enumerate(parts)),
         body="".join(
             f'<section id="part-{k}"><h2>{name}</h2>{html}</section>'
@@ -72,7 +95,7 @@ def _page(analysis: Analysis, title: str, about: str, warnings: list[str], libra
         ),
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         library=library,
-        script=Path(__file__).with_suffix(".js").read_text("utf-8"),
+        script="".join((folder / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
     )
 
 
@@ -80,70 +103,67 @@ def report(
     G: nx.Graph,
     path: str | os.PathLike[str],
     *,
-    covariates: Names = (),
+    covariates: Names | None = None,
     correlation: Correlations = None,
     missing: Missing | Literal["auto"] = "auto",
     fraction: float | None = None,
     time: Hashable = None,
+    survey: Hashable = None,
     title: str | None = None,
     **fit_options: Unpack[LinkOptions],
 ) -> Path:
     """Write the findings about `G` as one HTML page that works offline. `G` is not changed.
 
-    The page has a trait map, the matrix, the missing links, a test of the predictions, what
-    attributes and terms explain, and the fit check. Large graphs show a stated selection.
+    The page says how complete the network is, which links to look for, whether to trust that, and
+    what explains the links. It ends with a methods paragraph and all that is needed to make it
+    again. It uses the graph's counts, surveys and node attributes, and says which it left.
 
     Parameters
     ----------
     G : any NetworkX graph
     path : path
         The file is written whole or not at all.
-    covariates, correlation
-        As for `explain_traits`. The stacked predictor uses them too, but the traits shown do not.
-    missing, fraction, time
+    covariates, correlation : optional
+        As for `explain_traits`; by default all node attributes that suit a regression. Those that
+        you name inform the list of missing links too.
+    missing, fraction, time : optional
         The links sought, as for `missing_links`, whose list and count the page shows.
+    survey : edge attribute name or False, optional
+        By default "survey", if the edges have it and no other question is asked.
     title : str, optional
     **fit_options
         As for `fit`. Without them, a current stored fit is used.
+
+    Returns
+    -------
+    Path
 
     Raises
     ------
     MissingExtraError
         Without the `report` extra.
     """
+    require_graph(G)
     target = check_target(path)
-    asked = covariates, correlation, missing, fraction, time
-    write_whole(target, report_text(G, *asked, title, fit_options))
+    asked: dict[str, Any] = {
+        "covariates": covariates,
+        "correlation": correlation,
+        "missing": missing,
+    }
+    asked |= {"fraction": fraction, "time": time, "survey": survey, "title": title}
+    given = {name: value for name, value in asked.items() if value is not None}
+    call = call_in_python(target.name, given | dict(fit_options))
+    request = Request(
+        covariates, correlation, missing, fraction, time, survey, fit_options, title, call
+    )
+    write_whole(target, report_text(G, request))
     return target
 
 
-def report_text(
-    G: nx.Graph,
-    covariates: Names,
-    correlation: Correlations,
-    missing: Missing | Literal["auto"],
-    fraction: float | None,
-    time: Hashable,
-    title: str | None,
-    fit_options: Mapping[str, Any],
-) -> str:
+def report_text(G: nx.Graph, request: Request) -> str:
     library = _plotting_library()
+    digests = [*str(G.graph.get(DIGESTS, "")).splitlines(), *request.digests]
     with noted_warnings() as warnings:
-        analysis = analyse(G, covariates, correlation, missing, fraction, time, fit_options)
-    options: dict[str, Any] = {
-        "seed": analysis.study.estimator.seed,
-        "missing": analysis.missing.missing,
-        "fraction": analysis.missing.fraction,
-        "time": time,
-    }
-    options |= {
-        "covariates": analysis.covariates or None,
-        "correlation": correlation,
-        **fit_options,
-    }
-    options["stored fit"] = "used" if analysis.state is analysis.study.stored else None
-    about = sections.about(
-        {k: v for k, v in options.items() if v is not None}, G.graph.get(UNDERSTOOD)
-    )
+        analysis = analyse(G, replace(request, digests=digests))
     doubts = list(dict.fromkeys([*str(G.graph.get(DOUBTS, "")).splitlines(), *warnings]))
-    return _page(analysis, str(title or G.name or "Network report"), about, doubts, library)
+    return _page(analysis, G, doubts, library)

@@ -1,159 +1,216 @@
-"""The sections of a report, as HTML. All text from the user is escaped here or in `Table`."""
+"""The sections of a report, as HTML."""
 
-from collections.abc import Mapping, Sequence
-from html import escape
-from typing import Any
+from collections.abc import Sequence
 
-from nx_mc import __version__
-from nx_mc.files.writing import csv_text
 from nx_mc.model.model import RECORDED
-from nx_mc.prediction.stacking.reasons import in_words
+from nx_mc.reporting import references, tables
 from nx_mc.reporting.analysis import Analysis
-from nx_mc.reporting.chart_data import MAP_NODES, MATRIX_NODES
-from nx_mc.support.tables import Table, Tabular, shortened
-
-_CITATION = (
-    "The model is by Rudolf P. Rohr, Russell E. Naisbit, Christian Mazza and Louis-Félix Bersier "
-    "(Matching-centrality decomposition and the forecasting of new links in networks). Please "
-    "cite them, and nx_mc {}."
+from nx_mc.reporting.chart_data import MAP_NODES, MATRIX_NODES, has_residuals
+from nx_mc.reporting.html import (
+    bullets,
+    chart,
+    code,
+    folded,
+    heading,
+    list_of_links,
+    paragraph,
+    result,
 )
-_LINK_COLUMNS = ["source", "target", "probability", "reasons", "against"]
+from nx_mc.reporting.methods import Methods, links_digest, versions
+from nx_mc.support.tables import Table
 
 
-def _p(text: str) -> str:
-    return f"<p>{escape(text)}</p>"
+def completeness(analysis: Analysis, curve: tables.Rows) -> str:
+    html = paragraph(analysis.missing.stacked._count_text())
+    html += Table("Links seen and missing", tables.completeness(analysis)).html()
+    if not curve:
+        return html + paragraph("A curve of links against effort needs counts or several surveys.")
+    caption = (
+        "Links against effort. Up to the present effort the curve thins the data; beyond, it "
+        "extrapolates, with a 90% interval."
+    )
+    rounded = [
+        {key: f"{value:.3g}" if key == "effort" else f"{value:.1f}" for key, value in row.items()}
+        for row in curve
+    ]
+    return (
+        html
+        + chart("effort", caption)
+        + folded("Its numbers", Table("Links against effort", rounded).html())
+    )
 
 
-def bullets(items: Sequence[str], style: str = "") -> str:
-    return f'<ul class="{style}">{"".join(f"<li>{escape(item)}</li>" for item in items)}</ul>'
+def missing_links(analysis: Analysis) -> str:
+    if not analysis.missing.records:
+        return paragraph(analysis.missing._count_text())
+    titles = "Source", "Target", "Chance", "For", "Against"
+    text = f"{analysis.missing.assumed} Click a heading to sort."
+    return paragraph(text) + list_of_links("links", titles, tables.links(analysis))
 
 
-def _result(result: Tabular | str) -> str:
-    return _p(f"Not shown. {result}") if isinstance(result, str) else result._repr_html_()
+def surveys(rows: tables.Rows) -> str:
+    note = (
+        "With counts, the links expected are those that the same effort again would find there. "
+        "Without, a tenth of each survey's links is assumed to be lost."
+    )
+    return (
+        f'<div class="tall">{Table("The surveys", rows, [note]).html()}</div>'
+        + heading("The links that one survey most likely missed")
+        + '<p><label>Survey <select id="survey"></select></label></p>'
+        + list_of_links("missed", ["Source", "Target", "Chance", "For"], [])
+    )
 
 
-def trait_map(analysis: Analysis) -> str:
+def _sampler(analysis: Analysis) -> str:
+    model = analysis.model
+    if model.diagnostics is None:
+        return ""
+    titles = {
+        "r_hat": "largest R-hat",
+        "ess": "fewest effective draws",
+        "divergences": "divergences",
+    }
+    rows = [{"quantity": titles[name], "value": value} for name, value in model.diagnostics.items()]
+    rows += [
+        {"quantity": f"chance of {k} dimensions", "value": f"{p:.0%}"}
+        for k, p in (model.dim_probabilities or {}).items()
+    ]
+    note = "R-hat under 1.02 and 400 effective draws count as converged."
+    if model.method == "bayes":
+        note += " This was a short run. For figures to publish, use the method mcmc."
+    return Table("The sampler", rows, [note]).html()
+
+
+def trust(analysis: Analysis, warnings: Sequence[str]) -> str:
+    html = heading("Warnings") + (
+        bullets(warnings, "warnings") if warnings else paragraph("There were none.")
+    )
+    html += heading("A test on hidden links") + paragraph(
+        "Links were hidden, and every predictor was fitted again without them. AUC is the chance "
+        "that a hidden link outranks a non-link. The other measures judge the top of the list."
+    )
+    html += result(analysis.comparison)
+    if rows := tables.calibration(analysis.comparison):
+        caption = (
+            "Promised against found, for the list's predictor in that test. Chances that come true "
+            "lie on the diagonal. Bars are 95% intervals."
+        )
+        html += chart("promised", caption) + folded(
+            "Its numbers", Table("Promised and found", rows).html()
+        )
+    html += heading("Does the model fit?") + result(analysis.check)
+    if has_residuals(analysis):
+        caption = "Quantile residuals. If the model is right, most lie within the grey band."
+        html += chart("residuals", caption)
+    return html + _sampler(analysis) + folded("The model's summary", result(analysis.model))
+
+
+def _trait_map(analysis: Analysis) -> str:
     size, dim = len(analysis.state.network.nodes), analysis.state.form.active
     text = (
         "Larger points are more central. Hover to name a node, and click or search for its links "
         "(grey) and its likeliest missing ones (dotted)."
     )
+    if dim == 1:
+        text += " Only the horizontal distance between nodes is a matter of matching."
     if dim > 2:
         text += (
-            f" The map shows two of the {dim} matching traits, so close points may differ in the"
-            " others."
+            f" The map shows two of the {dim} matching traits, so close points may differ in "
+            "the others."
         )
     if size > MAP_NODES:
         text += (
             f" Showing {MAP_NODES:,} of {size:,} nodes: those in the table of missing links, and"
-            " those with the most links."
+            " those with the most links. The search finds all."
         )
     return (
-        f'{_p(text)}<div class="controls"><input id="search" type="search" placeholder="Search for'
-        ' a node" aria-label="Search for a node"></div><div id="matches"'
-        ' aria-live="polite"></div><div class="beside"><div id="map"></div><aside id="details"'
-        ' aria-live="polite">No node is chosen yet.</aside></div>'
+        f'{heading("The map of traits")}{paragraph(text)}<div class="controls"><input id="search" '
+        'type="search" placeholder="Search for a node" aria-label="Search for a node"></div>'
+        '<div id="matches" aria-live="polite"></div><div class="beside"><figure><div id="map" '
+        'class="chart"></div></figure><aside id="details" aria-live="polite">No node is chosen yet.'
+        "</aside></div>"
     )
 
 
-def matrix(analysis: Analysis) -> str:
+def _matrix(analysis: Analysis) -> str:
     order = "the first matching trait" if analysis.state.form.active else "centrality"
     text = (
-        f"Dots are observed links. Shades are the model's probabilities {RECORDED}. Nodes are"
-        f" sorted by {order}."
+        f"Dots are observed links. Shades are the model's probabilities {RECORDED}. Nodes are "
+        f"sorted by {order}."
     )
     if max(shape := analysis.state.network.pairs.shape) > MATRIX_NODES:
         sizes = (f"{min(size, MATRIX_NODES)} of {size:,}" for size in shape)
         text += " Showing {} rows and {} columns: those with the most links.".format(*sizes)
-    return f'{_p(text)}<div class="scroll"><div id="matrix"></div></div>'
-
-
-def link_rows(analysis: Analysis) -> list[list[Any]]:
-    return [
-        [record["source"], record["target"], record["probability"], *in_words(record["reasons"])]
-        for record in analysis.missing.records
-    ]
-
-
-def links_csv(rows: Sequence[Sequence[Any]]) -> str:
-    return csv_text(_LINK_COLUMNS, rows)
-
-
-def missing_links(analysis: Analysis, rows: Sequence[Sequence[Any]]) -> str:
-    count = _p(analysis.missing._count_text())
-    if not rows:
-        return count
-
-    def cell(value: Any) -> str:
-        return f"<td>{escape(str(value))}</td>"
-
-    titles = ["Source", "Target", "Chance", "For", "Against"]
-    head = "".join(f"<th><button>{title}</button></th>" for title in titles)
-    body = "".join(
-        f'<tr>{cell(u)}{cell(v)}<td data-value="{p}">{p:.2g}</td>{cell(pro)}{cell(contra)}</tr>'
-        for u, v, p, pro, contra in rows
-    )
-    return (
-        f"{count}{_p(f'{analysis.missing.assumed} Click a heading to sort.')}"
-        '<p><button id="download">Download as CSV</button></p><div class="scroll tall">'
-        f'<table id="links"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
-    )
-
-
-def prediction(analysis: Analysis) -> str:
-    text = (
-        "Links were hidden, and every predictor was fitted again without them. AUC is the chance "
-        "that a hidden link outranks a non-link. The other measures judge the top of the list."
-    )
-    return _p(text) + _result(analysis.comparison)
+    return f'{heading("The matrix")}<div class="scroll">{chart("matrix", text)}</div>'
 
 
 def explanation(analysis: Analysis) -> str:
-    model = analysis.model
-    shares = [
-        {"part": str(name), "share": f"{x:.0%}"}
-        for name, x in model.decomposition.items()
-        if x == x
-    ]
-    html = Table("Shares of the explained deviance", shares).html() if shares else ""
-    if model.coefficients:
-        rows = [
-            {"term": str(name), "coefficient": x, "std_error": model.std_errors[name]}
-            for name, x in model.coefficients.items()
-        ]
-        html += Table(
-            "Terms",
-            rows,
-            ["A coefficient is the change in log odds, or in the log count, for one unit."],
-        ).html()
-    if analysis.explained is None:
-        return html + _p(
-            "No node attributes were named. Give covariates to see which explain the traits."
+    html, terms = "", tables.terms(analysis)
+    if shares := tables.shares(analysis):
+        unclear = "Terms without a clear effect are not attributable: the traits could stand in."
+        notes = [] if all(row["clear"] for row in terms) else [unclear]
+        html += Table("Shares of the explained deviance", shares, notes).html()
+    if terms:
+        note = (
+            "A coefficient is the change in log odds, or in the log count, for one unit. Low and "
+            "high bound its 95% interval."
         )
+        rows = [row | {"clear": "yes" if row["clear"] else "no"} for row in terms]
+        html += Table("Terms", rows, [note]).html()
+    if rows := tables.attributes(analysis):
+        note = (
+            "Effect: the share of the matching traits' variance, beyond the other attributes; or "
+            "standard deviations of centrality for one unit. Adjusted: for all these tests, by "
+            "Holm's method. The traits were fitted without the attributes."
+        )
+        html += Table("Attributes", rows, [note]).html()
+    if isinstance(analysis.explained, str):
+        html += result(analysis.explained)
+    elif analysis.explained is not None:
+        html += folded("A regression for each trait", analysis.explained._table().html())
+    return html + _trait_map(analysis) + _matrix(analysis)
+
+
+def _used(analysis: Analysis) -> tables.Rows:
+    request, network = analysis.request, analysis.state.network
+    used = {}
+    if analysis.state is analysis.study.stored:
+        used["the stored fit"] = "used as the model"
+    if network.weights is not None:
+        used[f"edge attribute {network.weight}"] = f"used as weights: {analysis.model.family}"
+    if analysis.surveys:
+        used["the surveys"] = "fitted together"
+    if request.time is not None:
+        used[f"edge attribute {request.time}"] = "used as times"
+    also = ", and for the list" if "covariates" in request.informing else ""
+    used |= {f"node attribute {name}": "used in the model" for name, _ in network.marks}
+    used |= {
+        f"node attribute {name}": f"used to explain the traits{also}"
+        for name in analysis.covariates
+    }
+    left = {name: f"left, as {why}" for name, why in analysis.left.items()}
+    return [{"input": name, "use": use} for name, use in (left | used).items()]
+
+
+def for_a_paper(analysis: Analysis, understood: str | None) -> str:
+    methods, request = Methods(analysis), analysis.request
+    cited = sorted(methods.cited, key=lambda own: own.authors)
+    bibtex = "\n\n".join([*(own.bibtex for own in cited), references.SOFTWARE_BIBTEX])
+    digests = [*request.digests, f"{links_digest(analysis)}  (the links, as fitted)"]
+    software = versions()
+    html = heading("What was used") + paragraph(understood or "The graph was given in Python.")
+    if rows := _used(analysis):
+        html += Table("Inputs", rows).html()
     return (
-        html + _p("These traits were fitted without the attributes.") + _result(analysis.explained)
-    )
-
-
-def fit_check(analysis: Analysis, warnings: Sequence[str]) -> str:
-    cautions = "<h3>Warnings</h3>" + (
-        bullets(warnings, "warnings") if warnings else _p("There were none.")
-    )
-    return cautions + _result(analysis.model) + _result(analysis.check)
-
-
-def _option(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return ", ".join(f"{name}: {_option(own)}" for name, own in list(value.items())[:10])
-    plain = isinstance(value, str | int | float | list | tuple) or "nx_mc" in type(value).__module__
-    return shortened(value, 200) if plain else f"a {type(value).__name__}"
-
-
-def about(options: Mapping[str, Any], source: str | None) -> str:
-    rows = [{"option": name, "value": _option(value)} for name, value in options.items()]
-    return (
-        _p(source or "The graph was given in Python.")
-        + Table("Options; all others have their defaults", rows).html()
-        + _p(f"Made by nx_mc version {__version__}.")
-        + f"<h3>Citation</h3>{_p(_CITATION.format(__version__))}"
+        html
+        + heading("Methods")
+        + paragraph(methods.paragraph, "methods")
+        + heading("References")
+        + bullets([*(own.text for own in cited), references.SOFTWARE_TEXT])
+        + folded("As BibTeX", code(bibtex, "bibtex"))
+        + heading("To make this page again")
+        + code(request.call, "call")
+        + Table("Versions", [{"software": k, "version": v} for k, v in software.items()]).html()
+        + paragraph("The SHA-256 of the inputs:")
+        + code("\n".join(dict.fromkeys(digests)), "digests")
     )

@@ -146,8 +146,8 @@ def from_within(site: Site, elsewhere: Array, weights: Array) -> Clues:
         degrees.append(
             [np.log1p(degree), 1.0 * (degree == 0), 1.0 * (degree == 1), surplus, visits]
         )
-        shared = own @ own.T
-        jaccard = shared / np.maximum(degree[:, None] + degree - shared, 1)
+        common = own @ own.T
+        jaccard = common / np.maximum(degree[:, None] + degree - common, 1)
         np.fill_diagonal(jaccard, 0)
         vote = jaccard**2 @ own / (np.square(jaccard).sum(axis=1, keepdims=True) + 0.05)
         votes.append(vote.T if role else vote)
@@ -171,19 +171,16 @@ def from_within(site: Site, elsewhere: Array, weights: Array) -> Clues:
     }
 
 
-def from_the_pool(site: Site, state: State, stacked: Array) -> Clues:
-    """Of pairs never seen, given the log odds of a stack on the pooled links."""
+def in_more_surveys(site: Site, state: State, stacked: Array) -> dict[str, Array]:
+    """Parts of the log odds of pairs never seen, given those of a stack on the pooled links.
+
+    The slopes were learnt from twelve published studies. One study has too few surveys for that.
+    """
     history, met = site.history, site.met()
     times = [history.present[nodes].sum(axis=1) for nodes in site.nodes]
-    meeting = (met + np.outer(*times) / history.count) / 2
-    model = site.chances(state).clip(1e-6, 1 - 1e-6)
+    meetings = (met + np.outer(*times) / history.count) / 2
     return {
-        PATTERNS: [stacked],
-        MEETINGS: [
-            np.log(meeting + 0.05),
-            met == 0,
-            np.log1p(met),
-            *site.ends(*([np.log(t + 0.5)] for t in times)),
-        ],
-        TRAITS: [log_odds(model), np.log1p(met * model)],
+        PATTERNS: 0.7 * stacked,
+        MEETINGS: 0.35 * np.log(meetings + 0.05),
+        TRAITS: 0.75 * np.log1p(met * site.chances(state)),
     }

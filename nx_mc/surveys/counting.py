@@ -4,16 +4,35 @@ import numpy as np
 
 from nx_mc.network.sightings import Sightings
 from nx_mc.prediction.unseen import Unseen, extrapolated
+from nx_mc.support.arguments import Array
+
+_USUAL_UNEVENNESS = 0.3  # of surveys' numbers of links that only they saw: variance over mean^2
+
+
+def _share_among_known(sightings: Sightings, ends: Array) -> float:
+    """Of further new links. Those that just one survey saw, with these `ends`, were new to the
+    rest.
+
+    The rest are a survey fewer, so the share of unknown ends falls by Chao and Jost's (2012)
+    factor.
+    """
+    times = sightings.present.sum(axis=1)
+    known = (np.sum((times[ends] > 1).all(axis=0)) + 0.5) / (ends.shape[1] + 1)
+    singles = (sightings.count - 1) * np.sum(times == 1)
+    fall = singles / max(singles + 2 * np.sum(times == 2), 1)
+    return float(1 - (1 - known**0.5) * fall) ** 2
 
 
 def count_in_more_surveys(sightings: Sightings, symmetric: bool, fraction: float) -> Unseen:
-    """A link that one survey saw was new to the others, and among their nodes if they had its ends."""
-    u, v = sightings.ends[:, sightings.ends[0] != sightings.ends[1]]
-    size, count = len(sightings.present), sightings.count
-    codes, seen = np.unique((u * size + v)[(u < v) | (not symmetric)], return_counts=True)
-    times = sightings.present.sum(axis=1)[np.array(np.divmod(codes, size))].min(axis=0)
-    effort, fewer = fraction / (1 - fraction), count / (count - 1)
-    total, _ = extrapolated(np.sum(seen == 1), fewer * np.sum(seen == 2), effort)
-    inner = times > 1
-    known, doubt = extrapolated(np.sum(inner & (seen == 1)), fewer * np.sum(seen == 2), effort)
-    return Unseen(known, doubt, max(total - known, 0), "surveys")
+    u, v = sightings.ends
+    records, count = np.flatnonzero((u < v) if symmetric else (u != v)), sightings.count
+    codes = (u * len(sightings.present) + v)[records]
+    _, link, seen = np.unique(codes, return_inverse=True, return_counts=True)
+    unique, twice = records[seen[link] == 1], np.sum(seen == 2) * count / (count - 1)
+    total, doubt = extrapolated(len(unique), twice, fraction / (1 - fraction))
+    share = _share_among_known(sightings, sightings.ends[:, unique])
+
+    each = np.bincount(sightings.survey[unique], minlength=count) + 0.5
+    unevenness = (np.square(each / each.mean() - 1).sum() + _USUAL_UNEVENNESS) / count
+    doubt += 2 * unevenness / count  # of the surveys made, and of those to come
+    return Unseen(total * share, float(doubt), total * (1 - share), "surveys")

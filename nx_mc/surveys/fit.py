@@ -1,15 +1,12 @@
 """`fit_surveys`: one fit of the same network at several sites or dates."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any, Unpack
 
 import networkx as nx
 
-from nx_mc.model.ranker import Scored
 from nx_mc.model.storage import erase_all
-from nx_mc.network.pair_lists import PairList
-from nx_mc.prediction.driver import read_ebunch, requested, scored
 from nx_mc.prediction.stacking.predictor import stack
 from nx_mc.prediction.unseen import checked_fraction
 from nx_mc.study.options import FitOptions
@@ -42,8 +39,8 @@ def fitted(surveyed: Surveyed, fraction: float | None) -> Surveys:
         bar.update()
         new, missed = teacher.of_sites(folds)
         bar.update()
-        learnt = Learnt(teacher.fitted(sightings), folds, new, missed, teacher.of_more_surveys())
-        stacked = teacher.pooled_stack(sightings)
+        learnt = Learnt(teacher.fitted(sightings), folds, new, missed)
+        stacked = teacher.pooled_stack()
         bar.update()
     unseen = count_in_more_surveys(sightings, study.network.pairs.symmetric, fraction)
     return Surveys(surveyed.labels, fraction, state, sightings, learnt, stacked, unseen, *about)
@@ -82,7 +79,8 @@ def fit_surveys(
     Raises
     ------
     InputError
-        If a survey is empty, the surveys share no node, a node changes sides, or `fit` would refuse.
+        If a survey is empty, the surveys share no node, a node changes sides, or `fit` would
+        refuse.
     TooLargeError
         Above 5,000 nodes.
 
@@ -96,9 +94,3 @@ def fit_surveys(
     True
     """
     return fitted(read_surveys(surveys, survey, fit_options), fraction)
-
-
-def by_surveys(G: nx.Graph, ebunch: PairList | None = None, **options: Any) -> Iterator[Scored]:
-    """As a predictor of the links that more surveys find."""
-    ends, answer = read_ebunch(G, ebunch), fit_surveys(G, **options)._again
-    return scored(answer._network, requested(answer._network, ends), answer._score)

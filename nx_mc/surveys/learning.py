@@ -21,8 +21,7 @@ from nx_mc.surveys.regression import Chances, examples
 FOLDS = 4
 _TAUGHT_SURVEYS = 150
 _HIDDEN = 5  # each link of a survey is hidden once, in so many rounds
-_HALVINGS = 2  # each gives two lessons
-_RIDGES = {"new": 10.0, "missed": 10.0, "again": 30.0}
+_RIDGE = 10.0
 _MOST_CLUMPING = 0.5
 
 
@@ -62,13 +61,12 @@ def stacked_log_odds(stacked: Stacked, site: Site) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Learnt(Plain):
-    """Quick fits to all surveys and to their `folds`, and a regression for each question."""
+    """Quick fits to all surveys and to their `folds`, and regressions for two of the questions."""
 
     whole: State
     folds: tuple[State, ...]
     new: Chances
     missed: Chances
-    again: Chances
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,16 +94,12 @@ class Teacher:
         share = surplus.sum() / (np.sum(met * np.maximum(met - 1, 0) * p * (1 - p)) + 1)
         return float(np.clip(share, 0, _MOST_CLUMPING))
 
-    def pooled_stack(self, sightings: Sightings) -> Stacked:
-        """Of the nodes that these surveys had. Its counts are the surveys that saw a link."""
-        network = of_surveys(self.study.network, sightings, np.ones(len(sightings.survey)))
-        network = network.subset(np.flatnonzero(sightings.present.any(axis=1)))
-        study = replace(self._quick, network=network, attributes={}, missing="rare", counted=None)
-        terms = tuple(term for term in network.terms if not term.is_offset)
-        return stack(
-            replace(study, network=replace(network, terms=terms)).with_estimator(family="auto"),
-            None,
-        )
+    def pooled_stack(self) -> Stacked:
+        """Its counts are the surveys that saw a link."""
+        sightings, network = self.sightings, self.study.network
+        network = of_surveys(network, sightings, np.ones(len(sightings.survey)))
+        study = replace(self._quick, network=network, missing="rare")
+        return stack(study.with_estimator(family="auto"), None)
 
     def folds(self) -> tuple[State, ...]:
         """Fit k has not seen the surveys whose number leaves k, divided by the number of fits."""
@@ -128,7 +122,7 @@ class Teacher:
                 linked = known.sums(sightings.survey == number, sightings) > 0
                 rows.append(examples(clues.from_elsewhere(known, state), known.asked, linked, rng))
         empty = examples(lessons[0][2], lessons[0][0].asked, lessons[0][1] > 0, rng)[:0]
-        new, rows = Chances.fit(np.vstack([empty, *rows]), _RIDGES["new"]), []
+        new, rows = Chances.fit(np.vstack([empty, *rows]), _RIDGE), []
         for site, weights, elsewhere in lessons:
             rounds = rng.integers(_HIDDEN, size=weights.shape)
             rounds = np.triu(rounds) + np.triu(rounds, 1).T if network.pairs.symmetric else rounds
@@ -136,17 +130,4 @@ class Teacher:
                 left = weights * (rounds != number)
                 within = clues.from_within(site, new(elsewhere), left)
                 rows.append(examples(within, site.asked & (left == 0), weights > 0, rng))
-        return new, Chances.fit(np.vstack(rows), _RIDGES["missed"])
-
-    def of_more_surveys(self) -> Chances:
-        network, sightings, rows = self.study.network, self.sightings, []
-        for _ in range(1 if sightings.count == 2 else _HALVINGS):
-            first = self.rng.permutation(sightings.count) % 2 == 0
-            for own in (first, ~first):
-                half = sightings.of_surveys(own)
-                site = Site(network, half, np.flatnonzero(half.present.any(axis=1)))
-                stacked = stacked_log_odds(self.pooled_stack(half), site)
-                found = clues.from_the_pool(site, self.fitted(half), stacked)
-                asked, linked = site.asked & (site.sums(1.0) == 0), site.sums(1.0, sightings) > 0
-                rows.append(examples(found, asked, linked, self.rng))
-        return Chances.fit(np.vstack(rows), _RIDGES["again"])
+        return new, Chances.fit(np.vstack(rows), _RIDGE)

@@ -35,7 +35,7 @@ def read_present(network: Network, present: Any) -> tuple[Array, dict[Node, Any]
         if not isinstance(data, Mapping) or not data.keys() - {"bipartite", SURVEY}:
             raise _UnknownNode(
                 f"Node {node!r} is in no survey, and has no attributes to forecast its links from. "
-                "Check its spelling, leave it out, or pass present={node: attributes} for all nodes."
+                "Check its spelling, leave it out, or pass present={node: attributes, ...}."
             )
     return np.array(sorted(network.index[n] for n in given if n not in new), np.int64), new
 

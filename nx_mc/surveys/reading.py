@@ -10,6 +10,7 @@ import numpy as np
 
 from nx_mc.attributes.terms import Source, Target, read_term
 from nx_mc.model.storage import erase_all
+from nx_mc.network.arcs import GraphReader
 from nx_mc.network.network import Network
 from nx_mc.network.sightings import Sightings
 from nx_mc.network.times import event_weights
@@ -32,9 +33,29 @@ def listed_surveys(value: Any) -> list[Any]:
 
 
 def has_surveys(G: nx.Graph) -> bool:
-    """Whether every edge names its survey, and there are several."""
-    labels = [x for *_, value in G.edges(data=SURVEY) for x in listed_surveys(value)]
-    return not any(map(is_null, labels)) and len(set(map(repr, labels))) > 1
+    """Whether every edge names its survey, some node is in several, and they can be fitted."""
+    met: dict[Any, set[str]] = {}
+    for *ends, value in G.edges(data=SURVEY) if len(G) <= MOST_NODES else ():
+        labels = listed_surveys(value)
+        if any(map(is_null, labels)):
+            return False
+        for node in ends:
+            met.setdefault(node, set()).update(map(repr, labels))
+    return any(len(own) > 1 for own in met.values())
+
+
+def check_question(missing: Any, time: Hashable) -> None:
+    if missing not in ("auto", "rare") or time is not None:
+        raise InputError(
+            "With survey=, the links sought are those that more surveys would find. Leave out "
+            "missing= and time=, or pool the surveys by leaving out survey=."
+        )
+
+
+def with_counts(G: nx.Graph, fit_options: Mapping[str, Any]) -> dict[str, Any]:
+    """With the graph's whole counts as the weight, unless another is named."""
+    usable = fit_options.get("method") != "ml" and GraphReader(G).counts("weight") is not None
+    return dict(fit_options) | ({"weight": fit_options.get("weight") or "weight"} if usable else {})
 
 
 def _add_nodes(G: nx.Graph, label: Any, own: nx.Graph) -> None:
@@ -185,7 +206,7 @@ def read_surveys(surveys: Any, survey: Hashable, fit_options: Mapping[str, Any])
         sightings = _with_efforts(sightings, _log_efforts(offset, surveys, labels, study.network))
     if len(labels) > 1 and sightings.present.sum(axis=1).max() < 2:
         raise InputError(
-            f"The {len(labels)} surveys share no node, so none says anything of another. Check that "
-            "they spell their names alike, or fit each alone."
+            f"The {len(labels)} surveys share no node, so none says anything of another. Check "
+            "that they spell their names alike, or fit each alone."
         )
     return Surveyed(G, options, study, tuple(labels), sightings)

@@ -11,7 +11,8 @@ from nx_mc.support.batches import thinned
 from nx_mc.support.logistic import fit_logistic
 from nx_mc.support.pickling import Plain
 
-# By reason, tables that broadcast to (sources, targets). The first of all is a guess at the log odds.
+# By reason, tables that broadcast to (sources, targets). The first of all is a guess at the log
+# odds.
 Clues: TypeAlias = dict[str, list[Array]]
 _NON_LINKS = 4000  # examples taken from one table
 

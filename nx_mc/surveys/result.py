@@ -36,8 +36,8 @@ class Surveys(Tabular):
     """A fit of several surveys, from `fit_surveys`. It answers three questions.
 
     By default a chance is that a pair never seen is found by as many surveys again. With
-    `survey=label` it is that the pair was missed in that survey, and with `present=nodes` that it is
-    seen in a new survey where those nodes occur.
+    `survey=label` it is that the pair was missed in that survey, and with `present=nodes` that it
+    is seen in a new survey where those nodes occur.
 
     Attributes
     ----------
@@ -59,7 +59,8 @@ class Surveys(Tabular):
 
     @property
     def model(self) -> Model:
-        """The traits that all surveys share. Its probabilities are for one where both ends occur."""
+        """The traits that all surveys share. Its probabilities are for one where both ends
+        occur."""
         return Model(self._state)
 
     @property
@@ -106,8 +107,8 @@ class Surveys(Tabular):
         with serial_libraries():
             found, parts = stacked_log_odds(self._stacked, site), {}
             if self._learnt is not None:
-                own = clues.from_the_pool(site, self._learnt.whole, found)
-                found, parts = self._learnt.again(own), self._learnt.again.parts(own)
+                parts = clues.in_more_surveys(site, self._learnt.whole, found)
+                found = np.sum(list(parts.values()), axis=0)
         answer = Answer(site, self._network.pairs.candidate(*site.cells), found, parts)
         return answer.adding_up_to(self._unseen.count)
 

@@ -19,8 +19,10 @@ from nx_mc.attributes.covariates import (
 )
 from nx_mc.attributes.sides import (
     DIRECTED_ROLES,
+    chosen_roles,
     described_count,
     described_roles,
+    held_by,
     own_attributes,
     role_records,
 )
@@ -395,9 +397,16 @@ def explain(
     names: Sequence[Any],
     correlations: Sequence[Correlation],
     side: Hashable,
+    every_side: bool = False,
 ) -> TraitRegressions:
-    """`explain_traits`, for a fit in hand."""
+    """`explain_traits`, for a fit in hand. `every_side` includes one with only some attributes."""
     roles = described_roles(study.records, state.network, side, names, correlations)
+    if every_side:
+        held = (
+            (r, role_records(study.records, state.network, r))
+            for r in chosen_roles(state.network, None)
+        )
+        roles = [role for role, own in held if role in roles or held_by(own, names)]
     found, overall, loose = [], [], []
     plausible = _plausible(study, state, roles, names, correlations)
     for role in roles:

@@ -71,8 +71,8 @@ def fit_stacked(
         A number or a date, or a list of them.
     **fit_options
         As for `fit`. With `effort="quick"` there is one fit, and only what was learnt elsewhere is
-        used. The refits run on `n_jobs` threads, or on the joblib backend that you chose. A current stored fit
-        lends its kind and exclusions, not its traits.
+        used. The refits run on `n_jobs` threads, or on the joblib backend that you chose. A current
+        stored fit lends its kind and exclusions, not its traits.
 
     Returns
     -------
