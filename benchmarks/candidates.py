@@ -6,7 +6,7 @@ from networks import load
 
 import nx_mc
 
-NODES = 20  # whose candidates are all scored, to compare
+NODES = 50  # whose candidates are all scored, to compare
 
 if __name__ == "__main__":
     options = arguments(__doc__, ["astroph", "gowalla"], repeats=1)

@@ -22,15 +22,14 @@ from networks import load
 from scipy.spatial import KDTree
 from sklearn.metrics import roc_auc_score
 
-LARGE = ["model", "ALS", "ProNE 128", "model quick", "ProNE 32", "networkx", "released model"]
+LARGE = ["model", "ALS", "ProNE 128", "ProNE 32", "networkx", "released model"]
 STACKS = ["stacked", "released stacked"]
 CONTENDERS = {
     "terrorists_911": ["model", "released model", "graph-tool"],
     "usair": ["model", "released model", *STACKS, "graph-tool"],
     "yeast": ["model", "released model", *STACKS],
-    "astroph": [*LARGE, "model thorough", *STACKS, "recommend", "released recommend"],
+    "astroph": [*LARGE, *STACKS, "recommend", "released recommend"],
     "gowalla": LARGE,
-    "100000": ["model", "everything"],
     "1000000": ["model", "released model"],
 }
 PYTHONS = {

@@ -6,7 +6,7 @@ Each name is imported on first use, with the libraries it needs.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from nx_mc.support.imports import filters_kept
+from nx_mc.support.imports import collector_paused, filters_kept
 from nx_mc.support.pickling import forward_old_modules
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ if TYPE_CHECKING:
     from nx_mc.traits.mantel import MantelTest, mantel_test
     from nx_mc.traits.regression import Regression, TraitRegressions, explain_traits, regress
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 forward_old_modules()
 
@@ -186,7 +186,7 @@ if not TYPE_CHECKING:  # or a checker would accept any name
     def __getattr__(name: str) -> Any:
         for module, names in _HOMES.items():
             if name in names.split():
-                with filters_kept():
+                with filters_kept(), collector_paused():
                     return globals().setdefault(
                         name, getattr(import_module(f"nx_mc.{module}"), name)
                     )

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from nx_mc.cli.flags import as_flags, parse
+from nx_mc.support.imports import collector_paused
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as shells report those signals
 
@@ -23,9 +24,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and give its exit status."""
     flags = parse(arguments)
     try:
-        import networkx as nx  # only now, so that --help is instant
+        with collector_paused():
+            import networkx as nx  # only now, so that --help is instant
 
-        from nx_mc.cli import commands
+            from nx_mc.cli import commands
 
         with warnings.catch_warnings():
             warnings.showwarning = _show

@@ -13,6 +13,7 @@ from numba import cfunc, types
 from numba.extending import register_jitable
 
 from nx_mc.support.compiled import cached, intrinsic
+from nx_mc.support.imports import collector_paused
 from nx_mc.support.lanes import LANES, load, repeated, store, total
 
 # Of lanes of predictors and outcomes, and the shape parameter: the loss and its two gradients.
@@ -44,7 +45,8 @@ def _callback(loss: Loss) -> Any:
     code = loss.__code__  # Numba's cache goes by this name, and watches only this file
     stamp = zlib.crc32(code.co_code + repr((code.co_consts, code.co_names)).encode())
     over_cells.__qualname__ = f"{loss.__module__.rpartition('.')[2]}_{stamp}"
-    return cached(partial(cfunc, _SIGNATURE), over_cells)
+    with collector_paused():  # the first use of Numba loads most of it
+        return cached(partial(cfunc, _SIGNATURE), over_cells)
 
 
 def address_of(loss: Loss) -> int:

@@ -1,6 +1,5 @@
 """`read_graph` and `from_table`."""
 
-import gc
 import logging
 import os
 import sys
@@ -28,6 +27,7 @@ from nx_mc.files.ucinet import read_dl
 from nx_mc.files.workbooks import read_sheets
 from nx_mc.support.arguments import Node
 from nx_mc.support.errors import InputError, TooLargeError
+from nx_mc.support.imports import collector_paused
 from nx_mc.support.runtime import is_watched
 from nx_mc.support.tables import counted
 from nx_mc.support.text import decode
@@ -77,18 +77,13 @@ def _request(
 
 @contextmanager
 def _many_objects(name: str) -> Iterator[None]:
-    """None of them is garbage, so the collector rests: it would take a third of the time."""
-    was_on = gc.isenabled()
-    gc.disable()
     try:
-        yield
+        with collector_paused():  # it would take a third of the time
+            yield
     except MemoryError as error:
         error.__traceback__ = None  # which holds all that was read
         advice = "Split it, or add up its repeated rows."
         raise TooLargeError(f"Reading {name} needs more memory than there is. {advice}") from None
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _from_grid(grid: Grid, request: Request) -> nx.Graph:

@@ -30,5 +30,7 @@ def chance_quantiles(state: State, i: Array, j: Array, levels: Sequence[float]) 
     middle = np.median(predictors)
     predictors = middle + (predictors - middle) * (1 + state.estimation.widening)
     if (offsets := state.offsets(i, j)) is not None:
-        predictors += offsets + state.offset_sds(i, j) * _fixed_noise(1)[::-1, 0]
+        predictors += offsets
+        if not state.estimation.widening:  # fits of release 0.2 have that instead
+            predictors += state.offset_sds(i, j) * _fixed_noise(1)[::-1, 0]
     return state.family.link_chance(np.quantile(predictors, levels))

@@ -37,8 +37,8 @@ _BASELINES = {
     "Jaccard": baselines.jaccard_coefficient,
     "degree product": baselines.degree_product,
 }
-_SPLITS = ((1000, 6), (20_000, 3))  # up to so many links, so many splits; beyond, one
-_CHECKED_NODES = ((500, 200), (2000, 40))  # likewise, graphs drawn; beyond, none
+_SPLITS = ((1000, 4), (20_000, 3))  # up to so many links, so many splits; beyond, one
+_CHECKED_NODES = ((500, 100), (2000, 40))  # likewise, graphs drawn; beyond, none
 _LEARNING_LINKS = 20_000  # up to this many, the tested stack learns from attributes and times
 _SLOW_SPLITS = 3  # where it does, or there are surveys
 _ESTIMATION = "dim penalty sampled effort terms seed family offset opposites"

@@ -14,6 +14,7 @@ from nx_mc.support.tables import counted
 
 _POOR_AUC = 0.6
 _LISTED = 10
+_UNSETTLED = 1.1  # R-hat
 
 
 def network_in_words(analysis: Analysis) -> str:
@@ -100,6 +101,11 @@ def _trust(analysis: Analysis) -> Iterator[str]:
         )
     if not analysis.model.converged:
         yield "The fit did not converge, so its traits and intervals may be off."
+    elif (r_hat := (analysis.model.diagnostics or {}).get("r_hat", 1)) > _UNSETTLED:
+        yield (
+            f"The sampler's short run had not settled (R-hat {r_hat:.3g}). Before you publish what "
+            "explains the links, make the report again with the method mcmc."
+        )
 
 
 def _structure(analysis: Analysis) -> Iterator[str]:
@@ -140,7 +146,7 @@ def _attributes(analysis: Analysis) -> Iterator[str]:
         if row["trait"] == "centrality":
             claim = f"goes with {'higher' if row['effect'] > 0 else 'lower'} centrality"
         yield (
-            f"The attribute {row['attribute']} {claim}{nodes}; adjusted p = {row['adjusted']:.2g}."
+            f"The attribute {row['attribute']} {claim}{nodes}; adjusted p = {row['adjusted']:.3g}."
         )
     if rows and not clear:
         yield "No attribute explains the traits beyond chance."

@@ -1,10 +1,10 @@
 """Pieces of a page. All text from the user is escaped here or in `Table`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
-from nx_mc.support.tables import Tabular
+from nx_mc.support.tables import Table, Tabular
 
 
 def paragraph(text: str, style: str = "") -> str:
@@ -23,8 +23,22 @@ def code(text: str, name: str) -> str:
     return f'<pre id="{name}">{escape(text)}</pre>'
 
 
+def figure(value: Any) -> Any:
+    """A number as sentences and tables both show it."""
+    if not isinstance(value, float):
+        return value
+    return f"{value:,.0f}" if 1000 <= abs(value) + 0.5 < 1e9 else f"{value:.3g}"
+
+
+def table(title: str, rows: Sequence[Mapping[str, Any]], notes: Sequence[str] = ()) -> str:
+    shown = [{key: figure(value) for key, value in row.items()} for row in rows]
+    return Table(title, shown, notes).html()
+
+
 def result(found: Tabular | str) -> str:
-    return paragraph(f"Not shown. {found}") if isinstance(found, str) else found._repr_html_()
+    if isinstance(found, str):
+        return paragraph(f"Not shown. {found}")
+    return "".join(table(own.title, own.rows, own.notes) for own in found._tables())
 
 
 def chart(name: str, caption: str) -> str:

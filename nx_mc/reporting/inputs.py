@@ -20,7 +20,7 @@ from nx_mc.support.values import ROW_WEIGHTS
 from nx_mc.surveys.reading import SURVEY, has_surveys
 from nx_mc.traits import gls
 
-_NODES_PER_COLUMN = 5  # of a regression
+_NODES_PER_COLUMN = 4  # of a regression
 _MOST_LEVELS = 12
 _MOST_GAPS = 0.3  # the share of the nodes that gaps may cost
 _MOST_ATTRIBUTES = 30

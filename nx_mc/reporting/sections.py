@@ -15,28 +15,24 @@ from nx_mc.reporting.html import (
     list_of_links,
     paragraph,
     result,
+    table,
 )
 from nx_mc.reporting.methods import Methods, links_digest, versions
-from nx_mc.support.tables import Table
 
 
 def completeness(analysis: Analysis, curve: tables.Rows) -> str:
     html = paragraph(analysis.missing.stacked._count_text())
-    html += Table("Links seen and missing", tables.completeness(analysis)).html()
+    html += table("Links seen and missing", tables.completeness(analysis))
     if not curve:
         return html + paragraph("A curve of links against effort needs counts or several surveys.")
     caption = (
         "Links against effort. Up to the present effort the curve thins the data; beyond, it "
         "extrapolates, with a 90% interval."
     )
-    rounded = [
-        {key: f"{value:.3g}" if key == "effort" else f"{value:.1f}" for key, value in row.items()}
-        for row in curve
-    ]
     return (
         html
         + chart("effort", caption)
-        + folded("Its numbers", Table("Links against effort", rounded).html())
+        + folded("Its numbers", table("Links against effort", curve))
     )
 
 
@@ -54,7 +50,7 @@ def surveys(rows: tables.Rows) -> str:
         "Without, a tenth of each survey's links is assumed to be lost."
     )
     return (
-        f'<div class="tall">{Table("The surveys", rows, [note]).html()}</div>'
+        f'<div class="tall">{table("The surveys", rows, [note])}</div>'
         + heading("The links that one survey most likely missed")
         + '<p><label>Survey <select id="survey"></select></label></p>'
         + list_of_links("missed", ["Source", "Target", "Chance", "For"], [])
@@ -78,7 +74,7 @@ def _sampler(analysis: Analysis) -> str:
     note = "R-hat under 1.02 and 400 effective draws count as converged."
     if model.method == "bayes":
         note += " This was a short run. For figures to publish, use the method mcmc."
-    return Table("The sampler", rows, [note]).html()
+    return table("The sampler", rows, [note])
 
 
 def trust(analysis: Analysis, warnings: Sequence[str]) -> str:
@@ -96,7 +92,7 @@ def trust(analysis: Analysis, warnings: Sequence[str]) -> str:
             "lie on the diagonal. Bars are 95% intervals."
         )
         html += chart("promised", caption) + folded(
-            "Its numbers", Table("Promised and found", rows).html()
+            "Its numbers", table("Promised and found", rows)
         )
     html += heading("Does the model fit?") + result(analysis.check)
     if has_residuals(analysis):
@@ -149,25 +145,26 @@ def explanation(analysis: Analysis) -> str:
     if shares := tables.shares(analysis):
         unclear = "Terms without a clear effect are not attributable: the traits could stand in."
         notes = [] if all(row["clear"] for row in terms) else [unclear]
-        html += Table("Shares of the explained deviance", shares, notes).html()
+        html += table("Shares of the explained deviance", shares, notes)
     if terms:
         note = (
             "A coefficient is the change in log odds, or in the log count, for one unit. Low and "
             "high bound its 95% interval."
         )
         rows = [row | {"clear": "yes" if row["clear"] else "no"} for row in terms]
-        html += Table("Terms", rows, [note]).html()
+        html += table("Terms", rows, [note])
     if rows := tables.attributes(analysis):
         note = (
             "Effect: the share of the matching traits' variance, beyond the other attributes; or "
             "standard deviations of centrality for one unit. Adjusted: for all these tests, by "
             "Holm's method. The traits were fitted without the attributes."
         )
-        html += Table("Attributes", rows, [note]).html()
+        html += table("Attributes", rows, [note])
     if isinstance(analysis.explained, str):
         html += result(analysis.explained)
     elif analysis.explained is not None:
-        html += folded("A regression for each trait", analysis.explained._table().html())
+        each = analysis.explained._table()
+        html += folded("A regression for each trait", table(each.title, each.rows, each.notes))
     return html + _trait_map(analysis) + _matrix(analysis)
 
 
@@ -200,7 +197,7 @@ def for_a_paper(analysis: Analysis, understood: str | None) -> str:
     software = versions()
     html = heading("What was used") + paragraph(understood or "The graph was given in Python.")
     if rows := _used(analysis):
-        html += Table("Inputs", rows).html()
+        html += table("Inputs", rows)
     return (
         html
         + heading("Methods")
@@ -210,7 +207,7 @@ def for_a_paper(analysis: Analysis, understood: str | None) -> str:
         + folded("As BibTeX", code(bibtex, "bibtex"))
         + heading("To make this page again")
         + code(request.call, "call")
-        + Table("Versions", [{"software": k, "version": v} for k, v in software.items()]).html()
+        + table("Versions", [{"software": k, "version": v} for k, v in software.items()])
         + paragraph("The SHA-256 of the inputs:")
         + code("\n".join(dict.fromkeys(digests)), "digests")
     )

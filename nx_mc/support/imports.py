@@ -1,5 +1,6 @@
 """Using heavy libraries, which are imported on first use, without leaving a trace."""
 
+import gc
 import threading
 import warnings
 from collections.abc import Iterator
@@ -19,6 +20,18 @@ def filters_kept() -> Iterator[None]:
     """
     with _lock, warnings.catch_warnings():
         yield
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """While many objects are made that stay, the garbage collector would only waste time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def extra_library(module: str, library: str, extra: str) -> Any:

@@ -1,6 +1,6 @@
 """The chances of a site's pairs under one question, with their reasons."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +12,9 @@ from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import look_up
 from nx_mc.network.pairs import oriented
 from nx_mc.prediction.stacking.chances import Calibration
-from nx_mc.prediction.stacking.reasons import BASE_RATE
+from nx_mc.prediction.stacking.reasons import BASE_RATE, in_words
 from nx_mc.prediction.stacking.sample import Sample
+from nx_mc.prediction.stacking.stacked import Stacked
 from nx_mc.support.arguments import Array, Node
 from nx_mc.support.errors import InputError
 from nx_mc.support.selection import best_by_group, best_of
@@ -24,7 +25,6 @@ from nx_mc.surveys.clues import Site
 _WORDS = {
     clues.TRAITS: "their latent traits and centralities {} a link",
     clues.CHOICE: "their other possible partners here {} a link",
-    clues.PATTERNS: "the pooled links of all surveys {} a link",
     clues.SHARED: "the links of like nodes in this survey {} a link",
 }
 
@@ -34,6 +34,7 @@ class Answer(Ranker):
     """Tables are those of the `site`. The `parts` add up to the log odds, but for a constant.
 
     Only pairs that are `open` have a chance. `degrees` are in the survey asked about, if any.
+    `pooled` is the stack behind the part of that name.
     """
 
     site: Site
@@ -41,11 +42,12 @@ class Answer(Ranker):
     log_odds: Array
     parts: dict[str, Array]
     degrees: tuple[Array, Array] | None = None
+    pooled: Stacked | None = None
 
     def adding_up_to(self, count: float) -> "Answer":
         i, j = np.nonzero(self.once)
         shift = Calibration.of(Sample(i, j, np.ones(len(i))), self.log_odds[i, j], count).shift
-        return Answer(self.site, self.open, self.log_odds + shift, self.parts, self.degrees)
+        return replace(self, log_odds=self.log_odds + shift)
 
     @cached_property
     def once(self) -> Array:
@@ -94,6 +96,9 @@ class Answer(Ranker):
             if reason == clues.MEETINGS:
                 return f"found together in {len(met):,} of the {counted(history.count, 'survey')}"
             return f"seen in {seen:,} of the {counted(len(met), surveys)} where both occur"
+        if reason == clues.PATTERNS and self.pooled is not None:
+            words = in_words(self.pooled.reasons(*self._network.labels(np.array([u, v]))))
+            return f"over all surveys, {words[step < 0] or 'little speaks for it'}"
         if reason != clues.PARTNERS:
             return _WORDS[reason].format("favour" if step > 0 else "speak against")
         if self.degrees is not None:

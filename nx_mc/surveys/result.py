@@ -109,7 +109,8 @@ class Surveys(Tabular):
             if self._learnt is not None:
                 parts = clues.in_more_surveys(site, self._learnt.whole, found)
                 found = np.sum(list(parts.values()), axis=0)
-        answer = Answer(site, self._network.pairs.candidate(*site.cells), found, parts)
+        unseen = self._network.pairs.candidate(*site.cells)
+        answer = Answer(site, unseen, found, parts, pooled=self._stacked)
         return answer.adding_up_to(self._unseen.count)
 
     def _within(self, label: Hashable, fraction: float | None) -> Answer:
