@@ -9,10 +9,9 @@ import nx_mc
 from nx_mc.network.arcs import GraphReader
 from nx_mc.network.reading import read_network
 from nx_mc.prediction.paths import Paths
-from nx_mc.prediction.stacking import overlaps
+from nx_mc.prediction.stacking import boosting, overlaps
 from nx_mc.prediction.stacking.communities import Communities
 from nx_mc.prediction.stacking.degree_shapes import degree_shapes
-from nx_mc.prediction.stacking.trees import Trees
 from nx_mc.support.logistic import fit_logistic
 from tests.graphs import example
 
@@ -59,12 +58,22 @@ def test_a_node_below_the_usual_degree_stands_out():
     assert set(nx_mc.fit_stacked(G).top_links(1)[0][:2]) & {u, v}
 
 
-def test_trees_as_arrays_score_as_scikit_learn_does():
+@pytest.mark.parametrize("leaves", [2, 9])
+def test_boosted_trees_are_those_of_scikit_learn(leaves, monkeypatch):
+    monkeypatch.setattr(boosting, "_COLUMN_SHARE", 1)
+    monkeypatch.setattr(boosting, "_TREES", 12)
     rng = np.random.default_rng(0)
-    X, edges = rng.normal(size=(600, 4)).round(1), [np.linspace(-2, 2, 21)] * 4
-    places = np.column_stack(list(map(np.searchsorted, edges, X.T)))
-    booster = HistGradientBoostingClassifier(max_iter=9).fit(places, X[:, 0] * X[:, 1] > 0)
-    assert Trees.of(booster, edges)(X) == pytest.approx(booster.decision_function(places))
+    X, weight = rng.integers(-6, 7, size=(900, 4)).astype(float), rng.uniform(0.5, 2, 900)
+    linked = X[:, 0] * X[:, 1] + X[:, 2] + 5 * rng.logistic(size=900) > 0
+    theirs = HistGradientBoostingClassifier(
+        max_iter=12,
+        learning_rate=0.14,
+        max_leaf_nodes=leaves,
+        min_samples_leaf=30,
+        l2_regularization=5,
+    ).fit(X, linked, sample_weight=weight)
+    ours = boosting.boosted(X, linked, weight, leaves, 0)
+    assert ours(X) == pytest.approx(theirs.decision_function(X), abs=1e-4)
 
 
 def test_logistic_regression_is_that_of_scikit_learn():

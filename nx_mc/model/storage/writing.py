@@ -161,7 +161,7 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
 def _rows(values: Array) -> Iterator[list[float]]:
     """On a large graph, memory is freed as they go, and equal short numbers share one object."""
     if len(values) <= _CHUNK_ROWS:
-        yield from values.tolist()
+        yield from map(np.ndarray.tolist, values)  # all at once, they would start a collection
         return
     chunks = [values[part].copy() for part in reversed(cuts(len(values), _CHUNK_ROWS))]
     del values

@@ -10,9 +10,10 @@ import numpy as np
 from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
 from nx_mc.support.compiled import compiled
+from nx_mc.support.lanes import LANES, aligned, load, repeated, store
 
-_COUNTS = (2, 4, 8, 20)  # of communities: a feature each
-_STARTS = 8
+_COUNTS = (2, 4, 8, 20)  # of communities, and even: a feature each
+_STARTS = LANES // 2
 _SWEEPS = 20
 _PRIOR_LINKS = 0.5  # that each node is thought to have, spread over the communities
 _MOST_LINKS = 30_000  # a larger graph has more communities than these, and goes without
@@ -20,46 +21,40 @@ _MOST_LINKS = 30_000  # a larger graph has more communities than these, and goes
 
 @compiled
 def _settle(
-    u: Array, v: Array, shares: Array, held: Array, prior: np.float32, sizes: Array
-) -> Array:
-    """Update `shares` (links, communities, starts) and `held`, their sums by node.
+    u: Array, v: Array, shares: Array, held: Array, scale: Array, sizes: Array, scratch: Array
+) -> None:
+    """Update `shares` (links, communities, starts), and fill `held`, their sums by node.
 
-    Gives each community's scale. `sizes` are the prior counts of all sources and all targets.
+    `scale` gets each community's. `sizes` are the prior counts of a node, of all sources and of all
+    targets. The lanes hold the starts of two communities.
     """
-    _, count, starts = shares.shape
-    total = np.zeros((count, starts), np.float32)
-    scale = np.empty((count, starts), np.float32)
-    fresh = np.empty((count, starts), np.float32)
-    norm = np.empty(starts, np.float32)
+    width, prior = len(scale), sizes[0]
+    for link in range(len(u)):
+        for k in range(0, width, LANES):
+            for at in (u[link] * width + k, v[link] * width + k):
+                store(held, at, load(held, at) + load(shares, link * width + k))
     for sweep in range(_SWEEPS + 1):
-        total[:] = 0
-        for link in range(len(u)):
-            for k in range(count):
-                for s in range(starts):
-                    total[k, s] += shares[link, k, s]
-                    if sweep == 0:
-                        held[u[link], k, s] += shares[link, k, s]
-                        held[v[link], k, s] += shares[link, k, s]
-        for k in range(count):
-            for s in range(starts):
-                scale[k, s] = (
-                    (total[k, s] + 1) / (total[k, s] + sizes[0]) / (total[k, s] + sizes[1])
-                )
+        for k in range(0, width, LANES):
+            links = repeated(0)
+            for link in range(len(u)):
+                links += load(shares, link * width + k)
+            store(scale, k, (links + 1) / (links + sizes[1]) / (links + sizes[2]))
         for link in range(len(u) if sweep < _SWEEPS else 0):
-            own, a, b = shares[link], held[u[link]], held[v[link]]
-            norm[:] = 0
-            for k in range(count):
-                for s in range(starts):
-                    rest = prior - own[k, s]
-                    fresh[k, s] = (a[k, s] + rest) * (b[k, s] + rest) * scale[k, s]
-                    norm[s] += fresh[k, s]
-            for k in range(count):
-                for s in range(starts):
-                    change = fresh[k, s] / norm[s] - own[k, s]
-                    own[k, s] += change
-                    a[k, s] += change
-                    b[k, s] += change
-    return scale
+            own, a, b = link * width, u[link] * width, v[link] * width
+            norm = repeated(0)
+            for k in range(0, width, LANES):
+                rest = prior - load(shares, own + k)
+                fresh = (load(held, a + k) + rest) * (load(held, b + k) + rest) * load(scale, k)
+                store(scratch, k, fresh)
+                norm += fresh
+            store(scratch, width, norm)
+            store(scratch, width + LANES, norm)
+            inverse = 1 / (norm + load(scratch, width + _STARTS))  # which swaps the two halves
+            for k in range(0, width, LANES):
+                change = load(scratch, k) * inverse - load(shares, own + k)
+                store(shares, own + k, load(shares, own + k) + change)
+                store(held, a + k, load(held, a + k) + change)
+                store(held, b + k, load(held, b + k) + change)
 
 
 class Communities:
@@ -74,12 +69,13 @@ class Communities:
         for count in _COUNTS if len(u) <= _MOST_LINKS else ():
             shares = np.square(rng.standard_normal((len(u), count, _STARTS), np.float32)) + 1e-6
             shares /= shares.sum(axis=1, keepdims=True)
-            held = np.zeros((size, count, _STARTS), np.float32)
-            prior = np.float32(_PRIOR_LINKS / count)
-            sizes = prior * np.array(pairs.shape, np.float32) / (1 + pairs.symmetric)
-            scale = _settle(u, v, shares, held, prior, sizes)
-            factor = (held + prior) * np.sqrt(scale * len(u) / _STARTS)
-            factor = factor.reshape(size, -1) / (degree[:, None] + _PRIOR_LINKS)
+            width = count * _STARTS
+            held, scale = aligned(size, width), aligned(width)
+            sizes = np.array([1, *np.divide(pairs.shape, 1 + pairs.symmetric)], np.float32)
+            sizes *= _PRIOR_LINKS / count
+            _settle(u, v, shares, held, scale, sizes, aligned(width + 2 * LANES))
+            factor = (held + sizes[0]) * np.sqrt(scale * len(u) / _STARTS)
+            factor = factor / (degree[:, None] + _PRIOR_LINKS)
             self.factors.append(factor.astype(np.float32))
 
     def __call__(self, i: Array, j: Array) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from nx_mc.prediction.stacking.boosting import boosted
 from nx_mc.prediction.stacking.examples import Examples
 from nx_mc.prediction.stacking.trees import Trees
 from nx_mc.prediction.stacking.view import PLAIN_EASE
@@ -82,7 +83,7 @@ class Learner:
         share = links / (links + _EVEN_SHARE_LINKS / (1 + 3 * informed))
         tree_share = _TREE_SHARE * links / (links + _EVEN_TREE_LINKS)
         leaves = int(np.clip(links // _LINKS_PER_LEAF, *_LEAVES))
-        trees = Trees.fit(X, linked, weight, leaves, seed)
+        trees = boosted(X, linked, weight, leaves, seed)
         margin = _REACH * Z.std(axis=0)
         bounds = np.stack([Z.min(axis=0) - margin, Z.max(axis=0) + margin])
         return cls(centre, spread, bounds, slopes, trees, head, tree_share, share)

@@ -1,4 +1,4 @@
-"""Boosted trees: grown by scikit-learn, then kept and run as plain arrays."""
+"""Boosted trees, kept and run as plain arrays."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,10 +7,7 @@ import numpy as np
 
 from nx_mc.support.arguments import Array
 from nx_mc.support.compiled import as_input, compiled
-from nx_mc.support.imports import filters_kept
-from nx_mc.support.runtime import serial_libraries
 
-_BINS = 127
 _ROWS = 8
 
 
@@ -52,7 +49,7 @@ class Trees:
 
     @classmethod
     def of(cls, booster: Any, edges: list[Array]) -> "Trees":
-        """From a `HistGradientBoostingClassifier` that saw each column's place among `edges`."""
+        """From an old pickle's scikit-learn booster, which saw each column's place in `edges`."""
         trees = [tree.nodes for (tree,) in booster._predictors]
         sizes = list(map(len, trees))
         roots = np.cumsum([0, *sizes[:-1]])
@@ -66,27 +63,6 @@ class Trees:
         children += np.repeat(roots, sizes)[:, None]
         baseline = float(np.ravel(booster._baseline_prediction)[0])
         return cls(roots, columns, np.array(thresholds), children, nodes["value"].copy(), baseline)
-
-    @classmethod
-    def fit(cls, X: Array, linked: Array, weight: Array, leaves: int, seed: int) -> "Trees":
-        # scikit-learn would bin by weight: slowly, and coarsely where the links are.
-        edges = list(map(np.unique, np.quantile(X, np.arange(1, _BINS) / _BINS, axis=0).T))
-        places = np.column_stack(list(map(np.searchsorted, edges, X.T)))
-        with filters_kept():
-            from sklearn.ensemble import HistGradientBoostingClassifier
-        with filters_kept(), serial_libraries():  # which now knows of scikit-learn's threads
-            booster = HistGradientBoostingClassifier(
-                max_iter=60,
-                learning_rate=0.14,
-                max_leaf_nodes=leaves,
-                min_samples_leaf=30,
-                l2_regularization=5,
-                max_features=0.3,
-                max_bins=_BINS,
-                early_stopping=False,
-                random_state=seed,
-            ).fit(places, linked, sample_weight=weight)
-        return cls.of(booster, edges)
 
     def __call__(self, X: Array) -> Array:
         own = np.arange(len(self.columns))[:, None]
