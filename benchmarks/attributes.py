@@ -13,8 +13,8 @@ from stability import shuffled
 import nx_mc
 from nx_mc import Phylogenetic, Spatial
 
-SEEDS = 10
-VALIDATIONS = 10
+SEEDS = 4
+VALIDATIONS = 4
 
 
 def tuesday_lake(data: Path) -> None:
@@ -59,7 +59,7 @@ def lazega(data: Path) -> None:
 
 
 def p_values(data: Path, model: nx_mc.Model, seed: int) -> dict[str, float | None]:
-    G, sites = with_noise(data, seed), model.sources.nodes
+    G = with_noise(data, seed)
     model.annotate(G)
     found: dict[str, float | None] = {}
     structures = {
@@ -70,9 +70,7 @@ def p_values(data: Path, model: nx_mc.Model, seed: int) -> dict[str, float | Non
     for name, correlation in structures.items():
         explained = nx_mc.explain_traits(G, ["a", "b"], correlation=correlation, side=0)
         found[f"Overall, {name}"] = explained.overall[0]["p_value"]
-        for nodes in (sites, sites[::2]):
-            fit = nx_mc.regress(G, "mc_matching_1", "a", correlation=correlation, nodes=nodes)
-            found[f"Slope on {len(nodes)} nodes, {name}"] = fit.p_values["a"]
+        found[f"Slope, {name}"] = explained["mc_matching_1"].p_values["a"]
         if correlation is not None:
             found[f"Correlation, {name}"] = explained["mc_matching_1"].correlation_p_value
     return found | {
@@ -87,7 +85,7 @@ def validation(data: Path, seed: int) -> list[float]:
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, [], repeats=1000)
+    options = arguments(__doc__, [], repeats=200)
     tuesday_lake(options.data)
     karate_club()
     lazega(options.data)

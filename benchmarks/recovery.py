@@ -12,7 +12,7 @@ from scipy.linalg import orthogonal_procrustes
 
 import nx_mc
 
-GRAPHS, PAIRS = 10, 300
+GRAPHS, PAIRS = 4, 300
 
 
 def planted(G: nx.Graph, nodes: Any, role: str, dim: int) -> np.ndarray:

@@ -20,9 +20,11 @@ NETWORKS = [
     "terrorists_911",
     "tuesday_lake",
     "nava_correhuelas",
+    "rocky_mountain_mammals",
     "international_conflicts",
 ]
 WARM_UP, DRAWS = 300, 300
+PEER_PAIRS = 2000  # on more, NumPyro takes many minutes
 
 
 def by_numpyro(pairs: Any, dim: int) -> tuple[float, float]:
@@ -86,6 +88,8 @@ if __name__ == "__main__":
         fitted, seconds = timed(nx_mc.fit, load(options.data, name), method="mcmc")
         found, state = fitted.diagnostics or {}, fitted._state
         ours = found["ess"] / seconds
-        theirs = np.divide(*by_numpyro(state.network.pairs, len(state.signs)))
+        theirs = np.nan
+        if state.network.pairs.size <= PEER_PAIRS:
+            theirs = np.divide(*by_numpyro(state.network.pairs, len(state.signs)))
         cells = f"{seconds:.1f}", f"{found['r_hat']:.3f}", f"{found['ess']:.0f}"
         row(name, *cells, f"{ours:.0f}", f"{theirs:.1f}", f"{ours / theirs:.0f}")

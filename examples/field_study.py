@@ -33,7 +33,7 @@ terms = {"mismatch": nx_mc.Difference("corolla", "bill"), "effort": nx_mc.Source
 model = nx_mc.fit(G, weight="visits", terms=terms)
 print(model, nx_mc.explain_traits(G, "altitude"), nx_mc.goodness_of_fit(G), sep="\n\n")
 
-print("\nWhere to look next:")
+print("\nUnseen pairs, by their chance of being recorded in such a survey:")
 for plant, bird, chance in model.top_links(3):
     print(
         f"  {bird} at {plant}: {chance:.2f}, with {model.expected_weight(plant, bird):.1f} visits"

@@ -9,9 +9,9 @@ G = nx.karate_club_graph()
 officers = {member for member, club in G.nodes(data="club") if club == "Officer"}
 
 paper = nx_mc.fit(G, dim=2, method="ml", penalty=0.25)
-default = nx_mc.fit(G, dim=2, store=False)
-for name, model, weighted in (("Penalised likelihood", paper, True), ("Default", default, False)):
-    wrong = len(nx_mc.clusters(model, 2, weighted=weighted)[0] ^ officers)
+default = nx_mc.fit(G, store=False)
+for name, model in (("Penalised likelihood", paper), ("Default", default)):
+    wrong = len(nx_mc.clusters(model, 2)[0] ^ officers)
     print(f"{name}: two clusters match the real split for {max(wrong, 34 - wrong)} of 34 members.")
 print(f"\n{nx_mc.goodness_of_fit(G, default)}")
 

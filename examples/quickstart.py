@@ -20,10 +20,10 @@ for name, G in graphs.items():
         if key.startswith("mc_") and not key.startswith("mc_fit_"):
             print(f"  {key} = {value:.2f}")
 
-    print("Likeliest missing links:")
-    for u, v, probability in nx_mc.top_links(G, 3):
-        low, high = model.interval(u, v)
-        print(f"  {u} - {v}: {probability:.2f} (90% interval {low:.2f} to {high:.2f})")
+    found = nx_mc.missing_links(G, 3)
+    print(f"Likeliest missing links, of about {found.expected_missing:.0f}:")
+    for record in found.records:
+        print("  {source} - {target}: a chance of {probability:.2f}".format(**record))
     print()
 
 page = nx_mc.report(nx.les_miserables_graph(), "report.html", title="Les Misérables")

@@ -25,7 +25,6 @@ comparison = nx_mc.compare_predictors(
 )
 print(comparison)
 
-print("\nThe ten likeliest, and their visits in the second survey:")
-for plant, insect, _ in nx_mc.fit_stacked(G, missing="rare", weight="weight").top_links(10):
-    visits = second[plants.index(str(plant)), insects.index(str(insect))]
-    print(f"  {insect} at {plant}: {visits}")
+found = nx_mc.missing_links(G, 10)
+print(f"\n{found}\n\nTheir visits in the second survey:")
+print(*(second[plants.index(r["source"]), insects.index(r["target"])] for r in found.records))

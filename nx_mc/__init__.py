@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from nx_mc.files.reading import from_table, read_graph
     from nx_mc.forecasting.forecast import forecast, forecast_links
     from nx_mc.forecasting.result import Forecast
+    from nx_mc.missing.links import MissingLinks, missing_links
     from nx_mc.model.model import Model, Traits
     from nx_mc.model.simulation import matching_centrality_graph
     from nx_mc.prediction.baselines import (
@@ -38,7 +39,6 @@ if TYPE_CHECKING:
         resource_allocation_index,
     )
     from nx_mc.prediction.latent import matching_centrality
-    from nx_mc.prediction.missing import MissingLinks, missing_links
     from nx_mc.prediction.rivals.predictors import hierarchical_random_graph, stochastic_block_model
     from nx_mc.prediction.stacking.predictor import fit_stacked, stacked_matching_centrality
     from nx_mc.prediction.stacking.stacked import Stacked
@@ -91,7 +91,7 @@ _HOMES = {
         "preferential_attachment resource_allocation_index"
     ),
     "prediction.latent": "matching_centrality",
-    "prediction.missing": "MissingLinks missing_links",
+    "missing.links": "MissingLinks missing_links",
     "prediction.rivals.predictors": "hierarchical_random_graph stochastic_block_model",
     "prediction.stacking.predictor": "fit_stacked stacked_matching_centrality",
     "prediction.stacking.stacked": "Stacked",

@@ -48,6 +48,13 @@ def files(data):
     return folder
 
 
+@pytest.fixture(autouse=True)
+def few_draws(request, monkeypatch):
+    """The default fit's run is cut short, but for tests whose claims rest on its length."""
+    if not request.node.get_closest_marker("full_run"):
+        monkeypatch.setattr(sampling, "_SHORT_DRAWS", (30, 30))
+
+
 @pytest.fixture
 def brief_fits(monkeypatch):
     """A few steps a fit, for tests whose claims hold however far the search gets."""

@@ -1,8 +1,11 @@
 """The examples, the manual's code, and the package as a whole."""
 
 import ast
+import inspect
 import os
 import re
+import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -24,7 +27,8 @@ LAYERS = [
     ["study"],
     ["traits"],
     ["prediction", "forecasting"],
-    ["evaluation"],
+    ["surveys"],
+    ["missing", "evaluation"],
     ["drawing"],
     ["reporting"],
     ["cli"],
@@ -59,18 +63,30 @@ def test_examples_run(example, run_script):
 
 
 @pytest.mark.parametrize("page", [*filter(code_of, PAGES)], ids=lambda path: path.name)
-def test_the_manuals_code_runs(page, run_script):
+def test_the_manuals_code_runs(page, run_script, request, tmp_path):
+    if page.name == "worked-study.md":
+        shutil.copy(request.getfixturevalue("files") / "M_PL_006.csv", tmp_path)
     assert run_script(code_of(page))
 
 
 def test_the_manual_names_everything_public_and_its_links_work():
     reference = (ROOT / "docs" / "api.md").read_text("utf-8")
-    assert [name for name in nx_mc.__all__ if f"`{name}" not in reference] == []
+    assert reference == runpy.run_path(ROOT / "docs" / "make_api.py")["text"]()
     for page in PAGES:
         for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
             target = page.parent / (name or page.name)
             assert target.exists(), (page, name)
             assert not anchor or anchor in anchors(target), (page, name, anchor)
+
+
+@pytest.mark.parametrize("name", [name for name in nx_mc.__all__ if name[0].islower()])
+def test_a_docstring_has_every_parameter_and_the_result(name):
+    function = getattr(nx_mc, name)
+    listed, found, _ = inspect.getdoc(function).partition("Parameters\n")[2].partition("Returns\n")
+    assert found
+    assert set(inspect.signature(function).parameters) - {"options"} <= set(
+        re.findall(r"\w+", listed)
+    )
 
 
 def test_results_do_not_depend_on_the_hash_seed(tmp_path):

@@ -143,7 +143,17 @@ class Phylogenetic(Correlation):
 
     @staticmethod
     def from_taxonomy(ranks: Iterable[Any]) -> "Phylogenetic":
-        """Build the tree from node attributes that hold ranks, the highest rank first."""
+        """Build the tree from node attributes that hold ranks.
+
+        Parameters
+        ----------
+        ranks : node attribute name, or several
+            The highest rank first.
+
+        Returns
+        -------
+        Phylogenetic
+        """
         return _Taxonomic(attribute_names(ranks))
 
     def __repr__(self) -> str:

@@ -55,8 +55,14 @@ class _Points(Layout):
 class Spatial(Correlation):
     """Correlation exp(-distance / range), with planar coordinates in two node attributes.
 
-    With `nugget`, a share of the variance is independent even at distance 0. It is always
-    estimated where two nodes have the same coordinates.
+    Parameters
+    ----------
+    x, y : node attribute names
+    nugget : bool
+        Whether a share of the variance is independent even at distance 0. It is always estimated
+        where two nodes have the same coordinates.
+    great_circle : bool
+        Whether those are latitude and longitude, as `from_lat_lon` sets.
 
     Examples
     --------
@@ -76,7 +82,17 @@ class Spatial(Correlation):
 
     @classmethod
     def from_lat_lon(cls, lat: Any, lon: Any, *, nugget: bool = False) -> "Spatial":
-        """Great-circle distances in kilometres, from attributes in decimal degrees."""
+        """Great-circle distances in kilometres, from attributes in decimal degrees.
+
+        Parameters
+        ----------
+        lat, lon : node attribute names
+        nugget : bool
+
+        Returns
+        -------
+        Spatial
+        """
         return cls(lon, lat, nugget=nugget, great_circle=True)
 
     def _points(self, records: Records) -> Array:

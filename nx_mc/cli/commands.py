@@ -34,10 +34,10 @@ from nx_mc.files.writing import (
     table_text,
     write_whole,
 )
+from nx_mc.missing.links import fitted_for
 from nx_mc.model.model import RECORDED
 from nx_mc.model.ranker import Scored
 from nx_mc.model.storage.format import PREFIX, node_keys
-from nx_mc.prediction.missing import fitted_for
 from nx_mc.prediction.stacking.reasons import in_words
 from nx_mc.prediction.top import chosen_nodes
 from nx_mc.reporting import inputs

@@ -28,7 +28,22 @@ def draw_dendrogram(
     ax: "Axes | None" = None,
     **fit_options: Unpack[FitOptions],
 ) -> "Axes":
-    """Draw `linkage`, with its `k` clusters in colour. It takes a model or a graph."""
+    """Draw `linkage`, with its `k` clusters in colour.
+
+    Parameters
+    ----------
+    model : Model or graph
+    k : int
+    weighted, side
+        As for `trait_distance`.
+    ax : Matplotlib axes, optional
+    **fit_options
+        As for `fit`. Without them, a current stored fit is used.
+
+    Returns
+    -------
+    Matplotlib axes
+    """
     style.pyplot()
     if isinstance(model, nx.Graph) and side is None:
         check_size(len(model))

@@ -64,7 +64,14 @@ def draw_forecast(
 ) -> "Axes":
     """Draw box plots of forecast AUC and accuracy over the removed groups, beside the baseline.
 
-    It takes one result of `validate_forecast`, or a dict from labels to several.
+    Parameters
+    ----------
+    validation : ForecastValidation, or a dict from labels to several
+    ax : Matplotlib axes, optional
+
+    Returns
+    -------
+    Matplotlib axes
     """
     named = dict(validation) if isinstance(validation, Mapping) else {"": validation}
     for result in named.values() or [validation]:

@@ -36,8 +36,23 @@ def draw_matrix(
 ) -> "Axes":
     """Draw the links as dots over the link probabilities, with the nodes sorted by a trait.
 
-    `order` is "centrality", "matching_1" and so on; by default the first matching trait, if there
-    is one. `G` is a graph or a model, as in `draw_traits`. The limit is 5,000 nodes.
+    Parameters
+    ----------
+    G : graph or Model
+    order : str, optional
+        "centrality", "matching_1" and so on; by default the first matching trait, if there is one.
+    ax : Matplotlib axes, optional
+    **fit_options
+        As for `fit`. Without them, a current stored fit is used.
+
+    Returns
+    -------
+    Matplotlib axes
+
+    Raises
+    ------
+    TooLargeError
+        Above 5,000 nodes.
     """
     plt = style.pyplot()
     from matplotlib.colors import ListedColormap

@@ -174,12 +174,19 @@ def draw_traits(
     links : bool
         Whether to draw the links, if there are at most 20,000.
     labels : bool, int or list of nodes, optional
-        Which nodes to name. By default the twelve most central that fit without overlap; a number
-        changes the twelve, True names all, and False none.
+        Which nodes to name. By default twelve that fit without overlap, the most central of each
+        side. A number changes the twelve, True names all, and False none.
     arrows : node attribute name, or several
         A number points the way it grows, and each category points to the mean of its nodes.
     plane : node attribute name, optional
         Show the plane that this attribute explains best, instead of the first two traits.
+    ax : Matplotlib axes, optional
+    **fit_options
+        As for `fit`.
+
+    Returns
+    -------
+    Matplotlib axes
     """
     style.pyplot()
     from matplotlib.collections import LineCollection

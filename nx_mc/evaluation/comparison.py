@@ -329,6 +329,8 @@ def compare_predictors(
         As for `fit`. Pairs they exclude are not ranked, and the model's fits are told of them.
     n_jobs : int, optional
         joblib workers. Apart from `seconds`, the records do not depend on it.
+    seed : int, None, Generator or RandomState
+    progress : bool, optional
 
     Returns
     -------
@@ -338,6 +340,11 @@ def compare_predictors(
         measure comes again with `linked_` in front, among nodes that still have a link. With
         `chances`, there are also `log_score`, `skill`, the links `expected` and `hidden`, and those
         `promised` and `found` among the best 20.
+
+    Raises
+    ------
+    InputError
+        If a fraction would hide no link or all, or a predictor does not score each pair once.
 
     Examples
     --------

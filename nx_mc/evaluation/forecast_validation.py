@@ -49,10 +49,19 @@ _LEFT_OUT_NODES = 100  # whose traits are predicted singly; more would barely sh
 class ForecastValidation(Tabular):
     """The result of `validate_forecast`.
 
-    `auc` and `accuracy` pool all forecast pairs, and `records` has them for each removed group.
-    The baseline forecasts without attributes. `p_value` is a one-sided paired t-test, over the
-    removed nodes, that attributes lower the squared error of the probabilities.
-    `trait_correlations` are between each fitted trait and its leave-one-out prediction.
+    Attributes
+    ----------
+    auc, accuracy : float
+        Pooled over all forecast pairs.
+    baseline_auc, baseline_accuracy : float
+        Of forecasts without attributes.
+    records : list of dicts
+        The same for each removed group.
+    p_value : float
+        A one-sided paired t-test, over the removed nodes, that attributes lower the squared error
+        of the probabilities.
+    trait_correlations : dict
+        Between each fitted trait and its leave-one-out prediction.
     """
 
     records: list[dict[str, Any]]
@@ -192,13 +201,32 @@ def validate_forecast(
 ) -> ForecastValidation:
     """Remove nodes, refit, and forecast their links with and without their attributes.
 
-    Nodes are dealt at random into groups of `group_size` (the paper uses 1 and 4), and up to
-    `max_groups` of those are removed in turn, on `n_jobs` joblib workers. By default each
-    node goes singly, but if there are over 100 (or the graph has over 500), five larger groups go.
+    Parameters
+    ----------
+    G : any NetworkX graph
+    covariates, correlation, regressor, side
+        As for `forecast`.
+    group_size : int, optional
+        Nodes are dealt at random into such groups; the paper uses 1 and 4. By default each goes
+        singly, but if there are over 100 (or the graph has over 500), five larger groups go.
+    seed : int, None, Generator or RandomState
+    max_groups : int, optional
+        The most that are removed in turn.
+    n_jobs : int, optional
+        joblib workers.
+    progress : bool, optional
+    **fit_options
+        As for `fit`. A stored fit lends only its kind and exclusions.
 
-    Accuracy is the share
-    of pairs called rightly at each refit's cut-off. Other arguments are those of `forecast`; a
-    stored fit lends only its kind and exclusions.
+    Returns
+    -------
+    ForecastValidation
+        Its accuracy is the share of pairs called rightly at each refit's cut-off.
+
+    Raises
+    ------
+    InputError
+        If too few nodes would be left, or `forecast` would refuse.
 
     Examples
     --------

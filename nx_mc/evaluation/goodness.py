@@ -30,8 +30,14 @@ _BINS = np.array([0, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 1])
 class GoodnessOfFit(Tabular):
     """The result of `goodness_of_fit`.
 
-    `records` has a dict a statistic: its observed value, its mean and 95% band over the sampled
-    graphs, and a two-sided `p_value`. `calibration` has a dict for each bin of probability.
+    Attributes
+    ----------
+    records : list of dicts
+        For each statistic: its observed value, its mean and 95% band over the drawn graphs, and a
+        two-sided `p_value`.
+    calibration : list of dicts
+        For each bin of probability, the share of links predicted and observed.
+    samples : int
     """
 
     records: list[dict[str, Any]]

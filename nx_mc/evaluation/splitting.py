@@ -175,6 +175,14 @@ def split_edges(
         Of whole counts, for "rare".
     time : edge attribute name
         For "future": a number or a date, or a list of them.
+    seed : int, None, Generator or RandomState
+    kind, top_nodes
+        As for `fit`.
+
+    Returns
+    -------
+    graph
+    list of pairs
 
     Raises
     ------

@@ -68,6 +68,17 @@ def forecast(
     **fit_options
         As for `fit`. Without them, a current stored fit is reused.
 
+    Returns
+    -------
+    Forecast
+
+    Raises
+    ------
+    InputError
+        If the new nodes' side cannot be told, or a covariate is unusable.
+    TooLargeError
+        Above 100 million pairs.
+
     Examples
     --------
     >>> import networkx as nx, nx_mc
@@ -121,7 +132,17 @@ def forecast_links(
     side: Hashable = None,
     **fit_options: Unpack[LinkOptions],
 ) -> Iterator[tuple[Node, Node, float]]:
-    """Yield `(u, v, probability)` for the pairs of a `forecast`, which takes the same arguments."""
+    """Yield the pairs of a `forecast`, with their probabilities.
+
+    Parameters
+    ----------
+    G, new_nodes, covariates, correlation, regressor, side, **fit_options
+        As for `forecast`.
+
+    Returns
+    -------
+    iterator of (u, v, probability)
+    """
     return iter(
         forecast(
             G,

@@ -23,9 +23,15 @@ from nx_mc.traits.regression import role_trait_names
 class Forecast(Tabular):
     """The predicted traits and links of new nodes.
 
-    `model` is the fit without them. `sources` and `targets` hold their predicted traits, on the
-    scale of that model's. Iterating gives `(u, v, probability)` for every possible pair that has
-    a new node and is not yet linked: the top node first if bipartite, a new node if undirected.
+    Iterating gives `(u, v, probability)` for every possible pair that has a new node and is not yet
+    linked: the top node first if bipartite, a new node if undirected.
+
+    Attributes
+    ----------
+    model : Model
+        The fit without the new nodes.
+    sources, targets : Traits
+        Of the new nodes, on the scale of that model's.
     """
 
     model: Model
@@ -57,7 +63,16 @@ class Forecast(Tabular):
         return found
 
     def probability(self, u: Node, v: Node) -> float:
-        """The probability of a link from `u` to `v`, of which at least one is new."""
+        """The probability of a link from `u` to `v`, of which at least one is new.
+
+        Parameters
+        ----------
+        u, v : nodes
+
+        Returns
+        -------
+        float
+        """
         network = self._network
         _, i, j = network.cells(*look_up([(u, v)], network.index, "the pair"))
         if not network.pairs.possible(i, j).any():
@@ -91,7 +106,17 @@ class Forecast(Tabular):
         return [{"source": u, "target": v, "probability": p} for u, v, p in self]
 
     def links(self, cutoff: float | None = None) -> list[tuple[Node, Node]]:
-        """The new pairs whose probability reaches `cutoff`, by default the model's."""
+        """The new pairs whose probability reaches a cut-off.
+
+        Parameters
+        ----------
+        cutoff : float, optional
+            By default the model's.
+
+        Returns
+        -------
+        list of pairs
+        """
         cutoff = self.cutoff if cutoff is None else cutoff
         return [(u, v) for u, v, p in self if p >= cutoff]
 
@@ -99,6 +124,15 @@ class Forecast(Tabular):
         """A copy of the graph, without stored fits, plus the new nodes and their `links`.
 
         Forecast links have the edge attribute `probability`.
+
+        Parameters
+        ----------
+        cutoff : float, optional
+            By default the model's.
+
+        Returns
+        -------
+        graph
         """
         G, network = self._graph.copy(), self._network
         erase_all(G)

@@ -37,7 +37,14 @@ def read_only(values: Array) -> Array:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Traits(Tabular):
-    """The traits of a set of nodes: `matching` is (nodes, dim) and `centrality` (nodes,)."""
+    """The traits of a set of nodes.
+
+    Attributes
+    ----------
+    nodes : tuple
+    matching : array (nodes, dim)
+    centrality : array (nodes,)
+    """
 
     nodes: tuple[Node, ...]
     matching: Array
@@ -250,11 +257,32 @@ class Model(Tabular, ModelRanker):
 
         It is averaged over the posterior. For the chance that an unlinked pair is a missing link,
         use `missing_links`.
+
+        Parameters
+        ----------
+        u, v : nodes
+
+        Returns
+        -------
+        float
+
+        Raises
+        ------
+        NodeNotFound
+            If a node is not in the graph.
         """
         return float(self._state.probabilities(*self._cell(u, v)).sum())
 
     def expected_weight(self, u: Node, v: Node) -> float:
         """The mean weight of a link from `u` to `v`, if there is one; NaN if there cannot be.
+
+        Parameters
+        ----------
+        u, v : nodes
+
+        Returns
+        -------
+        float
 
         Raises
         ------
@@ -269,8 +297,15 @@ class Model(Tabular, ModelRanker):
     def probability_matrix(self, plug_in: bool = False) -> Array:
         """All probabilities: rows are `sources.nodes` and columns `targets.nodes`.
 
-        With `plug_in`, the formula is applied to the traits, ignoring their uncertainty.
-        Pairs that cannot link are 0 either way.
+        Parameters
+        ----------
+        plug_in : bool
+            Whether to apply the formula to the traits, ignoring their uncertainty.
+
+        Returns
+        -------
+        array
+            With 0 for pairs that cannot link.
 
         Raises
         ------
@@ -296,6 +331,15 @@ class Model(Tabular, ModelRanker):
         """A central credible interval of the probability of a link from `u` to `v`.
 
         It is stretched, where needed, to hold `probability(u, v)`.
+
+        Parameters
+        ----------
+        u, v : nodes
+        level : float
+
+        Returns
+        -------
+        (low, high)
 
         Raises
         ------
@@ -346,6 +390,14 @@ class Model(Tabular, ModelRanker):
 
         If the fit has weights, so does the graph, under the same name.
 
+        Parameters
+        ----------
+        seed : int, None, Generator or RandomState
+
+        Returns
+        -------
+        graph
+
         Raises
         ------
         TooLargeError
@@ -358,7 +410,19 @@ class Model(Tabular, ModelRanker):
         return network.graph(i, j, self._state.draw_weights(i, j, rng))
 
     def annotate(self, G: nx.Graph, prefix: str = storage.PREFIX) -> None:
-        """Store the traits on `G`, which must hold the model's nodes, in place of an older fit."""
+        """Store the traits on `G`, which must hold the model's nodes, in place of an older fit.
+
+        Parameters
+        ----------
+        G : any NetworkX graph
+        prefix : str
+            Of the attribute names.
+
+        Raises
+        ------
+        NodeNotFound
+            If `G` lacks a node of the model.
+        """
         require_graph(G)
         for node in self._state.network.nodes:
             if node not in G:
@@ -372,7 +436,17 @@ class Model(Tabular, ModelRanker):
     ) -> "Model":
         """Rebuild the model stored on `G`. Nodes added since the fit are not part of it.
 
-        `terms` supplies the tables and trees that were too large to store.
+        Parameters
+        ----------
+        G : any NetworkX graph
+        prefix : str
+            Of the attribute names.
+        terms : dict, optional
+            The tables and trees that were too large to store.
+
+        Returns
+        -------
+        Model
 
         Raises
         ------

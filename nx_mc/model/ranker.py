@@ -61,7 +61,22 @@ class Ranker(ABC):
         """Node, partner and score of each node's `k` best candidates, best first."""
 
     def scores(self, pairs: PairList) -> Array:
-        """The score of each pair, as an array; 0 for a pair that cannot link."""
+        """The score of each pair.
+
+        Parameters
+        ----------
+        pairs : iterable of pairs of nodes
+
+        Returns
+        -------
+        array
+            With 0 for a pair that cannot link.
+
+        Raises
+        ------
+        NodeNotFound
+            If a node is not in the graph.
+        """
         has_cell, i, j = self._network.cells(*read_pairs(pairs, self._network.index, "pairs"))
         scores = np.zeros(len(has_cell))
         scores[has_cell] = self._score(i, j)

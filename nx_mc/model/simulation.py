@@ -76,6 +76,7 @@ def matching_centrality_graph(
     mean_degree : float, optional
         The expected links of a node (outgoing; of a top node). By default 12, or fewer if that
         would link more than 30% of the pairs.
+    seed : int, None, Generator or RandomState
 
     Returns
     -------

@@ -102,6 +102,23 @@ def common_neighbor_count(
 ) -> Iterator[Scored]:
     """Count the paths u - w - v; u -> w -> v if directed; u - a - b - v between two sides.
 
+    Parameters
+    ----------
+    G : any NetworkX graph
+    ebunch : iterable of pairs, optional
+        By default, every possible non-link between two different nodes.
+    kind, top_nodes
+        As for `fit`.
+
+    Returns
+    -------
+    iterator of (u, v, score)
+
+    Raises
+    ------
+    NodeNotFound
+        If a node is not in the graph.
+
     Examples
     --------
     >>> import networkx as nx, nx_mc
@@ -123,6 +140,23 @@ def jaccard_coefficient(
     If directed, those are u's successors and v's predecessors. Between two sides, links take the
     place of neighbours: of the other links of u's neighbours and of v's, the share that are both.
 
+    Parameters
+    ----------
+    G : any NetworkX graph
+    ebunch : iterable of pairs, optional
+        By default, every possible non-link between two different nodes.
+    kind, top_nodes
+        As for `fit`.
+
+    Returns
+    -------
+    iterator of (u, v, score)
+
+    Raises
+    ------
+    NodeNotFound
+        If a node is not in the graph.
+
     Examples
     --------
     >>> import networkx as nx, nx_mc
@@ -143,6 +177,23 @@ def resource_allocation_index(
 
     If directed, sum 1 / out-degree(w) over u -> w -> v. Between two sides, sum
     1 / (degree(a) degree(b)) over u - a - b - v.
+
+    Parameters
+    ----------
+    G : any NetworkX graph
+    ebunch : iterable of pairs, optional
+        By default, every possible non-link between two different nodes.
+    kind, top_nodes
+        As for `fit`.
+
+    Returns
+    -------
+    iterator of (u, v, score)
+
+    Raises
+    ------
+    NodeNotFound
+        If a node is not in the graph.
 
     Examples
     --------
@@ -168,6 +219,23 @@ def degree_product(
     top_nodes: Nodes | None = None,
 ) -> Iterator[Scored]:
     """Multiply the degrees of u and v; if directed, u's out-degree and v's in-degree.
+
+    Parameters
+    ----------
+    G : any NetworkX graph
+    ebunch : iterable of pairs, optional
+        By default, every possible non-link between two different nodes.
+    kind, top_nodes
+        As for `fit`.
+
+    Returns
+    -------
+    iterator of (u, v, score)
+
+    Raises
+    ------
+    NodeNotFound
+        If a node is not in the graph.
 
     Examples
     --------

@@ -32,6 +32,11 @@ def matching_centrality(
     **fit_options
         As for `fit`.
 
+    Returns
+    -------
+    iterator of (u, v, probability)
+        That is the chance of being recorded in such a survey, not of being a missing link.
+
     Raises
     ------
     NodeNotFound

@@ -117,6 +117,13 @@ def top_links(
         Only pairs that join one of `nodes` to one of `among`. Each is by default all nodes.
     predictor : callable
         Any function of NetworkX's shape. Give it options with `functools.partial`.
+    n_jobs : int, optional
+        Threads; by default all cores.
+    progress : bool, optional
+
+    Returns
+    -------
+    list of (u, v, score)
 
     Raises
     ------
@@ -146,11 +153,28 @@ def recommend(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Recommendations:
-    """For each node, its `k` best-scoring new partners, as `{node: [(partner, score), ...]}`.
+    """For each node, its `k` best-scoring new partners.
 
-    Partners come from `among`, if given, and in a directed graph are targets. Other arguments and
-    limits are those of `top_links`.
     To ask many times, fit once and use the methods of `Model` or `Stacked`.
+
+    Parameters
+    ----------
+    G : any NetworkX graph
+    k : int
+    nodes : node or iterable of nodes, optional
+        By default all.
+    among : node or iterable of nodes, optional
+        The partners to choose from. In a directed graph those are targets.
+    predictor : callable
+        As for `top_links`, whose limits apply.
+    n_jobs : int, optional
+        Threads; by default all cores.
+    progress : bool, optional
+
+    Returns
+    -------
+    dict
+        From each node to a list of (partner, score), the best first.
 
     Examples
     --------

@@ -11,11 +11,11 @@ from nx_mc.attributes.sides import check_present
 from nx_mc.evaluation import goodness
 from nx_mc.evaluation.comparison import compare_predictors
 from nx_mc.evaluation.comparison_result import Comparison
+from nx_mc.missing.links import MissingLinks, missing_links
 from nx_mc.model.model import Model
 from nx_mc.model.state import State
 from nx_mc.prediction import baselines
 from nx_mc.prediction.latent import matching_centrality
-from nx_mc.prediction.missing import MissingLinks, missing_links
 from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
 from nx_mc.reporting.inputs import Request, edge_attributes, node_attributes, usable_attributes
 from nx_mc.study.inherited import inputs_of, structure_of

@@ -30,7 +30,7 @@ HOMES = {
     "network.network": "Network",
     "network.sightings": "Sightings",
     "network.terms": "EndValues LinkValues ReverseArcs TableValues Term",
-    "prediction.missing": "MissingLinks",
+    "missing.links": "MissingLinks",
     "prediction.stacking.stacked": "Stacked",
     "prediction.unseen": "Unseen",
     "surveys.learning": "Learnt",

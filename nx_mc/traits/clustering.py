@@ -38,13 +38,24 @@ def trait_space(state: State, side: Any) -> tuple[list[Node], Array, Array]:
 def trait_distance(model: Model, *, weighted: bool = True, side: Any = None) -> Array:
     """Distances between nodes in matching space, in SciPy's condensed form.
 
-    The distance is sqrt(sum_k lambda_k (v_ik - v_jk)^2). With `weighted`, it is divided, as in
-    the paper, by how far the two nodes' scaled centralities together lie above the lowest. That
-    is 0 for two nodes tied at the bottom, so it is taken as at least the gap to the next level.
+    The distance is sqrt(sum_k lambda_k (v_ik - v_jk)^2).
 
-    Nodes are in the order of `model.sources.nodes`; in a bipartite model, `model.targets.nodes`
-    follow. A directed model joins each node's two positions and averages its centralities.
-    `side` ("out" or "in"; 0, 1 or your own label) takes one set of traits alone.
+    Parameters
+    ----------
+    model : Model
+    weighted : bool
+        Whether to divide it, as the paper does, by how far the two nodes' scaled centralities
+        together lie above the lowest. That is 0 for two nodes tied at the bottom, so it is taken as
+        at least the gap to the next level.
+    side : optional
+        "out" or "in"; 0, 1 or your own label. By default a directed model joins each node's two
+        positions and averages its centralities.
+
+    Returns
+    -------
+    array
+        Nodes are in the order of `model.sources.nodes`; in a bipartite model, `model.targets.nodes`
+        follow.
 
     Raises
     ------
@@ -76,6 +87,16 @@ def trait_distance(model: Model, *, weighted: bool = True, side: Any = None) -> 
 def linkage(model: Model, *, weighted: bool = True, side: Any = None) -> Array:
     """Ward's hierarchical clustering of `trait_distance`, as a SciPy linkage matrix.
 
+    Parameters
+    ----------
+    model : Model
+    weighted, side
+        As for `trait_distance`.
+
+    Returns
+    -------
+    array
+
     Raises
     ------
     InputError
@@ -89,6 +110,22 @@ def linkage(model: Model, *, weighted: bool = True, side: Any = None) -> Array:
 
 def clusters(model: Model, k: int, *, weighted: bool = True, side: Any = None) -> list[set[Node]]:
     """Cut `linkage` into exactly `k` sets of nodes, the largest first.
+
+    Parameters
+    ----------
+    model : Model
+    k : int
+    weighted, side
+        As for `trait_distance`.
+
+    Returns
+    -------
+    list of sets
+
+    Raises
+    ------
+    InputError
+        If there are fewer than `k` nodes, or no matching dimension.
 
     Examples
     --------

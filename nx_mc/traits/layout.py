@@ -35,9 +35,20 @@ def trait_layout(
 ) -> dict[Node, Array]:
     """Positions by the first two matching traits, for `pos` in `nx.draw`.
 
-    With just one matching dimension in use, the second coordinate is centrality. A node of a
-    directed graph lies midway between its roles, unless `side` names one. The current stored fit
-    is used unless `fit_options` are given; otherwise `G` is fitted, and not changed.
+    With just one matching dimension in use, the second coordinate is centrality.
+
+    Parameters
+    ----------
+    G : graph or Model
+    side : optional
+        One role or side. By default a node of a directed graph lies midway between its roles.
+    **fit_options
+        As for `fit`. Without them, a current stored fit is used.
+
+    Returns
+    -------
+    dict
+        From each node to two coordinates.
 
     Examples
     --------

@@ -32,10 +32,15 @@ _TIE = 1e-12
 
 @dataclass(frozen=True, repr=False)
 class MantelTest(Tabular):
-    """`records` has a dict for each kind of trait and each attribute.
+    """The result of `mantel_test`.
 
-    `statistic` and `p_value` are those of the first: the matching traits (or centrality, if the
-    model has none) against all the attributes together.
+    Attributes
+    ----------
+    records : list of dicts
+        For each kind of trait and each attribute. `statistic` and `p_value` are those of the first:
+        the matching traits (or centrality, if the model has none) against all the attributes
+        together.
+    permutations, n : int
     """
 
     records: list[dict[str, Any]]
@@ -86,10 +91,30 @@ def mantel_test(
 ) -> MantelTest:
     """Test whether nodes that are alike in their attributes are alike in their traits.
 
-    Numbers and vectors differ by Euclidean distance, categories by 0 or 1, and a `correlation`
-    adds distance in space or in the tree. To be taken together, each is scaled to a mean square
-    of 1. On a directed graph both roles are joined unless `side` names one. Other arguments are
-    those of `explain_traits`. The limit is 3,000 nodes.
+    Numbers and vectors differ by Euclidean distance, categories by 0 or 1, and a `correlation` adds
+    distance in space or in the tree. To be taken together, each is scaled to a mean square of 1.
+
+    Parameters
+    ----------
+    G : any NetworkX graph
+    covariates, correlation
+        As for `explain_traits`.
+    side : optional
+        By default, a directed graph's two roles are joined.
+    permutations : int
+    seed : int, None, Generator or RandomState
+    progress : bool, optional
+    **fit_options
+        As for `fit`. Without them, a current stored fit is used.
+
+    Returns
+    -------
+    MantelTest
+
+    Raises
+    ------
+    TooLargeError
+        Above 3,000 nodes.
 
     Examples
     --------

@@ -56,12 +56,20 @@ _ROLE_NAMES = {"undirected": ("all",), "directed": DIRECTED_ROLES, "bipartite": 
 
 @dataclass(frozen=True, repr=False)
 class Regression(Tabular):
-    """A maximum-likelihood GLS fit. The dicts are keyed by "intercept" and the covariates.
+    """A maximum-likelihood GLS fit.
 
-    A category or vector entry is keyed "name[level]"; the first level in alphabetical order is
-    the reference. `p_values` are t-tests. `correlation_parameter` is Pagel's lambda or the
-    spatial range, and `correlation_p_value` its likelihood-ratio test against independence; both
-    are None without a correlation. `dropped` nodes had missing values.
+    Attributes
+    ----------
+    response : attribute name
+    coefficients, std_errors, p_values : dicts
+        By "intercept" and the covariates; the tests are t-tests. A category or vector entry is
+        keyed "name[level]", and the first level in alphabetical order is the reference.
+    log_likelihood, log_likelihood_independent : float
+    n, dropped : int
+        The nodes used, and those with missing values.
+    correlation_name, correlation_parameter, correlation_p_value, nugget
+        Pagel's lambda or the spatial range, and its likelihood-ratio test against independence;
+        None without a correlation.
     """
 
     response: Any
@@ -107,10 +115,17 @@ class Regression(Tabular):
 class TraitRegressions(Tabular, Mapping[str, Regression]):
     """The result of `explain_traits`: a mapping from each trait's name to its `Regression`.
 
-    `overall` has a dict for each role and covariate: its `share` of the whole matching space beyond
-    the other covariates, and a `p_value`. No rotation of the axes changes those. `loose` names the
-    traits whose axes the data do not fix. `uncertain` says whether the regressions allow for the
-    uncertainty of the traits, as they do where the sampler ran.
+    Attributes
+    ----------
+    regressions : dict
+    overall : list of dicts
+        For each role and covariate, its `share` of the whole matching space beyond the other
+        covariates, and a `p_value`. No rotation of the axes changes those.
+    loose : tuple
+        The traits whose axes the data do not fix.
+    uncertain : bool
+        Whether the regressions allow for the uncertainty of the traits, as they do where the
+        sampler ran.
     """
 
     regressions: dict[str, Regression]
@@ -325,10 +340,27 @@ def explain_traits(
 ) -> TraitRegressions:
     """Say how much of the matching space each attribute explains, and regress every trait on them.
 
-    The current stored fit is used unless `fit_options` are given; otherwise `G` is fitted, and
-    not changed. `side` is "out" or "in" on a directed graph, and 0, 1 or your own label on a
-    bipartite one. By default, all sets of nodes that have the attributes are explained.
-    A stored fit that attributes informed is never explained: `G` is refitted, with a warning.
+    Parameters
+    ----------
+    G : any NetworkX graph
+        It is not changed.
+    covariates, correlation
+        As for `regress`.
+    side : optional
+        "out" or "in" on a directed graph; 0, 1 or your own label on a bipartite one. By default,
+        all sets of nodes that have the attributes.
+    **fit_options
+        As for `fit`. Without them, a current stored fit is used, unless attributes informed it: `G`
+        is then refitted, with a warning.
+
+    Returns
+    -------
+    TraitRegressions
+
+    Raises
+    ------
+    InputError
+        Naming a covariate that is misspelt, unreadable, constant or collinear.
 
     Examples
     --------

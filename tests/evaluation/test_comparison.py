@@ -158,6 +158,7 @@ def test_nothing_beats_chance_on_a_random_graph_fitted_beforehand():
         assert row["auc"] < 0.55, row
 
 
+@pytest.mark.full_run
 def test_any_workers_give_the_same_records(karate, capsys):
     compare = partial(nx_mc.compare_predictors, karate, fractions=(0.1, 0.3), repeats=2)
     expected = untimed(compare(progress=True))

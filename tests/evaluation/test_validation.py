@@ -37,6 +37,7 @@ def test_noise_falls_back_to_the_baseline_and_says_so():
     assert "no better than no attributes" in str(result)
 
 
+@pytest.mark.full_run
 def test_workers_change_nothing(karate):
     one, two = (
         nx_mc.validate_forecast(karate, "club", max_groups=4, n_jobs=jobs) for jobs in (1, 2)

@@ -3,7 +3,6 @@ import pickle
 import networkx as nx
 import numpy as np
 import pytest
-import sampler
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import expit
@@ -14,7 +13,7 @@ from nx_mc.families.bernoulli import Bernoulli, logistic_normal
 from nx_mc.model.form import constrain
 from nx_mc.model.metrics import rank
 from nx_mc.model.posterior import Gaussians, average_probability
-from tests.graphs import assert_constrained, formula, small_graphs, snapshot
+from tests.graphs import assert_constrained, candidates, formula, small_graphs, snapshot
 
 
 @pytest.mark.usefixtures("brief_fits")
@@ -164,10 +163,12 @@ def test_simulated_graphs_have_the_degree_asked_for(kind):
         nx_mc.matching_centrality_graph(20, 2, kind=kind, lambdas=[1, 2, 3])
 
 
-def test_intervals_against_a_hamiltonian_sampler():
-    mass, width, theirs, r = sampler.measure("undirected", 12, 0, n=40, count=100)
-    assert 0.83 < mass < 0.95
-    assert 0.85 < width / theirs < 1.25
+def test_variational_intervals_beside_the_samplers():
+    G = nx_mc.matching_centrality_graph(80, 2, mean_degree=16)
+    pairs, models = candidates(G)[::20], [nx_mc.fit(G, 2, draws=draws) for draws in (0, 200)]
+    widths = [np.diff([model.interval(*pair) for pair in pairs]).mean() for model in models]
+    assert 0.8 < widths[0] / widths[1] < 1.25
+    r = np.corrcoef([model.scores(pairs) for model in models])[0, 1]
     assert r > 0.97
 
 

@@ -206,7 +206,9 @@ def test_sentences_agree_with_their_tables(kind, dim, tmp_path, monkeypatch):
     assert all(any(cell.startswith(number) for cell in cells) for number in numbers)
     assert ("hidden matching trait" in said) == ("Matching accounts" in said) == (dim > 0)
     assert ("lie close" in said) == (dim > 1)
-    assert ("has no clear effect" in said) == ("mates</td><td>" not in rest.split("Terms<")[0])
+    assert ("has no clear effect" in said) == (
+        "mates</td><td>" not in rest.split("Shares of the")[1].split("</table>")[0]
+    )
     assert re.search("attribute name</td><td>left, as it has \\d+ categories", rest)
     assert "attribute niche</td><td>used to explain" in rest
     assert f"dim={dim}, terms={{'mates': nx_mc.Same(attribute='office')}}" in rest

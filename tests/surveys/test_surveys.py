@@ -161,7 +161,7 @@ def test_one_survey_gives_the_ordinary_fit(kind):
     surveys, plain = nx_mc.fit_surveys({"only": G}), nx_mc.fit(G, store=False)
     pairs = candidates(G)
     np.testing.assert_allclose(surveys.model.scores(pairs), plain.scores(pairs))
-    np.testing.assert_allclose(surveys.probabilities(pairs, present=G), plain.scores(pairs), 1e-5)
+    assert surveys.probabilities(pairs, present=G) == pytest.approx(plain.scores(pairs), abs=1e-7)
     np.testing.assert_allclose(
         surveys.probabilities(pairs), nx_mc.fit_stacked(G).probabilities(pairs), 1e-5
     )

@@ -53,6 +53,7 @@ def test_the_decomposition_follows_the_planted_model():
     assert hubs["centrality"] > 0.7 < niches["matching"]
 
 
+@pytest.mark.full_run
 def test_the_summary_names_other_dimensions_only_when_in_doubt():
     clear = nx_mc.matching_centrality_graph(150, 1, lambdas=2, mean_degree=30)
     assert "do not settle" not in nx_mc.fit(clear).summary()

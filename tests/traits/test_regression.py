@@ -262,7 +262,7 @@ def test_mantel_statistic_and_power(G, kind):
 
 def test_noise_is_significant_at_about_the_nominal_rate():
     G, rng, p_values = example("undirected", 50), np.random.default_rng(0), []
-    nx_mc.fit(G, 1)
+    nx_mc.fit(G, 1, draws=0)
     for seed in range(150):
         for data in G.nodes.values():
             data.update(noise=rng.normal(), family=f"f{rng.integers(8)}")

@@ -75,6 +75,20 @@ def hierarchical_random_graph(
 
     The method is that of Clauset, Moore and Newman (2008).
 
+    Parameters
+    ----------
+    G : undirected graph
+    ebunch : iterable of pairs, optional
+        By default, every possible non-link between two different nodes.
+    samples : int
+    seed : int, None, Generator or RandomState
+    n_jobs : int, optional
+    progress : bool, optional
+
+    Returns
+    -------
+    iterator of (u, v, score)
+
     Raises
     ------
     NetworkXNotImplemented
@@ -106,6 +120,20 @@ def stochastic_block_model(
 
     The method is that of Guimerà and Sales-Pardo (2009). Limits are those of
     `hierarchical_random_graph`.
+
+    Parameters
+    ----------
+    G : undirected graph
+    ebunch : iterable of pairs, optional
+        By default, every possible non-link between two different nodes.
+    samples : int
+    seed : int, None, Generator or RandomState
+    n_jobs : int, optional
+    progress : bool, optional
+
+    Returns
+    -------
+    iterator of (u, v, score)
 
     Examples
     --------

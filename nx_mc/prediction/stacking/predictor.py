@@ -103,10 +103,27 @@ def stacked_matching_centrality(
     time: Hashable = None,
     **fit_options: Unpack[FitOptions],
 ) -> Iterator[Scored]:
-    """Yield `(u, v, score)` from `fit_stacked`, which takes the same options.
+    """Yield the scores of `fit_stacked`, as NetworkX's predictors do.
 
     The score lies between 0 and 1 and *ranks* non-links. It is no chance: for those, use
     `missing_links`. It means nothing for a pair that is already linked.
+
+    Parameters
+    ----------
+    G : any NetworkX graph
+    ebunch : iterable of pairs, optional
+        By default, every possible non-link between two different nodes.
+    missing, fraction, time, **fit_options
+        As for `fit_stacked`.
+
+    Returns
+    -------
+    iterator of (u, v, score)
+
+    Raises
+    ------
+    NodeNotFound
+        If a node is not in the graph.
 
     Examples
     --------

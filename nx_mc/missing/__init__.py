@@ -1,0 +1,1 @@
+"""The one answer to which links are missing, from the stack or from several surveys."""
