@@ -21,6 +21,7 @@ Work = Callable[[], list[float]]
 def graph_tool(n: int, train: Any, pairs: Any) -> Work:
     """2,000 sweeps of burn-in, then 40 samples 30 sweeps apart."""
     import graph_tool as gt
+    import graph_tool.draw  # which its `inference` cannot import by itself
     from graph_tool.inference import MeasuredBlockState
 
     gt.seed_rng(1)
