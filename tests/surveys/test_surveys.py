@@ -8,8 +8,8 @@ import networkx as nx
 import numpy as np
 import pytest
 from scipy import special
-from several_surveys import load_surveys, new_survey
 from sklearn.metrics import roc_auc_score
+from survey_questions import load_surveys, new_survey
 
 import nx_mc
 from nx_mc.surveys.hiding import without_surveys

@@ -8,18 +8,13 @@ from scipy.special import expit
 from nx_mc.prediction.stacking.boosting import boosted
 from nx_mc.prediction.stacking.examples import Examples
 from nx_mc.prediction.stacking.trees import Trees
-from nx_mc.prediction.stacking.view import PLAIN_EASE
 from nx_mc.support.arguments import Array
 from nx_mc.support.logistic import fit_logistic, linear
 
-_LINKS_PER_LEAF = 200
-_LEAVES = (6, 24)
-_EVEN_TREE_LINKS = 400  # with fewer examples the linear learner is the more accurate
-_EVEN_SHARE_LINKS = 450  # with fewer, what was learnt elsewhere is the more accurate
+_LEAVES = 12
+_EVEN_SHARE_LINKS = 450  # with fewer examples, what was learnt elsewhere is the more accurate
 _RIDGE = 30.0  # of the linear learner, which is not tuned: a small graph has too few links
-_TREE_SHARE = 0.75  # at most
-_EASE_UNIT = 0.04  # small, so that the ridge holds these scores back little
-_REACH = 1.0  # how far past the examples a slope is trusted, in their standard deviations
+_TREE_SHARE = 0.5
 _HEAD_MARGIN = 0.5  # in log odds
 _HEAD_ODDS = 8.0  # there, non-links weigh this much more, as they do in the whole graph
 
@@ -76,17 +71,13 @@ class Learner:
         links = int(weight[linked].sum())
         centre = X.mean(axis=0)
         spread = X.std(axis=0) + 1e-6
-        spread[PLAIN_EASE] = _EASE_UNIT
         Z = (X - centre) / spread
         slopes = fit_logistic(Z, linked, weight, _RIDGE, X[:, 0]).coefficients
         head = None if drifts else Head.fit(Z, X[:, 0] + linear(Z, slopes), linked, weight)
         share = links / (links + _EVEN_SHARE_LINKS / (1 + 3 * informed))
-        tree_share = _TREE_SHARE * links / (links + _EVEN_TREE_LINKS)
-        leaves = int(np.clip(links // _LINKS_PER_LEAF, *_LEAVES))
-        trees = boosted(X, linked, weight, leaves, seed)
-        margin = _REACH * Z.std(axis=0)
-        bounds = np.stack([Z.min(axis=0) - margin, Z.max(axis=0) + margin])
-        return cls(centre, spread, bounds, slopes, trees, head, tree_share, share)
+        trees = boosted(X, linked, weight, _LEAVES, seed)
+        bounds = np.stack([Z.min(axis=0), Z.max(axis=0)])
+        return cls(centre, spread, bounds, slopes, trees, head, _TREE_SHARE, share)
 
     def __call__(self, X: Array) -> Array:
         # The whole graph's fit may keep a dimension that no refit did. Features that hardly

@@ -14,8 +14,6 @@ from nx_mc.prediction.stacking.spectral import Spectral
 from nx_mc.prediction.stacking.time_features import TimeFeatures
 from nx_mc.support.arguments import Array
 
-PLAIN_EASE = slice(1, 5)  # the columns with the scores of EASE, not squashed
-
 
 class View:
     """Column 0 is the log odds learnt elsewhere, and the rest are for a graph's own learner."""
