@@ -6,7 +6,7 @@ from networks import load
 
 import nx_mc
 
-NODES = 50  # whose candidates are all scored, to compare
+PAIRS, LEAST_NODES = 4_000_000, 50  # that are all scored, to compare
 
 if __name__ == "__main__":
     options = arguments(__doc__, ["astroph", "gowalla"], repeats=1)
@@ -25,7 +25,8 @@ if __name__ == "__main__":
             timed(stacked.top_links, 100)[1],
             timed(stacked.recommend, 10, nodes),
         )
-        exact = {node: dict(stacked.recommend(10, [node])[node]) for node in nodes[:NODES]}
+        checked = nodes[: max(PAIRS // len(G), LEAST_NODES)]
+        exact = {node: dict(stacked.recommend(10, [node])[node]) for node in checked}
         recall = np.mean(
             [partner in dict(lists[node]) for node, own in exact.items() for partner in own]
         )

@@ -23,7 +23,7 @@ from nx_mc.support.runtime import progress_bar, threads
 from nx_mc.support.selection import best_by_group, best_of
 
 _STRIP_CELLS = 2**20  # of the nodes whose partners are sought at once
-_STRIPS_PER_ROUND = 16  # screened against one bar, on threads
+_STRIPS_PER_ROUND = 16  # screened against one bar, on threads; more as the bar settles
 _FIRST_GUESSES = 3  # times k: these set a node's bar
 _SLACK = 0.05  # in log probability; covers the error of the posterior average
 _ROUNDING = 1e-5  # of a float32 product, relative to the size of its terms
@@ -166,15 +166,17 @@ def best_pairs(
 
     strips = cuts(len(sources), max(8, _STRIP_CELLS // len(targets)))
     with threads(n_jobs) as spread, progress_bar("Searching", len(strips), progress) as meter:
-        while strips:
-            count = _STRIPS_PER_ROUND if bar else 1
-            found = [(codes, scores), *spread(work, strips[:count])]
+        done = 0
+        while done < len(strips):
+            count = max(_STRIPS_PER_ROUND, done // 4) if bar else 1
+            some = strips[done : done + count]
+            found = [(codes, scores), *spread(work, some)]
             codes, scores = (np.concatenate(part) for part in zip(*found, strict=True))
             best = best_of(scores, k, codes)
             codes, scores = codes[best], scores[best]
             bar = scores[-1] if len(scores) == k else 0.0
-            meter.update(len(strips[:count]))
-            del strips[:count]
+            meter.update(len(some))
+            done += count
     return np.divmod(codes, pairs.shape[1])
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import nx_mc
 from nx_mc.prediction.stacking import stacked
+from nx_mc.prediction.stacking.candidates import Candidates
 from tests.graphs import candidates, example, scores
 
 pytestmark = pytest.mark.usefixtures("brief_fits")
@@ -94,3 +95,15 @@ def test_candidates_hold_most_of_the_best_on_a_large_graph(kind, monkeypatch):
     for node, own in ranker.recommend(5, nodes, among=range(0, 300, 2)).items():
         assert all(partner % 2 == 0 for partner, _ in own)
         assert {partner for partner, _ in quick[node] if partner % 2 == 0} <= dict(own).keys()
+
+
+def test_nodes_that_no_path_leads_from_get_their_best_strangers():
+    G = nx_mc.matching_centrality_graph(400, mean_degree=12)
+    G.add_edges_from([(400, 401), (402, 403)])
+    features = nx_mc.fit_stacked(G, effort="quick")._view.features
+    appeal = np.random.default_rng(0).permutation(len(G)).astype(float)
+    search = Candidates(features, 0, np.arange(len(G)))
+    own, other, _ = search.best(np.arange(400, 404), 10, lambda i, j: appeal[j], 1)
+    for node in range(400, 404):
+        best = sorted(nx.non_neighbors(G, node), key=appeal.item)[-10:]
+        assert set(best) <= set(other[own == node].tolist()) - {node, *G[node]}

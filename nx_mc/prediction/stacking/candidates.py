@@ -17,6 +17,7 @@ from nx_mc.support.runtime import Map, threads
 from nx_mc.support.selection import best_by_group, best_in_rows, best_of
 
 Factors = tuple[sparse.csr_array, sparse.csr_array]
+Score = Callable[[Array, Array], Array]
 
 _OF_MODEL, _OF_PATHS = 4, 10  # candidates of a node from each source, for each place in its list
 _FIRST, _MORE = 2, 1  # likewise, those that are scored at first, and in each later round
@@ -40,6 +41,12 @@ def short_paths(features: Features, role: int) -> Factors:
     return first, features.plain
 
 
+def _shares(features: Features, role: int) -> Factors:
+    """Of `short_paths` over the root of the partner's degree, as the other sources favour hubs."""
+    first, second = short_paths(features, role)
+    return first, scaled(second, np.sqrt(inverse(features.walks.degree)))
+
+
 def _visits(features: Features, role: int) -> Factors:
     """Of personalised PageRank."""
     own, other = (
@@ -58,22 +65,23 @@ class Candidates:
         self.pairs = features.pairs
         self.role = role
         self.partners = partners
+        self._strangers: Array | None = None
         self.sources = [_votes(features, role), _visits(features, role)]
         if self.pairs.square:
-            self.sources.append(short_paths(features, role))
+            self.sources.append(_shares(features, role))
 
     def _by_paths(self, source: Factors, nodes: Array, k: int, spread: Map) -> list[Array]:
         """Node, partner and strength of each node's `k` best."""
         first, second = source[0], source[1][:, self.partners]
-        pairs, links = self.pairs, self.pairs.adjacency_of(self.role)[:, self.partners]
+        pairs = self.pairs
+        barred = pairs.adjacency_of(self.role)[:, self.partners].astype(np.float32) * np.inf
 
         def work(part: slice) -> tuple[Array, Array, Array]:
             some = nodes[part]
-            sums = first[some] @ second
-            sums = sparse.csr_array(sums - sums.multiply(links[some]))
+            sums = sparse.csr_array(first[some] @ second - barred[some])
             own, other = np.repeat(some, np.diff(sums.indptr)), self.partners[sums.indices]
             if pairs.partitions or len(pairs.forbidden):
-                sums.data *= pairs.allowed(*oriented(self.role, own, other))
+                sums.data[~pairs.allowed(*oriented(self.role, own, other))] = -np.inf
             best = best_in_rows(sums.indptr, sums.data, k + 1)  # one may be the node itself
             best = best[pairs.candidate(*oriented(self.role, own[best], other[best]))]
             return own[best], other[best], sums.data[best]
@@ -105,38 +113,68 @@ class Candidates:
         of_partner = [*of_nodes[v].T, features.explained[1 - role][other]]
         return np.vstack([*products, np.sign(strengths), of_partner], dtype=np.float32).T
 
+    def _with_strangers(self, lonely: Array, count: int, score: Score) -> tuple[Array, Array]:
+        """Pairs for nodes that paths lead almost nowhere from.
+
+        Their lists fill with strangers, and much the same ones: those of the first such node.
+        """
+        if self._strangers is None:
+            own = np.full(len(self.partners), lonely[0])
+            allowed = self.pairs.candidate(*oriented(self.role, own, self.partners))
+            scores = score(*oriented(self.role, own[allowed], self.partners[allowed]))
+            self._strangers = self.partners[allowed][best_of(scores, count)]
+        own = np.repeat(lonely, len(self._strangers))
+        other = np.tile(self._strangers, len(lonely))
+        wanted = self.pairs.candidate(*oriented(self.role, own, other))
+        return own[wanted], other[wanted]
+
+    def _pool(
+        self, nodes: Array, places: int, score: Score, n_jobs: int | None
+    ) -> tuple[Array, Array, Array]:
+        """Node and partner of each candidate, and whether it is a stranger."""
+        search = self.role, nodes, self.partners, _OF_MODEL * places, n_jobs
+        of_model = best_partners(self.features.state, self.pairs, *search)[:2]
+        with threads(n_jobs) as spread:
+            of_paths = [
+                self._by_paths(own, nodes, _OF_PATHS * places, spread)[:2] for own in self.sources
+            ]
+        size, width = self.pairs.shape[self.role], self.pairs.shape[1 - self.role]
+        reached = np.max([np.bincount(own, minlength=size) for own, _ in of_paths], axis=0)
+        lonely = nodes[reached[nodes] < places]
+        strangers = lonely, lonely
+        if len(lonely):
+            strangers = self._with_strangers(lonely, _OF_MODEL * places, score)
+        own, other = map(np.concatenate, zip(of_model, *of_paths, strangers, strict=True))
+        codes = encode(own, other, width, symmetric=False)
+        return *np.divmod(codes, width), np.isin(codes, encode(*strangers, width, symmetric=False))
+
     def best(
-        self, nodes: Array, k: int, score: Callable[[Array, Array], Array], n_jobs: int | None
+        self, nodes: Array, k: int, score: Score, n_jobs: int | None
     ) -> tuple[Array, Array, Array]:
         """Node, partner and score of candidates that hold nearly all of each node's `k` best.
 
         A regression on quick clues guesses the scores. Candidates are scored in the order of their
-        guesses, for as long as they might make their node's list.
+        guesses, for as long as they might make their node's list. Strangers leave no clues, so all
+        are scored.
         """
-        places, state = max(k, _LEAST_PLACES), self.features.state
-        search = self.role, nodes, self.partners, _OF_MODEL * places, n_jobs
-        found = [list(best_partners(state, self.pairs, *search))]
+        places = max(k, _LEAST_PLACES)
+        own, other, is_stranger = self._pool(nodes, places, score, n_jobs)
+        scores = np.full(len(own), -np.inf)
+
+        def settle(asked: Array) -> None:
+            scores[asked] = score(*oriented(self.role, own[asked], other[asked]))
+
+        group = np.unique(own, return_inverse=True)[1]
+        is_taught = group % max(len(own) // _TAUGHT_PAIRS, 1) == 0
+        settle(np.flatnonzero(is_taught | is_stranger))
+        if is_taught.all():
+            return own, other, scores
+        taught = np.flatnonzero(is_taught & ~is_stranger)
+        slopes, error = _within(
+            self._clues(own[taught], other[taught]), scores[taught], group[taught]
+        )
+        parts = by_cost(np.full(len(own), len(slopes)))
         with threads(n_jobs) as spread:
-            found += [
-                self._by_paths(own, nodes, _OF_PATHS * places, spread) for own in self.sources
-            ]
-            width = self.pairs.shape[1 - self.role]
-            own, other, _ = map(np.concatenate, zip(*found, strict=True))
-            own, other = np.divmod(encode(own, other, width, symmetric=False), width)
-            scores = np.full(len(own), -np.inf)
-
-            def settle(asked: Array) -> None:
-                scores[asked] = score(*oriented(self.role, own[asked], other[asked]))
-
-            group = np.unique(own, return_inverse=True)[1]
-            taught = np.flatnonzero(group % max(len(own) // _TAUGHT_PAIRS, 1) == 0)
-            settle(taught)
-            if len(taught) == len(own):
-                return own, other, scores
-            slopes, error = _within(
-                self._clues(own[taught], other[taught]), scores[taught], group[taught]
-            )
-            parts = by_cost(np.full(len(own), len(slopes)))
             guesses = np.concatenate(
                 list(spread(lambda p: self._clues(own[p], other[p]) @ slopes, parts))
             )
