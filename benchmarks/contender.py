@@ -93,6 +93,8 @@ def on_networkx(name: str, n: int, train: Any, pairs: Any) -> Work:
 
     name = name.removeprefix("released ")
     options: dict[str, Any] = {"effort": name.split()[-1]} if name.endswith(EFFORTS) else {}
+    if name.endswith("unstored"):
+        options["store"] = False
     if name == "everything":  # a count, a term of each sort and two covariates, all at random
         rng = np.random.default_rng(0)
         for node, (a, b) in enumerate(rng.normal(size=(n, 2)).tolist()):

@@ -30,7 +30,7 @@ CONTENDERS = {
     "yeast": ["model", "released model", *STACKS],
     "astroph": [*LARGE, *STACKS, "recommend", "released recommend"],
     "gowalla": LARGE,
-    "1000000": ["model", "released model"],
+    "1000000": ["model", "model unstored", "released model"],
 }
 PYTHONS = {
     "graph-tool": "GRAPH_TOOL_PYTHON",

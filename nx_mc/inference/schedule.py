@@ -16,6 +16,7 @@ _EFFORT_LENGTHS = {"quick": 0.35, "normal": 1.0, "thorough": 4.0}
 _LONGEST = 3.0  # at normal effort
 _DENSE_DEGREE = 20  # graphs with fewer links a point settle more slowly
 _CHEAP_POINTS = 15_000  # graphs with fewer can afford more steps and partners
+_COSTLY_POINTS = 60_000  # graphs with more cool faster, for a thousandth of AUC
 _DRAWN_PAIRS = 10_000  # a step on a small graph, which gets several draws of the traits
 
 
@@ -34,6 +35,7 @@ class Schedule:
     draws: int = 1
     partners: tuple[int, int] = (32, 64)  # sampled for a point: at first, and while cooling
     starts: int = 1
+    cools_fast: bool = False
     most_windows: int = 200  # many times what real networks take
 
     @property
@@ -47,7 +49,7 @@ class Schedule:
     @property
     def cooling(self) -> int:
         """Steps in which the rate falls to nothing, which averages the noise away."""
-        return _steps(52 * self.length**0.5)
+        return _steps((36 if self.cools_fast else 52) * self.length**0.5)
 
     @property
     def tolerance(self) -> float:
@@ -78,4 +80,5 @@ def schedule_for(pairs: Pairs, effort: Effort, sampled: bool) -> Schedule:
         draws=1 if sampled else int(np.clip(_DRAWN_PAIRS // pairs.size, 1, 4)),
         partners=(partners // 2, partners),
         starts=3 if effort == "thorough" and not sampled else 1,
+        cools_fast=effort == "normal" and point_count(pairs) > _COSTLY_POINTS,
     )

@@ -1,6 +1,6 @@
 """A graph's arcs and their weights as arrays, each read from the graph just once."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -59,13 +59,17 @@ class GraphReader:
     @cached_property
     def _ends(self) -> Array:
         """Parallel edges are one."""
-        number = dict(zip(self.nodes, range(len(self.nodes)), strict=True)).__getitem__
         # Not zip(*...): its object a node sets the garbage collector walking the whole graph.
         nodes, neighbours = ([item[k] for item in self.G.adjacency()] for k in range(2))
         if nx.is_frozen(self.G):  # a filtered view's length can count neighbours it does not list
             neighbours = [list(iter(near)) for near in neighbours]
-        u = np.repeat(np.fromiter(map(number, nodes), np.int64), list(map(len, neighbours)))
-        v = np.fromiter(map(number, chain.from_iterable(neighbours)), np.int64, len(u))
+        labels: Iterator[Node] = chain(nodes, chain.from_iterable(neighbours))
+        numbers = range(len(self.nodes))
+        are_numbers = set(map(type, self.nodes)) == {int} and self.nodes == tuple(numbers)
+        if not are_numbers:
+            labels = map(dict(zip(self.nodes, numbers, strict=True)).__getitem__, labels)
+        u = np.repeat(np.fromiter(labels, np.int64, len(nodes)), list(map(len, neighbours)))
+        v = np.fromiter(labels, np.int64, len(u))
         return np.stack([u, v])
 
     def _weighted(self, weight: Hashable) -> Arcs:
