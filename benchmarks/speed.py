@@ -87,6 +87,7 @@ def run(python: str, contender: str, folder: str, n: int, limit: float) -> dict[
 
 def draw(points: dict[str, dict[str, tuple[float, float]]], path: Path) -> None:
     import matplotlib.pyplot as plt
+    from matplotlib.ticker import LogLocator
 
     shown = {name: found for name, found in points.items() if "ProNE 128" in found}
     figure, axes = plt.subplots(
@@ -98,11 +99,14 @@ def draw(points: dict[str, dict[str, tuple[float, float]]], path: Path) -> None:
                 continue
             ours = contender.startswith(("model", "stacked"))
             ax.scatter(point[0], point[1], color="#0072B2" if ours else "#999999")
-            drop = -11 if contender in ("model quick", "networkx") else 5
+            drop = -11 if ours else 5
             ax.annotate(
                 contender, point, xytext=(0, drop), textcoords="offset points", size=8, ha="center"
             )
         ax.set(title=name, xscale="log", xlabel="Seconds", ylabel="Held-out AUC")
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.minorticks_off()
         ax.margins(0.12)
     figure.savefig(path, dpi=90)
 
