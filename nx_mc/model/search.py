@@ -150,12 +150,16 @@ def best_pairs(
     search = _Search(state, pairs, SOURCES, targets)
     codes, scores, bar = np.empty(0, dtype=np.int64), np.empty(0), 0.0
 
-    def work(strip: slice) -> tuple[Array, Array]:
-        nodes, last = sources[strip], len(targets)
+    def hopeful(row: int) -> slice:
+        """The columns high enough to reach the bar with this row, or a later one."""
+        last = len(targets)
         if state.effects is None:
-            least = _least_bound(np.array(bar)) - search.own.height[nodes[0]]
-            last = int(np.searchsorted(-search.heights, -least, "right"))
-        columns = slice(min(strip.start if pairs.symmetric else 0, last), last)
+            least = _least_bound(np.array(bar)) - search.own.height[sources[row]]
+            last -= int(np.searchsorted(search.heights[::-1], least))
+        return slice(min(row if pairs.symmetric else 0, last), last)
+
+    def work(strip: slice) -> tuple[Array, Array]:
+        nodes, columns = sources[strip], hopeful(strip.start)
         cells = search.products(nodes, columns)
         rows, found, chances = search.reaching(nodes, np.full(len(nodes), bar), columns, cells)
         i, j = nodes[rows], targets[found]
@@ -164,19 +168,21 @@ def best_pairs(
             return pairs.code(np.minimum(i, j), np.maximum(i, j))[once], chances[once]
         return pairs.code(i, j), chances
 
-    strips = cuts(len(sources), max(8, _STRIP_CELLS // len(targets)))
-    with threads(n_jobs) as spread, progress_bar("Searching", len(strips), progress) as meter:
+    with threads(n_jobs) as spread, progress_bar("Searching", len(sources), progress) as meter:
         done = 0
-        while done < len(strips):
-            count = max(_STRIPS_PER_ROUND, done // 4) if bar else 1
-            some = strips[done : done + count]
-            found = [(codes, scores), *spread(work, some)]
+        while done < len(sources) and (width := len(targets[hopeful(done)])):
+            height = max(8, _STRIP_CELLS // width)
+            count = max(_STRIPS_PER_ROUND, done // height // 4) if bar else 1
+            end = min(done + count * height, len(sources))
+            strips = [slice(first, first + height) for first in range(done, end, height)]
+            found = [(codes, scores), *spread(work, strips)]
             codes, scores = (np.concatenate(part) for part in zip(*found, strict=True))
             best = best_of(scores, k, codes)
             codes, scores = codes[best], scores[best]
             bar = scores[-1] if len(scores) == k else 0.0
-            meter.update(len(some))
-            done += count
+            meter.update(end - done)
+            done = end
+        meter.update(len(sources) - done)
     return np.divmod(codes, pairs.shape[1])
 
 

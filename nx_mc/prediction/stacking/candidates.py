@@ -72,13 +72,16 @@ class Candidates:
 
     def _by_paths(self, source: Factors, nodes: Array, k: int, spread: Map) -> list[Array]:
         """Node, partner and strength of each node's `k` best."""
-        first, second = source[0], source[1][:, self.partners]
         pairs = self.pairs
-        barred = pairs.adjacency_of(self.role)[:, self.partners].astype(np.float32) * np.inf
+        # The same product adds minus infinity to the pairs that are linked already.
+        links = pairs.adjacency_of(self.role)
+        own_links = sparse.identity(links.shape[0], format="csr")
+        first = sparse.csr_array(sparse.hstack([source[0], own_links]))
+        second = sparse.csr_array(sparse.vstack([source[1], links * -np.inf]))[:, self.partners]
 
         def work(part: slice) -> tuple[Array, Array, Array]:
             some = nodes[part]
-            sums = sparse.csr_array(first[some] @ second - barred[some])
+            sums = first[some] @ second
             own, other = np.repeat(some, np.diff(sums.indptr)), self.partners[sums.indices]
             if pairs.partitions or len(pairs.forbidden):
                 sums.data[~pairs.allowed(*oriented(self.role, own, other))] = -np.inf
