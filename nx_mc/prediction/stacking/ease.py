@@ -24,9 +24,9 @@ def unsquashed(scores: Array) -> Array:
 
 
 class Ease:
-    def __init__(self, A: sparse.csr_array, anyway: bool = False) -> None:
+    def __init__(self, A: sparse.csr_array) -> None:
         rows, cols = A.shape
-        self.available = anyway or (min(rows, cols) <= _MOST_NODES and rows * cols <= _MOST_CELLS)
+        self.available = min(rows, cols) <= _MOST_NODES and rows * cols <= _MOST_CELLS
         self.fits: list[tuple[Array, tuple[Array, Array]]] = []
         if not self.available:
             return

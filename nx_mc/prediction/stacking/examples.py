@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from nx_mc.model.metrics import rank
 from nx_mc.network.hiding import Split
 from nx_mc.prediction.paths import row_products
 from nx_mc.prediction.stacking.features import Features
@@ -40,6 +41,11 @@ class Examples:
     @property
     def true_weight(self) -> Array:
         return np.where(self.linked, self.weight, self.weight * self.rarity)
+
+    def precision_of(self, scores: Array) -> float:
+        """The average precision that they would have in the graph."""
+        non_links = scores[~self.linked], self.true_weight[~self.linked]
+        return rank(scores[self.linked], *non_links).average_precision
 
 
 def choose(split: Split, features: Features, most: int, rng: np.random.Generator) -> Examples:

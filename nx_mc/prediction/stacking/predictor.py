@@ -12,6 +12,7 @@ from nx_mc.network.spectrum import opposites_attract
 from nx_mc.prediction.driver import read_ebunch, requested, scored
 from nx_mc.prediction.stacking import pretrained
 from nx_mc.prediction.stacking.attribute_features import Described
+from nx_mc.prediction.stacking.completion import worth_completing
 from nx_mc.prediction.stacking.stacked import Stacked
 from nx_mc.prediction.stacking.teaching import teach
 from nx_mc.prediction.stacking.time_features import TimeFeatures
@@ -35,7 +36,9 @@ def stack(study: Study, fraction: float | None) -> Stacked:
     with serial_libraries():
         described = Described.of(study.attributes, study.bases) if study.attributes else None
         times = TimeFeatures.of(network.pairs, events) if events else None
-    view = View(state, pretrained.installed(), missing != "random", described, times, opposites)
+    completed = opposites and worth_completing(network.pairs)
+    extras = described, times, opposites, completed
+    view = View(state, pretrained.installed(), missing != "random", *extras)
     learners, examples, curve = teach(study, view, fraction)
     unseen = count_unseen(study.counted or network, events, missing, fraction)
     n_jobs = study.estimator.n_jobs

@@ -55,6 +55,7 @@ def to_plain(fields: dict[str, Any]) -> dict[str, Any]:
         "numbers": dict(view.numbers),
         "rare": view.rare,
         "opposites": view.opposites,
+        "completed": view.completed,
         "described": view.described and dict(vars(view.described)),
         "times": view.times and view.times.plain(),
         "learners": list(map(asdict, fields["_learners"])),
@@ -100,10 +101,11 @@ def from_plain(plain: dict[str, Any]) -> dict[str, Any]:
     described = plain["described"] and Described(**plain["described"])
     times = plain["times"] and TimeFeatures(state.network.pairs, **plain["times"])
     sort = _ReleasedView if "reference" in numbers else View
+    extras = described, times, plain["opposites"], plain["completed"]
     return {
         "missing": plain["missing"],
         "fraction": plain["fraction"],
-        "_view": sort(state, numbers, plain["rare"], described, times, plain["opposites"]),
+        "_view": sort(state, numbers, plain["rare"], *extras),
         "_learners": tuple(map(_learner, plain["learners"])),
         "_examples": plain["examples"],
         "_curve": Curve(**plain["curve"]),

@@ -11,6 +11,7 @@ from nx_mc.inference.schedule import Effort
 from nx_mc.network import hiding
 from nx_mc.network.hiding import Split
 from nx_mc.prediction.stacking.chances import Curve
+from nx_mc.prediction.stacking.completion import PROBABLE
 from nx_mc.prediction.stacking.examples import Examples, choose
 from nx_mc.prediction.stacking.learner import Learner
 from nx_mc.prediction.stacking.time_features import TimeFeatures
@@ -81,15 +82,31 @@ class _Teacher:
             described = described and described.take(members)
         state = replace(self.estimator, seed=rng).fit(train, bases)
         times = TimeFeatures.of(train.pairs, split.events) if split.events else None
-        view = View(
-            state, self.whole.numbers, self.whole.rare, described, times, self.whole.opposites
-        )
+        extras = described, times, self.whole.opposites, self.whole.completed
+        view = View(state, self.whole.numbers, self.whole.rare, *extras)
         chosen = choose(split, view.features, _MOST_LINKS, rng)
         return replace(chosen, X=view(*chosen.X.T))
 
 
+def _probably_missing(examples: Examples) -> Array:
+    """The non-links that the completion takes for links, if it is the best judge at hand.
+
+    Links are often missing in whole patterns. Taught as non-links, they teach a learner to pass
+    over just those patterns.
+    """
+    learnt, completed = examples.X[:, 0], examples.X[:, -1]
+    if examples.precision_of(completed) <= examples.precision_of(learnt):
+        return np.zeros_like(examples.linked)
+    return ~examples.linked & (completed > PROBABLE)
+
+
 def _cross_fitted(
-    examples: Examples, informed: bool, drifts: bool, rng: np.random.Generator, spread: Map
+    examples: Examples,
+    taught: Array,
+    informed: bool,
+    drifts: bool,
+    rng: np.random.Generator,
+    spread: Map,
 ) -> tuple[tuple[Learner, ...], Array]:
     """A learner for each half of the examples; and each example's score by the other half's."""
     first = np.zeros(len(examples.X), dtype=bool)
@@ -98,7 +115,7 @@ def _cross_fitted(
 
     def learn(number: int) -> Learner:
         own = ~first if number else first
-        half = examples.where(own)
+        half = examples.where(own & taught)
         learner = Learner.fit(
             replace(half, weight=2 * half.weight), informed, drifts, seeds[number]
         )
@@ -122,11 +139,16 @@ def teach(study: Study, view: View, fraction: float) -> tuple[tuple[Learner, ...
     )
     jobs = [(split, child_seed(rng)) for split in _splits(study, fraction, rng)]
     parts = run_jobs(teacher.examples, jobs, "Stacking", estimator.n_jobs, estimator.progress, True)
-    links = sum(int(part.linked.sum()) for part in parts)
-    if min(links, sum(len(part.X) for part in parts) - links) < _LEAST_EXAMPLES:
+    if not parts:
         return (), 0, curve
-    examples, hidden = Examples.joined(parts), (1 - fraction) / _FOLDS
+    examples = Examples.joined(parts)
+    taught = ~_probably_missing(examples) if view.completed else np.ones_like(examples.linked)
+    links = int(examples.linked.sum())
+    if min(links, taught.sum() - links) < _LEAST_EXAMPLES:
+        return (), 0, curve
+    hidden = (1 - fraction) / _FOLDS
+    drifts = study.missing == "future"
     found_share = hidden / (hidden + fraction) if study.missing == "random" else 1.0
     with threads(estimator.n_jobs) as spread:
-        learners, scores = _cross_fitted(examples, informed, study.missing == "future", rng, spread)
+        learners, scores = _cross_fitted(examples, taught, informed, drifts, rng, spread)
         return learners, links, curve.refined(scores, examples, found_share)

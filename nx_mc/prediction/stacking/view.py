@@ -1,5 +1,6 @@
 """All that the stack knows about the pairs of one network."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from nx_mc.model.state import State
 from nx_mc.prediction.stacking import pretrained
 from nx_mc.prediction.stacking.attribute_features import AttributeFeatures, Described
+from nx_mc.prediction.stacking.completion import Completion
 from nx_mc.prediction.stacking.ease import unsquashed
 from nx_mc.prediction.stacking.features import EASE_COLUMNS, Features
 from nx_mc.prediction.stacking.patterns import Patterns
@@ -16,7 +18,10 @@ from nx_mc.support.arguments import Array
 
 
 class View:
-    """Column 0 is the log odds learnt elsewhere, and the rest are for a graph's own learner."""
+    """Column 0 is the log odds learnt elsewhere, and the rest are for a graph's own learner.
+
+    If the graph is `completed`, that score is the last column.
+    """
 
     def __init__(
         self,
@@ -26,9 +31,11 @@ class View:
         described: Described | None = None,
         times: TimeFeatures | None = None,
         opposites: bool = False,
+        completed: bool = False,
     ) -> None:
         self.state = state
         self.opposites = opposites
+        self.completed = completed
         self.numbers = numbers
         self.rare = rare
         self.described = described
@@ -47,6 +54,15 @@ class View:
         return Spectral(self.state.network.pairs) if self.opposites else None
 
     @cached_property
+    def _completion(self) -> Completion | None:
+        return Completion(self.state.network.pairs) if self.completed else None
+
+    @cached_property
+    def _extras(self) -> list[Callable[[Array, Array], Array]]:
+        extras = self.attributes, self.times, self._spectral, self._completion
+        return [extra for extra in extras if extra]
+
+    @cached_property
     def _patterns(self) -> Patterns:
         return Patterns(self.features)
 
@@ -57,7 +73,7 @@ class View:
 
     def prepare(self) -> None:
         """Work out all that pairs share, before threads ask for it at once."""
-        _ = self._context, self.attributes, self._spectral
+        _ = self._context, self._extras
 
     def structure(self, i: Array, j: Array) -> tuple[Array, Array]:
         """The features that every graph has; and the inputs of what was learnt elsewhere."""
@@ -68,5 +84,5 @@ class View:
         X, inputs = self.structure(i, j)
         learnt = pretrained.log_odds(self.numbers, inputs)
         terms = [np.arcsinh(term(i, j)) for term in self.state.network.pairs.terms]
-        extras = [extra(i, j) for extra in (self.attributes, self.times, self._spectral) if extra]
+        extras = [extra(i, j) for extra in self._extras]
         return np.column_stack([learnt, unsquashed(X[:, EASE_COLUMNS]), X, *terms, *extras])
