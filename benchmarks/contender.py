@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-EFFORTS = ("quick", "thorough")
 Work = Callable[[], list[float]]
+FITTED: list[Any] = []
 
 
 def graph_tool(n: int, train: Any, pairs: Any) -> Work:
@@ -92,19 +92,7 @@ def on_networkx(name: str, n: int, train: Any, pairs: Any) -> Work:
     import nx_mc
 
     name = name.removeprefix("released ")
-    options: dict[str, Any] = {"effort": name.split()[-1]} if name.endswith(EFFORTS) else {}
-    if name.endswith("unstored"):
-        options["store"] = False
-    if name == "everything":  # a count, a term of each sort and two covariates, all at random
-        rng = np.random.default_rng(0)
-        for node, (a, b) in enumerate(rng.normal(size=(n, 2)).tolist()):
-            G.nodes[node].update(a=a, b=b)
-        for (*_, data), count in zip(
-            G.edges(data=True), rng.geometric(0.5, len(train)).tolist(), strict=True
-        ):
-            data["count"] = count
-        terms = {"a": nx_mc.Difference("a"), "b": nx_mc.Source("b")}
-        options = {"weight": "count", "terms": terms, "covariates": ["a", "b"]}
+    options = {"store": False} if name.endswith("unstored") else {}
 
     def model(G: nx.Graph, ebunch: Any, **options: Any) -> Any:
         fitted = nx_mc.fit(G, **options)
@@ -126,9 +114,6 @@ def on_networkx(name: str, n: int, train: Any, pairs: Any) -> Work:
         scores = stacked.scores(ebunch).tolist()
         return lambda: scores if stacked.recommend(10) else []
     return lambda: [score for *_, score in predictor(G, ebunch, **options)]
-
-
-FITTED: list[Any] = []
 
 
 def peak_megabytes() -> float:
