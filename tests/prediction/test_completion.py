@@ -67,3 +67,12 @@ def test_the_stack_uses_it_and_pickles(patterned):
     of_model = average_precision_score(hidden, stacked.model.scores(pairs))
     assert average_precision_score(hidden, scores) > of_model + 0.05
     np.testing.assert_allclose(pickle.loads(pickle.dumps(stacked)).scores(pairs), scores, 1e-5)
+
+
+def test_links_yet_to_come_are_not_filled_in(patterned):
+    G = patterned[0].copy()
+    times = np.random.default_rng(0).random(G.number_of_edges())
+    nx.set_edge_attributes(G, dict(zip(G.edges, times, strict=True)), "time")
+    view = nx_mc.fit_stacked(G, missing="future", time="time", effort="quick")._view
+    assert view.opposites
+    assert not view.completed

@@ -36,7 +36,7 @@ def stack(study: Study, fraction: float | None) -> Stacked:
     with serial_libraries():
         described = Described.of(study.attributes, study.bases) if study.attributes else None
         times = TimeFeatures.of(network.pairs, events) if events else None
-    completed = opposites and worth_completing(network.pairs)
+    completed = opposites and missing == "random" and worth_completing(network.pairs)
     extras = described, times, opposites, completed
     view = View(state, pretrained.installed(), missing != "random", *extras)
     learners, examples, curve = teach(study, view, fraction)
