@@ -171,12 +171,15 @@ class Stacked(Tabular, Ranker):
         codes, back = np.unique(codes, return_inverse=True)  # a node's pairs share their work
 
         def work(part: slice) -> Array:
-            X = self._view(*np.divmod(codes[part], pairs.shape[1]))
-            return np.mean([learner(X) for learner in self._learners] or [X[:, 0]], axis=0)
+            ends = np.divmod(codes[part], pairs.shape[1])
+            if not self._learners:
+                return self._view.learnt(*ends)
+            X = self._view(*ends)
+            return np.mean([learner(X) for learner in self._learners], axis=0)
 
         tasks = cuts(len(codes), int(np.clip(len(codes) // 16, *_PAIRS_PER_TASK)))
         with threads(self._n_jobs) as spread:
-            self._view.prepare()
+            self._view.prepare(all_columns=bool(self._learners))
             return np.concatenate([[], *spread(work, tasks)])[back]
 
     def _log_odds(self, i: Array, j: Array) -> Array:

@@ -71,14 +71,20 @@ class View:
         parts = [self.features.context(), self._patterns.contrasts, [self.rare]]
         return np.concatenate(parts, dtype=np.float32)
 
-    def prepare(self) -> None:
-        """Work out all that pairs share, before threads ask for it at once."""
-        _ = self._context, self._extras
+    def prepare(self, all_columns: bool) -> None:
+        """Work out what pairs share, before threads ask for it at once."""
+        _ = self._context
+        if all_columns:
+            _ = self._extras
 
     def structure(self, i: Array, j: Array) -> tuple[Array, Array]:
         """The features that every graph has; and the inputs of what was learnt elsewhere."""
         X = np.hstack([self._patterns(i, j), self.features(i, j)])
         return X, np.hstack([X, np.tile(self._context, (len(X), 1))])
+
+    def learnt(self, i: Array, j: Array) -> Array:
+        """Column 0 alone."""
+        return pretrained.log_odds(self.numbers, self.structure(i, j)[1])
 
     def __call__(self, i: Array, j: Array) -> Array:
         X, inputs = self.structure(i, j)
