@@ -19,6 +19,7 @@ from values import karate, values_of
 
 import nx_mc
 
+FEW_DRAWS = {"draws": 12}  # all the draws of every fit would take 10 MB
 COMMANDS = [
     "links karate.csv --predictor model",
     "links karate.csv --predictor model --weight --per-node -k 2 --of 0 33",
@@ -29,6 +30,16 @@ COMMANDS = [
     "links fitted.json --predictor model",
     "compare karate.csv --repeats 2 --predictors jaccard degree-product -o -",
     "forecast karate.csv --nodes members.csv --new arrivals.csv -k 5",
+]
+COMMANDS_OF_FORMAT_3 = [
+    "links karate.csv",
+    "links karate.csv --reasons --missing random --fraction 0.2 --of 0 33",
+    "links karate.csv --per-node -k 2 --of 0 33 --among 1 9 14 16 20 31",
+    "links rounds.csv --survey round",
+    "links fitted.graphml",
+    "fit karate.csv --weight --family poisson --dim 1 -o -",
+    "models karate.csv --model flat=--dim=0 --model full= --folds 2 -o -",
+    "compare karate.csv --repeats 2 --predictors stacked jaccard --chances -o -",
 ]
 
 
@@ -46,6 +57,24 @@ def women():
     return G
 
 
+def rounds(G):
+    """Simulated surveys of a graph, with counts and an effort that differ between them."""
+    found = {}
+    for number in range(4):
+        seen = nx_mc.split_edges(G, 0.5, seed=number)[0]
+        for place, (*_, data) in enumerate(seen.edges(data=True)):
+            data["weight"] = 1 + (place + number) % 3
+        nx.set_node_attributes(seen, 1.0 + number, "hours")
+        found[f"round {number}"] = seen
+    return found
+
+
+def with_opposites():
+    """Dense, and with links mostly between unlike nodes."""
+    chances = [[0.02, 0.6, 0.1], [0.6, 0.02, 0.4], [0.1, 0.4, 0.02]]
+    return nx.Graph(nx.stochastic_block_model([25] * 3, chances, seed=0).edges)
+
+
 def tree():
     clades = (",".join(f"{n}:1" for n in range(first, 34, 4)) for first in range(4))
     return nx_mc.Phylogenetic("(" + ",".join(f"({clade}):2" for clade in clades) + ");")
@@ -55,7 +84,7 @@ def similarity():
     return nx_mc.Similarity({(u, v): 0.8 ** abs(u - v) for u in range(34) for v in range(34)})
 
 
-def fits(later):
+def fits(format):
     """A graph and the options of its fit, by name."""
     looped, grouped = directed(), karate()
     looped.add_edge(0, 0)
@@ -73,7 +102,7 @@ def fits(later):
         "kind": (karate(), {"kind": "directed"}),
         "prefix": (karate(), {"prefix": "run"}),
     }
-    if not later:
+    if format == 1:
         return found
     recipes = {
         "same": nx_mc.Same("club"),
@@ -85,7 +114,7 @@ def fits(later):
     table = {(u, v): (u * v) % 7 for u in range(34) for v in range(34)}
     tables = {"ring": nx.cycle_graph(34), "table": table, "kin": tree()}
     taxonomy = nx_mc.Phylogenetic.from_taxonomy(["club", "dojo"])
-    return found | {
+    found |= {
         "quick": (karate(), {"effort": "quick"}),
         "counts": (karate(), {"weight": "weight"}),
         "sizes": (karate(), {"weight": "hours"}),
@@ -94,6 +123,48 @@ def fits(later):
         "similarity": (karate(), {"correlation": similarity()}),
         "recipe_terms": (directed(), {"terms": recipes}),
         "table_terms": (karate(), {"terms": tables}),
+    }
+    if format == 2:
+        return found
+    plain = nx.Graph(women().edges)
+    return found | {
+        "mcmc": (karate(), {"method": "mcmc", "chains": 2, "draws": 40}),
+        "no_draws": (karate(), {"draws": 0, "seed": 7}),
+        "thorough": (karate(), {"effort": "thorough", "dim": 1, "draws": 16}),
+        "poisson": (karate(), {"weight": "weight", "family": "poisson"}),
+        "bernoulli": (karate(), {"weight": "weight", "family": "bernoulli"}),
+        "lognormal": (karate(), {"weight": "weight", "family": "lognormal"}),
+        "offset": (karate(), {"weight": "weight", "offset": nx_mc.Source("age", log=True)}),
+        "opposites": (with_opposites(), {"opposites": True}),
+        "reciprocal": (directed(), {"terms": {"returned": nx_mc.Reciprocity()}}),
+        "top_nodes": (plain, {"top_nodes": [node for node in plain if " " in node]}),
+    }
+
+
+def later_stacks():
+    """With the features, and the lists, that came with format 3."""
+    timed = women()
+    for number, (*_, data) in enumerate(timed.edges(data=True)):
+        data["day"] = number * 37 % 89
+    distance = nx_mc.Spatial("x", "y")
+    return {
+        "stack_completed": nx_mc.fit_stacked(with_opposites(), opposites=True),
+        "stack_spectral": nx_mc.fit_stacked(with_opposites(), opposites=True, missing="rare"),
+        "stack_correlation": nx_mc.fit_stacked(karate(), correlation=distance, fraction=0.3),
+        "stack_future_bipartite": nx_mc.fit_stacked(timed, missing="future", time="day"),
+        "stack_directed_learner": nx_mc.fit_stacked(directed(), covariates="age"),
+        "missing_links": nx_mc.missing_links(karate(), 5),
+    }
+
+
+def surveys():
+    hours = nx_mc.Source("hours", log=True)
+    return {
+        "surveys": nx_mc.fit_surveys(rounds(women()), **FEW_DRAWS),
+        "surveys_counts": nx_mc.fit_surveys(
+            rounds(karate()), weight="weight", covariates="club", offset=hours, **FEW_DRAWS
+        ),
+        "surveys_one": nx_mc.fit_surveys({"only": directed()}, **FEW_DRAWS),
     }
 
 
@@ -113,7 +184,7 @@ def stacks():
     }
 
 
-def objects(later):
+def objects(format):
     G = karate()
     model = nx_mc.fit(G, dim=2, store=False)
     new = {"newcomer": {"club": "Officer"}}
@@ -134,9 +205,9 @@ def objects(later):
     for name in nx_mc.__all__:
         if name.endswith(("Error", "Warning")):
             found[name] = getattr(nx_mc, name)("A message.")
-    if not later:
+    if format == 1:
         return found
-    return found | {
+    found |= {
         "similarity_table": similarity(),
         "same": nx_mc.Same("club"),
         "difference": nx_mc.Difference("x", "y", log=True),
@@ -144,15 +215,21 @@ def objects(later):
         "target": nx_mc.Target("y", log=True),
         **stacks(),
     }
+    if format == 2:
+        return found
+    return found | {"reciprocity": nx_mc.Reciprocity(), **later_stacks(), **surveys()}
 
 
-def command_outputs(folder):
+def command_outputs(folder, format):
     G = karate()
     rows = [f"{u},{v},{data['weight']},{data['year']}\n" for u, v, data in G.edges(data=True)]
     (folder / "karate.csv").write_text("".join(["source,target,weight,year\n", *rows]))
     rows = [f"{node},{club}\n" for node, club in G.nodes(data="club")]
     (folder / "members.csv").write_text("".join(["node,club\n", *rows]))
     (folder / "arrivals.csv").write_text("node,club\nnewcomer,Officer\n")
+    if format > 2:
+        rows = [f"{name},{u},{v}\n" for name, own in rounds(women()).items() for u, v in own.edges]
+        (folder / "rounds.csv").write_text("".join(["round,woman,event\n", *rows]))
 
     def run(command):
         words = [sys.executable, "-m", "nx_mc", *command.split()]
@@ -160,14 +237,20 @@ def command_outputs(folder):
 
     for suffix in ("graphml", "json"):
         run(f"fit karate.csv --nodes members.csv --term same:club -o fitted.{suffix}")
-    return {command: run(command) for command in COMMANDS}
+    commands = COMMANDS + COMMANDS_OF_FORMAT_3 if format > 2 else COMMANDS
+    return {command: run(command) for command in commands}
 
 
 def freeze(folder):
-    later = hasattr(nx_mc, "fit_stacked")
+    probe = karate()
+    nx_mc.fit(probe, dim=0)
+    format = probe.graph["mc_format"]
     folder.mkdir()
-    things = objects(later)
-    for name, (G, options) in fits(later).items():
+    things = objects(format)
+    for name, (G, options) in fits(format).items():
+        is_sampled = format > 2 and name not in ("ml", "sampled", "quick")
+        if is_sampled and name != "undirected":
+            options = FEW_DRAWS | options
         things[name] = nx_mc.fit(G, **options)
         text = "\n".join(nx.generate_graphml(G))
         (folder / f"{name}.graphml.gz").write_bytes(gzip.compress(text.encode(), mtime=0))
@@ -175,8 +258,9 @@ def freeze(folder):
         (folder / f"{name}.pickle.gz").write_bytes(gzip.compress(pickle.dumps(thing), mtime=0))
     values = {name: values_of(thing) for name, thing in things.items()}
     (folder / "values.json").write_text(json.dumps(values))
-    if later:
-        (folder / "commands.json").write_text(json.dumps(command_outputs(folder), indent=1))
+    if format > 1:
+        outputs = command_outputs(folder, format)
+        (folder / "commands.json").write_text(json.dumps(outputs, indent=1))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What release 0.1.0 (commit a82c155) saved, and its examples, copied here unchanged."""
+"""What release 0.1.0 (commit a82c155) saved; and each release's examples, copied unchanged."""
 
 import json
 import pickle
@@ -59,6 +59,8 @@ def test_a_rounded_format_1_fit_opens_unless_its_traits_were_edited(kind):
 
 
 @pytest.mark.usefixtures("brief_fits")
-@pytest.mark.parametrize("example", sorted(HERE.glob("examples/*.py")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "example", sorted(HERE.glob("*/examples/*.py")), ids=lambda p: f"{p.parts[-3]}-{p.name}"
+)
 def test_the_released_examples_run(example, run_script):
     assert run_script(example.read_text("utf-8"))

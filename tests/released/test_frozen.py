@@ -17,9 +17,13 @@ from tests.released.values import values_of
 from tests.test_project import run
 
 HERE = Path(__file__).parent
-RELEASES = ["a82c155", "23913bc"]
+RELEASES = ["a82c155", "23913bc", "3c55a52"]
 VALUES = {release: json.loads((HERE / release / "values.json").read_text()) for release in RELEASES}
-COMMANDS = json.loads((HERE / "23913bc" / "commands.json").read_text())
+COMMANDS = {
+    (release, command): output
+    for release in RELEASES[1:]
+    for command, output in json.loads((HERE / release / "commands.json").read_text()).items()
+}
 
 
 def saved(pattern):
@@ -72,11 +76,7 @@ def test_a_pickle_loads_prints_and_keeps_its_values(path):
 def test_every_public_class_of_the_last_release_is_frozen():
     frozen = {type(unpickled(path)) for path in (HERE / RELEASES[-1]).glob("*.pickle.gz")}
     classes = {name for name in nx_mc.__all__ if isinstance(getattr(nx_mc, name), type)}
-    assert classes - {kind.__name__ for kind in frozen} <= {
-        "MissingLinks",
-        "Reciprocity",
-        "Surveys",
-    }
+    assert classes <= {kind.__name__ for kind in frozen}
 
 
 def test_a_pickle_that_names_an_old_module_loads_before_any_import(tmp_path):
@@ -93,20 +93,24 @@ def test_a_stored_fit_opens_whole(path):
     assert_holds(values_of(model), expected_of(path))
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_a_command_keeps_its_columns_and_what_no_search_decides(command, monkeypatch, capsys):
-    monkeypatch.chdir(HERE / "23913bc")
+@pytest.mark.parametrize(("release", "command"), COMMANDS)
+def test_a_command_keeps_its_columns_and_what_no_search_decides(
+    release, command, monkeypatch, capsys
+):
+    monkeypatch.chdir(HERE / release)
     assert main(command.split()) == 0
     found, expected = (
         list(csv.DictReader(io.StringIO(text)))
-        for text in (capsys.readouterr().out, COMMANDS[command])
+        for text in (capsys.readouterr().out, COMMANDS[release, command])
     )
     assert len(found) == len(expected)
     assert list(found[0])[: len(expected[0])] == list(expected[0])
-    if "fitted" in command or "jaccard" in command:
+    by_model = "fitted" in command and "--predictor model" in command
+    if by_model or ("jaccard" in command and "stacked" not in command):
         for row, old in zip(found, expected, strict=True):
             for name in old.keys() - {"seconds"}:
                 assert row[name] == old[name] or float(row[name]) == pytest.approx(float(old[name]))
     else:
-        pairs = [{(row["source"], row["target"]) for row in rows} for rows in (found, expected)]
-        assert pairs[0] & pairs[1]
+        keys = ["source", "target"] if "source" in expected[0] else list(expected[0])[:1]
+        named = [{tuple(map(row.get, keys)) for row in rows} for rows in (found, expected)]
+        assert named[0] & named[1]

@@ -7,6 +7,7 @@ import numpy as np
 
 import nx_mc
 
+_COUNT = "expected_missing expected_interval expected_with_new_nodes completeness"
 _FIELDS = {
     "Comparison": "records means non_links sampled",
     "Difference": "attribute target_attribute log",
@@ -14,11 +15,13 @@ _FIELDS = {
     "ForecastValidation": "records auc accuracy baseline_auc p_value informative",
     "GoodnessOfFit": "records calibration samples",
     "MantelTest": "records statistic p_value",
+    "MissingLinks": "records assumed missing fraction " + _COUNT,
     "Model": "kind dim lambdas deltas intercept method auc cutoff coefficients std_errors",
     "Regression": "records log_likelihood n",
     "Same": "attribute",
     "Source": "attribute log",
-    "Stacked": "missing",
+    "Stacked": "missing fraction " + _COUNT,
+    "Surveys": "labels missing fraction " + _COUNT,
     "Target": "attribute log",
     "TraitRegressions": "records overall",
     "Traits": "records",
@@ -42,6 +45,22 @@ def some_pairs(model):
     return [(rows[i], cols[j]) for i, j in places.tolist()]
 
 
+def _of_surveys(fitted):
+    """The answers to its three questions."""
+    pairs, label = some_pairs(fitted.model), fitted.labels[0]
+    present = list(fitted.graph)[::2]
+    questions = {"again": {}, "within": {"survey": label}, "new": {"present": present}}
+    found = {"model": values_of(fitted.model), "expected": fitted.expected_links(present)}
+    for name, question in questions.items():
+        best = fitted.top_links(3, **question)
+        found[name] = {
+            "chances": fitted.probabilities(pairs, **question),
+            "best": best,
+            "reasons": [x["log_odds"] for x in fitted.reasons(*best[0][:2], **question)],
+        }
+    return found
+
+
 def values_of(thing):
     name = type(thing).__name__
     fields = _FIELDS.get(name, "").split()
@@ -51,11 +70,20 @@ def values_of(thing):
         found["probabilities"] = [thing.probability(*pair) for pair in pairs]
         if thing.method == "bayes":
             found["intervals"] = [thing.interval(*pair) for pair in pairs[:5]]
+        for field in ("diagnostics", "dim_probabilities", "family", "dispersion"):
+            found[field] = getattr(thing, field, None)
         if "\nweights " in thing.summary():
             found["weights"] = [thing.expected_weight(*pair) for pair in pairs]
     elif name == "Stacked":
         found["scores"] = thing.scores(some_pairs(thing.model))
         found["best"] = [score for *_, score in thing.top_links(10)]
+        if hasattr(thing, "probabilities"):
+            found["chances"] = thing.probabilities(some_pairs(thing.model))
+            found["reasons"] = [x["log_odds"] for x in thing.reasons(*thing.top_links(1)[0][:2])]
+    elif name == "Surveys":
+        found |= _of_surveys(thing)
+    elif name == "Reciprocity":
+        found["text"] = repr(thing)
     elif isinstance(thing, Exception):
         found["text"] = str(thing)
     elif not fields:  # a correlation structure

@@ -1,0 +1,30 @@
+"""Fit a graph of each kind, list its likeliest missing links, and write a report on one."""
+
+import networkx as nx
+
+import nx_mc
+
+graphs = {
+    "Les Misérables (undirected)": nx.les_miserables_graph(),
+    "Davis's Southern women (bipartite)": nx.davis_southern_women_graph(),
+    "A simulated directed graph": nx_mc.matching_centrality_graph(80, kind="directed"),
+}
+
+for name, G in graphs.items():
+    model = nx_mc.fit(G)
+    print(f"== {name}\n{model}\n")
+
+    node = max(G, key=G.degree)
+    print(f"Traits stored on {node}:")
+    for key, value in G.nodes[node].items():
+        if key.startswith("mc_") and not key.startswith("mc_fit_"):
+            print(f"  {key} = {value:.2f}")
+
+    print("Likeliest missing links:")
+    for u, v, probability in nx_mc.top_links(G, 3):
+        low, high = model.interval(u, v)
+        print(f"  {u} - {v}: {probability:.2f} (90% interval {low:.2f} to {high:.2f})")
+    print()
+
+page = nx_mc.report(nx.les_miserables_graph(), "report.html", title="Les Misérables")
+print(f"Open {page.resolve()} in a browser.")
