@@ -113,7 +113,8 @@ def place(joint: Joint, position: Array, scratch: Scratch) -> None:
 def _constant(grid: Array, shape: float) -> tuple[float, float]:
     """By cubic Hermite interpolation."""
     step = grid[0, 1] - grid[0, 0]
-    where = min(max((shape - grid[0, 0]) / step, 0.0), grid.shape[1] - 1.001)
+    where = (shape - grid[0, 0]) / step
+    where = min(where, grid.shape[1] - 1.001) if where > 0 else 0.0  # a diverging shape may be NaN
     k = int(where)
     t, rise = where - k, (grid[1, k + 1] - grid[1, k]) / step
     a, b = 3 * rise - 2 * grid[2, k] - grid[2, k + 1], grid[2, k] + grid[2, k + 1] - 2 * rise

@@ -21,7 +21,7 @@ import numpy as np
 from nx_mc.attributes.bases import Bases
 from nx_mc.density.correlated import Correlated
 from nx_mc.density.likelihood import Likelihood, point_count, roles
-from nx_mc.network.pairs import SOURCES, TARGETS, Pairs
+from nx_mc.network.pairs import SOURCES, Pairs
 from nx_mc.support.arguments import Array
 from nx_mc.support.compiled import compiled
 
@@ -66,8 +66,8 @@ def _best(
             centre = moments[role, MEANS, k] / n
             squares = moments[role, SQUARES, k] - n * centre * centre + moments[role, VARIANCES, k]
             squares += nodes * variance / inflation
-            if coupled and role == TARGETS:
-                products = moments[role, PRODUCTS, k] - n * centre * found[SOURCES, CENTRE, k]
+            if coupled and role > 0:  # in-traits, which are centred on the role before
+                products = moments[role, PRODUCTS, k] - n * centre * found[role - 1, CENTRE, k]
                 found[role, SLOPE, k] = products / source_squares
                 squares -= products * products / source_squares
             source_squares = squares

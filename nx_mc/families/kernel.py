@@ -3,18 +3,17 @@
 So the density is compiled once, whatever the family.
 """
 
-import zlib
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 from llvmlite import ir
-from numba import cfunc, types
+from numba import types
 from numba.extending import register_jitable
 
-from nx_mc.support.compiled import cached, intrinsic
+from nx_mc.support.compiled import callback, intrinsic
 from nx_mc.support.imports import collector_paused
-from nx_mc.support.lanes import LANES, load, repeated, store, total
+from nx_mc.support.lanes import LANES, check_bounds, load, repeated, store, total
 
 # Of lanes of predictors and outcomes, and the shape parameter: the loss and its two gradients.
 Loss = Callable[[Any, Any, Any], tuple[Any, Any, Any]]
@@ -42,11 +41,9 @@ def _callback(loss: Loss) -> Any:
             in_shape += load(trials, at) * own
         sums[1] += total(in_shape)
 
-    code = loss.__code__  # Numba's cache goes by this name, and watches only this file
-    stamp = zlib.crc32(code.co_code + repr((code.co_consts, code.co_names)).encode())
-    over_cells.__qualname__ = f"{loss.__module__.rpartition('.')[2]}_{stamp}"
+    over_cells.__qualname__ = loss.__qualname__  # the cache goes by this name
     with collector_paused():  # the first use of Numba loads most of it
-        return cached(partial(cfunc, _SIGNATURE), over_cells)
+        return callback(over_cells, _SIGNATURE)
 
 
 def address_of(loss: Loss) -> int:
@@ -76,6 +73,10 @@ def apply_loss(
         def start(k: int) -> Any:
             return context.make_array(signature.args[k])(context, builder, arguments[k]).data
 
+        lanes = builder.add(arguments[5], arguments[5].type(LANES - 1))
+        length = builder.and_(lanes, lanes.type(-LANES))
+        for k, place in ((1, length.type(0)), (2, arguments[4]), (3, arguments[4])):
+            check_bounds(context, builder, signature.args[k], arguments[k], place, length)
         shifted = [builder.gep(start(k), [arguments[4]]) for k in (2, 3)]
         values = [start(1), *shifted, arguments[5], start(6), start(7), arguments[8]]
         prototype = ir.FunctionType(ir.VoidType(), [value.type for value in values])

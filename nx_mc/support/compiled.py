@@ -2,34 +2,54 @@
 
 import sys
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, NoReturn, TypeVar, cast
 
 import numpy as np
 
+from nx_mc.support.errors import InputError
 from nx_mc.support.imports import filters_kept
 from nx_mc.support.runtime import is_watched
 
 with filters_kept():
     import numba.extending
     from numba.core import event
+    from numba.core.ccallback import CFunc
+
+    from nx_mc.support.code_cache import CodeCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_IS_DISABLED = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+_AS_NUMPY: dict[str, Any] = {"error_model": "numpy"}  # division by zero gives infinity
 
-def cached(compiler: Callable[..., Any], function: Callable[..., Any], **options: Any) -> Any:
-    """Division by zero gives infinity, as in NumPy."""
-    try:
-        return compiler(cache=True, error_model="numpy", **options)(function)
-    except RuntimeError:  # no folder for the cache can be written to
-        return compiler(error_model="numpy", **options)(function)
+
+def _refuse_to_interpret(*arguments: Any) -> NoReturn:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, but this call needs vector code that exists only when compiled. "
+        "Unset that variable."
+    )
 
 
 def compiled(function: F) -> F:
-    """The function as machine code that runs without the interpreter's lock.
+    """Turn a function into machine code that runs without the interpreter's lock.
 
     Each set of argument types is compiled anew, so callers keep to one.
     """
-    return cast(F, cached(numba.njit, function, nogil=True, no_cfunc_wrapper=True))
+    options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True}
+    kernel: Any = numba.njit(**_AS_NUMPY, **options)(function)
+    if not _IS_DISABLED:
+        kernel._cache = CodeCache(function)
+    return cast(F, kernel)
+
+
+def callback(function: Callable[..., Any], signature: Any) -> Any:
+    """Compile a function at once, for other compiled code to call by its `address`."""
+    if _IS_DISABLED:
+        _refuse_to_interpret()
+    kernel: Any = CFunc(function, (signature.args, signature.return_type), {}, dict(_AS_NUMPY))
+    kernel._cache = CodeCache(function)
+    kernel.compile()
+    return kernel
 
 
 def as_input(values: Any, dtype: Any) -> Any:
@@ -40,12 +60,12 @@ def as_input(values: Any, dtype: Any) -> Any:
 def inlined(function: F) -> F:
     """For a function that only compiled code calls."""
     options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(error_model="numpy", forceinline=True, **options)(function))
+    return cast(F, numba.njit(forceinline=True, **_AS_NUMPY, **options)(function))
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
     """For a function that writes LLVM code. Its callers leave out the first argument."""
-    return numba.extending.intrinsic(function)
+    return _refuse_to_interpret if _IS_DISABLED else numba.extending.intrinsic(function)
 
 
 class _Notice(event.Listener):

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
@@ -87,11 +87,28 @@ for _names in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "f
     _define(*_names)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def check_bounds(
+    context: Any, builder: Any, array_type: Any, array: Any, place: Any, length: Any
+) -> None:
+    """Under NUMBA_BOUNDSCHECK, raise `IndexError` unless so many numbers lie inside the array."""
+    if not config.BOUNDSCHECK or not isinstance(array_type, types.Array):  # type: ignore[attr-defined]
+        return
+    size = context.make_array(array_type)(context, builder, array).nitems
+    before = builder.icmp_signed("<", place, place.type(0))
+    beyond = builder.icmp_signed(">", builder.add(place, length), size)
+    with builder.if_then(builder.or_(before, beyond), likely=False):
+        context.call_conv.return_user_exc(builder, IndexError, ("lanes are out of bounds",))
+
+
+def _address(
+    context: Any, builder: Any, signature: Any, arguments: Any, is_accessed: bool = True
+) -> Any:
     start = arguments[0]
+    place = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    if is_accessed:
+        check_bounds(context, builder, signature.args[0], start, place, place.type(LANES))
     if isinstance(signature.args[0], types.Array):
         start = context.make_array(signature.args[0])(context, builder, start).data
-    place = context.cast(builder, arguments[1], signature.args[1], types.intp)
     return builder.bitcast(builder.gep(start, [place]), _FLOATS.as_pointer())
 
 
@@ -116,9 +133,8 @@ def prefetch(typing: Any, array: Any, place: Any) -> Any:
     """Start to bring these lanes into the cache."""
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = builder.bitcast(
-            _address(context, builder, signature, arguments), cgutils.voidptr_t
-        )
+        lanes = _address(context, builder, signature, arguments, is_accessed=False)
+        address = builder.bitcast(lanes, cgutils.voidptr_t)
         hints = [ir.IntType(32)(hint) for hint in (0, 2, 1)]  # to be read; second level; data
         prototype = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *hints)])
         function = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")

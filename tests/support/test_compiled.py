@@ -1,11 +1,9 @@
 """The compiled code: its arithmetic beside NumPy's, and its life in other processes."""
 
-import shutil
 import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import networkx as nx
 import numba
@@ -14,7 +12,6 @@ import pytest
 from scipy import sparse
 from sklearn.ensemble import HistGradientBoostingClassifier
 
-import nx_mc
 from nx_mc.network.spectrum import Operator
 from nx_mc.prediction.stacking import pretrained, walks
 from nx_mc.prediction.stacking.trees import Trees
@@ -89,20 +86,6 @@ def test_neither_the_import_nor_the_help_loads_numba(tmp_path):
     modules = run(["-c", code], tmp_path).split()
     assert "nx_mc.cli.flags" in modules
     assert "numba" not in modules
-
-
-@pytest.mark.parametrize("writable", [True, False])
-def test_two_processes_compile_at_once_with_or_without_a_cache(tmp_path, writable):
-    ignored = shutil.ignore_patterns("__pycache__")
-    package = shutil.copytree(Path(nx_mc.__file__).parent, tmp_path / "nx_mc", ignore=ignored)
-    (tmp_path / "home").touch()  # a file in the way stops even root
-    if not writable:
-        (package / "support" / "__pycache__").touch()
-    code = "import numpy, nx_mc.support.selection as s; print(s.best_of(numpy.arange(3.0), 1))"
-    options = {"cwd": tmp_path, "env": {"HOME": str(tmp_path / "home")}, "stdout": subprocess.PIPE}
-    both = [subprocess.Popen([sys.executable, "-c", code], **options) for _ in range(2)]
-    assert [own.communicate()[0].strip() for own in both] == [b"[2]"] * 2
-    assert any(tmp_path.rglob("*.nbi")) == writable
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="signals differ")
