@@ -60,6 +60,15 @@ def load(data: Path, name: str, weighted: bool = False) -> nx.Graph:
     return G
 
 
+def load_pooled(data: Path, name: str) -> nx.Graph:
+    """The network with its weights, which add up over the rows of one pair."""
+    G = load(data, name)
+    for row in rows(data / name / "edges.csv"):
+        edge = G.edges[row["source"], row["target"]]
+        edge["weight"] = edge.get("weight", 0) + float(row.get("weight", 1))
+    return G
+
+
 def load_events(data: Path, name: str) -> nx.Graph:
     """A network of timed events, directions dropped; each edge lists its times."""
     G = nx.Graph()

@@ -1,4 +1,5 @@
 import gc
+import math
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +9,7 @@ import networkx as nx
 import pytest
 from hypothesis import HealthCheck, settings
 
-from nx_mc.inference import estimator, sampling
+from nx_mc.inference import estimator, sampling, soundness
 from nx_mc.inference.schedule import schedule_for
 from tests.graphs import KINDS, example
 from tests.test_project import run
@@ -53,6 +54,7 @@ def few_draws(request, monkeypatch):
     """The default fit's run is cut short, but for tests whose claims rest on its length."""
     if not request.node.get_closest_marker("full_run"):
         monkeypatch.setattr(sampling, "_SHORT_DRAWS", (30, 30))
+        monkeypatch.setattr(soundness, "FAR_OFF_R_HAT", math.inf)  # so short a run cannot settle
 
 
 @pytest.fixture

@@ -25,6 +25,7 @@ _SPELT_AS_FLAGS = {
     "bipartite=False": "--no-bipartite",
     "header=True": "--header",
     "header=False": "--no-header",
+    "survey=False": "--no-survey",
     "top_nodes=": "--bipartite",
     "correlation=": "--tree, --taxonomy, --spatial or --similarity",
     "terms=": "--term",

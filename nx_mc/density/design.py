@@ -6,15 +6,17 @@ from functools import cached_property
 import numpy as np
 
 from nx_mc.network.pairs import Pairs, oriented
-from nx_mc.network.terms import LinkValues
+from nx_mc.network.terms import LinkValues, check_offset_range
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts, thinned
 from nx_mc.support.collinearity import check_columns
+from nx_mc.support.errors import InputError
 
 COEFFICIENT_SD = 10.0  # of the prior on a standardised term; it only keeps separation finite
 _SAMPLE = 50_000  # links, and non-links
 _PARTNERS = 64  # over which a node's mean of a term is taken
 _ROWS = 4096
+_LARGEST_TERM = 1e30  # draws of a coefficient are multiplied in single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,14 @@ class Design:
         links = pairs.term_values(pairs.links[0][some], pairs.links[1][some])
         others = pairs.term_values(*pairs.non_links(_SAMPLE, rng)[:2])
         both = np.hstack([links, others])
+        for term, on_links, on_all in zip(pairs.terms, links, both, strict=True):
+            if term.is_offset:
+                check_offset_range(on_all.max() - on_links.min())
+            elif np.abs(on_all).max() > _LARGEST_TERM:
+                raise InputError(
+                    f"The term {term.name!r} has values as large as {np.abs(on_all).max():.3g}. "
+                    "Rescale it, or give it log=True."
+                )
         # A sample of a large graph can miss all the links of a sparse term.
         missed = np.array(
             [isinstance(t.values, LinkValues) and len(t.values.codes) > 0 for t in pairs.terms]

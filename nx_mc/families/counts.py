@@ -9,6 +9,7 @@ import numpy as np
 from nx_mc.families.family import Family, Fit, LinkWeights
 from nx_mc.support.arguments import Array
 from nx_mc.support.errors import InputError
+from nx_mc.support.values import LARGEST_COUNT
 
 _LOG_MEANS = (-30.0, 30.0)
 _HALVINGS = 30
@@ -31,6 +32,11 @@ class Counts(Family):
             raise InputError(
                 f"family={self.name!r} is for whole counts, but {attribute!r} has {odd[0]:g}. "
                 "Round the weights, or use family='lognormal'."
+            )
+        if weights is not None and weights.max(initial=0) > LARGEST_COUNT:
+            raise InputError(
+                f"family={self.name!r} is for counts up to {LARGEST_COUNT:g}, but {attribute!r} "
+                f"has {weights.max():g}. Correct it, or use family='lognormal'."
             )
 
     def mean_weight(self, fit: Fit, i: Array, j: Array) -> Array:

@@ -14,6 +14,7 @@ from nx_mc.inference.updates import COUPLING, LOG_SD, MEAN, NOISE_PLACES, Buffer
 from nx_mc.model.posterior import Gaussians
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts
+from nx_mc.support.errors import InputError
 from nx_mc.support.lanes import LANES, aligned, padded
 
 START_SD = 0.2  # below the spread of the start, so that noise does not wash it out
@@ -21,6 +22,15 @@ _STEPS_PER_CORRELATION = 20
 _WIDE_SD = 0.3  # a mean with a smaller one takes steps in proportion to it
 _TASK_POINTS = 5000
 _NONE = np.empty((0, 0), np.float32)
+
+
+def require_finite(*values: Array | float) -> None:
+    """Stop a fit whose numbers have overflowed, before anything is made of them."""
+    if not all(np.isfinite(own).all() for own in values):
+        raise InputError(
+            "The fit overflowed, as some weights, terms or offsets are extreme. Rescale them, "
+            "give a term log=True, or pass family='lognormal' for the weights."
+        )
 
 
 class Ascent:
@@ -177,6 +187,7 @@ class Ascent:
         for number, (key, rate) in enumerate(zip(keys, rates[::2].tolist(), strict=True)):
             with_loss = number % 2 == 1
             both = [self.step(own, rate, floors, with_loss) for own in (key, -key)]
+            require_finite(np.array(both))
             if with_loss:
                 values += both
             if self.prior.correlated and self.steps % _STEPS_PER_CORRELATION == 0:

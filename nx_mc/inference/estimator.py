@@ -14,7 +14,7 @@ from nx_mc.density.likelihood import Likelihood, roles
 from nx_mc.density.sampled import SampledLikelihood, should_sample
 from nx_mc.families import Family, check_family_name, family_for
 from nx_mc.inference import annealing, sampling
-from nx_mc.inference.ascent import Ascent
+from nx_mc.inference.ascent import Ascent, require_finite
 from nx_mc.inference.numbering import Renumbered
 from nx_mc.inference.schedule import EFFORTS, Effort, schedule_for
 from nx_mc.inference.standard_errors import coefficient_covariance
@@ -168,10 +168,11 @@ class Estimator:
         plan = sampling.Plan(self.chains, self.draws_for(ascent.pairs), short)
         features = sampling.features_of(ascent) | dict(features)
         run = sampling.sample(ascent, features, dim is None, self.opposites, plan, spread, tick)
-        draws, points = summarise(likelihood, run, dim)
+        draws, points = summarise(likelihood, run, dim, short)
         dim = points.mean.shape[1] - 1
         others = [k for k, p in draws.dim_probabilities.items() if p >= _DOUBTFUL and k != dim]
-        estimation = Estimation(self.method, short or run.converged, other_dims=tuple(others))
+        finished = short or run.converged  # whether a short run has settled is read off its draws
+        estimation = Estimation(self.method, finished, other_dims=tuple(others))
         effects = None
         if likelihood.pairs.terms:
             betas = draws.coefficients
@@ -232,6 +233,7 @@ class Estimator:
                 own = order.by_role(features)
                 found = self._sampled(outcome.ascent, dim, own, spread, bar.update)
             likelihood = outcome = pairs = None  # type: ignore[assignment]  # they are large
+            require_finite(found.points.mean, found.points.variance)
             points = order.restored(found.points)
             draws = found.draws and order.restored_draws(found.draws)
             state = State.from_points(

@@ -19,6 +19,7 @@ from nx_mc.support.arguments import Array
 from nx_mc.support.runtime import Map
 
 SHORT_PAIRS = 150_000  # up to this many, the default fit ends with a short run
+_SHORT_POINTS = 10_000  # unless there are more points: too few of their draws could be stored
 MOST_PAIRS = 2_000_000  # for a run until convergence, which then takes many minutes
 R_HAT, ESS = 1.02, 400  # convergence
 _LEAST_DIMENSIONS, _SPARE_DIMENSIONS = 6, 2
@@ -61,9 +62,9 @@ def _cost(pairs: Pairs) -> int:
 
 def short_draws(pairs: Pairs) -> int:
     """A chain's draws in the default fit."""
-    return (
-        int(np.clip(_SHORT_WORK / _cost(pairs), *_SHORT_DRAWS)) if pairs.size <= SHORT_PAIRS else 0
-    )
+    if pairs.size > SHORT_PAIRS or point_count(pairs) > _SHORT_POINTS:
+        return 0
+    return int(np.clip(_SHORT_WORK / _cost(pairs), *_SHORT_DRAWS))
 
 
 def _signs(found: Array, choose_dim: bool, opposites: bool, room: int) -> Array:

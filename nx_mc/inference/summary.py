@@ -10,8 +10,9 @@ from nx_mc.model.draws import Draws
 from nx_mc.model.posterior import Gaussians
 from nx_mc.support.arguments import Array
 
-_KEPT_NUMBERS = 3_000_000  # of a run's traits; a byte each
-_LEAST_KEPT = 200  # draws
+_KEPT_BYTES = 3_000_000  # of a run's traits, which take 4 MB as text
+_SCALE_BYTES = 8  # that each trait takes, beside one byte a draw
+_LEAST_KEPT = 200  # draws of a run until convergence, whatever they take
 _COUNTED = 250  # draws whose dimensions are counted
 _PROBED = (40, 4000)  # draws and pairs, from which the links' information is judged
 
@@ -57,10 +58,13 @@ def _dimensions(likelihood: Likelihood, traits: Array, information: float) -> Ar
     return np.sum(4 * squared_lambdas * information > 2, axis=1)
 
 
-def summarise(likelihood: Likelihood, run: Run, dim: int | None) -> tuple[Draws, Gaussians]:
+def summarise(
+    likelihood: Likelihood, run: Run, dim: int | None, short: bool
+) -> tuple[Draws, Gaussians]:
     """The draws; and the traits of the `dim` leading dimensions, by default the likeliest."""
     each = len(run.traits) // run.chains
-    wanted = max(_KEPT_NUMBERS // run.traits[0].size, _LEAST_KEPT) // run.chains
+    affordable = _KEPT_BYTES // run.traits[0].size - _SCALE_BYTES
+    wanted = (affordable if short else max(affordable, _LEAST_KEPT)) // run.chains
     places = np.unique(np.linspace(0, each - 1, min(each, max(wanted, 4))).round().astype(int))
     kept = (each * np.arange(run.chains)[:, None] + places).ravel()
     traits, shared = run.traits[kept], run.shared[kept].T

@@ -11,6 +11,7 @@ from nx_mc.support.arguments import Array
 from nx_mc.support.pickling import Plain
 
 _LEVELS = 255
+SETTLED_R_HAT = 1.1  # up to which the chains of a short run agree
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,10 @@ class Draws(Plain):
     def count(self) -> int:
         return int(self.codes.shape[2])
 
+    @property
+    def have_settled(self) -> bool:
+        return self.diagnostics["r_hat"] <= SETTLED_R_HAT
+
     @cached_property
     def traits(self) -> Array:
         return self.low[..., None] + self.step[..., None] * self.codes
@@ -52,10 +57,12 @@ class Draws(Plain):
         by_point = "codes", "low", "step", "twins"
         return replace(self, **{name: getattr(self, name)[points] for name in by_point})
 
-    def only(self, number: int) -> "Draws":
+    def some(self, numbers: slice) -> "Draws":
         by_draw = "codes", "coefficients", "shape"
-        own = {name: getattr(self, name)[..., [number]] for name in by_draw}
-        return replace(self, **own, twins=np.arange(len(self.codes)))
+        return replace(self, **{name: getattr(self, name)[..., numbers] for name in by_draw})
+
+    def only(self, number: int) -> "Draws":
+        return replace(self.some(slice(number, number + 1)), twins=np.arange(len(self.codes)))
 
     @cached_property
     def stand_ins(self) -> Array:

@@ -119,8 +119,13 @@ class Model(Tabular, ModelRanker):
 
     @property
     def converged(self) -> bool:
-        """Whether the estimator stopped because it no longer improved."""
-        return self._state.estimation.converged
+        """Whether the fit has converged, and expects about as many links as there are.
+
+        A search must have stopped improving. The default's short run of the sampler must have an
+        R-hat of at most 1.1, and "mcmc" one under 1.02 with 400 effective draws.
+        """
+        draws = self._state.draws
+        return self._state.estimation.converged and (draws is None or draws.have_settled)
 
     @property
     def diagnostics(self) -> dict[str, float] | None:

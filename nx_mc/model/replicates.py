@@ -8,6 +8,10 @@ import numpy as np
 from nx_mc.model.state import State
 from nx_mc.network.terms import EndValues, ReverseArcs
 from nx_mc.support.arguments import Array
+from nx_mc.support.imports import filters_kept
+
+_TILT_PAIRS = 200_000  # non-links; more are sampled
+_MOST_TILT = 30.0
 
 
 def _given_reverse(state: State, exists: int) -> State:
@@ -21,16 +25,61 @@ def _given_reverse(state: State, exists: int) -> State:
     return replace(state, network=replace(state.network, terms=terms))
 
 
+def _dyad_chances(given: list[State], i: Array, j: Array) -> Array:
+    """(4, dyads): the chances of no arc, of i -> j alone, of j -> i alone, and of both.
+
+    `given` has the fit without the reverse arc and with it. The first arc's margin is the one that
+    those conditional chances leave unchanged.
+    """
+    forth, back = ([own.probabilities(*ends) for own in given] for ends in ((i, j), (j, i)))
+    back = [chances * (i < j) for chances in back]  # a self-loop is one arc
+    lift = (forth[1] - forth[0]) * (i < j)
+    first = (forth[0] + lift * back[0]) / np.maximum(1 - lift * (back[1] - back[0]), 1e-12)
+    first = np.clip(first, 0, 1)
+    margins = [1 - first, first, 1 - first, first]
+    return np.multiply(margins, [1 - back[0], 1 - back[1], back[0], back[1]])
+
+
+def _tilted(chances: Array, tilt: float) -> Array:
+    """Multiply the odds that each dyad has any arc by exp(tilt)."""
+    tilted = chances * np.exp([0, tilt, tilt, tilt])[:, None]
+    return tilted / tilted.sum(axis=0)
+
+
+def _matching_tilt(state: State, given: list[State]) -> float:
+    """Find the tilt at which the dyads expect as many arcs as the graph has.
+
+    The fit knows only each arc's chance given its reverse. Where nearly all arcs are returned,
+    those chances say next to nothing of how many dyads are linked at all.
+    """
+    pairs = state.network.pairs
+    *non_links, stands_for = pairs.non_links(_TILT_PAIRS, np.random.default_rng(0))
+    i, j = np.hstack([pairs.links, non_links])
+    weights = np.where(pairs.linked(i, j), 1, stands_for)
+    chances = _dyad_chances(given, np.minimum(i, j), np.maximum(i, j))
+    alone = np.where(i <= j, 1, 2)
+
+    def surplus(tilt: float) -> float:
+        tilted = _tilted(chances, tilt)
+        return float(weights @ (tilted[alone, np.arange(len(i))] + tilted[3]) - len(pairs.links[0]))
+
+    if surplus(-_MOST_TILT) * surplus(_MOST_TILT) > 0:  # as in a complete graph
+        return 0.0
+    with filters_kept():
+        from scipy.optimize import brentq
+
+    return float(brentq(surplus, -_MOST_TILT, _MOST_TILT, xtol=1e-3))
+
+
 def _by_dyads(state: State, rng: np.random.Generator) -> Iterator[Array]:
-    """One arc from its margin in the pair's joint distribution; then the other, given that one."""
+    """Draw the two arcs between each two nodes together."""
     given = [_given_reverse(state, exists) for exists in (0, 1)]
+    tilt = _matching_tilt(state, given)
     for i, j in state.network.pairs.blocks():
         i, j = i[i <= j], j[i <= j]
-        forth, back = ([own.probabilities(*ends) for own in given] for ends in ((i, j), (j, i)))
-        lift = (forth[1] - forth[0]) * (i < j)
-        margin = (forth[0] + lift * back[0]) / np.maximum(1 - lift * (back[1] - back[0]), 1e-12)
-        first = rng.random(len(i)) < margin
-        second = (rng.random(len(i)) < np.where(first, back[1], back[0])) & (i < j)
+        bounds = _tilted(_dyad_chances(given, i, j), tilt).cumsum(axis=0)[:3]
+        outcome = (rng.random(len(i)) >= bounds).sum(axis=0)
+        first, second = outcome % 2 == 1, outcome >= 2
         yield np.hstack([[i[first], j[first]], [j[second], i[second]]])
 
 

@@ -33,9 +33,8 @@ def _facts(model: "Model") -> dict[str, str]:
         "links": f"{len(network.pairs.links[0]):,} ({model.expected_links:,.1f} expected)",
         "family": model.family,
         "estimator": _estimator(model),
+        "converged": "yes" if model.converged else "no",
     }
-    if model.method != "bayes" or state.draws is None:
-        facts["converged"] = "yes" if model.converged else "no"
     if diagnostics := model.diagnostics:
         text = "R-hat {r_hat:.3f}, {ess:.0f} effective draws, {divergences} divergences"
         facts["slowest quantity"] = text.format(**diagnostics)

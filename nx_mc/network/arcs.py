@@ -13,6 +13,7 @@ from nx_mc.network.network import Network
 from nx_mc.network.weights import parallel_arcs, read_weights
 from nx_mc.support.arguments import Array, Node, Records, attribute_name, require_graph
 from nx_mc.support.errors import InputError
+from nx_mc.support.values import are_counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,4 +107,4 @@ class GraphReader:
             return None
         arc = np.unique(arcs.ends[0] * len(self.nodes) + arcs.ends[1], return_inverse=True)[1]
         counts = np.bincount(arc, arcs.weights)
-        return counts if counts.max(initial=0) > 1 and not np.any(counts % 1) else None
+        return counts if are_counts(counts) else None

@@ -11,6 +11,7 @@ from nx_mc.network.pairs import Pairs
 from nx_mc.network.times import Events
 from nx_mc.support.arguments import Array, proportion
 from nx_mc.support.errors import InputError
+from nx_mc.support.values import LARGEST_COUNT
 
 Missing: TypeAlias = Literal["random", "rare", "future"]
 _THINNING_TRIES = 20  # a draw may hide no link of a tiny web, or all
@@ -93,12 +94,10 @@ def by_thinning(
 ) -> Split:
     """Drop each recorded visit with chance `fraction`. Self-loops stay as they are."""
     pairs, chance = network.pairs, 1 - proportion(fraction, "fraction")
-    if pairs.weights is None or np.any(pairs.weights % 1):
-        problem = (
-            "has none"
-            if pairs.weights is None
-            else f"has {pairs.weights[pairs.weights % 1 > 0][0]:g}"
-        )
+    weights = np.empty(0) if pairs.weights is None else pairs.weights
+    no_counts = weights[(weights % 1 > 0) | (weights > LARGEST_COUNT)]
+    if pairs.weights is None or len(no_counts):
+        problem = f"has {no_counts[0]:g}" if len(no_counts) else "has none"
         raise InputError(
             f"missing='rare' hides links by thinning whole counts, and this {problem}. Name an "
             "edge attribute of counts, as in weight='weight', or use missing='random'."
@@ -130,19 +129,25 @@ def until(network: Network, events: Events, cut: float) -> tuple[Network, Events
     return network.with_links(*np.divmod(codes, pairs.shape[1]), weights), earlier
 
 
-def by_time(network: Network, events: Events, fraction: float) -> Split:
-    """Cut at the time before which 1 - `fraction` of the links first appeared."""
+def first_times(network: Network, events: Events) -> Array:
+    """List when each link between two nodes first appeared. Refuse times that are all alike."""
     first = events.firsts()
     times = first.times[(first.i != first.j) | (not network.pairs.square)]
-    wanted = len(times) - hidden_count(network.pairs, fraction)
-    starts = np.flatnonzero(np.diff(times) > 0) + 1  # links of one moment stay together
-    if not len(starts):
+    if len(times) > 1 and times[0] == times[-1]:
         raise InputError(
             "All links first appear at one time, so none is later than another. Check time=."
         )
+    return times
+
+
+def by_time(network: Network, events: Events, fraction: float) -> Split:
+    """Cut at the time before which 1 - `fraction` of the links first appeared."""
+    times = first_times(network, events)
+    wanted = len(times) - hidden_count(network.pairs, fraction)
+    starts = np.flatnonzero(np.diff(times) > 0) + 1  # links of one moment stay together
     cut = float(times[starts[np.abs(starts - wanted).argmin()]])
     past, earlier = until(network, events, cut)
-    split = among_seen(Split(network, past, (first.i[:0], first.j[:0]), earlier, cut))
+    split = among_seen(Split(network, past, (events.i[:0], events.j[:0]), earlier, cut))
     if not len(split.hidden[0]):
         raise InputError(
             "Every link after the cut has a node not seen before it, so there is nothing to rank. "

@@ -12,6 +12,7 @@ from nx_mc.network.sightings import Sightings
 from nx_mc.network.terms import Term
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import contains
+from nx_mc.support.values import are_counts
 
 # A *role* is a set of traits: that of the rows, or of the columns. `1 - role` is the other one.
 SOURCES, TARGETS = ROLES = 0, 1
@@ -119,11 +120,7 @@ class Pairs:
     @cached_property
     def has_counts(self) -> bool:
         """Whether the weights are whole numbers, and not all 1."""
-        return (
-            self.weights is not None
-            and not np.any(self.weights % 1)
-            and self.weights.max(initial=0) > 1
-        )
+        return self.weights is not None and are_counts(self.weights)
 
     def term_values(self, i: Array, j: Array) -> Array:
         """An array with a row for each term."""

@@ -1,6 +1,6 @@
 """Several surveys of one network: which nodes each had, and which links it saw."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,10 @@ from scipy import sparse
 
 from nx_mc.network.terms import PairValues
 from nx_mc.support.arguments import Array
+
+
+def _no_rows() -> Array:
+    return np.empty((3, 0), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +29,11 @@ class Sightings(PairValues):
     survey: Array
     weights: Array
     clumping: float = 0.0
+    # Rows of two nodes and a survey that had both, but did not examine their pair.
+    unexamined: Array = field(default_factory=_no_rows)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"unexamined": _no_rows()} | state)  # release 0.3 lacks that field
 
     @property
     def count(self) -> int:
@@ -36,9 +45,17 @@ class Sightings(PairValues):
 
     def of_surveys(self, kept: Array) -> "Sightings":
         """`kept` has a truth value for each survey."""
-        own, number = kept[self.survey], np.cumsum(kept) - 1
-        records = self.ends[:, own], number[self.survey[own]], self.weights[own]
-        return Sightings(self.effort[..., kept], *records, self.clumping)
+        is_kept = kept[self.survey]
+        number = np.cumsum(kept) - 1
+        u, v, survey = self.unexamined[:, kept[self.unexamined[2]]]
+        return replace(
+            self,
+            effort=self.effort[..., kept],
+            ends=self.ends[:, is_kept],
+            survey=number[self.survey[is_kept]],
+            weights=self.weights[is_kept],
+            unexamined=np.stack([u, v, number[survey]]),
+        )
 
     def sums(self, values: Array | float, u: Array, v: Array) -> Array:
         """Of a value a record, for each pair."""
@@ -50,7 +67,10 @@ class Sightings(PairValues):
     def _exposure(self) -> Array:
         everyone = np.arange(len(self.present))
         seen = self.sums(np.ones(1, np.float32), everyone[:, None], everyone)
-        return np.maximum(self.effort[0] @ self.effort[1].T, seen)
+        exposure = self.effort[0] @ self.effort[1].T
+        u, v, survey = self.unexamined
+        np.subtract.at(exposure, (u, v), self.effort[0, u, survey] * self.effort[1, v, survey])
+        return np.maximum(exposure, seen)
 
     def _worth(self, u: Array, v: Array) -> Array:
         """Of each meeting: one over the design effect (Kish 1965)."""
@@ -74,9 +94,16 @@ class Sightings(PairValues):
         """The nodes with these numbers, in that order."""
         number = np.full(len(self.present), -1)
         number[kept] = np.arange(len(kept))
-        own = (number[self.ends] >= 0).all(axis=0)
-        records = number[self.ends[:, own]], self.survey[own], self.weights[own]
-        return Sightings(self.effort[:, kept], *records, self.clumping)
+        is_kept = (number[self.ends] >= 0).all(axis=0)
+        u, v, survey = self.unexamined[:, (number[self.unexamined[:2]] >= 0).all(axis=0)]
+        return replace(
+            self,
+            effort=self.effort[:, kept],
+            ends=number[self.ends[:, is_kept]],
+            survey=self.survey[is_kept],
+            weights=self.weights[is_kept],
+            unexamined=np.stack([number[u], number[v], survey]),
+        )
 
     def stored(self) -> dict[str, Any]:
         """As JSON."""
@@ -92,6 +119,7 @@ class Sightings(PairValues):
             "shape": self.effort.shape,
             "lists": [x.tolist() for x in lists],
             "clumping": self.clumping,
+            "unexamined": self.unexamined.tolist(),
         }
 
     @classmethod
@@ -99,4 +127,5 @@ class Sightings(PairValues):
         where, values, ends, survey, weights = map(np.array, details["lists"])
         effort = np.zeros(details["shape"], np.float32)
         effort[:, where[0], where[1]] = values
-        return cls(effort, ends, survey, weights, details["clumping"])
+        unexamined = np.array(details.get("unexamined", _no_rows()), np.int64)
+        return cls(effort, ends, survey, weights, details["clumping"], unexamined)

@@ -8,7 +8,19 @@ import numpy as np
 
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import contains
+from nx_mc.support.errors import InputError
 from nx_mc.support.pickling import Plain
+
+_WIDEST_OFFSET = 40.0  # so one pair would get 2e17 times the effort of another
+
+
+def check_offset_range(width: float) -> None:
+    """Refuse an offset whose values differ by so much that they cannot be logarithms."""
+    if width > _WIDEST_OFFSET:
+        raise InputError(
+            f"The values of offset= differ by {width:,.0f}, but an offset is the logarithm of an "
+            "effort. Take the log, as in Source('hours', log=True)."
+        )
 
 
 class PairValues(Plain, ABC):

@@ -14,6 +14,8 @@ from nx_mc.support.arguments import Array, Node, attribute_name
 from nx_mc.support.errors import InputError
 from nx_mc.support.values import is_missing
 
+_LARGEST_WEIGHT = 1e150  # a larger one counts as infinite, since its square is
+
 
 def require_edge_attribute(G: nx.Graph, name: Any, option: str) -> None:
     if isinstance(name, bool):
@@ -42,7 +44,7 @@ def _checked(values: list[Any], name: Hashable, ends: Callable[[int], Any]) -> A
     """`ends` gives the edge at a place, for an error to name."""
     plain = set(map(type, values)) <= {int, float}
     weights = np.array(values if plain else list(map(as_weight, values)), dtype=float)
-    if (wrong := (weights < 0) | np.isinf(weights)).any():
+    if (wrong := (weights < 0) | (weights > _LARGEST_WEIGHT)).any():
         place = int(wrong.argmax())
         raise InputError(
             f"The edge {ends(place)!r} has {values[place]!r} as its {name!r}, but a weight cannot "

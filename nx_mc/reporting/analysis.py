@@ -171,6 +171,7 @@ def _attributes(
 
 def analyse(G: nx.Graph, request: Request) -> Analysis:
     survey, informing = request.survey_in(G), request.informing
+    request = replace(request, survey=False if survey is None else survey)  # it is decided once
     correlations = informing.get("correlation", [])
     study = _study(G, request, survey)
     check_present(study.records, informing.get("covariates", []), correlations)

@@ -113,7 +113,7 @@ def _matrix(analysis: Analysis, number: Array) -> dict[str, Any]:
         kept = _busiest(_degrees(network)[members], MATRIX_NODES)
         trait = state.traits[role][kept, 1] if state.form.active else -state.traits[role][kept, 0]
         axes.append(kept[np.argsort(trait, kind="stable")])
-    i, j = np.broadcast_arrays(axes[0][:, None], axes[1])
+    i, j = np.meshgrid(*axes, indexing="ij")
     rows, cols = (
         number[own[kept]].tolist() for own, kept in zip(network.members, axes, strict=True)
     )

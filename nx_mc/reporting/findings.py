@@ -14,7 +14,6 @@ from nx_mc.support.tables import counted
 
 _POOR_AUC = 0.6
 _LISTED = 10
-_UNSETTLED = 1.1  # R-hat
 
 
 def network_in_words(analysis: Analysis) -> str:
@@ -99,9 +98,11 @@ def _trust(analysis: Analysis) -> Iterator[str]:
             if missed
             else "Networks drawn from the model resemble this one in every statistic checked."
         )
-    if not analysis.model.converged:
+    draws = analysis.state.draws
+    if not analysis.state.estimation.converged:
         yield "The fit did not converge, so its traits and intervals may be off."
-    elif (r_hat := (analysis.model.diagnostics or {}).get("r_hat", 1)) > _UNSETTLED:
+    elif draws is not None and not draws.have_settled:
+        r_hat = draws.diagnostics["r_hat"]
         yield (
             f"The sampler's short run had not settled (R-hat {r_hat:.3g}). Before you publish what "
             "explains the links, make the report again with the method mcmc."

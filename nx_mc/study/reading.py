@@ -22,7 +22,7 @@ from nx_mc.model import storage
 from nx_mc.model.model import Model, require_model
 from nx_mc.model.state import State
 from nx_mc.network.arcs import GraphReader
-from nx_mc.network.hiding import Missing, check_missing
+from nx_mc.network.hiding import Missing, check_missing, first_times
 from nx_mc.network.network import Network
 from nx_mc.network.reading import Structure, read_network
 from nx_mc.network.times import Events
@@ -144,6 +144,8 @@ def read_study(
     study = assemble(reader, records, options, structure, stored, reuse)
     network = study.network
     events = None if time is None else Events.read(reader.G, network, time)
+    if events is not None and missing == "future":
+        first_times(network, events)  # which refuses times without a past
     counted = None
     weight = "weight" if network.weight is None else network.weight
     if missing == "rare" and network.weights is None and reader.counts(weight) is not None:

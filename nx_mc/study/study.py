@@ -9,13 +9,14 @@ from nx_mc.attributes.bases import Bases, bases_of
 from nx_mc.attributes.kernels import Attributes
 from nx_mc.families import check_choice
 from nx_mc.inference.estimator import Estimator
+from nx_mc.inference.soundness import sound_fit
 from nx_mc.model.state import State
 from nx_mc.network.hiding import Missing
 from nx_mc.network.network import Network
 from nx_mc.network.times import Events
 from nx_mc.study.options import Options
 from nx_mc.support.arguments import Records
-from nx_mc.support.errors import warn
+from nx_mc.support.errors import ConvergenceWarning, warn
 from nx_mc.support.runtime import serial_libraries
 
 
@@ -58,12 +59,17 @@ class Study:
             study = replace(self, options=options, stored=None)
         return study.with_estimator(method=method, draws=0)
 
-    def fitted(self) -> State:
-        """The fit that was stored or passed in, if that applies; else a new one."""
+    def fitted(self, *, for_ranking: bool = False) -> State:
+        """The fit that was stored or passed in, if that applies; else a new one.
+
+        A fit that is far off warns, unless it only serves a learner `for_ranking`.
+        """
         if self.stored is not None:
             return self.stored
         check_choice(self.network, self.estimator.family)
-        state = self.estimator.fit(self.network, self.bases)
+        state, faults = sound_fit(self.estimator, self.network, self.bases)
+        for fault in () if for_ranking else faults:
+            warn(fault, ConvergenceWarning)
         names = *map(str, self.options.covariates), *map(repr, self.options.correlations)
         if not names:
             return state
@@ -79,4 +85,6 @@ class Study:
             " explaining them by attributes would be circular. The graph is fitted anew without"
             " those."
         )
-        return self.estimator.like(state).fit(state.network)
+        options = replace(self.options, covariates=[], correlations=[])
+        plain = replace(self, network=state.network, options=options, stored=None, attributes={})
+        return plain.with_estimator(**vars(self.estimator.like(state))).fitted()

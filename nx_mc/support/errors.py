@@ -41,7 +41,7 @@ class InputWarning(UserWarning):
 
 
 class ConvergenceWarning(UserWarning):
-    """An estimator ran out of steps while it was still improving."""
+    """A fit has not converged, or is far from the data."""
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 ROW_WEIGHTS = "row_weights"  # the edge attribute that lists what a link's repeated rows weighed
+LARGEST_COUNT = 1e12  # a larger whole number is some measurement, and overflows a fit of counts
 
 # "None" is not here: it is a usual name for a category.
 _MISSING = {
@@ -65,6 +66,11 @@ def days(value: Any) -> float | None:
     elif isinstance(value, datetime.date):
         value = value - _EPOCH.date()
     return value / _DAY if isinstance(value, datetime.timedelta) else None
+
+
+def are_counts(weights: Any) -> bool:
+    """Tell whether an array holds whole numbers that could be counts, and not all 1."""
+    return bool(1 < weights.max(initial=0) <= LARGEST_COUNT and not np.any(weights % 1))
 
 
 def is_table(value: Any) -> bool:

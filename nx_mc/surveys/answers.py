@@ -87,7 +87,9 @@ class Answer(Ranker):
 
     def _evidence(self, reason: str, step: float, u: int, v: int, a: int, b: int) -> str:
         history = self.site.history
-        met = np.flatnonzero(history.present[u] & history.present[v])
+        sources, targets, survey = history.unexamined
+        skipped = survey[(sources == u) & (targets == v)]
+        met = np.setdiff1d(np.flatnonzero(history.present[u] & history.present[v]), skipped)
         surveys = "survey" if self.degrees is None else "other survey"
         if reason in (clues.FREQUENCY, clues.MEETINGS):
             if not len(met):

@@ -52,24 +52,34 @@ class Site:
         (i, j), pairs = self.cells, self.network.pairs
         return pairs.counted(i, j) & ((i < j) | (not pairs.symmetric))
 
-    def sums(self, values: Array | float, sightings: Sightings | None = None) -> Array:
-        """Of a value for each record of the history, or of other `sightings`."""
-        own, shape = sightings or self.history, tuple(map(len, self.nodes))
+    def table(self, ends: Array, values: Array | float) -> Array:
+        """Add up a value for each of some pairs of node numbers. Absent nodes are left out."""
+        shape = tuple(map(len, self.nodes))
         places = np.full((2, len(self.network.nodes)), -1)
         for role, nodes in enumerate(self.nodes):
             places[role, nodes] = np.arange(len(nodes))
-        i, j = places[0, own.ends[0]], places[1, own.ends[1]]
+        i, j = places[0, ends[0]], places[1, ends[1]]
         inside = (i >= 0) & (j >= 0)
         values = np.broadcast_to(values, len(i))[inside]
         return np.bincount((i * shape[1] + j)[inside], values, np.prod(shape)).reshape(shape)
 
+    def sums(self, values: Array | float) -> Array:
+        """Add up a value for each record of the history."""
+        return self.table(self.history.ends, values)
+
     def met(self, weights: Array | float = 1.0, effort: bool = False) -> Array:
-        """The surveys that had both ends, each with its weight."""
-        own = self.history.effort if effort else [self.history.present] * 2
-        return (own[0][self.nodes[0]] * weights) @ own[1][self.nodes[1]].T
+        """Count the surveys that had both ends and examined the pair, each with its weight."""
+        sources, targets = self.history.effort if effort else [self.history.present] * 2
+        together = (sources[self.nodes[0]] * weights) @ targets[self.nodes[1]].T
+        u, v, survey = self.history.unexamined
+        if not len(survey):
+            return together
+        weight = np.broadcast_to(weights, self.history.count)[survey]
+        skipped = self.table(np.stack([u, v]), weight * sources[u, survey] * targets[v, survey])
+        return np.maximum(together - skipped, 0)
 
     def chances(self, state: State) -> Array:
-        i, j = (own.ravel() for own in np.broadcast_arrays(*self.cells))
+        i, j = (np.broadcast_to(own, self.possible.shape).flatten() for own in self.cells)
         return state.probabilities(i, j).reshape(self.possible.shape)
 
     def ends(self, sources: list[Array], targets: list[Array]) -> list[Array]:

@@ -7,13 +7,13 @@ import numpy as np
 
 from nx_mc.model.storage import erase_all
 from nx_mc.network.hiding import Split, among_seen
-from nx_mc.network.times import event_weights, is_row_list
+from nx_mc.network.times import is_row_list
 from nx_mc.network.variant import pin
 from nx_mc.support.arguments import proportion
 from nx_mc.support.errors import InputError
 from nx_mc.support.values import ROW_WEIGHTS
 from nx_mc.surveys.learning import of_surveys
-from nx_mc.surveys.reading import Surveyed, listed_surveys
+from nx_mc.surveys.reading import Surveyed, listed_surveys, survey_weights
 
 _TRIES = 20  # the hidden surveys may have no new link among known nodes
 
@@ -27,14 +27,14 @@ def _with_surveys(G: nx.Graph, survey: Hashable, weight: Hashable, kept: set[Has
         labels = listed_surveys(data[survey])
         names = [name for name in dict.fromkeys([weight, "weight"]) if name in data]
         own = [k for k, label in enumerate(labels) if label in kept]
-        rows = {name: np.take(event_weights(data, name, len(labels)), own) for name in names}
+        rows = {name: np.take(survey_weights(data, name, len(labels)), own) for name in names}
         if not own:
             train.remove_edge(*edge)
         elif len(own) < len(labels):
             lists = {name: x for name, x in data.items() if is_row_list(x, len(labels))}
             data.clear()
             data.update({name: [values[k] for k in own] for name, values in lists.items()})
-            data.update({name: float(values.sum()) for name, values in rows.items()})
+            data.update({name: float(np.nansum(values)) for name, values in rows.items()})
             data[survey] = [labels[k] for k in own]
             if names:
                 data[ROW_WEIGHTS] = rows[names[0]].tolist()

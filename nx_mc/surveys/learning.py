@@ -43,7 +43,7 @@ def site_of(network: Network, sightings: Sightings, number: int) -> tuple[Site, 
     """One survey beside the others, and the weights of its links."""
     own = np.arange(sightings.count) == number
     site = Site(network, sightings.of_surveys(~own), np.flatnonzero(sightings.present[:, number]))
-    return site, site.sums(sightings.weights * (sightings.survey == number), sightings)
+    return site, site.table(sightings.ends, sightings.weights * (sightings.survey == number))
 
 
 def everywhere(network: Network, sightings: Sightings) -> Site:
@@ -107,27 +107,40 @@ class Teacher:
         fold = np.arange(self.sightings.count) % count
         return tuple(self.fitted(self.sightings.of_surveys(fold != k)) for k in range(count))
 
+    def _examined(self, site: Site, number: int) -> Array:
+        """Mark the pairs of a site that the survey with this number looked for."""
+        unexamined = self.sightings.unexamined
+        return site.asked & (site.table(unexamined[:2], unexamined[2] == number) == 0)
+
     def of_sites(self, folds: tuple[State, ...]) -> tuple[Chances, Chances]:
-        """For the links of a new survey, and for those missed in one."""
+        """For the links of a new survey, and for those missed in one.
+
+        A site holds a copy of all other surveys, so each is made when needed and then let go.
+        """
         network, sightings, rng = self.study.network, self.sightings, self.rng
-        lessons, rows = [], []
-        for number in thinned(np.arange(sightings.count), _TAUGHT_SURVEYS, rng):
-            site, weights = site_of(network, sightings, number)
-            state = folds[number % len(folds)]
-            lessons.append((site, weights, clues.from_elsewhere(site, state)))
+        numbers = thinned(np.arange(sightings.count), _TAUGHT_SURVEYS, rng)
+        rows = []
+        for number in numbers:
+            site = site_of(network, sightings, number)[0]
             known = replace(
                 site, present=site.present[site.history.present[site.present].any(axis=1)]
             )
             if known.possible.size:
-                linked = known.sums(sightings.survey == number, sightings) > 0
-                rows.append(examples(clues.from_elsewhere(known, state), known.asked, linked, rng))
-        empty = examples(lessons[0][2], lessons[0][0].asked, lessons[0][1] > 0, rng)[:0]
+                linked = known.table(sightings.ends, sightings.survey == number) > 0
+                elsewhere = clues.from_elsewhere(known, folds[number % len(folds)])
+                rows.append(examples(elsewhere, self._examined(known, number), linked, rng))
+        site, weights = site_of(network, sightings, numbers[0])
+        elsewhere = clues.from_elsewhere(site, folds[numbers[0] % len(folds)])
+        empty = examples(elsewhere, site.asked, weights > 0, rng)[:0]
         new, rows = Chances.fit(np.vstack([empty, *rows]), _RIDGE), []
-        for site, weights, elsewhere in lessons:
+        for number in numbers:
+            site, weights = site_of(network, sightings, number)
+            guess = new(clues.from_elsewhere(site, folds[number % len(folds)]))
+            examined = self._examined(site, number)
             rounds = rng.integers(_HIDDEN, size=weights.shape)
             rounds = np.triu(rounds) + np.triu(rounds, 1).T if network.pairs.symmetric else rounds
-            for number in range(_HIDDEN):
-                left = weights * (rounds != number)
-                within = clues.from_within(site, new(elsewhere), left)
-                rows.append(examples(within, site.asked & (left == 0), weights > 0, rng))
+            for hidden in range(_HIDDEN):
+                left = weights * (rounds != hidden)
+                within = clues.from_within(site, guess, left)
+                rows.append(examples(within, examined & (left == 0), weights > 0, rng))
         return new, Chances.fit(np.vstack(rows), _RIDGE)

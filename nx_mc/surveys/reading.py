@@ -13,12 +13,14 @@ from nx_mc.model.storage import erase_all
 from nx_mc.network.arcs import GraphReader
 from nx_mc.network.network import Network
 from nx_mc.network.sightings import Sightings
-from nx_mc.network.times import event_weights
+from nx_mc.network.terms import check_offset_range
+from nx_mc.network.times import event_weights, is_row_list
 from nx_mc.network.weights import as_weight, edge_weights, require_edge_attribute
 from nx_mc.study.reading import read_study
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import Array
-from nx_mc.support.errors import InputError, refuse_above
+from nx_mc.support.errors import InputError, refuse_above, warn
+from nx_mc.support.tables import counted
 from nx_mc.support.values import ROW_WEIGHTS, is_null
 
 SURVEY = "survey"  # the edge attribute that `read_graph` fills
@@ -33,15 +35,32 @@ def listed_surveys(value: Any) -> list[Any]:
 
 
 def has_surveys(G: nx.Graph) -> bool:
-    """Whether every edge names its survey, some node is in several, and they can be fitted."""
-    met: dict[Any, set[str]] = {}
-    for *ends, value in G.edges(data=SURVEY) if len(G) <= MOST_NODES else ():
+    """Tell whether the edges name surveys that share a node, and can be fitted together.
+
+    If they name such surveys but those cannot be fitted, a warning says that they are pooled.
+    """
+    surveys_of: dict[Any, set[str]] = {}
+    unnamed = 0
+    for *ends, value in G.edges(data=SURVEY):
         labels = listed_surveys(value)
         if any(map(is_null, labels)):
-            return False
+            unnamed += 1
+            continue
         for node in ends:
-            met.setdefault(node, set()).update(map(repr, labels))
-    return any(len(own) > 1 for own in met.values())
+            surveys_of.setdefault(node, set()).update(map(repr, labels))
+    if not any(len(labels) > 1 for labels in surveys_of.values()):
+        return False
+    if len(G) > MOST_NODES:
+        obstacle = f"a fit of surveys is limited to {MOST_NODES:,} nodes, and there are {len(G):,}"
+    elif unnamed:
+        obstacle = f"the survey of {counted(unnamed, 'link')} is blank"
+    else:
+        return True
+    warn(
+        f"The surveys were pooled, as {obstacle}. So the chances are not those of being found by "
+        "more surveys. To confirm, pass survey=False."
+    )
+    return False
 
 
 def check_question(missing: Any, time: Hashable) -> None:
@@ -98,11 +117,24 @@ def pooled(surveys: Mapping[Any, nx.Graph], weight: Hashable) -> nx.Graph:
             joint, value = G.edges[u, v], as_weight(data.get(name, 1))
             weighed |= name in data or own.is_multigraph()
             joint.setdefault(SURVEY, []).append(label)
-            joint.setdefault(ROW_WEIGHTS, []).append(value if np.isfinite(value) else 0)
-    for *_, data in G.edges(data=True) if weighed else ():
-        data[name] = sum(data[ROW_WEIGHTS])
+            joint.setdefault(ROW_WEIGHTS, []).append(0 if np.isinf(value) else value)
+    for u, v, data in G.edges(data=True) if weighed else ():
+        rows = zip(data[SURVEY], data[ROW_WEIGHTS], strict=True)
+        skipped = {label for label, value in rows if value != value}
+        data[name] = sum(value for value in data[ROW_WEIGHTS] if value == value)
+        if skipped and not data[name]:
+            meetings = set(G.nodes[u][SURVEY]).intersection(G.nodes[v][SURVEY])
+            data[name] = np.nan if meetings <= skipped else 0  # NaN if no survey examined it
     erase_all(G)
     return G
+
+
+def survey_weights(data: Mapping[Any, Any], weight: Hashable, surveys: int) -> list[float]:
+    """Give an edge's weight in each of its surveys, with NaN where it was not examined."""
+    rows = data.get(ROW_WEIGHTS)
+    if is_row_list(rows, surveys) and any(map(is_null, rows)):
+        return list(map(as_weight, rows)) if weight is not None else [1.0] * surveys
+    return event_weights(data, weight, surveys)
 
 
 def _records(
@@ -120,7 +152,7 @@ def _records(
             )
         ends = network.index[u], network.index[v]
         rows += [(*ends, labels.setdefault(label, len(labels))) for label in listed]
-        weights += event_weights(data, network.weight, len(listed))
+        weights += survey_weights(data, network.weight, len(listed))
     return labels, np.array(rows, np.int64).reshape(-1, 3).T, np.array(weights, float)
 
 
@@ -134,12 +166,19 @@ def _sightings(G: nx.Graph, survey: Hashable, network: Network) -> tuple[dict[An
     if network.kind == "undirected" or (network.kind == "directed" and not G.is_directed()):
         rows, weights = np.hstack([rows, rows[[1, 0, 2]]]), np.tile(weights, 2)
     has_cell, i, j = network.cells(*rows[:2])
-    kept = network.pairs.linked(i, j) & network.pairs.counted(i, j) & (weights[has_cell] > 0)
-    rows = np.vstack([network.numbers(i, j), rows[2, has_cell]])[:, kept]
-    rows, record = np.unique(rows, axis=1, return_inverse=True)
-    weights = np.bincount(record.ravel(), weights[has_cell][kept], rows.shape[1])
+    rows, weights = np.vstack([network.numbers(i, j), rows[2, has_cell]]), weights[has_cell]
+    is_seen = network.pairs.linked(i, j) & network.pairs.counted(i, j) & (weights > 0)
+    records, record = np.unique(rows[:, is_seen], axis=1, return_inverse=True)
+    totals = np.bincount(record.ravel(), weights[is_seen], records.shape[1])
+    blank = np.unique(rows[:, np.isnan(weights)], axis=1)
+    shape = len(G), len(G), len(labels)
+    is_settled = np.isin(*(np.ravel_multi_index(tuple(x), shape) for x in (blank, records)))
     return labels, Sightings(
-        effort, rows[:2], rows[2], weights**0 if network.weight is None else weights
+        effort=effort,
+        ends=records[:2],
+        survey=records[2],
+        weights=np.ones(len(totals)) if network.weight is None else totals,
+        unexamined=blank[:, ~is_settled],  # a parallel edge with a weight settles a blank one
     )
 
 
@@ -165,6 +204,7 @@ def _with_efforts(sightings: Sightings, logs: Array) -> Sightings:
     usual = np.array(
         [own[end, sightings.survey].mean() for own, end in zip(logs, sightings.ends, strict=True)]
     )
+    check_offset_range(sum(np.ptp(own[sightings.present]) for own in logs))
     logs = np.clip(logs - usual[:, None, None], -20, 20)
     return replace(sightings, effort=(sightings.effort * np.exp(logs)).astype(np.float32))
 
@@ -199,8 +239,13 @@ def read_surveys(surveys: Any, survey: Hashable, fit_options: Mapping[str, Any])
     labels, sightings = _sightings(G, survey, study.network)
     if G is not surveys:  # in the user's order
         order = np.array([labels[label] for label in surveys])
-        places = np.argsort(order)[sightings.survey]
-        sightings = replace(sightings, effort=sightings.effort[..., order], survey=places)
+        place = np.argsort(order)
+        sightings = replace(
+            sightings,
+            effort=sightings.effort[..., order],
+            survey=place[sightings.survey],
+            unexamined=np.vstack([sightings.unexamined[:2], place[sightings.unexamined[2]]]),
+        )
         labels = {label: number for number, label in enumerate(surveys)}
     if by_survey:
         sightings = _with_efforts(sightings, _log_efforts(offset, surveys, labels, study.network))

@@ -277,9 +277,10 @@ class Surveys(Tabular):
         InputError
             If the pair has no chance under the question.
         """
+        answer = self._answer(survey, present, fraction)
         if self._learnt is None and present is None and fraction is None:
             return self._stacked.reasons(u, v)
-        return self._answer(survey, present, fraction).reasons([(u, v)])[0]
+        return answer.reasons([(u, v)])[0]
 
     def _reasons_of(self, pairs: list[tuple[Node, Node]]) -> list[list[dict[str, Any]]]:
         return (self._again.reasons if self._learnt else self._stacked._reasons_of)(pairs)

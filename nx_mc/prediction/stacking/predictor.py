@@ -32,7 +32,9 @@ def stack(study: Study, fraction: float | None) -> Stacked:
     if study.stored is None and study.estimator.method != "ml" and opposites_attract(network.pairs):
         opposites = True
     study = study.with_estimator(opposites=opposites)
-    state = study.fitted()
+    state = study.fitted(for_ranking=True)
+    if state.family.name == "lognormal":  # which the refits might not choose by themselves
+        study = study.with_estimator(family="lognormal")
     with serial_libraries():
         described = Described.of(study.attributes, study.bases) if study.attributes else None
         times = TimeFeatures.of(network.pairs, events) if events else None
