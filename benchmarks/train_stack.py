@@ -27,9 +27,8 @@ TOP_WEIGHT = 0.7  # of the loss at the true rate of links, beside that at the ex
 
 
 def usable(corpus: Path, name: str) -> bool:
-    """Not if its licence forbids commercial use."""
-    terms = (corpus / name / "SOURCE.md").read_text("utf-8").lower()
-    return "-nc" not in terms and "commercial" not in terms
+    """Tell whether what ships may be learnt from a network. Unknown terms say no."""
+    return index(corpus)[name]["terms"] in ("open", "unstated")
 
 
 def examples(corpus: Path, names: list[str], cache: Path | None) -> Examples:

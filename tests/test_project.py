@@ -1,6 +1,7 @@
 """The examples, the manual's code, and the package as a whole."""
 
 import ast
+import csv
 import inspect
 import os
 import re
@@ -103,6 +104,22 @@ print(list(nx_mc.forecast(G, {"E3", "E7", "E9"}, {"words", "length", "initial"},
 assert "matplotlib" not in sys.modules
 """
     assert len({run(["-c", script], tmp_path, PYTHONHASHSEED=seed) for seed in "12"}) == 1
+
+
+def test_the_credits_list_what_the_learners_saw(data):
+    from list_networks import LIST, listing
+
+    assert LIST.read_text("utf-8") == listing(data.parent / "corpus")
+
+
+def test_the_credits_count_the_listed_networks():
+    with (ROOT / "docs" / "training-networks.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    credits = (ROOT / "docs" / "credits.md").read_text("utf-8")
+    for learners in ("current", "old"):
+        terms = [row["terms"] for row in rows if row[f"{learners}_learners"] == "True"]
+        stated = re.search(rf"^\| {learners}\b.*\| (\d+)[^|]*\| (\d+) \|$", credits, re.MULTILINE)
+        assert tuple(map(int, stated.groups())) == (len(terms), terms.count("restricted"))
 
 
 def test_imports_point_down():
