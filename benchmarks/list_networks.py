@@ -9,6 +9,7 @@ import re
 from pathlib import Path
 
 from harness import arguments
+from learners import usable
 from networks import has_counts, index, load, select
 
 LIST = Path(__file__).parents[1] / "docs" / "training-networks.csv"
@@ -31,7 +32,7 @@ def listing(corpus: Path) -> str:
         origin = _ORIGIN.match((corpus / name / "SOURCE.md").read_text("utf-8"))
         assert origin is not None, name
         facts = {key: row[key] for key in ("name", "family", "kind", "nodes", "links", "weighted")}
-        seen = {"current_learners": True, "old_learners": name in old}
+        seen = {"current_learners": usable(corpus, name), "old_learners": name in old}
         records.append(facts | {"terms": row["terms"]} | seen | origin.groupdict())
     text = io.StringIO()
     writer = csv.DictWriter(text, list(records[0]), lineterminator="\n")

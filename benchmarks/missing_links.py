@@ -22,7 +22,8 @@ Run = dict[str, list[float]]
 
 LEAST_RARE = 5  # links seen once; with fewer, a thinning may hide none
 SMALL = 200  # links; such a network's figures are noisy, so it gets three times the splits
-TIMED, HORIZONS = ["enron", "workplace", "collegemsg", "hospital"], (0.1, 0.2, 0.3)
+TIMED = ["enron", "workplace", "collegemsg", "hospital", "primary_school"]
+HORIZONS = (0.1, 0.2, 0.3)
 LARGE = ["yeast", "pubmed"]
 OUTSIDE = [
     "atlantic_frugivory", "celegans", "doubs_fish", "dti_gpcr", "international_conflicts",
@@ -39,9 +40,7 @@ RULES = {
 def judged(stacked: Any, split: Split, top: int) -> list[float]:
     """Skill, the count's log error, whether its interval held, and links promised and found."""
     chances, labels = stacked.probabilities(split.pairs), split.labels
-    rate = np.average(labels, weights=split.weights)
-    loss = np.average(np.log(np.where(labels, chances, 1 - chances)), weights=split.weights)
-    skill = 1 - loss / (rate * np.log(rate) + (1 - rate) * np.log1p(-rate))
+    skill = split.skill(chances)
     hidden = {pair for pair, label in zip(split.pairs, labels, strict=True) if label}
     if not split.train.is_directed():
         hidden |= {(v, u) for u, v in hidden}

@@ -27,6 +27,13 @@ class Split:
         measures = roc_auc_score, average_precision_score
         return [measure(self.labels, scores, sample_weight=self.weights) for measure in measures]
 
+    def skill(self, chances: np.ndarray) -> float:
+        """Give the share of the log loss of one chance for all pairs that these chances remove."""
+        rate = np.average(self.labels, weights=self.weights)
+        likelihoods = np.where(self.labels, chances, 1 - chances).clip(1e-12)
+        score = np.average(np.log(likelihoods), weights=self.weights)
+        return float(1 - score / (rate * np.log(rate) + (1 - rate) * np.log1p(-rate)))
+
     def hits(self, scores: np.ndarray, k: int) -> float:
         """The percentage of the hidden links that outscore the k-th best non-link."""
         return 100 * float(np.mean(scores[self.labels] > np.sort(scores[~self.labels])[-k]))

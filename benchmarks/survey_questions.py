@@ -1,10 +1,12 @@
 """The three questions of `fit_surveys`, on real studies, beside their simple rivals.
 
-DATA is the folder of the studies. Figures are AUC / average precision, and the factor by which the
+DATA is the folder of the studies, and --learners that of `train_surveys.py`.
+Figures are AUC / average precision, and the factor by which the
 count is off; they are averaged within each study first. A task's name may end in "with weight".
 """
 
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ import networkx as nx
 import numpy as np
 from harness import arguments, figures, header, row, save
 from joblib import Parallel, delayed
+from learners import use_held_out_slopes
 from networks import index, rows
 from splits import Split
 
@@ -55,67 +58,92 @@ def judged(split: Split, chances: np.ndarray, count: float | None = None) -> lis
     return [*split.measures(chances), float(error)]
 
 
-def go_back(surveys: Graphs, rng: np.random.Generator, options: Any) -> Run:
+@dataclass(frozen=True)
+class Task:
+    """The `surveys` to fit, the pairs to judge, and the keywords that ask about those."""
+
+    surveys: Graphs
+    split: Split
+    question: dict[str, Any]
+
+
+def halves(surveys: Graphs, rng: np.random.Generator) -> tuple[Graphs, nx.Graph]:
+    """Draw half of the surveys, and pool as many others."""
     labels = rng.permutation(list(surveys)).tolist()
     half = len(labels) // 2
-    train = {label: surveys[label] for label in labels[:half]}
-    pool = nx.compose_all(train.values())
     later = nx.compose_all(surveys[label] for label in labels[half : 2 * half])
+    return {label: surveys[label] for label in labels[:half]}, later
+
+
+def going_back(surveys: Graphs, rng: np.random.Generator) -> Task:
+    made, later = halves(surveys, rng)
+    pool = nx.compose_all(made.values())
     pairs = [pair for pair in pairs_of(pool, pool) if not pool.has_edge(*pair)]
-    split = Split(pool, pairs, np.array([later.has_edge(*pair) for pair in pairs]))
-    fitted, stacked = nx_mc.fit_surveys(train, **options), nx_mc.fit_stacked(pool, missing="rare")
-    low, high = fitted.expected_interval
+    return Task(made, Split(pool, pairs, np.array([later.has_edge(*p) for p in pairs])), {})
+
+
+def new_survey(surveys: Graphs, rng: np.random.Generator) -> Task:
+    while True:
+        others = dict(surveys)
+        site = others.pop(rng.choice(list(surveys)))
+        known = [node for node in site if any(node in G for G in others.values())]
+        pairs = pairs_of(site, known)
+        split = Split(site, pairs, np.array([site.has_edge(*pair) for pair in pairs]))
+        if 0 < split.labels.sum() < len(pairs):
+            return Task(others, split, {"present": known})
+
+
+def filling_one(surveys: Graphs, rng: np.random.Generator, only_linked: bool) -> Task:
+    while True:
+        label = str(rng.choice(list(surveys)))
+        site = surveys[label].copy()
+        links = list(site.edges)
+        hidden = rng.permutation(len(links))[: round(len(links) / 5)]
+        site.remove_edges_from(links[k] for k in hidden)
+        site.remove_nodes_from(list(nx.isolates(site)) if only_linked else [])
+        pairs = [pair for pair in pairs_of(site, site) if not site.has_edge(*pair)]
+        split = Split(site, pairs, np.array([surveys[label].has_edge(*pair) for pair in pairs]))
+        if 0 < split.labels.sum() < len(pairs):
+            return Task(surveys | {label: site}, split, {"survey": label, "fraction": 0.2})
+
+
+def rivals(task: Task) -> Run:
+    split = task.split
+    if "present" in task.question:
+        return {"Frequency": judged(split, frequency(task.surveys, split.pairs))}
+    if "survey" in task.question:
+        others = {label: G for label, G in task.surveys.items() if label != task.question["survey"]}
+        alone = nx_mc.fit_stacked(split.train, fraction=0.2)
+        return {
+            "Frequency": [*split.measures(frequency(others, split.pairs)), np.nan],
+            "Stack on it alone": judged(split, alone.probabilities(split.pairs)),
+        }
+    pooled = nx_mc.fit_stacked(split.train, missing="rare")
     return {
         "Degree product": [*split.measures(split.scores(nx_mc.degree_product)), np.nan],
-        "Pooled stack": judged(split, stacked.probabilities(pairs)),
-        "Surveys": judged(split, fitted.probabilities(pairs)),
-        "Interval holds": [float(low <= split.labels.sum() <= high)],
+        "Pooled stack": judged(split, pooled.probabilities(split.pairs)),
     }
 
 
-def new_survey(surveys: Graphs, rng: np.random.Generator, options: Any) -> Run | None:
-    train = dict(surveys)
-    site = train.pop(rng.choice(list(surveys)))
-    known = [node for node in site if any(node in G for G in train.values())]
-    pairs = pairs_of(site, known)
-    split = Split(site, pairs, np.array([site.has_edge(*pair) for pair in pairs]))
-    if not 0 < split.labels.sum() < len(pairs):
-        return None
-    chances = nx_mc.fit_surveys(train, **options).probabilities(pairs, present=known)
-    return {"Frequency": judged(split, frequency(train, pairs)), "Surveys": judged(split, chances)}
-
-
-def fill_one(surveys: Graphs, rng: np.random.Generator, options: Any, linked: bool) -> Run | None:
-    label = str(rng.choice(list(surveys)))
-    site, links = surveys[label].copy(), list(surveys[label].edges)
-    site.remove_edges_from(links[k] for k in rng.permutation(len(links))[: round(len(links) / 5)])
-    site.remove_nodes_from(list(nx.isolates(site)) if linked else [])
-    pairs = [pair for pair in pairs_of(site, site) if not site.has_edge(*pair)]
-    split = Split(site, pairs, np.array([surveys[label].has_edge(*pair) for pair in pairs]))
-    if not 0 < split.labels.sum() < len(pairs):
-        return None
-    others = {own: G for own, G in surveys.items() if own != label}
-    fitted = nx_mc.fit_surveys(surveys | {label: site}, **options)
-    return {
-        "Frequency": [*split.measures(frequency(others, pairs)), np.nan],
-        "Stack on it alone": judged(
-            split, nx_mc.fit_stacked(site, fraction=0.2).probabilities(pairs)
-        ),
-        "Surveys": judged(split, fitted.probabilities(pairs, survey=label, fraction=0.2)),
-    }
-
-
-def trial(data: Path, name: str, task: str, seed: int, weight: str | None) -> Run:
+def trial(
+    data: Path, learners: Path | None, study: str, name: str, seed: int, weight: str | None
+) -> Run:
     warnings.simplefilter("ignore")
-    surveys, rng = load_surveys(data, name), np.random.default_rng(seed)
-    options = {"weight": weight, "draws": 0}  # the sampler changes no chance
-    while True:
-        if task.startswith("fill"):
-            found = fill_one(surveys, rng, options, "linked" in task)
-        else:
-            found = (go_back if task == "go back" else new_survey)(surveys, rng, options)
-        if found is not None:
-            return found
+    use_held_out_slopes(learners, study)
+    surveys = load_surveys(data, study)
+    rng = np.random.default_rng(seed)
+    if name.startswith("fill"):
+        task = filling_one(surveys, rng, "linked" in name)
+    else:
+        task = (going_back if name == "go back" else new_survey)(surveys, rng)
+    # The sampler would change no chance.
+    fitted = nx_mc.fit_surveys(task.surveys, weight=weight, draws=0)
+    chances = fitted.probabilities(task.split.pairs, **task.question)
+    run = rivals(task) | {"Surveys": judged(task.split, chances)}
+    if not task.question:
+        low, high = fitted.expected_interval
+        run["Interval holds"] = [float(low <= task.split.labels.sum() <= high)]
+    return run
 
 
 def cell(means: np.ndarray) -> str:
@@ -132,7 +160,8 @@ if __name__ == "__main__":
         name, _, weight = task.partition(" with ")
         cases = [(study, seed) for study in index(options.data) for seed in range(options.repeats)]
         jobs = (
-            delayed(trial)(options.data, own, name, seed, weight or None) for own, seed in cases
+            delayed(trial)(options.data, options.learners, study, name, seed, weight or None)
+            for study, seed in cases
         )
         raw[task] = runs = Parallel(options.jobs)(jobs)
         header("Task", *runs[0])

@@ -1,4 +1,4 @@
-"""The splits that the stack's shipped learners are taught with.
+"""The splits that the stack's shipped learners are trained on.
 
 A hundred families are few, and a learner soon knows them by heart. So each also gives *variants*:
 parts of its networks, with fewer visits, without directions, or cut into two sides.
@@ -12,6 +12,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import simulated
 from networks import index, load
 from scipy import sparse
 
@@ -24,24 +25,35 @@ from nx_mc.study.reading import read_study
 
 FRACTIONS = {"random": (0.06, 0.3), "rare": (0.25, 0.7)}
 NETWORKS = 4  # of a family, that are split as they are
-LINKS, SPLITS = 700, (3, 18)  # hidden links wanted of such a network, and splits to get them
+LINKS = 700  # hidden links wanted of such a network
+SPLITS = (3, 18)  # the least and the most splits to get them
 SPLIT_LINKS = 200  # the most that one split gives
-VARIANTS, VARIANT_LINKS = (6, 40), (60, 900)
+VARIANTS = (6, 40)  # of a family
+VARIANT_LINKS = (60, 900)
+# Networks of each simulated kind. Most are two-sided webs, on which the stack's lead is thinnest.
+SIMULATIONS = {"flower_visits": 450, "fruit_eating": 200, "parasites": 200}
+OTHER_SIMULATIONS = 70
+RARE_SHARE = 0.35  # of the simulated networks with counts, whose rare links are hidden
 ALL_NODES = 0.25  # the share of the splits that keep the nodes left without a link
 LONERS = 0.1  # and of those of whole networks that have unlinked nodes added
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
+class FittedSplit:
     missing: Missing
-    variant: bool
+    is_variant: bool
     split: Split
     state: State
 
 
+def _network(G: nx.Graph, is_weighted: bool) -> Network:
+    return read_study(G, {"weight": "weight" if is_weighted else None}).network
+
+
 def _with_loners(G: nx.Graph, rng: np.random.Generator) -> nx.Graph:
     """Published networks list linked nodes only, but some users' nodes truly have no link."""
-    G, nodes = G.copy(), list(G.nodes(data=True))
+    G = G.copy()
+    nodes = list(G.nodes(data=True))
     count = 1 + int(rng.uniform(0, 0.3) * len(G))
     G.add_nodes_from((("alone", n), nodes[k][1]) for n, k in enumerate(rng.choice(len(G), count)))
     return G
@@ -69,7 +81,7 @@ def _of_another_kind(network: Network, rng: np.random.Generator) -> Network:
 
 
 def _part(network: Network, rng: np.random.Generator) -> Network:
-    """The nodes near a few others, or any, until there are enough links."""
+    """Keep the nodes near a few others, or any, until there are enough links."""
     size, links = len(network.nodes), network.links.shape[1]
     if rng.random() < 0.5 or 300 < links < 2 * size:
         A = sparse.csr_array((np.ones(links), tuple(network.links)), (size, size))
@@ -102,9 +114,9 @@ def _variant(network: Network, rng: np.random.Generator) -> Network | None:
     return network if fit else None
 
 
-def _lesson(
+def _fitted_split(
     network: Network, missing: Missing, variant: bool, rng: np.random.Generator
-) -> Iterator[Lesson]:
+) -> Iterator[FittedSplit]:
     try:
         split = hide(network, None, missing, rng.uniform(*FRACTIONS[missing]), rng)
     except InputError:
@@ -115,7 +127,7 @@ def _lesson(
         weighted = rng.random() < (0.75 if missing == "rare" else 0.4)
         estimator = Estimator(seed=rng, draws=0, effort="normal" if rng.random() < 0.3 else "quick")
         state = estimator.fit(split.train if weighted else split.train.bare())
-        yield Lesson(missing, variant, split, state)
+        yield FittedSplit(missing, variant, split, state)
 
 
 def _questions(network: Network) -> list[Missing]:
@@ -123,24 +135,41 @@ def _questions(network: Network) -> list[Missing]:
     return ["random", "rare"] if has_rare_links else ["random"]
 
 
-def lessons(corpus: Path, names: list[str]) -> list[Lesson]:
-    """Of the networks of one family."""
+def of_family(corpus: Path, names: list[str]) -> list[FittedSplit]:
+    """Split the networks of one family, and their variants."""
     warnings.simplefilter("ignore")
     rng = np.random.default_rng(zlib.crc32(names[0].encode()))
-    found: list[Lesson] = []
+    found: list[FittedSplit] = []
     networks = []
     for number, name in enumerate(names):
         G = load(corpus, name, weighted=True)
-        options = {"weight": "weight" if index(corpus)[name]["weighted"] == "True" else None}
-        network, padded = (read_study(own, options).network for own in (G, _with_loners(G, rng)))
+        is_weighted = index(corpus)[name]["weighted"] == "True"
+        network = _network(G, is_weighted)
+        padded = _network(_with_loners(G, rng), is_weighted)
         networks.append(network)
         per_split = min(0.18 * G.number_of_edges(), SPLIT_LINKS)
         for missing in _questions(network) if number < NETWORKS else ():
             for _ in range(int(np.clip(LINKS / per_split, *SPLITS))):
-                found += _lesson(padded if rng.random() < LONERS else network, missing, False, rng)
+                found += _fitted_split(
+                    padded if rng.random() < LONERS else network, missing, False, rng
+                )
     links = sum(network.links.shape[1] for network in networks)
     for _ in range(int(np.clip(1.2 * links**0.5, *VARIANTS))):
         if variant := _variant(networks[rng.integers(len(networks))], rng):
             questions = _questions(variant)
-            found += _lesson(variant, questions[rng.integers(len(questions))], True, rng)
+            found += _fitted_split(variant, questions[rng.integers(len(questions))], True, rng)
+    return found
+
+
+def of_simulations(kind: str) -> list[FittedSplit]:
+    """Split many networks of one of the simulated kinds, once each."""
+    warnings.simplefilter("ignore")
+    rng = np.random.default_rng(zlib.crc32(kind.encode()))
+    found: list[FittedSplit] = []
+    for _ in range(SIMULATIONS.get(kind, OTHER_SIMULATIONS)):
+        G = simulated.simulate(getattr(simulated, kind), rng)
+        if G.number_of_edges() >= VARIANT_LINKS[0] / 2:
+            network = _network(G, any(weight > 1 for *_, weight in G.edges(data="weight")))
+            missing = _questions(network)[-1] if rng.random() < RARE_SHARE else "random"
+            found += _fitted_split(network, missing, False, rng)
     return found

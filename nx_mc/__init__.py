@@ -52,6 +52,7 @@ if TYPE_CHECKING:
         MissingExtraError,
         StoredFitError,
         TooLargeError,
+        UnknownNodeError,
     )
     from nx_mc.surveys.fit import fit_surveys
     from nx_mc.surveys.result import Surveys
@@ -98,7 +99,8 @@ _HOMES = {
     "prediction.top": "recommend top_links",
     "reporting.page": "report",
     "support.errors": (
-        "ConvergenceWarning InputError InputWarning MissingExtraError StoredFitError TooLargeError"
+        "ConvergenceWarning InputError InputWarning MissingExtraError StoredFitError TooLargeError "
+        "UnknownNodeError"
     ),
     "surveys.fit": "fit_surveys",
     "surveys.result": "Surveys",
@@ -135,6 +137,7 @@ __all__ = [
     "TooLargeError",
     "TraitRegressions",
     "Traits",
+    "UnknownNodeError",
     "clusters",
     "common_neighbor_count",
     "compare_models",

@@ -19,7 +19,7 @@ from nx_mc.cli.flag_values import (
     say,
     survey_of,
 )
-from nx_mc.cli.flags import PREDICTORS, as_flags, with_model_flags
+from nx_mc.cli.flags import PREDICTORS, as_flags, model_flags, with_model_flags
 from nx_mc.evaluation.comparison import built_in
 from nx_mc.files.cells import word
 from nx_mc.files.links import own_names
@@ -34,10 +34,11 @@ from nx_mc.files.writing import (
     table_text,
     write_whole,
 )
-from nx_mc.missing.links import fitted_for
-from nx_mc.model.model import RECORDED
+from nx_mc.missing.links import assumed_by, fitted_for
 from nx_mc.model.ranker import Scored
+from nx_mc.model.search import RECORDED
 from nx_mc.model.storage.format import PREFIX, node_keys
+from nx_mc.prediction.finder import finder_of
 from nx_mc.prediction.stacking.reasons import in_words
 from nx_mc.prediction.top import chosen_nodes
 from nx_mc.reporting import inputs
@@ -45,12 +46,14 @@ from nx_mc.reporting.page import report_text
 from nx_mc.support.arguments import whole_number
 from nx_mc.support.errors import InputError, warn
 
-_SHARED = ("kind", "groups", "unknown", "weight")  # options that a comparison takes itself
-_OF_FITS = [
-    "time", "missing", "weight", "covariates", "tree", "taxonomy", "spatial", "lat_lon",
-    "similarity", "term", "dim", "effort", "method", "penalty", "family", "offset", "opposites",
-    "chains", "draws",
-]  # fmt: skip
+_SHARED = (
+    "kind",
+    "groups",
+    "unknown",
+    "weight",
+    "weight_type",
+)  # options that a comparison takes itself
+_OF_ANY_LIST = ("kind", "groups", "seed", "n_jobs", "quiet")  # flags that need no fit
 _NO_PAGES = (".pdf", ".docx", ".csv", ".xlsx", ".json", ".png", ".svg", ".graphml")
 _LINK_COLUMNS = ["source", "target", "score"]
 _SCORES = {
@@ -143,7 +146,9 @@ def _by_predictor(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> lis
     if hiding["missing"] == "auto":
         hiding["missing"] = "random"
     predictor = _predictor(flags.predictor, options, hiding)
-    unused = {"stacked": [], "model": ["time", "missing"]}.get(flags.predictor, _OF_FITS)
+    unused = [] if flags.predictor == "stacked" else ["time", "missing"]
+    if flags.predictor not in ("model", "stacked"):
+        unused += [name for name in model_flags() if name not in _OF_ANY_LIST]
     _warn_of_unused(flags, [*unused, "survey"], f"--predictor {flags.predictor}")
     if flags.predictor not in ("model", "stacked"):
         # A list leaves out the pairs that its predictor's options exclude.
@@ -162,19 +167,19 @@ def _by_chance(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> list[S
     hiding = hiding_options(flags, G, options, "auto")
     nodes, among = chosen_nodes(G, flags.k, flags.of, flags.among)
     question = hiding["missing"], flags.fraction, hiding["time"], survey_of(flags, G)
-    stacked, assumed = fitted_for(G, *question, options)
+    stacked = fitted_for(G, *question, options)
+    finder = finder_of(stacked)
     if flags.per_node:
         found = stacked.recommend(flags.k, nodes, among=among)
         pairs = [(u, v) for u, own in found.items() for v, _ in own]
     else:
         pairs = [link[:2] for link in stacked.top_links(flags.k, nodes=nodes, among=among)]
     rows = [[*pair, float(p)] for pair, p in zip(pairs, stacked.probabilities(pairs), strict=True)]
-    for row, reasons in zip(
-        rows, stacked._reasons_of(pairs) if flags.reasons else (), strict=False
-    ):
-        row += in_words(reasons)
-    say(flags, stacked._count_text())
-    say(flags, f"The scores are chances. {as_flags(assumed)}")
+    if flags.reasons:
+        for row, reasons in zip(rows, finder.reasons(pairs), strict=True):
+            row += in_words(reasons)
+    say(flags, finder.count_in_words)
+    say(flags, f"The scores are chances. {as_flags(assumed_by(stacked))}")
     return list(rows)
 
 
@@ -297,9 +302,8 @@ def forecast(flags: Namespace) -> None:
         known = {"bipartite"}.union(*G.nodes.values())
         if unused := sorted(set().union(*new.values()) - known, key=str):
             warn(f"{flags.new}: {some(unused, 12)} is not used, as no node of the graph has it.")
-    triples = sorted(
-        nx_mc.forecast(G, new, side=flags.side, **options), key=lambda triple: -triple[2]
-    )
+    result = nx_mc.forecast(G, new, side=flags.side, **options)
+    triples = sorted(result, key=lambda triple: -triple[2])
     if most is not None:
         each = ([t for t in triples if node in t[:2]][:most] for node in new)
         triples = list(dict.fromkeys(triple for own in each for triple in own))

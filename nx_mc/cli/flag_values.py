@@ -14,6 +14,7 @@ from nx_mc.files.links import UNKNOWN, own_names
 from nx_mc.files.reading import UNDERSTOOD, read_silently, table_grids
 from nx_mc.files.request import some
 from nx_mc.model.storage.format import stored_prefixes
+from nx_mc.study.options import DEFAULTS
 from nx_mc.study.reading import has_current_fit
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import is_watched
@@ -21,9 +22,8 @@ from nx_mc.surveys.reading import SURVEY, has_surveys
 
 _READING = (
     "nodes directed format sheet encoding bipartite attributes columns header decimal source "
-    "target time survey"
+    "target time survey weight_type"
 )
-_FITTING = "dim effort method penalty kind groups weight seed n_jobs family chains draws opposites"
 _FILE_TERMS = ("tree", "graph", "table")
 
 
@@ -52,7 +52,11 @@ def graph_of(flags: Namespace) -> nx.Graph:
     source = sys.stdin.buffer if flags.file == "-" else flags.file
     options = {name: getattr(flags, name) for name in _READING.split()}
     G = read_silently(
-        source, command=True, fitted_weight=flags.weight, weight=flags.weight_column, **options
+        source,
+        command=True,
+        fitted_weight=flags.weight or None,
+        weight=flags.weight_column,
+        **options,
     )
     say(flags, G.graph[UNDERSTOOD])
     return G
@@ -128,12 +132,14 @@ def _correlations(flags: Namespace) -> list[Any]:
 
 
 def fit_options(flags: Namespace, G: nx.Graph) -> dict[str, Any]:
-    """Just those that were given, so that a fit stored in the file is used if there are none."""
-    options = {name: getattr(flags, name) for name in _FITTING.split()}
+    """Collect the options of `fit` whose flags were given."""
+    options = {name: getattr(flags, name) for name in DEFAULTS if name in flags}
     if flags.family is not None:
         options["family"] = flags.family.replace("-", "_")
-    if flags.family not in (None, "auto", "bernoulli"):
-        options["weight"] = flags.weight or "weight"
+    if flags.family not in (None, "auto", "bernoulli") and flags.weight is None:
+        options["weight"] = "weight"
+    if not options["weight"]:  # the reader has recorded the type, for whatever takes the counts
+        del options["weight_type"]
     known = set().union(*G.nodes.values())
     names = [
         part

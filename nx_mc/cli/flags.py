@@ -5,7 +5,8 @@ import copy
 import re
 import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from nx_mc import __version__
@@ -25,16 +26,13 @@ _SPELT_AS_FLAGS = {
     "bipartite=False": "--no-bipartite",
     "header=True": "--header",
     "header=False": "--no-header",
+    "weight=False": "--no-weight",
     "survey=False": "--no-survey",
     "top_nodes=": "--bipartite",
     "correlation=": "--tree, --taxonomy, --spatial or --similarity",
     "terms=": "--term",
     "opposites=True": "--opposites",
 }
-_VALUED = (
-    "format|sheet|attributes|columns|header|decimal|weight|time|missing|kind|method|dim|side|"
-    "groups|covariates|penalty|fraction|survey|effort|family|draws|chains|offset"
-)
 _ROLES = {
     "weight-column": "that of the counts or weights",
     "time": "that of the times, which the stack then learns from; or several, as in date,clock",
@@ -46,14 +44,6 @@ _EXAMPLES = """examples:
   nx-mc compare contacts.csv --missing future --time date
   nx-mc fit web.csv --nodes traits.csv --term same:habitat -o fitted.graphml
   nx-mc forecast web.csv --nodes traits.csv --new arrivals.csv"""
-
-
-def as_flags(message: str) -> str:
-    """A message that names options, with those spelt as flags."""
-    for option, flag in _SPELT_AS_FLAGS.items():
-        message = message.replace(option, flag)
-    message = re.sub(rf"(?<![\w-])({_VALUED})=('[^']*'|\w+)", r"--\1 \2", message)
-    return re.sub(rf"(?<![\w-])({_VALUED})=", r"--\1", message)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -122,6 +112,11 @@ def _reading(command: argparse.ArgumentParser) -> None:
         default=(),
         help="rows or columns of a matrix that are no nodes",
     )
+    add(
+        "--weight-type",
+        choices=["sightings", "amount", "rating", "presence"],
+        help="what the weights mean, which decides how they are fitted and what is sought",
+    )
     add("--decimal", choices=".,", metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", help="such as cp1250")
 
@@ -135,6 +130,7 @@ def _fitting(command: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="fit the counts or weights too (by default links are 0 or 1)",
     )
+    add("--no-weight", dest="weight", action="store_const", const=False, help="never use them")
     add(
         "--family",
         help="bernoulli, poisson, negative_binomial or lognormal (default: auto, by the weights)",
@@ -313,6 +309,32 @@ def _parser() -> argparse.ArgumentParser:
     return root
 
 
+def _actions(*groups: Callable[[argparse.ArgumentParser], None]) -> list[argparse.Action]:
+    parser = argparse.ArgumentParser(add_help=False)
+    for add_flags in groups:
+        add_flags(parser)
+    return parser._actions
+
+
+def model_flags() -> list[str]:
+    """List the names under which the model's flags are parsed."""
+    return list(dict.fromkeys(action.dest for action in _actions(_fitting)))
+
+
+def as_flags(message: str) -> str:
+    """Spell the options that a message names as flags."""
+    for option, flag in _SPELT_AS_FLAGS.items():
+        message = message.replace(option, flag)
+    actions = _actions(_reading, _fitting, partial(_hiding, lists=True))
+    names = {"header", "side"} | {action.dest for action in actions if action.nargs != 0}
+    names -= {"file", "nodes"}  # which mean something else to the functions
+
+    def as_flag(match: re.Match[str]) -> str:
+        return f"--{match[1].replace('_', '-')} {match[2] or ''}".rstrip()
+
+    return re.sub(rf"(?<![\w-])({'|'.join(sorted(names))})=('[^']*'|\w+)?", as_flag, message)
+
+
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     root = _parser()
     flags = root.parse_args(arguments)
@@ -327,7 +349,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
 
 
 def with_model_flags(flags: argparse.Namespace, text: str) -> argparse.Namespace:
-    """A copy, with more flags of the model."""
+    """Copy the flags, and add more flags of the model."""
     parser = _Parser(prog="nx-mc models --model", add_help=False)
     _fitting(parser)
     try:

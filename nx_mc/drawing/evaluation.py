@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nx_mc.drawing import style
-from nx_mc.evaluation.comparison import Comparison
+from nx_mc.evaluation.comparison_result import Comparison, judged_by
 from nx_mc.evaluation.forecast_validation import ForecastValidation
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def draw_comparison(comparison: Comparison, *, ax: "Axes | None" = None) -> "Axe
     """
     style.require(comparison, Comparison, "compare_predictors")
     ax, means = style.axes(ax), comparison.means
-    key, title = f"{comparison._judged_by}auc", "AUC (mean and standard error)"
+    key, title = f"{judged_by(comparison)}auc", "AUC (mean and standard error)"
     names = list(dict.fromkeys(r["predictor"] for r in comparison.records))
     fractions = sorted({r["fraction"] for r in means})
     if len(fractions) == 1:

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.drawing import style
-from nx_mc.model.model import Model
+from nx_mc.model.model import Model, require_model
 from nx_mc.model.storage import PREFIX, trait_names
 from nx_mc.study.options import FitOptions
 from nx_mc.study.reading import state_of
@@ -58,7 +58,7 @@ def draw_matrix(
     from matplotlib.colors import ListedColormap
 
     if isinstance(G, Model | nx.Graph):
-        size = len(G._state.network.nodes if isinstance(G, Model) else G)
+        size = len(require_model(G).network.nodes if isinstance(G, Model) else G)
         refuse_above(MOST_NODES, size, "nodes", "draw_matrix", "Use draw_traits.")
     state = state_of(G, fit_options)
     network, names = state.network, trait_names(len(state.form.lambdas))

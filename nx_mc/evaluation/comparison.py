@@ -15,7 +15,8 @@ import numpy as np
 
 from nx_mc.evaluation.comparison_result import Comparison
 from nx_mc.evaluation.measures import BINS, TOP, Trial
-from nx_mc.evaluation.splitting import check_reverse_arcs, counted_by, training_graph
+from nx_mc.evaluation.splitting import check_reverse_arcs, training_graph, weights_to_split
+from nx_mc.model.fitted import Fitted, ranker_of
 from nx_mc.network.hiding import Missing, Split, for_ranking
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, look_up
@@ -28,12 +29,13 @@ from nx_mc.prediction.baselines import (
     jaccard_coefficient,
     resource_allocation_index,
 )
-from nx_mc.prediction.driver import Predictor, unwrap
+from nx_mc.prediction.driver import Predictor, fitting_of, may_give_chances, unwrap
 from nx_mc.prediction.latent import matching_centrality
 from nx_mc.prediction.rivals import predictors as rivals
 from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
-from nx_mc.prediction.top import ranker_of
+from nx_mc.prediction.top import fitted_ranker
 from nx_mc.study.inherited import exclusion_options
+from nx_mc.study.question import check_survey_question
 from nx_mc.study.reading import read_study
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import (
@@ -47,15 +49,15 @@ from nx_mc.support.arguments import (
 )
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import run_jobs
+from nx_mc.support.weight_types import WeightType
 from nx_mc.surveys.fit import fit_surveys
 from nx_mc.surveys.hiding import without_surveys
-from nx_mc.surveys.reading import Surveyed, check_question, read_surveys
+from nx_mc.surveys.reading import Surveyed, read_surveys
 
 _GENERATORS = np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random
 _SAMPLING = ("method", "effort", "draws", "chains")
 _SAMPLER_NODES = 200
 _LOOKED_AT = 10 * TOP  # best pairs, of which some have a node without links
-_RULES = jaccard_coefficient, common_neighbor_count, degree_product, resource_allocation_index
 _DEFAULTS = matching_centrality, jaccard_coefficient, common_neighbor_count, degree_product
 
 
@@ -68,12 +70,19 @@ def built_in(G: nx.Graph) -> list[Predictor]:
     return found
 
 
+def _name_of(predictor: Any) -> str:
+    function = unwrap(predictor)[0]
+    if isinstance(function, Fitted):
+        return type(function).__name__
+    return getattr(function, "__name__", repr(predictor))
+
+
 def _named(predictors: Any) -> dict[Any, Predictor]:
     if callable(predictors):
         predictors = [predictors]
     if isinstance(predictors, Iterable) and not isinstance(predictors, Mapping | str):
         listed = list(predictors)
-        predictors = {getattr(unwrap(p)[0], "__name__", repr(p)): p for p in listed}
+        predictors = {_name_of(predictor): predictor for predictor in listed}
         if len(predictors) < len(listed):
             raise InputError("Two predictors have one name. Pass a dict from names to functions.")
     if not (
@@ -91,10 +100,11 @@ def _prepared(predictor: Predictor) -> Predictor:
     if isinstance(predictor, partial):
         predictor = partial(predictor.func, *predictor.args, **_reusable(predictor.keywords))
     function, options = unwrap(predictor)
-    if function is matching_centrality and options.get("model") is not None:
+    if isinstance(function, Fitted) or isinstance(options.get("model"), Fitted):
         raise InputError(
-            "A predictor with model= has already seen the links to be hidden. Give it fit options "
-            "instead, so that it is refitted on each split."
+            "A fitted predictor, or one with model=, has already seen the links to be hidden. Pass "
+            "matching_centrality or stacked_matching_centrality with fit options, so that it is "
+            "refitted on each split."
         )
     return predictor
 
@@ -103,12 +113,12 @@ def _told(predictor: Predictor, fit_options: dict[str, Any], hiding: dict[str, A
     """The model and the stack get the exclusions and weights, and the stack how links were
     hidden."""
     function, options = unwrap(predictor)
-    if function not in (matching_centrality, stacked_matching_centrality):
+    if (fitting := fitting_of(predictor)) is None:
         return predictor
-    told = fit_options | (hiding if function is stacked_matching_centrality else {})
-    if options.get("method") == "ml":
-        told.pop("weight", None)
-    elif function is matching_centrality and options.keys().isdisjoint(_SAMPLING):
+    told = fit_options | (hiding if fitting.takes_question else {})
+    if options.get("method") == "ml" or "weight" in options:
+        told = {name: told[name] for name in told.keys() - {"weight", "weight_type"}}
+    if not fitting.takes_question and options.keys().isdisjoint(_SAMPLING):
         told["chains"] = 1  # which ranks as well as four, in a quarter of the time
     return partial(function, **(told | options))
 
@@ -178,11 +188,9 @@ def _chances_of(
 ) -> tuple[list[Any], Array, tuple[Array, Array]]:
     """Of the model or the stack: scores, chances, and the codes and chances of its best pairs."""
     options = unwrap(told)[1]
-    ranker = (
-        fit_surveys(G, **options)._again if "survey" in options else ranker_of(G, told, None, None)
-    )
+    ranker = ranker_of(fit_surveys(G, **options)) if "survey" in options else fitted_ranker(G, told)
     assert ranker is not None
-    chances = getattr(ranker, "probabilities", ranker.scores)
+    chances = ranker.probabilities
     linked = set(network.labels(np.unique(network.links)))
     best = [link[:2] for link in ranker.top_links(_LOOKED_AT) if linked.issuperset(link[:2])][:TOP]
     _, i, j = network.cells(*look_up(best, network.index, "the list"))
@@ -197,9 +205,10 @@ Splitter = Callable[[float, np.random.Generator], tuple[Split, nx.Graph, dict[st
 def _of_links(
     G: nx.Graph, study: Study, time: Hashable, fraction: float, rng: np.random.Generator
 ) -> tuple[Split, nx.Graph, dict[str, Any]]:
-    split = for_ranking(study.network, study.events, study.missing, fraction, rng)
-    hiding = {"missing": study.missing, "fraction": fraction, "time": time}
-    return split, training_graph(G, split, study.missing, time, rng), hiding
+    missing = study.question.missing
+    split = for_ranking(study.network, study.events, missing, fraction, rng)
+    hiding = {"missing": missing, "fraction": fraction, "time": time}
+    return split, training_graph(G, split, missing, time, rng), hiding
 
 
 def _of_surveys(
@@ -229,11 +238,12 @@ def _one_split(
     network, trial = split.train, Trial.of(split, limit, rng)
     linked = trial.among_linked()
     fit_options = exclusion_options(network, train.nodes)
-    fit_options |= {} if network.weights is None else {"weight": network.weight}
+    if network.weights is not None:
+        fit_options |= {"weight": network.weight, "weight_type": network.weight_type or "auto"}
     results, binned = [], {}
     for name, predictor in predictors.items():
         told = _told(_rewound(predictor), fit_options, hiding)
-        ours = unwrap(told)[0] in (matching_centrality, stacked_matching_centrality)
+        ours = fitting_of(told) is not None
         own = train.copy() if ours else _plain(train, network.weight, hiding.get("time"))
         ebunch = list(
             zip(*network.ends(*np.divmod(trial.codes, network.pairs.shape[1])), strict=True)
@@ -254,7 +264,7 @@ def _one_split(
         measures |= {f"linked_{key}": value for key, value in linked.ranking(scores).items()}
         if judge_chances:
             could_be_chances = scores.min() >= 0 and scores.max() <= 1
-            if not ours and could_be_chances and unwrap(told)[0] not in _RULES:
+            if not ours and could_be_chances and may_give_chances(told):
                 chances = scores
             measures |= linked.judged(chances, top)
             if chances is not None:
@@ -284,6 +294,7 @@ def compare_predictors(
     repeats: int = 10,
     missing: Missing = "random",
     weight: Hashable = None,
+    weight_type: WeightType | Literal["auto"] = "auto",
     time: Hashable = None,
     survey: Hashable = None,
     chances: bool = False,
@@ -316,6 +327,8 @@ def compare_predictors(
     missing, weight, time
         How links are hidden, as for `split_edges`. The model and the stack are told of them.
         Nodes that a thinning leaves without links are not ranked, as a survey would miss them.
+    weight_type : str
+        As for `fit`.
     survey : edge attribute name, optional
         Hide whole surveys instead, and rank their new links among known nodes. `fit_surveys` then
         stands in for the stack, which joins the default predictors. The others get the pooled
@@ -355,7 +368,7 @@ def compare_predictors(
     """
     require_graph(G)
     given = {"groups": groups, "forbidden": forbidden, "unknown": unknown, "kind": kind}
-    given |= {"top_nodes": top_nodes, "weight": counted_by(G, missing, weight)}
+    given |= {"top_nodes": top_nodes} | weights_to_split(G, missing, weight, weight_type)
     source = G.copy() if nx.is_frozen(G) else G  # a view cannot always be sent to a worker
     splitter: Splitter
     if survey is None:
@@ -363,7 +376,7 @@ def compare_predictors(
         check_reverse_arcs(study.network, kind, missing)
         splitter = partial(_of_links, source, study, time)
     else:
-        check_question("auto" if missing == "random" else missing, time)
+        check_survey_question("auto" if missing == "random" else missing, time)
         splitter = partial(_of_surveys, read_surveys(source, survey, _reusable(given)), survey)
         predictors = (stacked_matching_centrality, *_DEFAULTS) if predictors is None else predictors
         missing = "rare"

@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 from nx_mc.evaluation.measures import CHANCES, TOP
 from nx_mc.model.metrics import mean_and_error
 from nx_mc.support.arguments import Array
-from nx_mc.support.tables import Table, Tabular, counted, shortened
+from nx_mc.support.tables import HasRecords, Table, Tabular, counted, shortened
 
 LEAST_SPLITS = 3  # for a standard error
 _NAME_WIDTH = 28  # keeps the table within 100 columns
@@ -28,7 +28,7 @@ def _figure(value: float, digits: int = 3) -> str:
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison(Tabular):
+class Comparison(HasRecords, Tabular):
     """The result of `compare_predictors`.
 
     Attributes
@@ -51,12 +51,6 @@ class Comparison(Tabular):
     sampled: bool
     missing: str = "random"
     calibration: tuple[dict[str, Any], ...] = ()
-
-    @property
-    def _judged_by(self) -> str:
-        """The prefix of the measures that the advice rests on. Old pickles have just one sort."""
-        known = any(not np.isnan(record.get("linked_auc", np.nan)) for record in self.records)
-        return "linked_" if known else ""
 
     def _values(self, measure: str, fraction: float) -> dict[Any, Array]:
         """Each predictor's values over the splits, the best predictor first."""
@@ -106,7 +100,7 @@ class Comparison(Tabular):
     @property
     def advice(self) -> str:
         """Which predictor to use: among nodes that still have a link, at the least fraction."""
-        fraction, prefix = min(record["fraction"] for record in self.records), self._judged_by
+        fraction, prefix = min(record["fraction"] for record in self.records), judged_by(self)
         has_lists = not np.isnan(self.records[0].get(f"{prefix}ndcg_at_10", np.nan))
         overall = self._leader(f"{prefix}auc", fraction)
         first = self._leader(
@@ -117,7 +111,7 @@ class Comparison(Tabular):
 
     def _named(self) -> list[tuple[dict[str, str], dict[str, Any]]]:
         """The first cells of each row, and its means."""
-        means, judged = self.means, f"{self._judged_by}auc"
+        means, judged = self.means, f"{judged_by(self)}auc"
         fractions = list(dict.fromkeys(row["fraction"] for row in means))
         means.sort(key=lambda row: (fractions.index(row["fraction"]), -row[judged]))
         return [
@@ -132,7 +126,7 @@ class Comparison(Tabular):
         ]
 
     def _table(self) -> Table:
-        splits, prefix = 1 + max(record["repeat"] for record in self.records), self._judged_by
+        splits, prefix = 1 + max(record["repeat"] for record in self.records), judged_by(self)
 
         def with_error(row: dict[str, Any], key: str) -> str:
             error = _figure(row[f"{prefix}{key}_se"])
@@ -185,3 +179,9 @@ class Comparison(Tabular):
             "probability is read as it is, though it is the chance of being recorded."
         )
         return [self._table(), Table("Chances, among nodes that still have a link", rows, [key])]
+
+
+def judged_by(comparison: Comparison) -> str:
+    """Give the prefix of the measures that the advice rests on. Old pickles have just one sort."""
+    aucs = [record.get("linked_auc", np.nan) for record in comparison.records]
+    return "" if np.isnan(aucs).all() else "linked_"

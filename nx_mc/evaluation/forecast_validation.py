@@ -18,7 +18,7 @@ from nx_mc.model.metrics import mean_and_error, rank
 from nx_mc.model.model import MATRIX_CELLS, Model
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import oriented
-from nx_mc.study.options import ModelOptions
+from nx_mc.study.options import UnseededOptions
 from nx_mc.study.reading import read_study
 from nx_mc.support.arguments import (
     Array,
@@ -33,7 +33,7 @@ from nx_mc.support.arguments import (
 from nx_mc.support.batches import cuts, thinned
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import run_jobs, serial_libraries
-from nx_mc.support.tables import Table, Tabular
+from nx_mc.support.tables import HasRecords, Table, Tabular
 from nx_mc.traits.regression import role_trait_names
 
 _LEVEL = 0.05
@@ -46,7 +46,7 @@ _LEFT_OUT_NODES = 100  # whose traits are predicted singly; more would barely sh
 
 
 @dataclass(frozen=True, repr=False)
-class ForecastValidation(Tabular):
+class ForecastValidation(HasRecords, Tabular):
     """The result of `validate_forecast`.
 
     Attributes
@@ -197,7 +197,7 @@ def validate_forecast(
     max_groups: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
-    **fit_options: Unpack[ModelOptions],
+    **fit_options: Unpack[UnseededOptions],
 ) -> ForecastValidation:
     """Remove nodes, refit, and forecast their links with and without their attributes.
 

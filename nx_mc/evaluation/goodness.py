@@ -17,7 +17,7 @@ from nx_mc.support.arguments import Array, Seed, child_seed, generator, require_
 from nx_mc.support.batches import cuts
 from nx_mc.support.errors import refuse_above
 from nx_mc.support.runtime import run_jobs
-from nx_mc.support.tables import Table, Tabular
+from nx_mc.support.tables import HasRecords, Table, Tabular
 
 MOST_NODES = 5000  # a minute or two
 _PATH_SOURCES = 200  # path lengths are measured from at most this many nodes
@@ -27,7 +27,7 @@ _BINS = np.array([0, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 1])
 
 
 @dataclass(frozen=True, repr=False)
-class GoodnessOfFit(Tabular):
+class GoodnessOfFit(HasRecords, Tabular):
     """The result of `goodness_of_fit`.
 
     Attributes

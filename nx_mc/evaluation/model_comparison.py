@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_mc.families import check_choice, family_for
+from nx_mc.families import family_for
 from nx_mc.network.arcs import GraphReader
 from nx_mc.study.reading import read_study
 from nx_mc.study.study import Study
@@ -48,7 +48,6 @@ def _studies(G: nx.Graph, models: Any) -> list[Study]:
     first = studies[0].network
     refuse_above(MOST_PAIRS, first.pairs.size, "pairs", "compare_models", "Use compare_predictors.")
     for name, study in zip(models, studies, strict=True):
-        check_choice(study.network, study.estimator.family)
         same = all(map(np.array_equal, study.network.members, first.members))
         if not same or not np.array_equal(study.network.pairs.present, first.pairs.present):
             raise InputError(

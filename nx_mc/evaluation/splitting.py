@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator
 from itertools import compress
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import networkx as nx
 import numpy as np
@@ -19,6 +19,7 @@ from nx_mc.study.reading import read_study
 from nx_mc.support.arguments import Node, Nodes, Seed, generator, require_graph
 from nx_mc.support.errors import warn
 from nx_mc.support.values import ROW_WEIGHTS
+from nx_mc.support.weight_types import WeightType
 
 _MUTUAL = 0.95  # with this share of arcs returned, directions say next to nothing
 
@@ -34,9 +35,13 @@ def check_reverse_arcs(network: Network, kind: Kind | None, missing: Missing) ->
             )
 
 
-def counted_by(G: nx.Graph, missing: Missing, weight: Hashable) -> Hashable:
-    """Parallel edges are counts even where no attribute is named."""
-    return "weight" if weight is None and missing == "rare" and G.is_multigraph() else weight
+def weights_to_split(
+    G: nx.Graph, missing: Missing, weight: Hashable, weight_type: str = "auto"
+) -> dict[str, Any]:
+    """Give the options that name a split's weights."""
+    if weight is None and missing == "rare" and G.is_multigraph():
+        weight = "weight"  # parallel edges are counts even where no attribute is named
+    return {"weight": weight, "weight_type": weight_type}
 
 
 def _edges(G: nx.Graph) -> list[Any]:
@@ -153,6 +158,7 @@ def split_edges(
     *,
     missing: Missing = "random",
     weight: Hashable = None,
+    weight_type: WeightType | Literal["auto"] = "auto",
     time: Hashable = None,
     seed: Seed = 0,
     kind: Kind | None = None,
@@ -172,11 +178,11 @@ def split_edges(
         visit with that chance, and hides the links left at 0. "future" cuts at the time before
         which the other links first appeared: later events and nodes first seen in them are removed.
     weight : edge attribute name
-        Of whole counts, for "rare".
+        For "rare": the counts of sightings.
     time : edge attribute name
         For "future": a number or a date, or a list of them.
     seed : int, None, Generator or RandomState
-    kind, top_nodes
+    weight_type, kind, top_nodes
         As for `fit`.
 
     Returns
@@ -197,11 +203,11 @@ def split_edges(
     (34, 70, 8)
     """
     require_graph(G)
-    options = {"kind": kind, "top_nodes": top_nodes, "weight": counted_by(G, missing, weight)}
-    study, rng = (
-        read_study(G, options, use="structure", missing=missing, time=time),
-        generator(seed),
+    options = {"kind": kind, "top_nodes": top_nodes} | weights_to_split(
+        G, missing, weight, weight_type
     )
+    study = read_study(G, options, "structure", missing=missing, time=time)
+    rng = generator(seed)
     check_reverse_arcs(study.network, kind, missing)
     split = hide(study.network, study.events, missing, fraction, rng)
     hidden = list(zip(*split.train.ends(*split.hidden), strict=True))

@@ -173,6 +173,7 @@ def _say_roles(roles: Roles, request: Request) -> None:
         unused = some([column.name for column in roles.unused], 60)
         request.notes.append(f"Not used, but kept as edge attributes: {unused}.")
     request.ends = ends
+    request.weight_heading = roles.weight and roles.weight.name
 
 
 def _with_attributes(

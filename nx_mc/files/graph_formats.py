@@ -129,6 +129,10 @@ def _are_numbers(edges: Iterable[dict[Any, Any]], key: str) -> bool:
     return all(type(data.get(key)) in (int, float) and not is_missing(data[key]) for data in edges)
 
 
+def _weights_of(G: nx.Graph) -> list[float]:
+    return [weight for *_, weight in G.edges(data="weight") if isinstance(weight, int | float)]
+
+
 def set_roles(G: nx.Graph, request: Request) -> None:
     """Copy the edge attributes that the user named, or else a usual weight, to their roles."""
     edges, chosen = list(G.edges.values()), {}
@@ -149,13 +153,14 @@ def set_roles(G: nx.Graph, request: Request) -> None:
         for key in ("Weight", "value", "count"):
             if key in known and _are_numbers(edges, key):
                 chosen.setdefault("weight", key)
+    request.weight_heading = chosen.get("weight")
     for role, name in chosen.items():
         request.notes.append(f"The edge attribute {role!r} comes from {name!r}.")
         for data in edges:
             data.pop(role, None)
             if name in data:
                 data[role] = data[name]
-    request.weights = {w for *_, w in G.edges(data="weight") if isinstance(w, int | float)}
+    request.weights = _weights_of(G)
 
 
 def _restore_lists(G: nx.Graph) -> None:
@@ -189,5 +194,5 @@ def by_convention(G: nx.Graph, request: Request) -> nx.Graph:
     set_roles(G, request)
     if request.directed not in (None, G.is_directed()):
         G = G.to_directed() if request.directed else _undirected(G)
-        request.weights = {w for *_, w in G.edges(data="weight") if isinstance(w, int | float)}
+        request.weights = _weights_of(G)
     return G

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from nx_mc.files.cells import word
+from nx_mc.support.weight_types import WeightType
 
 
 def _words(text: str) -> frozenset[str]:
@@ -77,6 +78,21 @@ _WEIGHTS = {
         " confidence correlation probability rate"
     ),
     1: _words("abundance total"),
+}
+# What a weight of such a name means. Units come first, as in "number of minutes".
+_WEIGHT_TYPES: dict[WeightType, frozenset[str]] = {
+    "amount": _words(
+        "mg g kg gram milligram kilogram tonne ton ml litre liter km mile metre meter second sec"
+        " minute min hour dollar usd eur euro gbp cent percent mass biomass amount volume flow"
+        " price cost revenue sale duration distance length capacity cover similarity affinity"
+        " confidence correlation probability rate intensity"
+    ),
+    "rating": _words("rating star grade likert rank bewertung"),
+    "sightings": _words(
+        "count n freq frequency visit visitation num number times individual record observation"
+        " sighting contact call message email anzahl besuche nombre visite visita frecuencia"
+        " frequenz conteo"
+    ),
 }
 _TIME_PARTS = {
     "year": _words("year yr yyyy jahr année annee año ano anno"),
@@ -190,6 +206,14 @@ def _parsed(text: str) -> Heading:
 
 def heading(cell: Any) -> Heading:
     return _parsed(word(str(cell)[:200]))
+
+
+def weight_type_named(cell: Any) -> WeightType | None:
+    """Tell what weights mean by the name of their column, if it says so."""
+    stems = heading(cell).stems
+    if "per" in stems:  # "visits per hour" are sightings if they are whole, so the values decide
+        return None
+    return next((name for name, words in _WEIGHT_TYPES.items() if stems & words), None)
 
 
 def _marked(a: Heading, b: Heading, marks: list[tuple[frozenset[str], frozenset[str]]]) -> bool:

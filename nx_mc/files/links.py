@@ -174,7 +174,8 @@ def build(links: Links, directed: bool, request: Request) -> nx.Graph:
         for k, data in enumerate(G._node.values()):
             data["bipartite"] = int(k >= links.top)
     u, v, columns = _merged(links, directed)
-    request.weights = set(columns.get("weight", ()))
+    request.weights = [x for x in columns.get("weight", ()) if isinstance(x, int | float)]
+    request.weights_are_rows = links.weights is None
     records: list[dict[Hashable, Any]] = [{} for _ in range(len(u))]
     for name, values in columns.items():
         for data, value in zip(records, values, strict=True):

@@ -24,6 +24,7 @@ from nx_mc.files.partner_lists import read_adjacency_list, read_sif
 from nx_mc.files.request import Request, TableOptions, some
 from nx_mc.files.sources import file_digests, is_parquet, is_workbook, read_bytes, text_format
 from nx_mc.files.ucinet import read_dl
+from nx_mc.files.weight_type import record_weight_type
 from nx_mc.files.workbooks import read_sheets
 from nx_mc.support.arguments import Node
 from nx_mc.support.errors import InputError, TooLargeError
@@ -32,6 +33,7 @@ from nx_mc.support.runtime import is_watched
 from nx_mc.support.tables import counted
 from nx_mc.support.text import decode
 from nx_mc.support.values import is_table, side_label
+from nx_mc.support.weight_types import WEIGHT_TYPE
 
 DIGESTS = "read_from"  # the graph attribute with the SHA-256 of each file
 UNDERSTOOD, DOUBTS = "read_as", "read_warnings"  # graph attributes
@@ -53,6 +55,7 @@ _ALIASES: dict[str, str | None] = dict.fromkeys(_CONTAINERS)
 _ALIASES |= dict.fromkeys(["edgelist", "konect"], "edges") | dict.fromkeys(["net", "paj"], "pajek")
 _ALIASES |= {"adjacency": "matrix", "incidence": "matrix", "matrixmarket": "mtx"}
 _ALIASES |= {"adjacencylist": "adjlist", "ucinet": "dl", "cytoscape": "json", "cyjs": "json"}
+_WEIGHT_NOUNS = {"sightings": "counts", "rating": "ratings"}
 
 
 def _format(given: Any) -> str | None:
@@ -154,13 +157,13 @@ def _understood(G: nx.Graph, request: Request) -> str:
         first = sides.count(0 if 0 in sides else sides[0])
         kind = "bipartite" + ", with directions" * G.is_directed()
         nodes = f"{first:,} + {len(G) - first:,} nodes"
-    numbers = [w for w in request.weights if isinstance(w, int | float) and w == w]
+    numbers = [weight for weight in set(request.weights) if weight == weight]
     about = "no weights"
     if set(numbers) - {1}:
-        about = (
-            f"{'weights' if any(w % 1 for w in numbers) else 'counts'} from {min(numbers):g} to"
-            f" {max(numbers):g}"
-        )
+        noun = _WEIGHT_NOUNS.get(G.graph.get(WEIGHT_TYPE), "weights")
+        about = f"{noun} from {min(numbers):g} to {max(numbers):g}"
+    if set(numbers) - {1} and G.graph.get(WEIGHT_TYPE) == "presence":
+        about = f"of which {sum(w > 1 for w in request.weights):,} are repeated but count once"
     links = counted(G.number_of_edges(), "link")
     return (
         f"Read {request.name} as {_FORMATS[request.layout or '']}: {kind}, {nodes}, {links},"
@@ -182,6 +185,7 @@ def _finished(
             f"Node attributes from {own.name}: {some(names, 12) or 'none'}.",
         ]
         request.doubts += own.doubts
+    record_weight_type(G, request)
     G.graph.pop(DOUBTS, None)
     G.graph[UNDERSTOOD] = " ".join([_understood(G, request), *request.notes])
     if request.doubts:
@@ -232,6 +236,9 @@ def read_graph(
     weight, time, survey : name, position or False, optional
         The column that fills the edge attribute of that name; False for none. `time` may list
         several, such as a date and a clock.
+    weight_type : "auto", "sightings", "amount", "rating" or "presence"
+        What the weights mean, as for `fit`. By default it is told from their heading and their
+        values. It is recorded as `G.graph["weight_type"]`, which later calls go by.
     bipartite : bool, optional
         Whether the two ends of the links are different sets of nodes.
     attributes : name, or several

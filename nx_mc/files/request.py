@@ -7,11 +7,15 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypedDict
 
 from nx_mc.support.errors import InputError, InputWarning, MissingExtraError, refuse_above, warn
+from nx_mc.support.weight_types import WeightType, check_weight_type
 
 MOST_NODES = 10_000_000
 MOST_ROWS = 15_000_000
 MOST_CELLS = 100_000_000  # of a table
-_FLAGS = {"weight": "weight-column"}  # where a flag is not named as its option
+_FLAGS = {
+    "weight": "weight-column",
+    "weight_type": "weight-type",
+}  # where a flag is not named as its option
 
 
 class TableOptions(TypedDict, total=False):
@@ -20,6 +24,7 @@ class TableOptions(TypedDict, total=False):
     source: Any
     target: Any
     weight: Any
+    weight_type: WeightType | Literal["auto"]
     time: Any
     survey: Any
     bipartite: bool | None
@@ -34,7 +39,8 @@ class Request:
     """None is "not given". With `command`, the user types flags and not Python. `fitted_weight` is
     the attribute that they fit, and so the weights of a list that has such a column.
 
-    `notes`, `doubts`, the distinct `weights` and the headings of the `ends` fill up while reading.
+    `notes`, `doubts`, the links' `weights` and the headings of those and of the `ends` fill up
+    while reading.
     """
 
     name: str
@@ -48,6 +54,7 @@ class Request:
     source: Any = None
     target: Any = None
     weight: Any = None
+    weight_type: str | None = None
     time: Any = None
     survey: Any = None
     command: bool = False
@@ -55,12 +62,16 @@ class Request:
     ends: tuple[Any, ...] = ()
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
-    weights: set[Any] = field(default_factory=set)
+    weights: list[float] = field(default_factory=list)
+    weight_heading: Any = None
+    weights_are_rows: bool = False  # they only count the rows that list each link
 
     def __post_init__(self) -> None:
         for option in ("directed", "bipartite", "header"):
             if (value := getattr(self, option)) not in (None, True, False):
                 raise InputError(f"{option} must be True, False or None, not {value!r}.")
+        if self.weight_type is not None:
+            check_weight_type(self.weight_type)
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}.")
         if self.columns is not None and (

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from nx_mc.files.request import Request
+from nx_mc.support.weight_types import CLEAR
 
 T = TypeVar("T")
 
-CLEAR = 1.5  # a lead of so many points needs no warning
 _TIE = 0.1
 
 
@@ -22,11 +22,17 @@ class Reading(Generic[T]):
     option: str
 
 
-def verdict(readings: Sequence[Reading[T]], request: Request, line: int | None = None) -> T:
-    """The best reading: in silence if it is clear, with a warning if narrow. A tie is an error."""
+def verdict(
+    readings: Sequence[Reading[T]],
+    request: Request,
+    line: int | None = None,
+    *,
+    refuses_ties: bool = True,
+) -> T:
+    """Choose the best reading: in silence if it is clear, and with a warning if it is narrow."""
     best, *rest = sorted(readings, key=lambda reading: -reading.points)
     lead = best.points - rest[0].points if rest else CLEAR
-    if lead < _TIE:
+    if lead < _TIE and refuses_ties:
         tied = [best, *(other for other in rest[:3] if best.points - other.points < _TIE)]
         ways = " or ".join(reading.said for reading in tied)
         options = " or ".join(reading.option for reading in tied)

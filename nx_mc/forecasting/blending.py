@@ -1,31 +1,30 @@
 """The default forecaster's blend of learners, weighted by how well each forecasts known nodes."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, softmax
 
 from nx_mc.attributes.kernels import Attributes
-from nx_mc.forecasting.learners import FOLDS, TREES, Learners
+from nx_mc.forecasting.learners import FOLDS, Learners
 from nx_mc.forecasting.mixture import Mixture
+from nx_mc.forecasting.settings import Settings
 from nx_mc.model.posterior import log_odds
 from nx_mc.model.state import State
 from nx_mc.network.pairs import oriented
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts, thinned
-from nx_mc.support.logistic import fit_logistic
+from nx_mc.support.logistic import solve_logistic
 
 _LEAST_NODES = 5  # with fewer, nothing can be learnt from attributes
 _TRIAL_NODES = 200  # known nodes that are forecast to weigh the learners
 _LARGE_SET = 5000  # in a larger one they share few analogues, so each costs far more
 _TRIAL_PARTNERS = 1000  # partners sampled for that, and as many linked ones
-_TRIAL_TREES = 16
 _EVEN_PULL = 0.5  # the prior pull of each share away from 0, in units of log-likelihood
 _LEAST_SHARE = 0.01  # a learner below this is not worth its time
-_ROW_SHARES = np.array([0, 0.2, 0.5, 0.5])  # by learner, in the order of `_candidates`
+# What each learner's share lends to a forest on the links, which works where analogues do.
+_FOREST_SHARES = {"population": 0.0, "process": 0.2, "neighbours": 0.5}
 _LEAST_LIKENESS = 0.02  # added before the logarithm
 _LEAST_LIKELIHOOD = 1e-12
 _AS_FORECAST = np.array([0.0, 1.0, 0.0])  # the adjustment that changes nothing
@@ -38,19 +37,8 @@ def can_blend(inputs: Attributes) -> bool:
     return len(known) >= _LEAST_NODES and bool(inputs.similarities(known[:1], known[:1]))
 
 
-def _candidates(learners: Learners, trees: int) -> list[Callable[[Array, Array], Mixture]]:
-    always: list[Callable[[Array, Array], Mixture]] = [
-        learners.population,
-        learners.process,
-        learners.neighbours,
-    ]
-    return (
-        [*always, partial(learners.forest, trees=trees)] if learners.inputs.table.size else always
-    )
-
-
 def _shares(forecasts: Array, linked: Array, weight: Array) -> Array:
-    """The blend of the rows of `forecasts` under which the links are likeliest."""
+    """Find the blend of the rows of `forecasts` under which the links are likeliest."""
     likelihoods = np.where(linked, forecasts, 1 - forecasts) + _LEAST_LIKELIHOOD
 
     def loss(scores: Array) -> tuple[float, Array]:
@@ -72,63 +60,79 @@ def _terms(probabilities: Array, likeness: Array) -> Array:
 
 
 def _adjustment(terms: Array, linked: Array, weight: Array) -> Array:
-    """A logistic regression of the links on `_terms`, shrunk towards no change."""
+    """Regress the links on `_terms`, shrunk towards no change."""
     ridge = _ADJUSTMENT_PRECISION
-    change = fit_logistic(terms[:, 1:], linked, weight, ridge, terms[:, 1], ridge).coefficients
+    change = solve_logistic(terms[:, 1:], linked, weight, ridge, terms[:, 1], ridge).coefficients
     if change[1] >= -1:
         return _AS_FORECAST + change
-    rest = fit_logistic(terms[:, 2:], linked, weight, ridge, 0, ridge)  # never reverse the forecast
+    rest = solve_logistic(
+        terms[:, 2:], linked, weight, ridge, 0, ridge
+    )  # never reverse the forecast
     return np.insert(rest.coefficients, 1, 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Blend:
-    """The learners' shares; and, where both ends of a link have the attributes, an adjustment
-    for how far like links to like beyond what the traits say."""
+    """How the learners' forecasts are combined.
 
-    shares: Array
+    Attributes
+    ----------
+    shares : dict
+        By the name of each learner.
+    adjustment : array, optional
+        Where both ends of a link have the attributes: how far like links to like, beyond what the
+        traits say.
+    """
+
+    shares: dict[str, float]
     adjustment: Array | None
 
     @classmethod
-    def learn(cls, learners: Learners, state: State, role: int) -> "Blend":
-        pairs, known, rng = state.network.pairs, learners.inputs.known, learners.rng
+    def learn(cls, learners: Learners, state: State, role: int, settings: Settings) -> "Blend":
+        """Forecast some known nodes from the others, and see which learners find their links."""
+        names = settings.learners
+        if not settings.learns_blend:
+            return cls(dict.fromkeys(names, 1 / len(names)), None)
+        pairs = state.network.pairs
+        known, rng = learners.inputs.known, learners.rng
         most = _TRIAL_NODES if len(known) <= _LARGE_SET else _TRIAL_NODES // 4
         tried = rng.permutation(thinned(known, most, rng))
+        folds = np.array_split(tried, 1 if len(known) >= FOLDS * _TRIAL_NODES else FOLDS)
         A = pairs.adjacency_of(role)[tried]
         sample = thinned(np.arange(A.shape[1]), _TRIAL_PARTNERS, rng)
         cols = np.union1d(sample, thinned(np.unique(A.indices), _TRIAL_PARTNERS, rng))
         partners = Mixture.single(state.gaussians[1 - role][cols])
-        folds = np.array_split(tried, 1 if len(known) >= FOLDS * _TRIAL_NODES else FOLDS)
+        cells = oriented(role, tried[:, None], cols[None])
+        offsets = state.offsets(*cells)
 
-        def held_out(learner: Callable[[Array, Array], Mixture]) -> Array:
+        def held_out(name: str) -> Array:
+            learner = getattr(learners, name)
             traits = Mixture.stack([learner(np.setdiff1d(known, fold), fold) for fold in folds])
             return traits.probabilities(partners, offsets, state.family).ravel()
 
-        cells = oriented(role, tried[:, None], cols[None])
-        offsets = state.offsets(*cells)
-        forecasts = np.stack([held_out(learner) for learner in _candidates(learners, _TRIAL_TREES)])
+        forecasts = np.stack([held_out(name) for name in names])
         linked = A[:, cols].toarray() > 0
         non_link_weight = np.isin(cols, sample) * A.shape[1] / len(sample)
         weight = np.where(linked, A.nnz / max(linked.sum(), 1), non_link_weight)
         weight *= pairs.counted(*cells)
         if pairs.square:
             weight *= tried[:, None] != cols
-        observed = linked.ravel(), weight.ravel()
-        shares = _shares(forecasts, *observed)
-        if not pairs.square:
-            return cls(shares, None)
-        terms = _terms(shares @ forecasts, learners.inputs.likeness(tried, cols).ravel())
-        return cls(shares, _adjustment(terms, *observed))
+        shares = _shares(forecasts, linked.ravel(), weight.ravel())
+        adjustment = None
+        if pairs.square:
+            terms = _terms(shares @ forecasts, learners.inputs.likeness(tried, cols).ravel())
+            adjustment = _adjustment(terms, linked.ravel(), weight.ravel())
+        return cls(dict(zip(names, shares.tolist(), strict=True)), adjustment)
 
     @property
-    def row_share(self) -> float:
-        """Of the forecast, for a forest on the links: more where analogues forecast traits well."""
-        return float(self.shares @ _ROW_SHARES[: len(self.shares)])
+    def forest_share(self) -> float:
+        """The part of the forecast that a forest on the links gets."""
+        return sum(share * _FOREST_SHARES[name] for name, share in self.shares.items())
 
     def predict(self, learners: Learners, known: Array, new: Array) -> Mixture:
-        used = np.flatnonzero(self.shares)
-        parts = [_candidates(learners, TREES)[k](known, new) for k in used]
-        return Mixture.blend(parts, self.shares[used])
+        used = {name: share for name, share in self.shares.items() if share}
+        parts = [getattr(learners, name)(known, new) for name in used]
+        return Mixture.blend(parts, np.array(list(used.values())))
 
     def adjust(self, block: Array, inputs: Attributes) -> None:
         """Adjust, in place, the probabilities between the new nodes and the first rows."""

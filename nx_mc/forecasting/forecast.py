@@ -1,6 +1,6 @@
 """`forecast`: the links of nodes that the fit has not seen."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, Unpack
 
 import networkx as nx
@@ -13,7 +13,8 @@ from nx_mc.attributes.sides import chosen_roles
 from nx_mc.forecasting.forecaster import Forecaster, check_inputs, check_regressor
 from nx_mc.forecasting.new_nodes import NewNodes, joined_network, new_records
 from nx_mc.forecasting.result import Forecast
-from nx_mc.model.model import MATRIX_CELLS, Model, Traits
+from nx_mc.forecasting.settings import Settings
+from nx_mc.model.model import MATRIX_CELLS, Model, traits_of
 from nx_mc.network.network import Network
 from nx_mc.study.arrivals import read_arrivals
 from nx_mc.study.options import LinkOptions
@@ -32,6 +33,68 @@ def _with_new_nodes(G: nx.Graph, new: Records, joined: Network) -> nx.Graph:
         for node in new:
             G.nodes[node]["bipartite"] = labels[joined.sides[joined.index[node]]]
     return G
+
+
+def build_forecast(
+    G: nx.Graph,
+    new_nodes: NewNodes,
+    covariates: Names = (),
+    *,
+    correlation: Correlations = None,
+    regressor: Any = None,
+    side: Hashable = None,
+    fit_options: Mapping[str, Any],
+    settings: Settings | None = None,
+) -> Forecast:
+    require_graph(G)
+    correlations = correlation_list(correlation)
+    check_regressor(regressor)
+    names = attribute_names(covariates)
+    new = new_records(G, new_nodes)
+    instead = "Forecast the new nodes in batches."
+    refuse_above(MATRIX_CELLS, len(new) * len({*G, *new}), "pairs", "A forecast", instead)
+    study, arrivals = read_arrivals(G, fit_options, new)
+    asked = chosen_roles(study.network, side)
+    joined = joined_network(study, arrivals, side, names, correlations)
+    fitted = study.network.pairs.shape
+
+    inputs = Attributes.by_role(joined, fitted, study.records, names, correlations)
+    roles = [role for role in inputs if len(inputs[role].new)]
+    for described in dict.fromkeys(inputs[role] for role in roles):
+        if (names or correlations) and not (described.covariates or described.layouts):
+            raise InputError(
+                f"The side of the new node {described.nodes[-1]!r} has none of the covariates. "
+                "Name some that it has, or none."
+            )
+        check_inputs(described, regressor)
+
+    state = study.fitted()
+    estimator = study.estimator
+    forecaster = Forecaster(
+        state,
+        joined.pairs,
+        inputs,
+        roles,
+        regressor,
+        estimator,
+        generator(estimator.seed),
+        settings or Settings(),
+    )
+    traits = [traits_of([], values[:0]) for values in state.traits]
+    blocks = [np.empty((0, 0))] * 2
+    with serial_libraries():
+        for role in roles:
+            traits[role] = traits_of(inputs[role].nodes[fitted[role] :], forecaster.traits(role))
+            if role in asked:
+                blocks[role] = forecaster.probabilities(role)
+    return Forecast(
+        model=Model(state),
+        sources=traits[0],
+        targets=traits[0 if joined.kind == "undirected" else 1],
+        _graph=_with_new_nodes(G, new, joined),
+        _network=joined,
+        _blocks=(blocks[0], blocks[1]),
+    )
 
 
 def forecast(
@@ -86,40 +149,15 @@ def forecast(
     >>> result.probability("Ann", 33) > result.probability("Ann", 0)
     True
     """
-    require_graph(G)
-    correlations = correlation_list(correlation)
-    check_regressor(regressor)
-    names, new = attribute_names(covariates), new_records(G, new_nodes)
-    instead = "Forecast the new nodes in batches."
-    refuse_above(MATRIX_CELLS, len(new) * len({*G, *new}), "pairs", "A forecast", instead)
-    study, arrivals = read_arrivals(G, fit_options, new)
-    asked = chosen_roles(study.network, side)
-    joined = joined_network(study, arrivals, side, names, correlations)
-    fitted = study.network.pairs.shape
-
-    inputs = Attributes.by_role(joined, fitted, study.records, names, correlations)
-    roles = [role for role in inputs if len(inputs[role].new)]
-    for own in dict.fromkeys(inputs[role] for role in roles):
-        if (names or correlations) and not (own.covariates or own.layouts):
-            raise InputError(
-                f"The side of the new node {own.nodes[-1]!r} has none of the covariates. Name some"
-                " that it has, or none."
-            )
-        check_inputs(own, regressor)
-
-    state, estimator = study.fitted(), study.estimator
-    forecaster = Forecaster(
-        state, joined.pairs, inputs, roles, regressor, estimator, generator(estimator.seed)
+    return build_forecast(
+        G,
+        new_nodes,
+        covariates,
+        correlation=correlation,
+        regressor=regressor,
+        side=side,
+        fit_options=fit_options,
     )
-    traits = [Traits._of([], values[:0]) for values in state.traits]
-    blocks = [np.empty((0, 0))] * 2
-    with serial_libraries():
-        for role in roles:
-            traits[role] = Traits._of(inputs[role].nodes[fitted[role] :], forecaster.traits(role))
-            if role in asked:
-                blocks[role] = forecaster.probabilities(role)
-    targets, graph = traits[joined.kind != "undirected"], _with_new_nodes(G, new, joined)
-    return Forecast(Model(state), traits[0], targets, graph, joined, (blocks[0], blocks[1]))
 
 
 def forecast_links(

@@ -1,7 +1,7 @@
 """From a fit and attributes to the traits and link probabilities of new nodes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,16 +12,15 @@ from nx_mc.attributes.covariates import design
 from nx_mc.attributes.kernels import Attributes, impute
 from nx_mc.forecasting.blending import Blend, can_blend
 from nx_mc.forecasting.forests import forest_means
-from nx_mc.forecasting.learners import TREES, Learners
+from nx_mc.forecasting.learners import Learners
 from nx_mc.forecasting.mixture import Mixture
+from nx_mc.forecasting.settings import Settings
 from nx_mc.inference.estimator import Estimator
 from nx_mc.model.state import State
 from nx_mc.network.pairs import SOURCES, Pairs, oriented
 from nx_mc.support.arguments import Array
 from nx_mc.support.errors import InputError
 from nx_mc.traits import gls
-
-_ROW_CELLS = 60_000  # a forest on the links themselves takes seconds beyond this
 
 
 def check_regressor(regressor: Any) -> None:
@@ -74,6 +73,7 @@ class Forecaster:
     regressor: Any
     estimator: Estimator
     rng: np.random.Generator
+    settings: Settings = field(default_factory=Settings)
 
     def _learners_of(self, state: State) -> dict[int, Learners]:
         return {r: Learners(self.inputs[r], state.gaussians[r], self.rng) for r in self.roles}
@@ -85,7 +85,7 @@ class Forecaster:
     @cached_property
     def _blends(self) -> dict[int, Blend]:
         return {
-            role: Blend.learn(learners, self.state, role)
+            role: Blend.learn(learners, self.state, role, self.settings)
             for role, learners in self._learners.items()
             if self.regressor is None and can_blend(learners.inputs)
         }
@@ -126,7 +126,8 @@ class Forecaster:
     def _informed(self) -> tuple[State, dict[int, Mixture]]:
         """The fit and the new nodes' traits, after the attributes have informed the prior."""
         estimation = self.state.estimation
-        if not self._blends or estimation.method == "ml" or estimation.informed_by:
+        can_be_informed = estimation.method != "ml" and not estimation.informed_by
+        if not (self._blends and can_be_informed and self.settings.refits):
             return self.state, self._posteriors
         estimator = replace(self.estimator, seed=self.rng, progress=False)
         state = estimator.refit(self.state, bases_of(self.inputs))
@@ -153,18 +154,19 @@ class Forecaster:
         anyone = self._learners[role].population(inputs.known, inputs.new[:1])
         return anyone.probabilities(Mixture.single(state.gaussians[1 - role]), None, state.family)
 
-    def _add_rows(self, block: Array, role: int) -> None:
+    def _add_forest(self, block: Array, role: int) -> None:
         """Mix in a forest's vote on the links themselves, which holds what few traits cannot."""
         inputs, pairs = self.inputs[role], self.state.network.pairs
         known, partners = inputs.known, np.arange(pairs.shape[1 - role])
-        if not inputs.table.size or pairs.terms or len(known) * len(partners) > _ROW_CELLS:
+        is_small = len(known) * len(partners) <= self.settings.forest_cells
+        if not inputs.table.size or pairs.terms or not is_small:
             return
         seen = pairs.counted(*oriented(role, known[:, None], partners))
         linked = pairs.adjacency_of(role).toarray()
         linked = np.where(seen, linked, linked.sum(axis=0) / np.maximum(seen.sum(axis=0), 1))
-        votes = forest_means(inputs.table, known, linked, inputs.new, TREES, self.rng)
+        votes = forest_means(inputs.table, known, linked, inputs.new, self.rng)
         unlinked = np.diff(self.joined.adjacency_of(role).indptr)[inputs.new] == 0
-        share = self._blends[role].row_share * unlinked[:, None]
+        share = self._blends[role].forest_share * unlinked[:, None]
         block[:, : len(partners)] += share * (votes - block[:, : len(partners)])
 
     def probabilities(self, role: int) -> Array:
@@ -184,5 +186,5 @@ class Forecaster:
         block = np.hstack(blocks)
         if role in self._blends:
             self._blends[role].adjust(block, inputs)
-            self._add_rows(block, role)
+            self._add_forest(block, role)
         return block

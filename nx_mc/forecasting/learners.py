@@ -3,7 +3,6 @@
 A learner is a function of the rows it may learn from and the rows to predict.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
@@ -14,12 +13,11 @@ from scipy import sparse
 
 from nx_mc.attributes.covariates import design
 from nx_mc.attributes.kernels import Attributes, impute
-from nx_mc.forecasting.forests import leaf_shares
 from nx_mc.forecasting.gaussian_process import Process
 from nx_mc.forecasting.mixture import Mixture
 from nx_mc.model.posterior import Gaussians
 from nx_mc.support.arguments import Array, child_seed
-from nx_mc.support.batches import cuts, thinned
+from nx_mc.support.batches import cuts
 from nx_mc.support.imports import filters_kept
 from nx_mc.support.selection import nearest
 from nx_mc.traits import gls
@@ -29,8 +27,6 @@ _POPULATION = 200  # nodes that stand for all
 _ANALOGUES = 200  # most nodes that lend their traits to one new node
 _FAINT = 1e-3  # an analogue with less than this of the strongest's weight is not worth its time
 _SHARPNESS = 3  # analogues weigh by this power of their similarity
-TREES = 60
-_FOREST_NODES = 5000
 _SIMILARITY_CELLS = 2**22
 _DENSE_CELLS = 2**25  # a user's regressor gets a sparse matrix above this size
 
@@ -61,12 +57,6 @@ class Learners:
         """A new node is also as uncertain as a fitted one typically is."""
         return Mixture.single(Gaussians(mean, variance + self.traits.variance[known].mean(axis=0)))
 
-    def _borrowed(self, known: Array, new: Array, likeness: Callable[[Array], Array]) -> Mixture:
-        """Each new node takes the traits of one of the known nodes most like it."""
-        parts = cuts(len(new), max(1, _SIMILARITY_CELLS // len(known)))
-        weights = sparse.vstack([_strongest(likeness(new[part])) for part in parts])
-        return Mixture.compact(self.traits[known], sparse.csr_array(weights))
-
     def population(self, known: Array, new: Array) -> Mixture:
         """No attributes: a new node is like any other."""
         ranked = known[np.argsort(self.traits.mean[known, 0], kind="stable")]
@@ -81,16 +71,12 @@ class Learners:
         )
 
     def neighbours(self, known: Array, new: Array) -> Mixture:
-        """Analogues are the nodes with the most similar attributes."""
-        return self._borrowed(
-            known, new, lambda rows: self.inputs.likeness(rows, known) ** _SHARPNESS
-        )
-
-    def forest(self, known: Array, new: Array, trees: int = TREES) -> Mixture:
-        """Analogues are the nodes that share leaves in a forest grown on the traits."""
-        known = thinned(known, _FOREST_NODES, self.rng)
-        shares = leaf_shares(self.inputs.table, known, self.traits.mean[known], trees, self.rng)
-        return self._borrowed(known, new, shares)
+        """Lend each new node the traits of its analogues: the nodes with like attributes."""
+        parts = cuts(len(new), max(1, _SIMILARITY_CELLS // len(known)))
+        weights = [
+            _strongest(self.inputs.likeness(new[part], known) ** _SHARPNESS) for part in parts
+        ]
+        return Mixture.compact(self.traits[known], sparse.csr_array(sparse.vstack(weights)))
 
     def process(self, known: Array, new: Array) -> Mixture:
         """A Gaussian process, whose kernel is learnt just once."""

@@ -1,6 +1,5 @@
 """`Forecast`: what `forecast` returns."""
 
-import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -8,30 +7,34 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_mc.model.model import RECORDED, Model, Traits
+from nx_mc.forecasting.ranker import ForecastRanker
+from nx_mc.model.fitted import Fitted
+from nx_mc.model.model import Model, Traits, require_model
+from nx_mc.model.ranker import Scored
 from nx_mc.model.storage import erase_all
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import look_up
 from nx_mc.network.variant import pin
 from nx_mc.support.arguments import Array, Node
 from nx_mc.support.errors import InputError
-from nx_mc.support.tables import HEAD_ROWS, Table, Tabular, counted
+from nx_mc.support.tables import HEAD_ROWS, HasRecords, Table, counted
 from nx_mc.traits.regression import role_trait_names
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Forecast(Tabular):
+class Forecast(HasRecords, Fitted):
     """The predicted traits and links of new nodes.
 
     Iterating gives `(u, v, probability)` for every possible pair that has a new node and is not yet
-    linked: the top node first if bipartite, a new node if undirected.
+    linked: the top node first if bipartite, a new node if undirected. `top_links` and `recommend`
+    list such pairs too. `probabilities` also takes two fitted nodes, and then gives the model's.
 
     Attributes
     ----------
     model : Model
         The fit without the new nodes.
     sources, targets : Traits
-        Of the new nodes, on the scale of that model's.
+        The traits of the new nodes, on the scale of that model's.
     """
 
     model: Model
@@ -42,9 +45,13 @@ class Forecast(Tabular):
     _blocks: tuple[Array, Array]  # new sources by all targets, and new targets by all sources
 
     @property
+    def _ranker(self) -> ForecastRanker:
+        return ForecastRanker(require_model(self.model), self._network, self._blocks)
+
+    @property
     def nodes(self) -> tuple[Node, ...]:
         """The new nodes."""
-        return self._network.nodes[len(self.model._state.network.nodes) :]
+        return tuple(self._network.labels(self._ranker.usual_nodes))
 
     @property
     def cutoff(self) -> float:
@@ -56,14 +63,14 @@ class Forecast(Tabular):
         """Each new node's traits, under the names that `fit` stores."""
         found: dict[Node, dict[str, float]] = {node: {} for node in self.nodes}
         for role, traits in enumerate((self.sources, self.targets)):
-            names = role_trait_names(self.model._state, role)
+            names = role_trait_names(require_model(self.model), role)
             rows = np.column_stack([traits.centrality, traits.matching]).tolist()
             for node, row in zip(traits.nodes, rows, strict=True):
                 found[node].update(zip(names, row, strict=True))
         return found
 
     def probability(self, u: Node, v: Node) -> float:
-        """The probability of a link from `u` to `v`, of which at least one is new.
+        """Give the probability of a link from `u` to `v`, of which at least one is new.
 
         Parameters
         ----------
@@ -77,28 +84,15 @@ class Forecast(Tabular):
         _, i, j = network.cells(*look_up([(u, v)], network.index, "the pair"))
         if not network.pairs.possible(i, j).any():
             return 0.0
-        row, col = (max(i[0], j[0]), min(i[0], j[0])) if network.pairs.symmetric else (i[0], j[0])
-        rows, cols = self.model._state.network.pairs.shape
-        if 0 <= row - rows < len(self._blocks[0]):
-            return float(self._blocks[0][row - rows, col])
-        if 0 <= col - cols < len(self._blocks[1]):
-            return float(self._blocks[1][col - cols, row])
-        raise InputError(
-            f"The pair {(u, v)!r} was not forecast: it has no new node in a role that side= "
-            "allows. For fitted nodes, use .model.probability(u, v)."
-        )
+        if np.isnan(chance := float(self._ranker.forecast(i, j)[0])):
+            raise InputError(
+                f"The pair {(u, v)!r} was not forecast: it has no new node in a role that side= "
+                "allows. For fitted nodes, use .model.probability(u, v)."
+            )
+        return chance
 
-    def __iter__(self) -> Iterator[tuple[Node, Node, float]]:
-        network, fitted = self._network, self.model._state.network.pairs.shape
-        for role, block in enumerate(self._blocks):
-            for place, values in enumerate(block, fitted[role]):
-                count = place if network.pairs.symmetric else len(values)
-                others = np.arange(fitted[0] if role and len(self._blocks[0]) else count)
-                own = np.full(len(others), place)
-                i, j = (others, own) if role else (own, others)
-                wanted = network.pairs.candidate(i, j)
-                scores = values[others[wanted]].tolist()
-                yield from zip(*network.ends(i[wanted], j[wanted]), scores, strict=True)
+    def __iter__(self) -> Iterator[Scored]:
+        return self._ranker.every_link()
 
     @property
     def records(self) -> list[dict[str, Any]]:
@@ -106,7 +100,7 @@ class Forecast(Tabular):
         return [{"source": u, "target": v, "probability": p} for u, v, p in self]
 
     def links(self, cutoff: float | None = None) -> list[tuple[Node, Node]]:
-        """The new pairs whose probability reaches a cut-off.
+        """List the new pairs whose probability reaches a cut-off.
 
         Parameters
         ----------
@@ -121,7 +115,7 @@ class Forecast(Tabular):
         return [(u, v) for u, v, p in self if p >= cutoff]
 
     def to_graph(self, cutoff: float | None = None) -> nx.Graph:
-        """A copy of the graph, without stored fits, plus the new nodes and their `links`.
+        """Copy the graph, without stored fits, and add the new nodes and their `links`.
 
         Forecast links have the edge attribute `probability`.
 
@@ -134,7 +128,8 @@ class Forecast(Tabular):
         -------
         graph
         """
-        G, network = self._graph.copy(), self._network
+        G = self._graph.copy()
+        network = self._network
         erase_all(G)
         flip = (
             G.is_directed()
@@ -152,12 +147,12 @@ class Forecast(Tabular):
         return G
 
     def _table(self) -> Table:
-        best = heapq.nlargest(HEAD_ROWS, self, key=lambda triple: triple[2])
+        best = self.top_links(HEAD_ROWS)
         return Table(
             f"Forecast for {counted(len(self.nodes), 'new node')}: the likeliest links",
             [{"source": u, "target": v, "probability": p} for u, v, p in best],
             [
-                f"The probability is {RECORDED}.",
+                self.question,
                 f"Pairs that reach the cut-off of {self.cutoff:.3g}: {len(self.links()):,}",
             ],
         )

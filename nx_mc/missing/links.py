@@ -1,30 +1,33 @@
 """`missing_links`: which links are missing, how sure, how many, and why."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Unpack
 
 import networkx as nx
 
+from nx_mc.model.ranker import Scored
 from nx_mc.network.hiding import Missing
-from nx_mc.prediction.stacking.predictor import stack
+from nx_mc.prediction.finder import finder_of
+from nx_mc.prediction.stacking.predictor import build_stack
 from nx_mc.prediction.stacking.reasons import in_words
 from nx_mc.prediction.stacking.stacked import Stacked
 from nx_mc.prediction.top import chosen_nodes
 from nx_mc.study.options import FitOptions
-from nx_mc.study.question import sought
-from nx_mc.support.arguments import Nodes
-from nx_mc.support.tables import Table, Tabular, shortened
-from nx_mc.surveys.fit import fit_surveys
-from nx_mc.surveys.reading import check_question, with_counts
+from nx_mc.study.question import check_survey_question
+from nx_mc.study.reading import read_study
+from nx_mc.support.arguments import Node, Nodes
+from nx_mc.support.tables import HasRecords, Table, Tabular, shortened
+from nx_mc.surveys.fit import build_surveys
+from nx_mc.surveys.reading import read_surveys
 from nx_mc.surveys.result import Surveys
 
 _REASON_WIDTH = 52
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MissingLinks(Tabular):
-    """The result of `missing_links`.
+class MissingLinks(HasRecords, Tabular):
+    """The result of `missing_links`. Iterating gives `(u, v, chance)`, the likeliest first.
 
     Attributes
     ----------
@@ -71,10 +74,9 @@ class MissingLinks(Tabular):
         """The links seen, over those seen and `expected_missing`."""
         return self.stacked.completeness
 
-    def _count_text(self) -> str:
-        promised = sum(record["probability"] for record in self.records)
-        listed = f" Of the {len(self.records):,} listed, expect {promised:.1f} to be links."
-        return self.stacked._count_text() + (listed if self.records else "")
+    def __iter__(self) -> Iterator[Scored]:
+        for record in self.records:
+            yield record["source"], record["target"], record["probability"]
 
     def _table(self) -> Table:
         rows = [
@@ -86,7 +88,15 @@ class MissingLinks(Tabular):
             }
             for record in self.records
         ]
-        return Table("The likeliest missing links", rows, [self._count_text(), self.assumed])
+        return Table("The likeliest missing links", rows, [count_in_words(self), self.assumed])
+
+
+def count_in_words(found: MissingLinks) -> str:
+    text = finder_of(found.stacked).count_in_words
+    if found.records:
+        promised = sum(chance for *_, chance in found)
+        text += f" Of the {len(found.records):,} listed, expect {promised:.1f} to be links."
+    return text
 
 
 def fitted_for(
@@ -96,18 +106,33 @@ def fitted_for(
     time: Hashable,
     survey: Hashable,
     fit_options: Mapping[str, Any],
-) -> tuple[Stacked | Surveys, str]:
-    """What answers the question; and the question in words."""
-    found: Stacked | Surveys
+) -> Stacked | Surveys:
+    """Fit what answers the question."""
     if survey is None:
-        study, why = sought(G, missing, time, fit_options)
-        found, options = stack(study, fraction), "missing= and fraction="
-    else:
-        check_question(missing, time)
-        found = fit_surveys(G, survey, fraction=fraction, **with_counts(G, fit_options))
-        why, options = "", "fraction="
-    words = why, found._question_text(), f"Change the question with {options}."
-    return found, " ".join(filter(None, words))
+        study = read_study(G, fit_options, "inputs", missing=missing, fraction=fraction, time=time)
+        return Stacked(build_stack(study))
+    check_survey_question(missing, time)
+    return build_surveys(read_surveys(G, survey, fit_options, fraction, takes_counts=True))
+
+
+def assumed_by(fitted: Stacked | Surveys) -> str:
+    """Say which question a fit answers, why it was chosen, and how to change it."""
+    question = finder_of(fitted).question
+    options = "fraction=" if isinstance(fitted, Surveys) else "missing= and fraction="
+    return f"{question.why} {fitted.question} Change the question with {options}.".lstrip()
+
+
+def listed(
+    fitted: Stacked | Surveys, k: int, nodes: list[Node] | None, among: list[Node] | None
+) -> MissingLinks:
+    pairs = [link[:2] for link in fitted.top_links(k, nodes=nodes, among=among)]
+    chances = fitted.probabilities(pairs).tolist()
+    reasons = finder_of(fitted).reasons(pairs)
+    records = [
+        {"source": u, "target": v, "probability": chance, "reasons": why}
+        for (u, v), chance, why in zip(pairs, chances, reasons, strict=True)
+    ]
+    return MissingLinks(records, fitted, assumed_by(fitted))
 
 
 def missing_links(
@@ -132,8 +157,8 @@ def missing_links(
         How many to list.
     missing : "auto", "random", "rare" or "future"
         The links sought: any that were lost, those that more fieldwork would find, or those that
-        appear next. "auto" is "rare" where the edges have whole counts with singletons among them
-        (in `weight`, unless that option names another attribute), and otherwise "random".
+        appear next. "auto" is "rare" where the weights count sightings, and some link was seen
+        just once; otherwise it is "random". See `weight` and `weight_type` in `fit`.
     fraction : float, optional
         The share that is missing, as for `fit_stacked`. By default a tenth of the links was lost,
         the fieldwork is doubled, or a fifth of the links is still to appear.
@@ -169,11 +194,4 @@ def missing_links(
     ('rare', 'Valjean')
     """
     chosen, partners = chosen_nodes(G, k, nodes, among)
-    stacked, assumed = fitted_for(G, missing, fraction, time, survey, fit_options)
-    pairs = [link[:2] for link in stacked.top_links(k, nodes=chosen, among=partners)]
-    found = zip(pairs, stacked.probabilities(pairs), stacked._reasons_of(pairs), strict=True)
-    records = [
-        {"source": u, "target": v, "probability": float(chance), "reasons": reasons}
-        for (u, v), chance, reasons in found
-    ]
-    return MissingLinks(records, stacked, assumed)
+    return listed(fitted_for(G, missing, fraction, time, survey, fit_options), k, chosen, partners)

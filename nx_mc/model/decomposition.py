@@ -8,7 +8,7 @@ import numpy as np
 from nx_mc.model.state import State
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import thinned
-from nx_mc.support.logistic import fit_logistic
+from nx_mc.support.logistic import solve_logistic
 
 _PAIRS = 20_000  # links, and non-links; more are sampled
 _EXACT_COMPONENTS = 6  # with more, a sample of the orders is taken
@@ -32,7 +32,7 @@ def shares(state: State) -> Array:
 
     @cache
     def deviance(used: frozenset[int]) -> float:
-        return 2 * fit_logistic(X[sorted(used)].T, linked, weight, _RIDGE, base_rate).loss
+        return 2 * solve_logistic(X[sorted(used)].T, linked, weight, _RIDGE, base_rate).loss
 
     live = np.flatnonzero(X.any(axis=1)).tolist()
     orders = (

@@ -11,6 +11,7 @@ from nx_mc.attributes.terms import Terms
 from nx_mc.model import storage
 from nx_mc.model.arviz import to_arviz
 from nx_mc.model.decomposition import shares
+from nx_mc.model.fitted import Fitted
 from nx_mc.model.intervals import chance_quantiles
 from nx_mc.model.replicates import draw_links
 from nx_mc.model.residuals import Residuals
@@ -22,11 +23,10 @@ from nx_mc.network.arcs import GraphReader
 from nx_mc.network.pair_lists import look_up
 from nx_mc.support.arguments import Array, Node, Seed, generator, proportion, require_graph
 from nx_mc.support.errors import InputError, refuse_above
-from nx_mc.support.tables import HEAD_ROWS, Listing, Table, Tabular
+from nx_mc.support.tables import HEAD_ROWS, HasRecords, Listing, Table, Tabular
 
 MATRIX_CELLS = 100_000_000  # 800 MB
 SAMPLE_PAIRS = 200_000_000  # about half a minute
-RECORDED = "that a link between such nodes is recorded in a survey like this one"
 
 
 def read_only(values: Array) -> Array:
@@ -36,7 +36,7 @@ def read_only(values: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Traits(Tabular):
+class Traits(HasRecords, Tabular):
     """The traits of a set of nodes.
 
     Attributes
@@ -50,10 +50,6 @@ class Traits(Tabular):
     matching: Array
     centrality: Array
 
-    @classmethod
-    def _of(cls, nodes: list[Node], traits: Array) -> "Traits":
-        return cls(tuple(nodes), read_only(traits[:, 1:]), read_only(traits[:, 0]))
-
     @property
     def records(self) -> list[dict[str, object]]:
         """One dict a node, ready for `pandas.DataFrame`."""
@@ -65,12 +61,17 @@ class Traits(Tabular):
         head = Traits(
             self.nodes[:HEAD_ROWS], self.matching[:HEAD_ROWS], self.centrality[:HEAD_ROWS]
         )
-        more = ["All of them are in .records."] * (len(self.nodes) > HEAD_ROWS)
-        return Table(f"Traits of {len(self.nodes):,} nodes", head.records, more)
+        notes = ["All of them are in .records."] if len(self.nodes) > HEAD_ROWS else []
+        return Table(f"Traits of {len(self.nodes):,} nodes", head.records, notes)
+
+
+def traits_of(nodes: list[Node], traits: Array) -> Traits:
+    """Wrap an array (nodes, 1 + dim) whose first column is the centrality."""
+    return Traits(tuple(nodes), read_only(traits[:, 1:]), read_only(traits[:, 0]))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model(Tabular, ModelRanker):
+class Model(HasRecords, Fitted):
     """A fitted matching-centrality model, in the constrained form of Rohr et al.
 
     ::
@@ -86,6 +87,10 @@ class Model(Tabular, ModelRanker):
     """
 
     _state: State
+
+    @property
+    def _ranker(self) -> ModelRanker:
+        return ModelRanker(self._state, self._state.network)
 
     @property
     def kind(self) -> str:
@@ -226,7 +231,7 @@ class Model(Tabular, ModelRanker):
 
     def _traits(self, role: int) -> Traits:
         network = self._state.network
-        return Traits._of(network.labels(network.members[role]), self._state.traits[role])
+        return traits_of(network.labels(network.members[role]), self._state.traits[role])
 
     @cached_property
     def sources(self) -> Traits:
@@ -461,7 +466,7 @@ class Model(Tabular, ModelRanker):
         return cls(storage.find(GraphReader(G), prefix).state(G, terms))
 
     def _table(self) -> Table:
-        return summary_of(self)
+        return summary_of(self, self._state, self._statistics.sampled)
 
 
 def require_model(model: object) -> State:

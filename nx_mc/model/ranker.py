@@ -1,7 +1,7 @@
 """The questions that a fitted predictor answers without reading the graph again."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -26,7 +26,7 @@ def chosen_numbers(network: Network, nodes: Nodes | None, name: str = "nodes") -
 def _searches(
     network: Network, nodes: Array, among: Nodes | None, both_ways: bool
 ) -> Iterator[tuple[int, Array, Array]]:
-    """A role, the places of the nodes in it, and those of the partners they may have.
+    """Yield a role, the places of the nodes in it, and those of the partners they may have.
 
     `both_ways` includes the role of target in a directed graph.
     """
@@ -34,110 +34,103 @@ def _searches(
     if network.kind == "bipartite":
         assert network.sides is not None
         for role in ROLES:
-            own = nodes[network.sides[nodes] == role]
-            yield role, network.place[own], network.place[partners[network.sides[partners] != role]]
+            in_role = nodes[network.sides[nodes] == role]
+            across = partners[network.sides[partners] != role]
+            yield role, network.place[in_role], network.place[across]
     else:
         for role in ROLES if both_ways and network.kind == "directed" else [SOURCES]:
             yield role, nodes, partners
 
 
 class Ranker(ABC):
+    """Scores the cells of a network, and lists the best of them by their nodes' labels."""
+
     @property
     @abstractmethod
-    def _network(self) -> Network: ...
+    def network(self) -> Network: ...
+
+    @property
+    @abstractmethod
+    def sentence(self) -> str:
+        """The sentence that says what `chances` are the chances of."""
 
     @abstractmethod
-    def _score(self, i: Array, j: Array) -> Array:
-        """Of the cells in rows `i` and columns `j`."""
+    def score(self, i: Array, j: Array) -> Array:
+        """Score the cells in rows `i` and columns `j`."""
 
     @abstractmethod
-    def _best_pairs(self, k: int) -> tuple[Array, Array]:
-        """The cells of the `k` best candidates, best first."""
+    def best_pairs(self, k: int) -> tuple[Array, Array]:
+        """Find the cells of the `k` best candidates, best first."""
 
     @abstractmethod
-    def _best_partners(
+    def best_partners(
         self, role: int, nodes: Array, partners: Array, k: int
     ) -> tuple[Array, Array, Array]:
-        """Node, partner and score of each node's `k` best candidates, best first."""
+        """Find node, partner and score of each node's `k` best candidates, best first."""
+
+    @property
+    def usual_nodes(self) -> Array:
+        """The numbers of the nodes that get recommendations if none are named."""
+        return np.arange(len(self.network.nodes))
+
+    def chances(self, i: Array, j: Array) -> Array:
+        """Give the chances of these cells. Unless a subclass differs, the scores are chances."""
+        return self.score(i, j)
+
+    def _of_pairs(self, of_cells: Callable[[Array, Array], Array], pairs: PairList) -> Array:
+        has_cell, i, j = self.network.cells(*read_pairs(pairs, self.network.index, "pairs"))
+        values = np.zeros(len(has_cell))
+        values[has_cell] = of_cells(i, j)
+        return values
 
     def scores(self, pairs: PairList) -> Array:
-        """The score of each pair.
+        return self._of_pairs(self.score, pairs)
 
-        Parameters
-        ----------
-        pairs : iterable of pairs of nodes
+    def probabilities(self, pairs: PairList) -> Array:
+        return self._of_pairs(self.chances, pairs)
 
-        Returns
-        -------
-        array
-            With 0 for a pair that cannot link.
-
-        Raises
-        ------
-        NodeNotFound
-            If a node is not in the graph.
-        """
-        has_cell, i, j = self._network.cells(*read_pairs(pairs, self._network.index, "pairs"))
-        scores = np.zeros(len(has_cell))
-        scores[has_cell] = self._score(i, j)
-        return scores
+    def every_link(self) -> Iterator[Scored]:
+        """Yield every candidate with its score, in the order of the rows."""
+        pairs = self.network.pairs
+        for i, j in pairs.blocks():
+            is_candidate = pairs.candidate(i, j)
+            i, j = i[is_candidate], j[is_candidate]
+            yield from zip(*self.network.ends(i, j), self.score(i, j).tolist(), strict=True)
 
     def top_links(
         self, k: int = 10, nodes: Nodes | None = None, *, among: Nodes | None = None
     ) -> list[Scored]:
-        """The best missing links.
-
-        Parameters
-        ----------
-        k : int
-        nodes, among : node or iterable of nodes, optional
-            Only pairs that join one of `nodes` to one of `among`. Each is by default all nodes.
-
-        Returns
-        -------
-        list of (u, v, score)
-            The best first.
-        """
-        network, k = self._network, whole_number(k, "k", 0)
+        network = self.network
+        k = whole_number(k, "k", 0)
         if nodes is None and among is None:
-            i, j = self._best_pairs(k)
+            i, j = self.best_pairs(k)
         else:
             if nodes is None:
                 nodes, among = node_list(network.index, among, "among"), None
             searches = _searches(network, chosen_numbers(network, nodes), among, both_ways=True)
-            found = [(role, self._best_partners(role, a, b, k)) for role, a, b in searches]
-            ends = np.hstack([oriented(role, own, other) for role, (own, other, _) in found])
+            ends = np.hstack(
+                [
+                    oriented(role, *self.best_partners(role, places, partners, k)[:2])
+                    for role, places, partners in searches
+                ]
+            )
             i, j = np.unique(np.sort(ends, axis=0) if network.pairs.symmetric else ends, axis=1)
-        scores = self._score(i, j)
+        scores = self.score(i, j)
         best = best_of(scores, k)
         return list(zip(*network.ends(i[best], j[best]), scores[best].tolist(), strict=True))
 
     def recommend(
         self, k: int = 10, nodes: Nodes | None = None, *, among: Nodes | None = None
     ) -> Recommendations:
-        """For each node, its best new partners; in a directed graph, targets.
-
-        Parameters
-        ----------
-        k : int
-        nodes : node or iterable of nodes, optional
-            By default all.
-        among : node or iterable of nodes, optional
-            The partners to choose from.
-
-        Returns
-        -------
-        dict
-            From each node to a list of (partner, score), the best first.
-        """
-        network, k = self._network, whole_number(k, "k", 0)
-        numbers = chosen_numbers(network, nodes)
+        network = self.network
+        k = whole_number(k, "k", 0)
+        numbers = self.usual_nodes if nodes is None else chosen_numbers(network, nodes)
         found: Recommendations = {node: [] for node in network.labels(numbers)}
         for role, places, partners in _searches(network, numbers, among, both_ways=False):
-            own, other, scores = self._best_partners(role, places, partners, k)
+            node_places, partner_places, scores = self.best_partners(role, places, partners, k)
             labels = (
-                network.labels(network.members[role][own]),
-                network.labels(network.members[1 - role][other]),
+                network.labels(network.members[role][node_places]),
+                network.labels(network.members[1 - role][partner_places]),
             )
             for node, partner, score in zip(*labels, scores.tolist(), strict=True):
                 found[node].append((partner, score))

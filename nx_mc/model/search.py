@@ -22,6 +22,7 @@ from nx_mc.support.compiled import compiled
 from nx_mc.support.runtime import progress_bar, threads
 from nx_mc.support.selection import best_by_group, best_of
 
+RECORDED = "that a link between such nodes is recorded in a survey like this one"
 _STRIP_CELLS = 2**20  # of the nodes whose partners are sought at once
 _STRIPS_PER_ROUND = 16  # screened against one bar, on threads; more as the bar settles
 _FIRST_GUESSES = 3  # times k: these set a node's bar
@@ -205,39 +206,33 @@ def best_partners(
     return own, other, scores
 
 
+@dataclass(frozen=True, eq=False)
 class ModelRanker(Ranker):
-    """Ranks by the probabilities of a fit."""
+    """Ranks by the probabilities of a fit, among the candidates of the `present` network.
 
-    _state: State
-    _n_jobs: int | None = None
-    _progress: bool | None = None
+    That network may have gained links since the fit.
+    """
+
+    state: State
+    present: Network
+    n_jobs: int | None = None
+    progress: bool | None = None
 
     @property
-    def _network(self) -> Network:
-        return self._state.network
+    def network(self) -> Network:
+        return self.present
 
-    def _score(self, i: Array, j: Array) -> Array:
-        return self._state.probabilities(i, j)
+    @property
+    def sentence(self) -> str:
+        return f"A pair's probability is {RECORDED}, not that a link is missing."
 
-    def _best_pairs(self, k: int) -> tuple[Array, Array]:
-        return best_pairs(self._state, self._network.pairs, k, self._n_jobs, self._progress)
+    def score(self, i: Array, j: Array) -> Array:
+        return self.state.probabilities(i, j)
 
-    def _best_partners(
+    def best_pairs(self, k: int) -> tuple[Array, Array]:
+        return best_pairs(self.state, self.present.pairs, k, self.n_jobs, self.progress)
+
+    def best_partners(
         self, role: int, nodes: Array, partners: Array, k: int
     ) -> tuple[Array, Array, Array]:
-        pairs = self._network.pairs
-        return best_partners(self._state, pairs, role, nodes, partners, k, self._n_jobs)
-
-
-@dataclass(frozen=True, eq=False)
-class GraphRanker(ModelRanker):
-    """Over the candidates of a network that may have gained links since the fit."""
-
-    _state: State
-    _present: Network
-    _n_jobs: int | None = None
-    _progress: bool | None = None
-
-    @property
-    def _network(self) -> Network:
-        return self._present
+        return best_partners(self.state, self.present.pairs, role, nodes, partners, k, self.n_jobs)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtr
 
+from nx_mc.model.state import State
 from nx_mc.network.spectrum import opposites_attract
 from nx_mc.support.tables import Table, counted
 
@@ -14,8 +15,8 @@ if TYPE_CHECKING:
 _NAMED_CHANCE = 0.05  # of a dimension
 
 
-def _estimator(model: "Model") -> str:
-    draws, penalty = model._state.draws, model._state.estimation.penalty
+def _estimator(model: "Model", state: State) -> str:
+    draws, penalty = state.draws, state.estimation.penalty
     if model.method == "ml":
         return f"maximum likelihood, penalty {penalty:g}" if penalty else "maximum likelihood"
     if draws is None:
@@ -24,15 +25,14 @@ def _estimator(model: "Model") -> str:
     return f"{start}Hamiltonian Monte Carlo, {counted(draws.chains, 'chain')}"
 
 
-def _facts(model: "Model") -> dict[str, str]:
-    state = model._state
+def _facts(model: "Model", state: State) -> dict[str, str]:
     network = state.network
     rows, cols = network.pairs.shape
     facts = {
         "nodes": f"{rows:,} + {cols:,}" if model.kind == "bipartite" else f"{rows:,}",
         "links": f"{len(network.pairs.links[0]):,} ({model.expected_links:,.1f} expected)",
         "family": model.family,
-        "estimator": _estimator(model),
+        "estimator": _estimator(model, state),
         "converged": "yes" if model.converged else "no",
     }
     if diagnostics := model.diagnostics:
@@ -61,8 +61,7 @@ def _facts(model: "Model") -> dict[str, str]:
     return facts | {"explained deviance": ", ".join(shares)}
 
 
-def _notes(model: "Model") -> list[str]:
-    state = model._state
+def _notes(model: "Model", state: State, sampled_statistics: bool) -> list[str]:
     estimation, active = state.estimation, state.form.active
     others = " or ".join(map(str, estimation.other_dims))
     like_only = bool(np.all(state.signs > 0))
@@ -82,14 +81,14 @@ def _notes(model: "Model") -> list[str]:
         "Intervals are approximate: they take the traits as independent.": model.method == "bayes"
         and state.draws is None,
         "The fit sampled the non-links.": estimation.sampled,
-        "The statistics are estimated from sampled non-links.": model._statistics.sampled,
+        "The statistics are estimated from sampled non-links.": sampled_statistics,
     }
     return [note for note, holds in notes.items() if holds]
 
 
-def summary_of(model: "Model") -> Table:
+def summary_of(model: "Model", state: State, sampled_statistics: bool) -> Table:
     return Table(
         f"Matching-centrality model: {model.kind}, {counted(model.dim, 'matching dimension')}",
-        [{"quantity": name, "value": value} for name, value in _facts(model).items()],
-        _notes(model),
+        [{"quantity": name, "value": value} for name, value in _facts(model, state).items()],
+        _notes(model, state, sampled_statistics),
     )

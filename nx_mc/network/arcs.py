@@ -13,7 +13,6 @@ from nx_mc.network.network import Network
 from nx_mc.network.weights import parallel_arcs, read_weights
 from nx_mc.support.arguments import Array, Node, Records, attribute_name, require_graph
 from nx_mc.support.errors import InputError
-from nx_mc.support.values import are_counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,12 +98,20 @@ class GraphReader:
             arcs = arcs.where(arcs.ends.min(axis=0) >= 0)
         return arcs.into(network)
 
-    def counts(self, name: Hashable) -> Array | None:
-        """Each arc's sum of an attribute, if those are whole counts and not all 1."""
+    def link_weights(self, name: Hashable) -> Array:
+        """Give each link's weight once, with those of parallel edges added up."""
+        arcs = self.arcs(name)
+        if not arcs.digraph:
+            arcs = arcs.where(arcs.ends[0] < arcs.ends[1])
+        assert arcs.weights is not None
+        if not self.G.is_multigraph():
+            return arcs.weights
+        link = np.unique(arcs.ends[0] * len(self.nodes) + arcs.ends[1], return_inverse=True)[1]
+        return np.bincount(link, arcs.weights)
+
+    def usable_weights(self, name: Hashable) -> Array:
+        """Give the `link_weights`, or none if the attribute is absent or holds no weights."""
         try:
-            arcs = self.arcs(name)
-        except InputError:  # there is no such attribute, or it holds no weights
-            return None
-        arc = np.unique(arcs.ends[0] * len(self.nodes) + arcs.ends[1], return_inverse=True)[1]
-        counts = np.bincount(arc, arcs.weights)
-        return counts if are_counts(counts) else None
+            return self.link_weights(name)
+        except InputError:
+            return np.empty(0)

@@ -75,6 +75,11 @@ def check_unused_weights(edges: Iterable[dict[Any, Any]]) -> None:
         weights = list(map(_as_number, weights))
     if 0 in weights:
         warn("Edges of weight 0 count as links. Remove them if they stand for absent links.")
+    if any(weight < 0 for weight in weights):
+        warn(
+            "Edges of negative weight count as links, like any others. If they stand for enmity "
+            "or distrust, remove them, or fit each sign as a graph of its own."
+        )
     if any(weight != weight for weight in weights):
         warn(
             "Edges whose weight is blank (NaN or NA) count as links. Remove them if they stand "

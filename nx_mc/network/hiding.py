@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias, get_args
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -15,16 +15,6 @@ from nx_mc.support.values import LARGEST_COUNT
 
 Missing: TypeAlias = Literal["random", "rare", "future"]
 _THINNING_TRIES = 20  # a draw may hide no link of a tiny web, or all
-
-
-def check_missing(missing: object, has_times: bool) -> None:
-    if missing not in get_args(Missing):
-        raise InputError(f"missing must be one of {get_args(Missing)}, not {missing!r}.")
-    if missing == "future" and not has_times:
-        raise InputError(
-            "missing='future' needs the times of the links. Name their edge attribute, as in"
-            " time='year'."
-        )
 
 
 def hideable(pairs: Pairs) -> tuple[Array, Array]:

@@ -14,6 +14,7 @@ from nx_mc.network.variant import pin
 from nx_mc.support.arguments import Array, Node
 from nx_mc.support.batches import contains
 from nx_mc.support.pickling import Plain
+from nx_mc.support.weight_types import WeightType
 
 
 def _no_pairs() -> Array:
@@ -43,6 +44,7 @@ class Network(Plain):
     idle_loops: Array | None = None  # the self-loops of a graph without, which no fit uses
     weight: Hashable = None  # the edge attribute whose zeros and NaN are no links
     weights: Array | None = None  # of the columns of `links`; those of one cell add up
+    weight_type: WeightType | None = None  # None leaves it to the values, as older fits did
     terms: tuple[Term, ...] = ()  # by node numbers
     sightings: Sightings | None = None  # if there were several surveys
     marks: tuple[tuple[str, Array], ...] = ()  # of each node attribute that the options read
@@ -138,6 +140,7 @@ class Network(Plain):
             self._cell_weights(present),
             tuple(self._of_cells(term, present) for term in self.terms),
             None if self.sightings is None else Term(None, None, self.sightings, rows, cols),
+            self.weight_type,
         )
 
     def without_links(self, i: Array, j: Array) -> "Network":

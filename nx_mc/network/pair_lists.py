@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.support.arguments import Array
-from nx_mc.support.errors import InputError
+from nx_mc.support.errors import InputError, warn
 from nx_mc.support.values import is_table
 
 PairList: TypeAlias = Iterable[Any]  # of (u, v) or (u, v, data); an (n, 2) array; a DataFrame
@@ -26,6 +26,10 @@ _CHUNK = 2**13  # so many Python pairs stay in cache over the passes that check 
 def _is_pair(item: Any) -> bool:
     sized = hasattr(item, "__len__") and not isinstance(item, str | bytes)
     return sized and 2 <= len(item) <= _LONGEST_EDGE
+
+
+def _names_a_relation(item: Any) -> bool:
+    return isinstance(item, tuple) and len(item) > 2 and isinstance(item[2], str)
 
 
 def _all_nodes(items: Iterable[Any], known: Container[Any]) -> bool:
@@ -114,6 +118,11 @@ def _cut_to_pairs(items: list[Any], known: Container[Any], name: str) -> list[An
             raise InputError(f"{name} must hold pairs, as in [(u, v)], but holds {item!r}.")
     if all(isinstance(item, list | np.ndarray) and len(item) > 2 for item in items):
         _check_wide_rows(items, known, name)
+    elif named := [item for item in items if _names_a_relation(item)]:
+        warn(
+            f"{name} holds triples such as {tuple(named[0])!r}, but only their two nodes count: "
+            "all relations are one to the fit. Fit a graph of each relation to tell them apart."
+        )
     return [tuple(item)[:2] for item in items]
 
 

@@ -73,6 +73,7 @@ class Pairs:
     weights: Array | None = None  # of the cells in `present`
     terms: tuple[Term, ...] = ()
     meetings: Term | None = None  # of `Sightings`, if there were several surveys
+    weight_type: str | None = None
 
     @property
     def symmetric(self) -> bool:
@@ -119,8 +120,9 @@ class Pairs:
 
     @cached_property
     def has_counts(self) -> bool:
-        """Whether the weights are whole numbers, and not all 1."""
-        return self.weights is not None and are_counts(self.weights)
+        """Whether the weights count sightings, and are not all 1."""
+        may_count = self.weights is not None and self.weight_type in (None, "sightings")
+        return may_count and are_counts(self.weights)
 
     def term_values(self, i: Array, j: Array) -> Array:
         """An array with a row for each term."""

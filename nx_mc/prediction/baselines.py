@@ -15,7 +15,7 @@ import numpy as np
 
 from nx_mc.network.pair_lists import PairList, listed_pairs
 from nx_mc.network.variant import Kind
-from nx_mc.prediction.driver import Scored, read_ebunch, requested, scored
+from nx_mc.prediction.driver import Scored, ranks_only, read_ebunch, requested, scored
 from nx_mc.prediction.neighbourhoods import Neighbourhood
 from nx_mc.prediction.paths import Paths, inverse
 from nx_mc.study.neighbourhood import local_kind
@@ -93,6 +93,7 @@ def _predict(
     return scored(network, requested(network, ends), scorer)
 
 
+@ranks_only
 def common_neighbor_count(
     G: nx.Graph,
     ebunch: PairList | None = None,
@@ -128,6 +129,7 @@ def common_neighbor_count(
     return _predict(common_count, Neighbourhood.count, G, ebunch, kind=kind, top_nodes=top_nodes)
 
 
+@ranks_only
 def jaccard_coefficient(
     G: nx.Graph,
     ebunch: PairList | None = None,
@@ -166,6 +168,7 @@ def jaccard_coefficient(
     return _predict(jaccard, Neighbourhood.jaccard, G, ebunch, kind=kind, top_nodes=top_nodes)
 
 
+@ranks_only
 def resource_allocation_index(
     G: nx.Graph,
     ebunch: PairList | None = None,
@@ -211,6 +214,7 @@ def resource_allocation_index(
     )
 
 
+@ranks_only
 def degree_product(
     G: nx.Graph,
     ebunch: PairList | None = None,

@@ -1,17 +1,25 @@
 """The model as a link predictor."""
 
 from collections.abc import Iterator
-from typing import Unpack
+from typing import Any, Unpack
 
 import networkx as nx
 
 from nx_mc.model.model import Model
+from nx_mc.model.search import ModelRanker
 from nx_mc.network.pair_lists import PairList
-from nx_mc.prediction.driver import Scored, read_ebunch, requested, scored
+from nx_mc.prediction.driver import Fitting, Scored, fitted_by, read_ebunch, requested, scored
 from nx_mc.study.options import FitOptions
 from nx_mc.study.reading import read_study
 
 
+def _model_ranker(G: nx.Graph, model: Model | None = None, **fit_options: Any) -> ModelRanker:
+    study = read_study(G, fit_options, model=model)
+    estimator = study.estimator
+    return ModelRanker(study.fitted(), study.network, estimator.n_jobs, estimator.progress)
+
+
+@fitted_by(Fitting(_model_ranker))
 def matching_centrality(
     G: nx.Graph,
     ebunch: PairList | None = None,
@@ -28,7 +36,7 @@ def matching_centrality(
         By default, every possible non-link between two different nodes.
     model : Model, optional
         By default the fit stored on `G` is used if it is of the present nodes and links and no
-        `fit_options` are given; otherwise `G` is fitted afresh.
+        `fit_options` ask for another; otherwise `G` is fitted afresh.
     **fit_options
         As for `fit`.
 
@@ -52,5 +60,5 @@ def matching_centrality(
     True
     """
     ends = read_ebunch(G, ebunch)
-    study = read_study(G, fit_options, model=model)
-    return scored(study.network, requested(study.network, ends), study.fitted().probabilities)
+    ranker = _model_ranker(G, model, **fit_options)
+    return scored(ranker.network, requested(ranker.network, ends), ranker.score)

@@ -10,17 +10,18 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from nx_mc.model.fitted import Fitted, ranker_of
 from nx_mc.model.ranker import Ranker, Recommendations, Scored, chosen_numbers
-from nx_mc.model.search import GraphRanker
 from nx_mc.network.network import Network
 from nx_mc.network.reading import Structure
-from nx_mc.prediction.driver import PairStream, Predictor, requested, unwrap
+from nx_mc.prediction.driver import PairStream, Predictor, fitting_of, requested, unwrap
+from nx_mc.prediction.grown import in_graph
 from nx_mc.prediction.latent import matching_centrality
-from nx_mc.prediction.stacking.predictor import fit_stacked, stacked_matching_centrality
 from nx_mc.study.reading import read_study
 from nx_mc.support.arguments import Array, Node, Nodes, node_list, require_graph, whole_number
 from nx_mc.support.batches import by_cost
 from nx_mc.support.errors import InputError, refuse_above
+from nx_mc.support.tables import shortened
 
 SCANNED_PAIRS = 50_000_000  # about a minute for the quickest predictors
 _LISTED_PAIRS = 1_000_000  # a predictor gets a plain list up to this size, and a stream beyond
@@ -38,30 +39,28 @@ def chosen_nodes(
     )
 
 
-def ranker_of(
-    G: nx.Graph, predictor: Predictor, n_jobs: int | None, progress: bool | None
+def fitted_ranker(
+    G: nx.Graph, predictor: Predictor, n_jobs: int | None = None, progress: bool | None = None
 ) -> Ranker | None:
-    """The fitted form of the model or the stack, which need not score every pair."""
+    """Fit a predictor, if it is of the sort that then need not score every pair."""
     if not callable(predictor):
-        raise InputError(f"predictor must be a function of (G, ebunch), not {predictor!r}.")
-    function, options = unwrap(predictor)
-    running: dict[str, Any] = {"n_jobs": n_jobs, "progress": progress}
-    if function is stacked_matching_centrality:
-        return fit_stacked(G, **(running | options))
-    if function is not matching_centrality:
+        raise InputError(
+            "predictor must be a function of (G, ebunch) or a fitted predictor, not "
+            f"{shortened(repr(predictor).splitlines()[0], 60)}."
+        )
+    if (fitting := fitting_of(predictor)) is None:
         return None
-    model = options.pop("model", None)
-    study = read_study(G, (running if model is None else {}) | options, model=model)
-    return GraphRanker(study.fitted(), study.network, n_jobs, progress)
+    return fitting.fit(G, **{"n_jobs": n_jobs, "progress": progress} | unwrap(predictor)[1])
 
 
 def _joining(network: Network, nodes: Array, among: Array, both_ways: bool) -> Iterator[Array]:
-    """The candidates from `nodes` to `among`, in the default order, as chunks of pairs."""
-    pairs, (rows, cols) = network.pairs, network.members
-    forth, back = np.isin(rows, nodes), np.isin(rows, among) & both_ways
-    wanted = np.isin(cols, among), np.isin(cols, nodes)
-    choices = [np.empty(0, np.int64), *map(np.flatnonzero, (*wanted, wanted[0] | wanted[1]))]
-    sorts = forth + 2 * back
+    """Yield the candidates from `nodes` to `among`, in the default order, as chunks of pairs."""
+    pairs = network.pairs
+    rows, cols = network.members
+    in_among, in_nodes = np.isin(cols, among), np.isin(cols, nodes)
+    # A row takes no column, those in `among`, those in `nodes`, or both.
+    choices = [np.flatnonzero(wanted) for wanted in (0, in_among, in_nodes, in_among | in_nodes)]
+    sorts = np.isin(rows, nodes) + 2 * (np.isin(rows, among) & both_ways)
     sizes = np.array(list(map(len, choices)))[sorts]
     for part in by_cost(sizes):
         i = np.repeat(np.arange(part.start, part.stop), sizes[part])
@@ -86,7 +85,7 @@ def _scan(
     chunks = partial(requested, network, None)
     if nodes is not None or among is not None:
         ends = chosen_numbers(network, nodes), chosen_numbers(network, among)
-        size = min(size, prod(min(len(own), max(network.pairs.shape)) for own in ends))
+        size = min(size, prod(min(len(end), max(network.pairs.shape)) for end in ends))
         chunks = partial(_joining, network, *ends, incoming or network.kind != "directed")
     instead = "Pass nodes=, or use the model or the stack, which need no full scan."
     refuse_above(SCANNED_PAIRS, size, "pairs", "Ranking links with this predictor", instead)
@@ -104,7 +103,7 @@ def top_links(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> list[Scored]:
-    """The `k` best-scoring missing links, as `(u, v, score)`, best first.
+    """List the `k` best-scoring missing links, as `(u, v, score)`, best first.
 
     The default score is the model's probability that such a pair is recorded as a link. For the
     better list, with the chance that each is missing, use `missing_links`.
@@ -116,7 +115,8 @@ def top_links(
     nodes, among : node or iterable of nodes, optional
         Only pairs that join one of `nodes` to one of `among`. Each is by default all nodes.
     predictor : callable
-        Any function of NetworkX's shape. Give it options with `functools.partial`.
+        Any function of NetworkX's shape. Give it options with `functools.partial`. A `Model`,
+        `Stacked`, `Surveys` or `Forecast` is used as it is, without a new fit.
     n_jobs : int, optional
         Threads; by default all cores.
     progress : bool, optional
@@ -136,8 +136,10 @@ def top_links(
     >>> nx_mc.top_links(nx.karate_club_graph(), 1, predictor=nx_mc.common_neighbor_count)
     [(2, 33, 6)]
     """
+    if isinstance(predictor, Fitted):
+        return in_graph(ranker_of(predictor), G).top_links(k, nodes, among=among)
     chosen, partners = chosen_nodes(G, k, nodes, among)
-    if ranker := ranker_of(G, predictor, n_jobs, progress):
+    if ranker := fitted_ranker(G, predictor, n_jobs, progress):
         return ranker.top_links(k, chosen, among=partners)
     triples = _scan(G, predictor, chosen, partners, True)[1]
     return heapq.nlargest(k, triples, key=lambda triple: triple[2])
@@ -153,7 +155,7 @@ def recommend(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Recommendations:
-    """For each node, its `k` best-scoring new partners.
+    """List, for each node, its `k` best-scoring new partners.
 
     To ask many times, fit once and use the methods of `Model` or `Stacked`.
 
@@ -182,18 +184,19 @@ def recommend(
     >>> nx_mc.recommend(nx.karate_club_graph(), 1, nodes=2, predictor=nx_mc.common_neighbor_count)
     {2: [(33, 6)]}
     """
+    if isinstance(predictor, Fitted):
+        return in_graph(ranker_of(predictor), G).recommend(k, nodes, among=among)
     chosen, partners = chosen_nodes(G, k, nodes, among)
-    if ranker := ranker_of(G, predictor, n_jobs, progress):
+    if ranker := fitted_ranker(G, predictor, n_jobs, progress):
         return ranker.recommend(k, chosen, among=partners)
     network, triples = _scan(G, predictor, chosen, partners, False)
     allowed = G if partners is None else set(partners)
     heaps: dict[Node, list[Any]] = {node: [] for node in (G if chosen is None else chosen)}
     for order, (u, v, score) in zip(count(0, -1), triples):
-        for node, partner in ((u, v), (v, u))[: 1 + (network.kind != "directed")]:
+        for node, partner in [(u, v)] if network.kind == "directed" else [(u, v), (v, u)]:
             if (heap := heaps.get(node)) is not None and partner in allowed:
-                (heapq.heappush if len(heap) < k else heapq.heappushpop)(
-                    heap, (score, order, partner)
-                )
+                push = heapq.heappush if len(heap) < k else heapq.heappushpop
+                push(heap, (score, order, partner))
     return {
         node: [(v, s) for s, _, v in sorted(heap, reverse=True)] for node, heap in heaps.items()
     }

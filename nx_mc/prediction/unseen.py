@@ -6,6 +6,7 @@ other links tell how many would involve nodes not yet seen.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import betainc, pdtr
@@ -14,42 +15,56 @@ from nx_mc.network import hiding
 from nx_mc.network.hiding import Missing
 from nx_mc.network.network import Network
 from nx_mc.network.times import Events
-from nx_mc.support.arguments import Array, proportion
+from nx_mc.support.arguments import Array
 from nx_mc.support.pickling import Plain
 
-FRACTIONS = {"random": 0.1, "rare": 0.5, "future": 0.2}
 _TAIL = 0.05  # of the interval, on each side
 _PRIOR_LINKS = 0.5  # Jeffreys's: to have seen none is no proof that there is none
-# Of the links of published webs: the usual shares seen once and twice, and the first's log spread.
-_USUAL_ONCE, _USUAL_TWICE, _USUAL_SPREAD = 0.5, 0.16, 0.35
+# The shares of the links seen once and twice in published webs, and how far the first varies.
+_USUAL_ONCE = 0.5
+_USUAL_TWICE = 0.16
+_USUAL_LOG_SD = 0.35
 _EARLIER = (1.0, 0.9, 0.8, 0.7)  # shares of the links, at which the past is cut to see its drift
-
-
-def checked_fraction(missing: Missing, fraction: float | None) -> float:
-    return FRACTIONS[missing] if fraction is None else proportion(fraction, "fraction")
 
 
 @dataclass(frozen=True)
 class Unseen(Plain):
-    """`count` is among the graph's nodes, and `outside` with a node not yet seen.
+    """An estimate of how many links are missing.
 
-    `doubt` is the variance of the count's estimate, over its square. `basis` says, for the user,
-    where it comes from.
+    Attributes
+    ----------
+    count : float
+        Those among the graph's nodes.
+    relative_variance : float
+        The variance of that estimate, over its square.
+    outside : float
+        Those with a node not yet seen.
+    basis : str
+        What the estimate rests on: "share", "counts", "usual" shares of singletons, or "surveys".
     """
 
     count: float
-    doubt: float
+    relative_variance: float
     outside: float
     basis: str
 
+    @classmethod
+    def from_fields(cls, fields: dict[str, Any]) -> "Unseen":
+        """Rebuild a pickled one. Release 0.3 has another name for the relative variance."""
+        return cls(**{"relative_variance" if k == "doubt" else k: v for k, v in fields.items()})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(vars(self.from_fields(state)))
+
     def interval(self) -> tuple[int, int]:
-        """Negative binomial: Poisson around a count that is itself in doubt."""
+        """Give quantiles of a negative binomial: a Poisson around a count that is uncertain."""
         if not self.count:
             return 0, 0
-        shape, chance = 1 / self.doubt, 1 / (1 + self.doubt * self.count)
+        shape = 1 / self.relative_variance
+        chance = 1 / (1 + self.relative_variance * self.count)
         ends = []
         for level in (_TAIL, 1 - _TAIL):
-            low, high = -1, int(50 * (self.count + 1) * (1 + self.doubt))
+            low, high = -1, int(50 * (self.count + 1) * (1 + self.relative_variance))
             while high - low > 1:
                 middle = (low + high) // 2
                 if betainc(shape, middle + 1, chance) < level:
@@ -61,7 +76,7 @@ class Unseen(Plain):
 
 
 def extrapolated(once: float, twice: float, effort: float) -> tuple[float, float]:
-    """How many more are seen with `effort` times the effort again; and the doubt.
+    """Estimate how many more `effort` times the effort again sees, and the relative variance.
 
     This is Fisher's log series, with the slope and bend that singletons and doubletons give. It
     starts as Chao's extrapolation does, which is a lower bound and later falls short.
@@ -70,23 +85,25 @@ def extrapolated(once: float, twice: float, effort: float) -> tuple[float, float
     x = 2 * effort * twice / once
     bend = 1 - x / (1 + x) / np.log1p(x)
     bound = -np.expm1(-x) / np.log1p(x)  # Chao's count over this one
-    doubt = (1 + bend) ** 2 / once + bend**2 / twice + (np.log(bound) / 2) ** 2
-    return float(once * effort * np.log1p(x) / x), float(doubt)
+    variance = (1 + bend) ** 2 / once + bend**2 / twice + (np.log(bound) / 2) ** 2
+    return float(once * effort * np.log1p(x) / x), float(variance)
 
 
 def _expected(counts: Array, effort: float, basis: str) -> tuple[float, float]:
-    """The count and its doubt, from the counts of some links or nodes."""
+    """Estimate a count and its relative variance, from the sightings of some links or nodes."""
     if basis == "counts":
         return extrapolated(np.sum(counts == 1), np.sum(counts == 2), effort)
     if basis == "usual":
-        count, doubt = extrapolated(_USUAL_ONCE * len(counts), _USUAL_TWICE * len(counts), effort)
-        return count, doubt + _USUAL_SPREAD**2
+        count, variance = extrapolated(
+            _USUAL_ONCE * len(counts), _USUAL_TWICE * len(counts), effort
+        )
+        return count, variance + _USUAL_LOG_SD**2
     seen = len(counts) + _PRIOR_LINKS
     return effort * seen, 1 / seen
 
 
 def _known_shares(network: Network, events: Events, fraction: float) -> list[tuple[int, int]]:
-    """For cuts of the past, latest first: the next links that were among known nodes; and all."""
+    """Count, for cuts of the past from the latest on, the next links among known nodes and all."""
     found = []
     for split, total in hiding.earlier_cuts(network, events, fraction, _EARLIER):
         found.append((len(split.hidden[0]), total - len(hiding.hideable(split.train.pairs)[0])))
@@ -101,7 +118,7 @@ def _by_history(shares: list[tuple[int, int]], total: float) -> tuple[float, flo
 
 
 def _listed_share(alone: int, lost: float) -> float:
-    """Of the `lost` nodes, the share that the graph lists: all, unless it has too few `alone`."""
+    """Give the share of the `lost` nodes that the graph lists: all, unless too few are `alone`."""
     if not alone:
         return 0.0
     return 1.0 if pdtr(alone, lost) > _TAIL / 5 else alone / lost
@@ -110,21 +127,23 @@ def _listed_share(alone: int, lost: float) -> float:
 def count_unseen(
     network: Network, events: Events | None, missing: Missing, fraction: float
 ) -> Unseen:
-    pairs, effort = network.pairs, fraction / (1 - fraction)
+    pairs = network.pairs
+    effort = fraction / (1 - fraction)
     cells = hiding.hideable(pairs)
-    ends, counts = network.numbers(*cells), pairs.weight_of(pairs.code(*cells))
+    ends = network.numbers(*cells)
+    counts = pairs.weight_of(pairs.code(*cells))
     degree = np.bincount(network.numbers(*pairs.links).ravel(), minlength=len(network.nodes))
     basis = "share"
     if missing == "rare":
         basis = "counts" if pairs.has_counts else "usual"
-    count, doubt = _expected(counts[degree[ends].min(axis=0) > 1], effort, basis)
+    count, variance = _expected(counts[degree[ends].min(axis=0) > 1], effort, basis)
     total = _expected(counts, effort, basis)[0]
     if missing == "future" and events and (shares := _known_shares(network, events, fraction)):
-        count, doubt = _by_history(shares, total)
+        count, variance = _by_history(shares, total)
 
     # A graph that lists nodes without links may list those that lost all theirs.
     visits = np.bincount(ends.ravel(), np.tile(counts, 2)) if basis == "counts" else degree
     lost_nodes = _expected(visits, effort, "counts")[0] * (_USUAL_ONCE if basis == "usual" else 1)
     outside = max(total - count, 0)
     listed = outside * _listed_share(int(np.sum(degree == 0)), lost_nodes)
-    return Unseen(float(count + listed), float(doubt), float(outside - listed), basis)
+    return Unseen(float(count + listed), float(variance), float(outside - listed), basis)

@@ -12,9 +12,11 @@ from nx_mc.evaluation import goodness
 from nx_mc.evaluation.comparison import compare_predictors
 from nx_mc.evaluation.comparison_result import Comparison
 from nx_mc.missing.links import MissingLinks, missing_links
-from nx_mc.model.model import Model
+from nx_mc.model.model import Model, require_model
 from nx_mc.model.state import State
+from nx_mc.network.reading import Structure
 from nx_mc.prediction import baselines
+from nx_mc.prediction.finder import Finder, finder_of
 from nx_mc.prediction.latent import matching_centrality
 from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
 from nx_mc.reporting.inputs import Request, edge_attributes, node_attributes, usable_attributes
@@ -23,7 +25,7 @@ from nx_mc.study.reading import read_study
 from nx_mc.study.study import Study
 from nx_mc.support.errors import InputError, warn
 from nx_mc.support.runtime import progress_bar
-from nx_mc.surveys.reading import read_surveys, with_counts
+from nx_mc.surveys.reading import read_surveys
 from nx_mc.surveys.result import Surveys
 from nx_mc.traits.regression import TraitRegressions, explain
 
@@ -41,7 +43,12 @@ _SPLITS = ((1000, 4), (20_000, 3))  # up to so many links, so many splits; beyon
 _CHECKED_NODES = ((500, 100), (2000, 40))  # likewise, graphs drawn; beyond, none
 _LEARNING_LINKS = 20_000  # up to this many, the tested stack learns from attributes and times
 _SLOW_SPLITS = 3  # where it does, or there are surveys
-_ESTIMATION = "dim penalty sampled effort terms seed family offset opposites"
+# The test on hidden links takes all other options as they were given. It reads the structure and
+# the attributes from the fit, and it needs no sampler.
+_NOT_PASSED_ON = {
+    *vars(Structure()), "weight_type", "covariates", "correlation", "method", "chains", "draws",
+    "n_jobs", "progress", "prefix", "store",
+}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +70,10 @@ class Analysis:
     left: dict[str, str]
 
     @property
+    def finder(self) -> Finder:
+        return finder_of(self.missing.stacked)
+
+    @property
     def surveys(self) -> Surveys | None:
         found = self.missing.stacked
         return found if isinstance(found, Surveys) and len(found.labels) > 1 else None
@@ -82,20 +93,16 @@ def _by_size(size: int, steps: tuple[tuple[int, int], ...], otherwise: int) -> i
 
 def _study(G: nx.Graph, request: Request, survey: Hashable) -> Study:
     """A stored fit stands as it is. A new one takes the graph's counts."""
-    options = with_counts(G, request.fit_options)
     if survey is not None:
-        return read_surveys(G, survey, options).study
-    study = read_study(G, request.fit_options, time=request.time)
-    if study.stored is not None or options.get("weight") == request.fit_options.get("weight"):
-        return study
-    return read_study(G, options, time=request.time)
+        return read_surveys(G, survey, request.fit_options, takes_counts=True).study
+    return read_study(G, request.fit_options, time=request.time, takes_counts=True)
 
 
 def _uninformed(study: Study, found: MissingLinks) -> State:
-    """A fit whose traits no attribute has shaped."""
+    """Give a fit whose traits no attribute has shaped."""
     if not isinstance(found.stacked, Surveys):
         return study.uninformed()
-    state = found.stacked._state
+    state = require_model(found.stacked.model)
     if not state.estimation.informed_by:
         return state
     return replace(
@@ -106,12 +113,12 @@ def _uninformed(study: Study, found: MissingLinks) -> State:
 def _compared(
     G: nx.Graph, request: Request, study: Study, state: State, found: MissingLinks
 ) -> Comparison:
-    """The model and the list's predictor, as they were fitted, beside simple rules."""
+    """Test the model and the list's predictor, as they were fitted, beside simple rules."""
     given, survey = request.fit_options, request.survey_in(G)
     options = {k: v for k, v in inputs_of(state, G).items() if k in ("terms", "opposites")}
     if "offset" in given:
         options.pop("terms", None)
-    options |= {name: given[name] for name in _ESTIMATION.split() if name in given}
+    options |= {name: value for name, value in given.items() if name not in _NOT_PASSED_ON}
     options |= {"method": "ml"} if state.estimation.method == "ml" else {}
     links = len(state.network.pairs.links[0])
     learns = bool(request.informing or request.time is not None) and links <= _LEARNING_LINKS
@@ -123,9 +130,11 @@ def _compared(
         MODEL: partial(matching_centrality, **options),
         STACKED: partial(stacked_matching_centrality, **stack),
     }
-    listed = found.stacked._network
+    listed = finder_of(found.stacked).network
     structure = vars(structure_of(state.network, study.records))
-    structure["weight"] = None if listed.weights is None else listed.weight
+    structure["weight"] = False if listed.weights is None else listed.weight
+    if listed.weights is not None and listed.weight_type is not None:
+        structure["weight_type"] = listed.weight_type
     del structure["self_loops"]
     splits = _by_size(links, _SPLITS, 1)
     return compare_predictors(
@@ -153,8 +162,7 @@ def _checked(G: nx.Graph, study: Study, state: State) -> goodness.GoodnessOfFit 
 def _attributes(
     G: nx.Graph, request: Request, study: Study, state: State
 ) -> tuple[list[Any], dict[str, str]]:
-    """The node attributes that are to explain the traits; and why others, of edges too, are
-    left."""
+    """Choose the node attributes that are to explain the traits, and say why others are left."""
     survey, network = request.survey_in(G), state.network
     names = node_attributes(G, network, survey)
     if request.covariates is None:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
 from nx_mc.attributes.covariates import Categories, Numbers, read_covariate
 from nx_mc.attributes.sides import chosen_roles
@@ -14,7 +13,6 @@ from nx_mc.reporting.analysis import Analysis
 from nx_mc.support.arguments import Array, generator
 from nx_mc.support.errors import InputError
 from nx_mc.support.selection import best_of
-from nx_mc.surveys.result import Surveys
 from nx_mc.traits.layout import plane
 
 MAP_NODES = 2000
@@ -46,13 +44,11 @@ def _role_names(network: Network) -> list[str]:
 
 
 def _missing(analysis: Analysis, role: int, places: Array) -> tuple[Array, Array, Array]:
-    """Node, partner and chance of the likeliest missing links of these nodes."""
-    found = analysis.missing.stacked
-    partners = np.arange(found._network.pairs.shape[1 - role])
-    if isinstance(found, Surveys):
-        return found._again._best_partners(role, places, partners, _PARTNERS)
-    own, other, _ = found._best_partners(role, places, partners, _PARTNERS)
-    return own, other, expit(found._log_odds(*oriented(role, own, other)))
+    """List node, partner and chance of the likeliest missing links of these nodes."""
+    finder = analysis.finder
+    everyone = np.arange(finder.network.pairs.shape[1 - role])
+    nodes, partners, _ = finder.best_partners(role, places, everyone, _PARTNERS)
+    return nodes, partners, finder.chances(*oriented(role, nodes, partners))
 
 
 def _role(analysis: Analysis, role: int, shown: int, number: Array) -> dict[str, Any]:

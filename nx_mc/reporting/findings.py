@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nx_mc.evaluation.comparison_result import Comparison
+from nx_mc.evaluation.comparison_result import Comparison, judged_by
 from nx_mc.evaluation.goodness import GoodnessOfFit
 from nx_mc.evaluation.measures import TOP
 from nx_mc.prediction.stacking.reasons import in_words
@@ -38,10 +38,9 @@ def hiding_in_words(analysis: Analysis) -> str:
 
 
 def _completeness(analysis: Analysis) -> Iterator[str]:
-    stacked = analysis.missing.stacked
-    yield f"{network_in_words(analysis)} {stacked._count_text()}"
+    yield f"{network_in_words(analysis)} {analysis.finder.count_in_words}"
     if analysis.missing.records:
-        yield stacked._question_text()
+        yield analysis.finder.sentence
 
 
 def _list(analysis: Analysis) -> Iterator[str]:
@@ -60,7 +59,7 @@ def _list(analysis: Analysis) -> Iterator[str]:
 
 
 def _prediction(analysis: Analysis, comparison: Comparison) -> Iterator[str]:
-    means, prefix = {row["predictor"]: row for row in comparison.means}, comparison._judged_by
+    means, prefix = {row["predictor"]: row for row in comparison.means}, judged_by(comparison)
     auc = {name: row[f"{prefix}auc"] for name, row in means.items()}
     rival = max((name for name in auc if name not in (MODEL, STACKED)), key=auc.__getitem__)
     error = means[STACKED][f"{prefix}auc_se"]

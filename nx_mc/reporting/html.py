@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
-from nx_mc.support.tables import Table, Tabular
+from nx_mc.support.tables import Table, Tabular, tables_of
 
 
 def paragraph(text: str, style: str = "") -> str:
@@ -38,7 +38,7 @@ def table(title: str, rows: Sequence[Mapping[str, Any]], notes: Sequence[str] = 
 def result(found: Tabular | str) -> str:
     if isinstance(found, str):
         return paragraph(f"Not shown. {found}")
-    return "".join(table(own.title, own.rows, own.notes) for own in found._tables())
+    return "".join(table(part.title, part.rows, part.notes) for part in tables_of(found))
 
 
 def chart(name: str, caption: str) -> str:

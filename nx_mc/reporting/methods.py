@@ -120,7 +120,8 @@ class Methods:
             )
 
     def _list(self) -> Iterator[str]:
-        found, informing = self.analysis.missing.stacked, self.analysis.request.informing
+        finder = self.analysis.finder
+        informing = self.analysis.request.informing
         names = [
             *map(str, informing.get("covariates", ())),
             *map(repr, informing.get("correlation", ())),
@@ -130,8 +131,8 @@ class Methods:
             "Missing links were ranked by a learner stacked on the model and on the local "
             f"structure {self._cite(works.STACKING)}{beside}."
         )
-        yield found._question_text()
-        if found._unseen.basis in ("counts", "surveys"):
+        yield finder.sentence
+        if finder.unseen.basis in ("counts", "surveys"):
             yield (
                 "That extrapolation follows the log series "
                 f"{self._cite(works.RICHNESS, works.SINGLETONS)}."

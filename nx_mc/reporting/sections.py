@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from nx_mc.model.model import RECORDED
+from nx_mc.missing.links import count_in_words
+from nx_mc.model.search import RECORDED
 from nx_mc.reporting import references, tables
 from nx_mc.reporting.analysis import Analysis
 from nx_mc.reporting.chart_data import MAP_NODES, MATRIX_NODES, has_residuals
@@ -18,10 +19,11 @@ from nx_mc.reporting.html import (
     table,
 )
 from nx_mc.reporting.methods import Methods, links_digest, versions
+from nx_mc.support.tables import tables_of
 
 
 def completeness(analysis: Analysis, curve: tables.Rows) -> str:
-    html = paragraph(analysis.missing.stacked._count_text())
+    html = paragraph(analysis.finder.count_in_words)
     html += table("Links seen and missing", tables.completeness(analysis))
     if not curve:
         return html + paragraph("A curve of links against effort needs counts or several surveys.")
@@ -38,7 +40,7 @@ def completeness(analysis: Analysis, curve: tables.Rows) -> str:
 
 def missing_links(analysis: Analysis) -> str:
     if not analysis.missing.records:
-        return paragraph(analysis.missing._count_text())
+        return paragraph(count_in_words(analysis.missing))
     titles = "Source", "Target", "Chance", "For", "Against"
     text = f"{analysis.missing.assumed} Click a heading to sort."
     return paragraph(text) + list_of_links("links", titles, tables.links(analysis))
@@ -163,7 +165,7 @@ def explanation(analysis: Analysis) -> str:
     if isinstance(analysis.explained, str):
         html += result(analysis.explained)
     elif analysis.explained is not None:
-        each = analysis.explained._table()
+        each = tables_of(analysis.explained)[-1]
         html += folded("A regression for each trait", table(each.title, each.rows, each.notes))
     return html + _trait_map(analysis) + _matrix(analysis)
 

@@ -12,6 +12,7 @@ from nx_mc.prediction.unseen import Unseen, count_unseen
 from nx_mc.reporting.analysis import STACKED, Analysis
 from nx_mc.support.arguments import Array
 from nx_mc.surveys.counting import count_in_more_surveys
+from nx_mc.surveys.result import missed_in, sightings_of
 from nx_mc.traits.regression import TraitRegressions
 
 Rows = list[dict[str, Any]]
@@ -43,10 +44,13 @@ def _kept_by_surveys(seen: Array, count: int, made: int) -> float:
 
 def effort(analysis: Analysis) -> Rows:
     """Links against effort, where counts or surveys tell. The present effort is 1."""
-    found, network = analysis.missing.stacked, analysis.missing.stacked._network
-    pairs, surveys = network.pairs, analysis.surveys
+    found = analysis.missing.stacked
+    network = analysis.finder.network
+    pairs = network.pairs
+    surveys = analysis.surveys
     if surveys is not None:
-        sightings, count = surveys._sightings, len(surveys.labels)
+        sightings = sightings_of(surveys)
+        count = sightings.count
         seen = sightings.sums(1.0, *network.numbers(*pairs.links))
         made = np.unique(np.linspace(0, count, _STEPS + 1).round().astype(int)).tolist()
         past = {own / count: _kept_by_surveys(seen, count, own) for own in made}
@@ -75,7 +79,7 @@ def completeness(analysis: Analysis) -> Rows:
     found = analysis.missing
     low, high = found.expected_interval
     figures = {
-        "links seen": f"{len(found.stacked._network.pairs.links[0]):,}",
+        "links seen": f"{len(analysis.finder.network.pairs.links[0]):,}",
         "expected missing, among these nodes": f"{found.expected_missing:,.1f}",
         "90% interval": f"{low:,} to {high:,}",
         "completeness": f"{found.completeness:.0%}",
@@ -152,10 +156,11 @@ def by_survey(analysis: Analysis) -> tuple[Rows, list[list[list[Any]]]]:
     surveys, rows, lists = analysis.surveys, [], []
     if surveys is None:
         return [], []
-    for number, label in enumerate(surveys.labels):
-        answer = surveys._within(label, None)
-        ends = surveys._sightings.ends[:, surveys._sightings.survey == number]
-        seen = ends.shape[1] // (1 + surveys._network.pairs.symmetric)
+    records = np.bincount(sightings_of(surveys).survey, minlength=len(surveys.labels))
+    if analysis.finder.network.pairs.symmetric:  # whose records are listed both ways round
+        records //= 2
+    for label, seen in zip(surveys.labels, records.tolist(), strict=True):
+        answer = missed_in(surveys, label)
         best = answer.top_links(_SURVEY_LINKS)
         reasons = answer.reasons([link[:2] for link in best])
         counts = {"nodes": len(answer.site.present), "links": seen}

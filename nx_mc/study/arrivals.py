@@ -13,7 +13,8 @@ from nx_mc.network.reading import Structure, group_labels
 from nx_mc.network.weights import edge_weights
 from nx_mc.study.inherited import completed
 from nx_mc.study.options import Options
-from nx_mc.study.reading import assemble, current_fit
+from nx_mc.study.question import ask
+from nx_mc.study.reading import assemble, current_fit, suits, warn_of_dropped_inputs, with_question
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import Node, Records, node_list
 from nx_mc.support.errors import InputError
@@ -84,8 +85,12 @@ def read_arrivals(
     options = Options.read(fit_options)
     check_labels([*G, *(node for node in new if node not in G)])
     old = _without(whole, new)
-    reuse = not options.ask_for_new_fit
-    stored = current_fit(old, options.prefix, reuse, spare_nodes=True)
+    stored = current_fit(old, options.prefix, needed=not options.shaping, spare_nodes=True)
+    reuse = stored is not None and suits(stored, options)
+    if stored is not None and not reuse:
+        warn_of_dropped_inputs(stored, options)
+    if not reuse:
+        options = with_question(options, ask(old, options))
     parent = stored
     if stored is not None:
         old = _without(old, [node for node in old.nodes if node not in stored.network.index])

@@ -1,50 +1,18 @@
 """`fit`: from a graph to a `Model`."""
 
-from collections.abc import Hashable
-from typing import Any, Literal
+import inspect
+from typing import Literal, Unpack
 
 import networkx as nx
 
-from nx_mc.attributes.correlation import Correlations
-from nx_mc.attributes.terms import Terms
-from nx_mc.inference.schedule import Effort
 from nx_mc.model import storage
 from nx_mc.model.model import Model
-from nx_mc.network.pair_lists import PairList
-from nx_mc.network.reading import Groups
-from nx_mc.network.variant import Kind
+from nx_mc.study.options import DEFAULTS, FitOptions, KeywordOptions
 from nx_mc.study.reading import read_study
-from nx_mc.support.arguments import Names, Nodes, Seed
 
 
 def fit(
-    G: nx.Graph,
-    dim: int | Literal["auto"] = "auto",
-    *,
-    method: Literal["bayes", "mcmc", "ml"] = "bayes",
-    penalty: float | None = None,
-    kind: Kind | None = None,
-    top_nodes: Nodes | None = None,
-    groups: Groups | None = None,
-    forbidden: PairList | None = None,
-    unknown: PairList | None = None,
-    self_loops: bool | None = None,
-    store: bool = True,
-    prefix: str = storage.PREFIX,
-    seed: Seed = 0,
-    sampled: bool | None = None,
-    n_jobs: int | None = None,
-    progress: bool | None = None,
-    covariates: Names = (),
-    correlation: Correlations = None,
-    terms: Terms | None = None,
-    weight: Hashable = None,
-    effort: Effort = "normal",
-    family: str = "auto",
-    offset: Any = None,
-    opposites: bool = False,
-    chains: int = 4,
-    draws: int | None = None,
+    G: nx.Graph, dim: int | Literal["auto"] = "auto", **options: Unpack[KeywordOptions]
 ) -> Model:
     """Fit the matching-centrality model, and store the traits as node attributes.
 
@@ -98,13 +66,18 @@ def fit(
         describe the rest.
     weight : edge attribute name, optional
         Parallel edges add up, an edge without the attribute counts 1, 0 is no link, and NaN is a
-        pair that was not examined.
+        pair that was not examined. False or None turns weights off, also in the functions that
+        would otherwise use the graph's counts.
+    weight_type : "auto", "sightings", "amount", "rating" or "presence"
+        What the weights mean: counts of independent sightings, measured amounts, ratings on a
+        scale, or mere presence with a few duplicates. "auto" takes `G.graph["weight_type"]`, which
+        `read_graph` records, or else judges by the values.
     effort : "quick", "normal" or "thorough"
         How long the default method goes on. "quick" does without the sampler.
     family : "auto", "bernoulli", "poisson", "negative_binomial" or "lognormal"
         The distribution of a pair's outcome. "auto" is "bernoulli" without `weight`,
-        "negative_binomial" for whole counts, and else "lognormal": links as for "bernoulli", and
-        a log-normal weight given a link.
+        "negative_binomial" for sightings, and "lognormal" for amounts and ratings: links as for
+        "bernoulli", and a log-normal weight given a link.
     offset : a term, optional
         One whose coefficient is 1, such as `Source("hours", log=True)` for the effort of a survey.
     opposites : bool
@@ -138,11 +111,27 @@ def fit(
     >>> G.nodes[0]["mc_centrality"] > G.nodes[11]["mc_centrality"]
     True
     """
-    given = {name: value for name, value in locals().items() if name not in ("G", "store")}
-    study = read_study(G, given, use="nothing")
+    _SIGNATURE.bind(G, dim, **options)  # an unknown keyword is a TypeError, as for any function
+    store = options.pop("store", True)
+    study = read_study(G, {"dim": dim, **options}, use="nothing")
     if store:
-        storage.check_prefix(G, prefix, study.network.kind)
+        storage.check_prefix(G, study.options.prefix, study.network.kind)
     state = study.fitted()
     if store:
-        storage.write(G, state, prefix)
+        storage.write(G, state, study.options.prefix)
     return Model(state)
+
+
+def _signature() -> inspect.Signature:
+    """Spell out each option with its default, for `help` and for editors."""
+    signature = inspect.signature(fit)
+    G, dim, _ = signature.parameters.values()
+    keywords = [
+        inspect.Parameter(name, dim.KEYWORD_ONLY, default=DEFAULTS[name], annotation=annotation)
+        for name, annotation in FitOptions.__annotations__.items()
+        if name != "dim"
+    ]
+    return signature.replace(parameters=[G, dim, *keywords])
+
+
+_SIGNATURE = fit.__signature__ = _signature()  # type: ignore[attr-defined]

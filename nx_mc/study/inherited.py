@@ -105,6 +105,7 @@ def inputs_of(state: State, G: nx.Graph) -> dict[str, Any]:
         )
     options = {
         "weight": None if network.weights is None else network.weight,
+        "weight_type": None if network.weights is None else network.weight_type,
         "family": None if network.weights is None else state.family.name,
         "opposites": bool(np.any(state.signs < 0)) or None,
         "terms": {term.name: term.recipe or Fitted(term, network.index) for term in network.terms},

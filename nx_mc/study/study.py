@@ -7,14 +7,13 @@ from typing import Any
 
 from nx_mc.attributes.bases import Bases, bases_of
 from nx_mc.attributes.kernels import Attributes
-from nx_mc.families import check_choice
 from nx_mc.inference.estimator import Estimator
 from nx_mc.inference.soundness import sound_fit
 from nx_mc.model.state import State
-from nx_mc.network.hiding import Missing
 from nx_mc.network.network import Network
 from nx_mc.network.times import Events
 from nx_mc.study.options import Options
+from nx_mc.study.question import Question
 from nx_mc.support.arguments import Records
 from nx_mc.support.errors import ConvergenceWarning, warn
 from nx_mc.support.runtime import serial_libraries
@@ -33,7 +32,7 @@ class Study:
     options: Options
     stored: State | None = None
     attributes: Mapping[int, Attributes] = field(default_factory=dict)
-    missing: Missing = "random"
+    question: Question = field(default_factory=Question)
     events: Events | None = None
     counted: Network | None = None
 
@@ -47,8 +46,7 @@ class Study:
             return bases_of(self.attributes)
 
     def with_estimator(self, **changes: Any) -> "Study":
-        estimator = replace(self.estimator, **changes)
-        return replace(self, options=replace(self.options, estimator=estimator))
+        return replace(self, options=self.options.with_estimator(**changes))
 
     def variational(self) -> "Study":
         """Without the sampler, or a fit that came from it."""
@@ -66,7 +64,6 @@ class Study:
         """
         if self.stored is not None:
             return self.stored
-        check_choice(self.network, self.estimator.family)
         state, faults = sound_fit(self.estimator, self.network, self.bases)
         for fault in () if for_ranking else faults:
             warn(fault, ConvergenceWarning)

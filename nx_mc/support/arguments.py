@@ -54,8 +54,8 @@ def proportion(value: Any, name: str) -> float:
 def require_graph(G: Any) -> None:
     if not isinstance(G, nx.Graph):
         raise InputError(
-            f"Expected a NetworkX graph, not {type(G).__name__}. Build one first, for example "
-            "with nx.from_pandas_edgelist or nx.from_numpy_array."
+            f"Expected a NetworkX graph, not {type(G).__name__}. Build one first: "
+            "nx_mc.from_table reads a DataFrame or an array, and nx_mc.read_graph a file."
         )
     if len(G) == 0:
         raise InputError("The graph has no nodes. Add nodes and links first.")

@@ -24,6 +24,12 @@ class TooLargeError(InputError):
 class StoredFitError(InputError):
     """Stored traits that are absent, outdated, damaged or of a newer format."""
 
+    allows_new_fit = False  # true if there is no fit, or it is of other nodes or links
+
+
+class UnknownNodeError(InputError, nx.NodeNotFound):  # type: ignore[misc]
+    """A node that no survey had, and that has no attributes to forecast it from."""
+
 
 class MissingExtraError(nx.NetworkXError, ImportError):
     """An optional dependency that is not installed."""

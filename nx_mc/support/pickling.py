@@ -4,6 +4,7 @@ Pickles of releases 0.1 and 0.2 name modules instead. Those that are gone are fo
 """
 
 import sys
+from collections.abc import Callable
 from functools import cached_property
 from importlib import import_module
 from types import ModuleType
@@ -32,9 +33,12 @@ HOMES = {
     "network.terms": "EndValues LinkValues ReverseArcs TableValues Term",
     "missing.links": "MissingLinks",
     "prediction.stacking.stacked": "Stacked",
+    "prediction.stacking.released.learners": "Inputs _Head",
     "prediction.unseen": "Unseen",
-    "surveys.learning": "Learnt",
-    "surveys.regression": "Chances",
+    "study.question": "Question",
+    "support.logistic": "Logistic",
+    "surveys.learning": "SiteModels",
+    "surveys.released": "Chances Learnt",
     "surveys.result": "Surveys",
     "traits.mantel": "MantelTest",
     "traits.regression": "Regression TraitRegressions",
@@ -79,6 +83,17 @@ class Plain:
         if not own.__module__.startswith(f"nx_mc.{_HOME_OF.get(own.__name__, 'families')}"):
             return super().__reduce_ex__(protocol)  # a user's subclass
         return blank, (own.__name__, _VERSION), self.__getstate__()
+
+
+def moved_classes(module: str, *names: str) -> Callable[[str], Any]:
+    """Make a module's `__getattr__`, by which old pickles find the classes that have left it."""
+
+    def find(name: str) -> Any:
+        if name not in names:
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        return _class(name)
+
+    return find
 
 
 class _Forwarder(ModuleType):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
+from nx_mc.support.imports import extra_library
 from nx_mc.support.pickling import Plain
 
 _WIDTH = 100
@@ -94,7 +95,31 @@ class Tabular(Plain, ABC):
         return "".join(table.html() for table in self._tables())
 
 
-class Listing(list[dict[str, Any]]):
+def tables_of(result: Tabular) -> list[Table]:
+    """Give the rest of the package the tables that a result prints."""
+    return result._tables()
+
+
+class HasRecords:
+    """A result whose `records` are the rows of a table."""
+
+    def to_pandas(self) -> Any:
+        """Give the `records` as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Raises
+        ------
+        MissingExtraError
+            Without pandas.
+        """
+        pandas = extra_library("pandas", "pandas", "pandas")
+        return pandas.DataFrame(self.records)  # type: ignore[attr-defined]
+
+
+class Listing(HasRecords, list[dict[str, Any]]):
     """A list of dicts that shows itself as a table."""
 
     def __init__(

@@ -7,43 +7,71 @@ from typing import Any, Unpack
 import networkx as nx
 
 from nx_mc.model.storage import erase_all
-from nx_mc.prediction.stacking.predictor import stack
-from nx_mc.prediction.unseen import checked_fraction
+from nx_mc.prediction.stacking.predictor import build_stack
+from nx_mc.prediction.stacking.stacked import Stacked
 from nx_mc.study.options import FitOptions
-from nx_mc.study.question import sought
+from nx_mc.study.reading import read_study
 from nx_mc.support.arguments import generator
 from nx_mc.support.runtime import progress_bar, serial_libraries
 from nx_mc.surveys.counting import count_in_more_surveys
-from nx_mc.surveys.learning import Learnt, Teacher
+from nx_mc.surveys.learning import Trainer
 from nx_mc.surveys.reading import Surveyed, read_surveys
 from nx_mc.surveys.result import Surveys
+from nx_mc.surveys.settings import Settings
 
 
-def fitted(surveyed: Surveyed, fraction: float | None) -> Surveys:
-    study, sightings, G = surveyed.study, surveyed.sightings, surveyed.G.copy()
+def _without_fits(G: nx.Graph) -> nx.Graph:
+    G = G.copy()
     erase_all(G)
-    informing = {"covariates": study.options.covariates, "correlation": study.options.correlations}
-    about = G, {name: value for name, value in informing.items() if value}
-    if sightings.count == 1:
-        stacked = stack(sought(G, "auto", None, surveyed.options)[0], fraction)
-        found = study.fitted(), sightings, None, stacked, stacked._unseen
-        return Surveys(surveyed.labels, stacked.fraction, *found, *about)
+    return G
 
-    fraction, rng = checked_fraction("rare", fraction), generator(study.estimator.seed)
-    with serial_libraries(), progress_bar("Surveys", 4, study.estimator.progress) as bar:
-        sightings = replace(sightings, clumping=Teacher(study, sightings, rng).clumping())
-        teacher = Teacher(study, sightings, rng)
+
+def _of_one_survey(surveyed: Surveyed) -> Surveys:
+    """With nothing to learn from other surveys, the question is that of `missing_links`."""
+    G = _without_fits(surveyed.G)
+    alone = read_study(G, surveyed.options, "inputs", missing="auto", fraction=surveyed.fraction)
+    stack = build_stack(alone)
+    return Surveys(
+        labels=surveyed.labels,
+        _question=stack.question,
+        _options=surveyed.study.options.keywords(),
+        _graph=G,
+        _sightings=surveyed.sightings,
+        _state=surveyed.study.fitted(),
+        _site_models=None,
+        _stacked=Stacked(stack),
+        _unseen=stack.unseen,
+    )
+
+
+def build_surveys(surveyed: Surveyed, settings: Settings | None = None) -> Surveys:
+    if surveyed.sightings.count == 1:
+        return _of_one_survey(surveyed)
+    study = surveyed.study
+    trainer = Trainer(
+        study, surveyed.sightings, generator(study.estimator.seed), settings or Settings()
+    )
+    with serial_libraries(), progress_bar("Surveys", 3, study.estimator.progress) as bar:
+        sightings = replace(surveyed.sightings, clumping=trainer.clumping())
+        trainer = replace(trainer, sightings=sightings)
         state = replace(study, network=replace(study.network, sightings=sightings)).fitted()
         bar.update()
-        folds = teacher.folds()
+        site_models = trainer.site_models()
         bar.update()
-        new, missed = teacher.of_sites(folds)
+        stack = trainer.pooled_stack()
         bar.update()
-        learnt = Learnt(teacher.fitted(sightings), folds, new, missed)
-        stacked = teacher.pooled_stack()
-        bar.update()
-    unseen = count_in_more_surveys(sightings, study.network.pairs.symmetric, fraction)
-    return Surveys(surveyed.labels, fraction, state, sightings, learnt, stacked, unseen, *about)
+    symmetric = study.network.pairs.symmetric
+    return Surveys(
+        labels=surveyed.labels,
+        _question=study.question,
+        _options=study.options.keywords(),
+        _graph=_without_fits(surveyed.G),
+        _sightings=sightings,
+        _state=state,
+        _site_models=site_models,
+        _stacked=Stacked(stack),
+        _unseen=count_in_more_surveys(sightings, symmetric, study.question.fraction),
+    )
 
 
 def fit_surveys(
@@ -56,7 +84,7 @@ def fit_surveys(
     """Fit several surveys of one network together. No graph is changed.
 
     The nodes' traits are shared, and a pair counts only in the surveys where both ends occur.
-    Chances are then learnt by leaving surveys out, and foretelling them from the others.
+    Chances are then learnt by leaving surveys out, and predicting them from the others.
 
     Parameters
     ----------
@@ -93,4 +121,4 @@ def fit_surveys(
     >>> G.has_edge(*fitted.top_links(1, survey=0)[0][:2])
     True
     """
-    return fitted(read_surveys(surveys, survey, fit_options), fraction)
+    return build_surveys(read_surveys(surveys, survey, fit_options, fraction))

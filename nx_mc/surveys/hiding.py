@@ -12,8 +12,8 @@ from nx_mc.network.variant import pin
 from nx_mc.support.arguments import proportion
 from nx_mc.support.errors import InputError
 from nx_mc.support.values import ROW_WEIGHTS
-from nx_mc.surveys.learning import of_surveys
 from nx_mc.surveys.reading import Surveyed, listed_surveys, survey_weights
+from nx_mc.surveys.site import with_sightings
 
 _TRIES = 20  # the hidden surveys may have no new link among known nodes
 
@@ -57,7 +57,7 @@ def without_surveys(
     for _ in range(_TRIES):
         kept = rng.permutation(sightings.count) >= count
         left = sightings.of_surveys(kept)
-        train = of_surveys(network, left, None if network.weights is None else left.weights)
+        train = with_sightings(network, left, None if network.weights is None else left.weights)
         nothing = np.empty(0, np.int64)
         split = among_seen(Split(network, train, (nothing, nothing), None))
         if len(split.hidden[0]) and (left.count == 1 or left.present.sum(axis=1).max() > 1):

@@ -1,79 +1,70 @@
-"""Learning the chances of surveys, by leaving some out and foretelling them from the others."""
+"""Learning the chances of surveys, by leaving some out and predicting them from the others."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from nx_mc.model.state import State
-from nx_mc.network.network import Network
 from nx_mc.network.sightings import Sightings
-from nx_mc.prediction.stacking.predictor import stack
-from nx_mc.prediction.stacking.stacked import Stacked
+from nx_mc.prediction.stacking.predictor import build_stack
+from nx_mc.prediction.stacking.stack import Stack
+from nx_mc.study.question import FRACTIONS
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import thinned
+from nx_mc.support.logistic import Logistic
 from nx_mc.support.pickling import Plain
-from nx_mc.surveys import clues
-from nx_mc.surveys.clues import Site
-from nx_mc.surveys.regression import Chances, examples
-
-FOLDS = 4
-_TAUGHT_SURVEYS = 150
-_HIDDEN = 5  # each link of a survey is hidden once, in so many rounds
-_RIDGE = 10.0
-_MOST_CLUMPING = 0.5
+from nx_mc.surveys.features import from_elsewhere, from_within
+from nx_mc.surveys.regression import SiteExamples, fit_regression, predicted
+from nx_mc.surveys.settings import Settings
+from nx_mc.surveys.site import Site, everywhere, site_of, with_sightings
 
 
-def of_surveys(network: Network, sightings: Sightings, weights: Array | None) -> Network:
-    """With just these sightings' links, which have the sums of a weight for each record."""
-    has_cell, i, j = network.cells(*sightings.ends)
-    once = (i <= j) | (network.kind != "undirected")
-    return network.with_links(
-        i[once], j[once], None if weights is None else weights[has_cell][once]
-    )
-
-
-def _surveyed(network: Network, sightings: Sightings) -> Network:
-    weights = None if network.weights is None else sightings.weights
-    return replace(of_surveys(network, sightings, weights), sightings=sightings)
-
-
-def site_of(network: Network, sightings: Sightings, number: int) -> tuple[Site, Array]:
-    """One survey beside the others, and the weights of its links."""
-    own = np.arange(sightings.count) == number
-    site = Site(network, sightings.of_surveys(~own), np.flatnonzero(sightings.present[:, number]))
-    return site, site.table(sightings.ends, sightings.weights * (sightings.survey == number))
-
-
-def everywhere(network: Network, sightings: Sightings) -> Site:
-    return Site(network, sightings, np.arange(len(network.nodes)))
-
-
-def stacked_log_odds(stacked: Stacked, site: Site) -> Array:
-    """Of a stack that knows just the site's nodes; 0 for the pairs that are linked."""
-    pairs = stacked._network.pairs
+def pooled_log_odds(stack: Stack, site: Site) -> Array:
+    """Give the table of a stack that knows just the site's nodes, with 0 for the linked pairs."""
+    pairs = stack.network.pairs
     i, j = pairs.all_where(pairs.candidate)
-    found = np.zeros(site.possible.shape)
-    found[i, j] = stacked._log_odds(i, j)
-    return found + found.T if pairs.symmetric else found
+    table = np.zeros(site.possible.shape)
+    table[i, j] = stack.log_odds(i, j)
+    return table + table.T if pairs.symmetric else table
 
 
 @dataclass(frozen=True, eq=False)
-class Learnt(Plain):
-    """Quick fits to all surveys and to their `folds`, and regressions for two of the questions."""
+class SiteModels(Plain):
+    """What is learnt from several surveys, beside the traits.
+
+    Attributes
+    ----------
+    whole : State
+        A quick fit to all surveys.
+    folds : tuple of State
+        Quick fits that each leave out some surveys.
+    new, missed : Logistic
+        The regressions for the links of a new survey, and for those missed in one.
+    slopes : dict
+        By reason, for the links that more surveys would find.
+    """
 
     whole: State
     folds: tuple[State, ...]
-    new: Chances
-    missed: Chances
+    new: Logistic
+    missed: Logistic
+    slopes: Mapping[str, float]
+
+
+def fit_without(folds: tuple[State, ...], survey: int) -> State:
+    """Pick the fit that has not seen a survey."""
+    return folds[survey % len(folds)]
 
 
 @dataclass(frozen=True, eq=False)
-class Teacher:
+class Trainer:
     study: Study
     sightings: Sightings
     rng: np.random.Generator
+    settings: Settings
 
     @cached_property
     def _quick(self) -> Study:
@@ -81,66 +72,85 @@ class Teacher:
             method="bayes", penalty=None, draws=0, effort="quick", progress=False
         )
 
-    def fitted(self, sightings: Sightings) -> State:
-        network = _surveyed(self.study.network, sightings)
+    def quick_fit(self, sightings: Sightings) -> State:
+        network = self.study.network
+        weights = None if network.weights is None else sightings.weights
+        network = replace(with_sightings(network, sightings, weights), sightings=sightings)
         return self._quick.estimator.fit(network, self.study.bases)
 
     def clumping(self) -> float:
-        """By the method of moments, from the squares of the pairs' residuals."""
+        """Estimate the correlation of a pair's outcomes, by the moments of the pairs' residuals."""
         site = everywhere(self.study.network, self.sightings)
-        tables = site.chances(self.fitted(self.sightings)), site.sums(1.0), site.met(effort=True)
-        p, seen, met = (table[site.asked & (site.met() > 1)] for table in tables)
-        surplus = np.square(seen - met * p) - seen * (1 - 2 * p) - met * p * p
-        share = surplus.sum() / (np.sum(met * np.maximum(met - 1, 0) * p * (1 - p)) + 1)
-        return float(np.clip(share, 0, _MOST_CLUMPING))
+        met_twice = site.asked & (site.met() > 1)
+        chance = site.chances(self.quick_fit(self.sightings))[met_twice]
+        seen = site.sums(1.0)[met_twice]
+        met = site.met(effort=True)[met_twice]
+        # The products of residuals over all couples of a pair's meetings; and their sum if each
+        # pair always had the same outcome.
+        products = np.square(seen - met * chance) - seen * (1 - 2 * chance) - met * chance**2
+        most = met * np.maximum(met - 1, 0) * chance * (1 - chance)
+        return float(np.clip(products.sum() / (most.sum() + 1), 0, self.settings.most_clumping))
 
-    def pooled_stack(self) -> Stacked:
-        """Its counts are the surveys that saw a link."""
-        sightings, network = self.sightings, self.study.network
-        network = of_surveys(network, sightings, np.ones(len(sightings.survey)))
-        study = replace(self._quick, network=network, missing="rare")
-        return stack(study.with_estimator(family="auto"), None)
+    def pooled_stack(self) -> Stack:
+        """Fit a quick stack to the links of all surveys, counted by the surveys that saw them."""
+        ones = np.ones(len(self.sightings.survey))
+        network = with_sightings(self.study.network, self.sightings, ones)
+        study = replace(
+            self._quick,
+            network=replace(network, weight_type="sightings"),
+            question=replace(self.study.question, fraction=FRACTIONS["rare"]),
+        )
+        return build_stack(study.with_estimator(family="auto"))
 
     def folds(self) -> tuple[State, ...]:
-        """Fit k has not seen the surveys whose number leaves k, divided by the number of fits."""
-        count = min(FOLDS, self.sightings.count)
+        count = min(self.settings.folds, self.sightings.count)
         fold = np.arange(self.sightings.count) % count
-        return tuple(self.fitted(self.sightings.of_surveys(fold != k)) for k in range(count))
+        return tuple(self.quick_fit(self.sightings.of_surveys(fold != k)) for k in range(count))
 
     def _examined(self, site: Site, number: int) -> Array:
         """Mark the pairs of a site that the survey with this number looked for."""
         unexamined = self.sightings.unexamined
         return site.asked & (site.table(unexamined[:2], unexamined[2] == number) == 0)
 
-    def of_sites(self, folds: tuple[State, ...]) -> tuple[Chances, Chances]:
-        """For the links of a new survey, and for those missed in one.
+    def _as_new(self, number: int, state: State) -> Iterator[SiteExamples]:
+        """Predict a survey from the others, among the nodes that those have."""
+        site, _ = site_of(self.study.network, self.sightings, number)
+        is_known = site.history.present[site.present].any(axis=1)
+        site = replace(site, present=site.present[is_known])
+        if site.possible.size:
+            linked = site.table(self.sightings.ends, self.sightings.survey == number) > 0
+            features = from_elsewhere(site, state)
+            yield SiteExamples.of(features, self._examined(site, number), linked, self.rng)
 
-        A site holds a copy of all other surveys, so each is made when needed and then let go.
-        """
-        network, sightings, rng = self.study.network, self.sightings, self.rng
-        numbers = thinned(np.arange(sightings.count), _TAUGHT_SURVEYS, rng)
-        rows = []
-        for number in numbers:
-            site = site_of(network, sightings, number)[0]
-            known = replace(
-                site, present=site.present[site.history.present[site.present].any(axis=1)]
-            )
-            if known.possible.size:
-                linked = known.table(sightings.ends, sightings.survey == number) > 0
-                elsewhere = clues.from_elsewhere(known, folds[number % len(folds)])
-                rows.append(examples(elsewhere, self._examined(known, number), linked, rng))
-        site, weights = site_of(network, sightings, numbers[0])
-        elsewhere = clues.from_elsewhere(site, folds[numbers[0] % len(folds)])
-        empty = examples(elsewhere, site.asked, weights > 0, rng)[:0]
-        new, rows = Chances.fit(np.vstack([empty, *rows]), _RIDGE), []
-        for number in numbers:
-            site, weights = site_of(network, sightings, number)
-            guess = new(clues.from_elsewhere(site, folds[number % len(folds)]))
-            examined = self._examined(site, number)
-            rounds = rng.integers(_HIDDEN, size=weights.shape)
-            rounds = np.triu(rounds) + np.triu(rounds, 1).T if network.pairs.symmetric else rounds
-            for hidden in range(_HIDDEN):
-                left = weights * (rounds != hidden)
-                within = clues.from_within(site, guess, left)
-                rows.append(examples(within, examined & (left == 0), weights > 0, rng))
-        return new, Chances.fit(np.vstack(rows), _RIDGE)
+    def _with_links_hidden(
+        self, number: int, state: State, new: Logistic
+    ) -> Iterator[SiteExamples]:
+        """Hide each link of a survey once, and describe it by the rest."""
+        site, weights = site_of(self.study.network, self.sightings, number)
+        elsewhere = predicted(new, from_elsewhere(site, state))
+        examined = self._examined(site, number)
+        rounds = self.rng.integers(self.settings.hiding_rounds, size=weights.shape)
+        if site.network.pairs.symmetric:
+            rounds = np.triu(rounds) + np.triu(rounds, 1).T
+        for hidden in range(self.settings.hiding_rounds):
+            left = weights * (rounds != hidden)
+            features = from_within(site, elsewhere, left)
+            yield SiteExamples.of(features, examined & (left == 0), weights > 0, self.rng)
+
+    def site_models(self) -> SiteModels:
+        """A site holds a copy of all other surveys, so each is made when needed and then let go."""
+        settings = self.settings
+        folds = self.folds()
+        numbers = thinned(np.arange(self.sightings.count), settings.most_surveys, self.rng)
+        examples = [part for k in numbers for part in self._as_new(k, fit_without(folds, k))]
+        new = fit_regression(examples, settings.new_ridge)
+        examples = [
+            part for k in numbers for part in self._with_links_hidden(k, fit_without(folds, k), new)
+        ]
+        return SiteModels(
+            whole=self.quick_fit(self.sightings),
+            folds=folds,
+            new=new,
+            missed=fit_regression(examples, settings.missed_ridge),
+            slopes=dict(settings.slopes),
+        )

@@ -13,13 +13,9 @@ from nx_mc.model.ranker import Scored
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, listed_pairs
 from nx_mc.support.arguments import Array, Node, Nodes, node_list, whole_number
-from nx_mc.support.errors import InputError
+from nx_mc.support.errors import InputError, UnknownNodeError
 from nx_mc.surveys.answers import Answer
 from nx_mc.surveys.reading import SURVEY
-
-
-class _UnknownNode(InputError, nx.NodeNotFound):  # type: ignore[misc]
-    pass
 
 
 def read_present(network: Network, present: Any) -> tuple[Array, dict[Node, Any]]:
@@ -33,7 +29,7 @@ def read_present(network: Network, present: Any) -> tuple[Array, dict[Node, Any]
     new = {node: data for node, data in given.items() if node not in network.index}
     for node, data in new.items():
         if not isinstance(data, Mapping) or not data.keys() - {"bipartite", SURVEY}:
-            raise _UnknownNode(
+            raise UnknownNodeError(
                 f"Node {node!r} is in no survey, and has no attributes to forecast its links from. "
                 "Check its spelling, leave it out, or pass present={node: attributes, ...}."
             )
@@ -50,9 +46,10 @@ class Newcomers:
 
     @classmethod
     def of(
-        cls, answer: Answer, G: nx.Graph, new: dict[Node, Any], informing: dict[str, Any]
+        cls, answer: Answer, G: nx.Graph, new: dict[Node, Any], options: dict[str, Any]
     ) -> "Newcomers":
-        """`G` holds the fit. Unless attributes informed that, all that both have are used."""
+        """Forecast from the fit on `G`, by the attributes that informed it or else by all."""
+        informing = {name: options[name] for name in options.keys() & {"covariates", "correlation"}}
         known = set().union(*G.nodes.values()) - {"bipartite", SURVEY}
         shared = [
             name for name in dict.fromkeys(x for d in new.values() for x in d) if name in known

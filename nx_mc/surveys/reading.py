@@ -1,6 +1,7 @@
 """From surveys, as users hold them, to one `Study` whose network has their sightings."""
 
-from collections.abc import Hashable, Mapping
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -16,6 +17,7 @@ from nx_mc.network.sightings import Sightings
 from nx_mc.network.terms import check_offset_range
 from nx_mc.network.times import event_weights, is_row_list
 from nx_mc.network.weights import as_weight, edge_weights, require_edge_attribute
+from nx_mc.study.question import about_surveys
 from nx_mc.study.reading import read_study
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import Array
@@ -61,20 +63,6 @@ def has_surveys(G: nx.Graph) -> bool:
         "more surveys. To confirm, pass survey=False."
     )
     return False
-
-
-def check_question(missing: Any, time: Hashable) -> None:
-    if missing not in ("auto", "rare") or time is not None:
-        raise InputError(
-            "With survey=, the links sought are those that more surveys would find. Leave out "
-            "missing= and time=, or pool the surveys by leaving out survey=."
-        )
-
-
-def with_counts(G: nx.Graph, fit_options: Mapping[str, Any]) -> dict[str, Any]:
-    """With the graph's whole counts as the weight, unless another is named."""
-    usable = fit_options.get("method") != "ml" and GraphReader(G).counts("weight") is not None
-    return dict(fit_options) | ({"weight": fit_options.get("weight") or "weight"} if usable else {})
 
 
 def _add_nodes(G: nx.Graph, label: Any, own: nx.Graph) -> None:
@@ -209,49 +197,89 @@ def _with_efforts(sightings: Sightings, logs: Array) -> Sightings:
     return replace(sightings, effort=(sightings.effort * np.exp(logs)).astype(np.float32))
 
 
+def _in_order_of(
+    wanted: Iterable[Any], labels: Mapping[Any, int], sightings: Sightings
+) -> tuple[dict[Any, int], Sightings]:
+    """Number the surveys in the user's order."""
+    order = np.array([labels[label] for label in wanted])
+    place = np.argsort(order)
+    sightings = replace(
+        sightings,
+        effort=sightings.effort[..., order],
+        survey=place[sightings.survey],
+        unexamined=np.vstack([sightings.unexamined[:2], place[sightings.unexamined[2]]]),
+    )
+    return {label: number for number, label in enumerate(wanted)}, sightings
+
+
+def _differs_by_survey(offset: Any, surveys: Any, G: nx.Graph, survey: Hashable) -> bool:
+    if isinstance(offset, Mapping):  # from labels, unless its keys are pairs of nodes
+        labels = {label for *_, value in G.edges(data=survey) for label in listed_surveys(value)}
+        return not labels.isdisjoint(offset) or not all(type(key) is tuple for key in offset)
+    return isinstance(offset, Source | Target) and G is not surveys and len(surveys) > 1
+
+
+class _RecordReader(GraphReader):
+    """Has the type of the weights judged survey by survey: sums of ratings look like counts."""
+
+    def __init__(self, G: nx.Graph, survey: Hashable) -> None:
+        super().__init__(G)
+        self.survey = survey
+
+    def link_weights(self, name: Hashable) -> Array:
+        super().link_weights(name)  # which refuses what is no weight
+        totals: dict[Any, float] = defaultdict(float)
+        for u, v, data in self.G.edges(data=True):
+            labels = listed_surveys(data.get(self.survey)) or [None]
+            for label, weight in zip(labels, survey_weights(data, name, len(labels)), strict=True):
+                totals[u, v, repr(label)] += weight
+        weights = np.fromiter(totals.values(), float)
+        return weights[weights > 0]
+
+
 @dataclass(frozen=True, eq=False)
 class Surveyed:
-    """The `study` is of the pooled graph `G` under these `options`."""
+    """The `study` is of the pooled graph `G`, under the given `options` and `fraction`."""
 
     G: nx.Graph
     options: dict[str, Any]
+    fraction: float | None
     study: Study
     labels: tuple[Any, ...]
     sightings: Sightings
 
 
-def read_surveys(surveys: Any, survey: Hashable, fit_options: Mapping[str, Any]) -> Surveyed:
-    options, G = dict(fit_options), surveys
-    if not isinstance(surveys, nx.Graph):
-        G = pooled(surveys if isinstance(surveys, Mapping) else {}, options.get("weight"))
-    survey = SURVEY if survey is None or G is not surveys else survey
-    refuse_above(
-        MOST_NODES, len(G), "nodes", "A fit of surveys", "Pool them, and use missing_links."
-    )
-    offset = options.get("offset")
-    by_survey = isinstance(offset, Source | Target) and G is not surveys and len(surveys) > 1
-    if isinstance(offset, Mapping):
-        named = {label for *_, value in G.edges(data=survey) for label in listed_surveys(value)}
-        by_survey = not named.isdisjoint(offset) or not all(type(key) is tuple for key in offset)
-    if by_survey:
-        del options["offset"]
-    study = read_study(G, options, use="structure")
+def read_surveys(
+    surveys: Any,
+    survey: Hashable,
+    fit_options: Mapping[str, Any],
+    fraction: float | None = None,
+    takes_counts: bool = False,
+) -> Surveyed:
+    """Read a dict of graphs, or one graph. `takes_counts` fits its counts without being told to."""
+    options = dict(fit_options)
+    if isinstance(surveys, nx.Graph):
+        G = surveys
+        survey = SURVEY if survey is None else survey
+    else:
+        weight = None if options.get("weight") is False else options.get("weight")
+        G = pooled(surveys if isinstance(surveys, Mapping) else {}, weight)
+        survey = SURVEY
+    instead = "Pool them, and use missing_links."
+    refuse_above(MOST_NODES, len(G), "nodes", "A fit of surveys", instead)
+    efforts = None
+    if _differs_by_survey(options.get("offset"), surveys, G, survey):
+        efforts = options.pop("offset")
+    study = read_study(_RecordReader(G, survey), options, "structure", takes_counts=takes_counts)
+    study = replace(study, question=about_surveys(study.question, survey, fraction))
     labels, sightings = _sightings(G, survey, study.network)
-    if G is not surveys:  # in the user's order
-        order = np.array([labels[label] for label in surveys])
-        place = np.argsort(order)
-        sightings = replace(
-            sightings,
-            effort=sightings.effort[..., order],
-            survey=place[sightings.survey],
-            unexamined=np.vstack([sightings.unexamined[:2], place[sightings.unexamined[2]]]),
-        )
-        labels = {label: number for number, label in enumerate(surveys)}
-    if by_survey:
-        sightings = _with_efforts(sightings, _log_efforts(offset, surveys, labels, study.network))
+    if G is not surveys:
+        labels, sightings = _in_order_of(surveys, labels, sightings)
+    if efforts is not None:
+        sightings = _with_efforts(sightings, _log_efforts(efforts, surveys, labels, study.network))
     if len(labels) > 1 and sightings.present.sum(axis=1).max() < 2:
         raise InputError(
             f"The {len(labels)} surveys share no node, so none says anything of another. Check "
             "that they spell their names alike, or fit each alone."
         )
-    return Surveyed(G, options, study, tuple(labels), sightings)
+    return Surveyed(G, options, fraction, study, tuple(labels), sightings)

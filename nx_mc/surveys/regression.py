@@ -1,77 +1,70 @@
-"""Chances from groups of clues, by a logistic regression whose parts are the reasons."""
+"""The logistic learner on a site's tables. What each group of features adds is a reason."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import thinned
-from nx_mc.support.logistic import fit_logistic
-from nx_mc.support.pickling import Plain
+from nx_mc.support.columns import Columns
+from nx_mc.support.logistic import Logistic
+from nx_mc.surveys.features import START, Features
 
-# By reason, tables that broadcast to (sources, targets). The first of all is a guess at the log
-# odds.
-Clues: TypeAlias = dict[str, list[Array]]
-_NON_LINKS = 4000  # examples taken from one table
-
-
-def of_ends(sources: Sequence[Array], targets: Sequence[Array], symmetric: bool) -> list[Array]:
-    """Sums, and differences that are halved as the sides are expected to act alike."""
-    found = []
-    for a, b in zip(sources, targets, strict=True):
-        gap = (a[:, None] - b) / 2
-        found += [a[:, None] + b, np.abs(gap) if symmetric else gap]
-    return found
-
-
-def _columns(clues: Clues, i: Array, j: Array) -> Array:
-    tables = np.broadcast_arrays(*(table for own in clues.values() for table in own))
-    return np.column_stack([table[i, j] for table in tables])
-
-
-def examples(clues: Clues, asked: Array, linked: Array, rng: np.random.Generator) -> Array:
-    """Of the pairs `asked` about, rows of whether it is linked, a weight, and the clues."""
-    others = np.argwhere(asked & ~linked)
-    some = others[thinned(np.arange(len(others)), _NON_LINKS, rng)]
-    i, j = np.vstack([np.argwhere(asked & linked), some]).T
-    weight = np.where(linked[i, j], 1, len(others) / max(len(some), 1))
-    return np.column_stack([linked[i, j], weight, _columns(clues, i, j)])
+_MOST_NON_LINKS = 4000  # examples taken from one table
+_LEAST_SCALE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Chances(Plain):
-    """Clues count only as far as the examples reached, but for the guess."""
-
-    intercept: float
-    slopes: Array
-    centre: Array
-    bounds: Array
+class SiteExamples:
+    features: Columns
+    linked: Array
+    weight: Array
 
     @classmethod
-    def fit(cls, rows: Array, ridge: float) -> "Chances":
-        """With few `examples`, it stays near the guess."""
-        linked, weight, X = rows[:, 0], rows[:, 1], rows[:, 2:]
-        slopes, bounds = np.eye(X.shape[1])[0], np.zeros((2, X.shape[1]))
-        if not 0 < linked.sum() < len(linked):
-            return cls(0.0, slopes, 0 * slopes, bounds)
-        centre, spread = np.average(X, 0, weight), X.std(axis=0) + 0.05
-        found = fit_logistic((X - centre) / spread, linked, weight, ridge, X[:, 0]).coefficients
-        bounds = np.stack([X.min(axis=0) - spread, X.max(axis=0) + spread])
-        return cls(float(found[0] + centre[0]), slopes + found[1:] / spread, centre, bounds)
+    def of(
+        cls, features: Features, asked: Array, linked: Array, rng: np.random.Generator
+    ) -> "SiteExamples":
+        """Take all links among the pairs `asked` about, and a sample of the non-links."""
+        non_links = np.argwhere(asked & ~linked)
+        sampled = non_links[thinned(np.arange(len(non_links)), _MOST_NON_LINKS, rng)]
+        i, j = np.vstack([np.argwhere(asked & linked), sampled]).T
+        columns = {
+            name: np.broadcast_to(table, asked.shape)[i, j]
+            for tables in features.values()
+            for name, table in tables.items()
+        }
+        weight = np.where(linked[i, j], 1, len(non_links) / max(len(sampled), 1))
+        return cls(Columns.of(columns), linked[i, j], weight)
 
-    def parts(self, clues: Clues) -> dict[str, Array]:
-        """What each reason adds to the intercept."""
-        found, column = {}, 0
-        for reason, tables in clues.items():
-            found[reason] = np.zeros(())
-            for table in tables:
-                held = np.clip(table, *self.bounds[:, column]) if column else table
-                found[reason] = found[reason] + self.slopes[column] * (held - self.centre[column])
-                column += 1
-        return found
 
-    def __call__(self, clues: Clues) -> Array:
-        """The log odds."""
-        return np.asarray(self.intercept + sum(self.parts(clues).values()))
+def fit_regression(parts: list[SiteExamples], ridge: float) -> Logistic:
+    """Learn a correction of the starting log odds. With few examples, it stays small."""
+    linked = np.concatenate([np.empty(0, bool), *(part.linked for part in parts)])
+    if linked.all() or not linked.any():
+        return Logistic.idle(())
+    features = Columns.stacked([part.features for part in parts])
+    return Logistic.fit(
+        features,
+        linked,
+        np.concatenate([part.weight for part in parts]),
+        ridge,
+        offset=features.column(START),
+        least_scale=_LEAST_SCALE,
+        margin=1.0,
+    )
+
+
+def parts_of(regression: Logistic, features: Features) -> dict[str, Array]:
+    """Give what each reason adds to the regression's intercept."""
+    parts = {}
+    for reason, tables in features.items():
+        parts[reason] = tables.get(START, np.zeros(()))
+        for name, table in tables.items():
+            if name in regression.names:
+                parts[reason] = parts[reason] + regression.contribution(name, table)
+    return parts
+
+
+def predicted(regression: Logistic, features: Features) -> Array:
+    """Give the table of log odds."""
+    return np.asarray(regression.intercept + sum(parts_of(regression, features).values()))

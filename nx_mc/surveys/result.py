@@ -1,7 +1,7 @@
 """`Surveys`: what `fit_surveys` returns."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,29 +10,31 @@ import numpy as np
 
 from nx_mc.model.model import Model
 from nx_mc.model.posterior import log_odds
-from nx_mc.model.ranker import Recommendations, Scored
+from nx_mc.model.ranker import Scored
 from nx_mc.model.state import State
-from nx_mc.network.network import Network
+from nx_mc.network.hiding import Missing
 from nx_mc.network.pair_lists import PairList
 from nx_mc.network.sightings import Sightings
-from nx_mc.prediction.stacking import wording
-from nx_mc.prediction.stacking.stacked import Stacked
-from nx_mc.prediction.unseen import Unseen, checked_fraction, count_unseen
+from nx_mc.prediction.finder import FittedFinder, Reason
+from nx_mc.prediction.stacking.stacked import Stacked, stack_of
+from nx_mc.prediction.unseen import Unseen, count_unseen
+from nx_mc.study.question import Question, checked_fraction, has_rare_links
 from nx_mc.support.arguments import Array, Node, Nodes
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import serial_libraries
-from nx_mc.support.tables import Table, Tabular, counted
-from nx_mc.surveys import clues
-from nx_mc.surveys.answers import Answer
-from nx_mc.surveys.clues import Site
-from nx_mc.surveys.learning import Learnt, everywhere, of_surveys, site_of, stacked_log_odds
+from nx_mc.support.tables import Table, counted
+from nx_mc.surveys import features, released
+from nx_mc.surveys.answers import Answer, MoreSurveys
+from nx_mc.surveys.learning import SiteModels, fit_without, pooled_log_odds
 from nx_mc.surveys.newcomers import Newcomers, read_present
+from nx_mc.surveys.regression import parts_of, predicted
+from nx_mc.surveys.site import Site, everywhere, site_of, with_sightings
 
 Present = Nodes | Mapping[Any, Mapping[Any, Any]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Surveys(Tabular):
+class Surveys(FittedFinder):
     """A fit of several surveys, from `fit_surveys`. It answers three questions.
 
     By default a chance is that a pair never seen is found by as many surveys again. With
@@ -42,25 +44,25 @@ class Surveys(Tabular):
     Attributes
     ----------
     labels : tuple
-        Of the surveys.
-    fraction : float
-        The share of the surveys that is still to do; 0.5 is as many again.
+        The surveys' labels, in order.
     """
 
     labels: tuple[Any, ...]
-    fraction: float
-    _state: State
+    _question: Question
+    _options: dict[str, Any]  # as `Options.keywords` lists them
+    _graph: nx.Graph  # of the pooled links
     _sightings: Sightings
-    _learnt: Learnt | None  # None if there is one survey
+    _state: State
+    _site_models: SiteModels | None  # None if there is one survey
     _stacked: Stacked  # on the pooled links
     _unseen: Unseen
-    _graph: nx.Graph
-    _informing: dict[str, Any]  # the options that name attributes
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state if "_question" in state else released.migrated(state))
 
     @property
     def model(self) -> Model:
-        """The traits that all surveys share. Its probabilities are for one where both ends
-        occur."""
+        """The shared traits. Its probabilities are for a survey in which both ends occur."""
         return Model(self._state)
 
     @property
@@ -73,75 +75,81 @@ class Surveys(Tabular):
     @property
     def missing(self) -> str:
         """The links sought by default: "rare", unless there is just one survey without counts."""
-        return self._stacked.missing
+        return self._question.missing
 
     @property
-    def expected_missing(self) -> float:
-        """The new links among the known nodes that the further surveys would find."""
-        return self._again.total
-
-    @property
-    def expected_interval(self) -> tuple[int, int]:
-        """A 90% interval for that number."""
-        low, high = self._unseen.interval()
-        return min(low, int(self.expected_missing)), min(high, int(self._again.once.sum()))
-
-    @property
-    def expected_with_new_nodes(self) -> float:
-        """How many more new links would involve a node not yet seen."""
-        return self._unseen.outside
-
-    @property
-    def completeness(self) -> float:
-        """The links seen, over those seen and `expected_missing`."""
-        seen = len(self._network.pairs.links[0])
-        return seen / (seen + self.expected_missing)
-
-    @property
-    def _network(self) -> Network:
-        return self._state.network
+    def fraction(self) -> float:
+        """The share of the surveys that is still to do; 0.5 is as many again."""
+        return self._question.fraction
 
     @cached_property
-    def _again(self) -> Answer:
-        site = everywhere(self._network, self._sightings)
+    def _ranker(self) -> MoreSurveys:
+        network, models = self._state.network, self._site_models
+        site = everywhere(network, self._sightings)
+        stack = stack_of(self._stacked)
+        parts = {}
         with serial_libraries():
-            found, parts = stacked_log_odds(self._stacked, site), {}
-            if self._learnt is not None:
-                parts = clues.in_more_surveys(site, self._learnt.whole, found)
-                found = np.sum(list(parts.values()), axis=0)
-        unseen = self._network.pairs.candidate(*site.cells)
-        answer = Answer(site, unseen, found, parts, pooled=self._stacked)
+            table = pooled_log_odds(stack, site)
+            if models is not None:
+                tables = features.in_more_surveys(site, models.whole, table)
+                parts = {name: slope * tables[name] for name, slope in models.slopes.items()}
+                table = np.sum(list(parts.values()), axis=0)
+        answer = MoreSurveys(
+            site=site,
+            open=network.pairs.candidate(*site.cells),
+            log_odds=table,
+            parts=parts,
+            question=self._question,
+            unseen=self._unseen,
+            stack=stack,
+        )
         return answer.adding_up_to(self._unseen.count)
+
+    def _count_within(self, number: int, fraction: float | None) -> float:
+        """Estimate how many links one survey missed, from that survey alone."""
+        sightings = self._sightings.of_surveys(np.arange(self._sightings.count) == number)
+        alone = with_sightings(self._state.network, sightings, sightings.weights)
+        alone = alone.subset(np.flatnonzero(sightings.present))
+        is_counted = has_rare_links(alone.weight_type or "sightings", sightings.weights)
+        missing: Missing = "rare" if is_counted else "random"
+        return count_unseen(alone, None, missing, checked_fraction(missing, fraction)).count
 
     def _within(self, label: Hashable, fraction: float | None) -> Answer:
         if label not in self.labels:
-            shown = ", ".join(map(repr, self.labels[:8])) + ", ..." * (len(self.labels) > 8)
-            raise InputError(f"There is no survey {label!r}. The surveys are {shown}.")
-        if self._learnt is None and fraction is None:
-            return self._again
-        number, network, sightings = self.labels.index(label), self._network, self._sightings
-        own = sightings.of_surveys(np.arange(sightings.count) == number)
-        site, weights = site_of(network, sightings, number)
-        alone = of_surveys(network, own, own.weights).subset(site.present)
-        missing: Any = "rare" if alone.pairs.has_counts and own.weights.min() == 1 else "random"
-        count = count_unseen(alone, None, missing, checked_fraction(missing, fraction)).count
-        if self._learnt is None:
-            return self._again.adding_up_to(count)
-        learnt = self._learnt
-        elsewhere = learnt.new(clues.from_elsewhere(site, learnt.folds[number % len(learnt.folds)]))
-        within = clues.from_within(site, elsewhere, weights)
-        unlinked = site.possible & (weights == 0) & (site.nodes[0][:, None] != site.nodes[1])
-        degrees = np.count_nonzero(weights, axis=1), np.count_nonzero(weights, axis=0)
-        answer = Answer(site, unlinked, learnt.missed(within), learnt.missed.parts(within), degrees)
+            shown = ", ".join(map(repr, self.labels[:8]))
+            more = ", ..." if len(self.labels) > 8 else ""
+            raise InputError(f"There is no survey {label!r}. The surveys are {shown}{more}.")
+        number = self.labels.index(label)
+        models = self._site_models
+        if models is None and fraction is None:
+            return self._ranker
+        count = self._count_within(number, fraction)
+        if models is None:
+            question = replace(self._question, fraction=checked_fraction("rare", fraction))
+            return replace(self._ranker, question=question).adding_up_to(count)
+        site, weights = site_of(self._state.network, self._sightings, number)
+        elsewhere = features.from_elsewhere(site, fit_without(models.folds, number))
+        within = features.from_within(site, predicted(models.new, elsewhere), weights)
+        answer = Answer(
+            site=site,
+            open=site.possible & (weights == 0) & (site.nodes[0][:, None] != site.nodes[1]),
+            log_odds=predicted(models.missed, within),
+            parts=parts_of(models.missed, within),
+            degrees=(np.count_nonzero(weights, axis=1), np.count_nonzero(weights, axis=0)),
+        )
         return answer.adding_up_to(count)
 
-    def _at(self, numbers: Array) -> Answer:
-        site = Site(self._network, self._sightings, numbers)
-        if self._learnt is None or not site.possible.size:
-            found = log_odds(site.chances(self._state))
-            return Answer(site, site.possible, found, {clues.TRAITS: found})
-        own = clues.from_elsewhere(site, self._learnt.whole)
-        return Answer(site, site.possible, self._learnt.new(own), self._learnt.new.parts(own))
+    def _in_new_survey(self, present: Array) -> Answer:
+        site = Site(self._state.network, self._sightings, present)
+        models = self._site_models
+        if models is None or not site.possible.size:
+            table = log_odds(site.chances(self._state))
+            parts = {features.TRAITS: table}
+        else:
+            elsewhere = features.from_elsewhere(site, models.whole)
+            table = predicted(models.new, elsewhere)
+            parts = parts_of(models.new, elsewhere)
+        return Answer(site=site, open=site.possible, log_odds=table, parts=parts)
 
     def _answer(
         self, survey: Hashable, present: Present | None, fraction: float | None = None
@@ -152,10 +160,10 @@ class Surveys(Tabular):
             raise InputError("Here fraction= goes with survey=. Otherwise pass it to fit_surveys.")
         with serial_libraries():
             if present is None:
-                return self._again if survey is None else self._within(survey, fraction)
-            numbers, new = read_present(self._network, present)
-            answer = self._at(numbers)
-        return Newcomers.of(answer, self.graph, new, self._informing) if new else answer
+                return self._ranker if survey is None else self._within(survey, fraction)
+            numbers, new = read_present(self._state.network, present)
+            answer = self._in_new_survey(numbers)
+        return Newcomers.of(answer, self.graph, new, self._options) if new else answer
 
     def probabilities(
         self,
@@ -165,7 +173,7 @@ class Surveys(Tabular):
         *,
         fraction: float | None = None,
     ) -> Array:
-        """The chance of each pair, under one of the three questions.
+        """Give the chance of each pair, under one of the three questions.
 
         Parameters
         ----------
@@ -192,7 +200,7 @@ class Surveys(Tabular):
         """
         return self._answer(survey, present, fraction).scores(pairs)
 
-    def top_links(
+    def top_links(  # type: ignore[override]  # its second place is released as the survey's
         self,
         k: int = 10,
         survey: Hashable = None,
@@ -202,7 +210,7 @@ class Surveys(Tabular):
         nodes: Nodes | None = None,
         among: Nodes | None = None,
     ) -> list[Scored]:
-        """The likeliest links, under one of the three questions.
+        """List the likeliest links, under one of the three questions.
 
         Parameters
         ----------
@@ -218,25 +226,8 @@ class Surveys(Tabular):
         """
         return self._answer(survey, present, fraction).top_links(k, nodes, among=among)
 
-    def recommend(
-        self, k: int = 10, nodes: Nodes | None = None, *, among: Nodes | None = None
-    ) -> Recommendations:
-        """For each node, the new partners that more surveys would likeliest find.
-
-        Parameters
-        ----------
-        k, nodes, among
-            As for `Stacked.recommend`.
-
-        Returns
-        -------
-        dict
-            From each node to a list of (partner, chance).
-        """
-        return self._again.recommend(k, nodes, among=among)
-
     def expected_links(self, nodes: Present) -> float:
-        """The number of links that a new survey would see.
+        """Estimate the number of links that a new survey would see.
 
         Parameters
         ----------
@@ -257,8 +248,8 @@ class Surveys(Tabular):
         present: Present | None = None,
         *,
         fraction: float | None = None,
-    ) -> list[dict[str, Any]]:
-        """Why a pair has its chance.
+    ) -> list[Reason]:
+        """Explain why a pair has its chance.
 
         Parameters
         ----------
@@ -277,32 +268,12 @@ class Surveys(Tabular):
         InputError
             If the pair has no chance under the question.
         """
-        answer = self._answer(survey, present, fraction)
-        if self._learnt is None and present is None and fraction is None:
-            return self._stacked.reasons(u, v)
-        return answer.reasons([(u, v)])[0]
-
-    def _reasons_of(self, pairs: list[tuple[Node, Node]]) -> list[list[dict[str, Any]]]:
-        return (self._again.reasons if self._learnt else self._stacked._reasons_of)(pairs)
-
-    def _count_text(self) -> str:
-        return wording.how_many(
-            self.expected_missing, self.expected_interval, self.completeness, self._unseen.outside
-        )
-
-    def _question_text(self) -> str:
-        if self._learnt is None:
-            return self._stacked._question_text()
-        effort = self.fraction / (1 - self.fraction)
-        more = "as many surveys again" if effort == 1 else f"{effort:.3g} times as many more"
-        return (
-            f"A pair's chance is that of being found by {more}, beyond these {len(self.labels):,}. "
-            "The number comes from the links seen in just one or two."
-        )
+        return self._answer(survey, present, fraction).reasons([(u, v)])[0]
 
     def _table(self) -> Table:
-        network, sightings = self._network, self._sightings
-        alone = ~(sightings.present & (sightings.present.sum(axis=1) > 1)[:, None]).any(axis=0)
+        network, sightings = self._state.network, self._sightings
+        recurs = sightings.present.sum(axis=1) > 1
+        is_apart = ~sightings.present[recurs].any(axis=0)
         facts = {
             "nodes": f"{len(network.nodes):,}",
             "links": f"{len(network.pairs.links[0]):,}",
@@ -310,11 +281,23 @@ class Surveys(Tabular):
             "family": self.model.family,
             "matching dimensions": str(self.model.dim),
         }
-        notes = [self._count_text(), self._question_text()]
-        if self._learnt is not None and alone.any():
-            notes.append(f"Survey {self.labels[alone.argmax()]!r} shares no node with any other.")
+        notes = [self._ranker.count_in_words, self.question]
+        if len(self.labels) > 1 and is_apart.any():
+            notes.append(
+                f"Survey {self.labels[is_apart.argmax()]!r} shares no node with any other."
+            )
         return Table(
             f"A fit of {counted(len(self.labels), 'survey')}: {network.kind}",
             [{"quantity": name, "value": value} for name, value in facts.items()],
             notes,
         )
+
+
+def sightings_of(surveys: Surveys) -> Sightings:
+    return surveys._sightings
+
+
+def missed_in(surveys: Surveys, label: Hashable) -> Answer:
+    """Give the rest of the package the answer about one survey, to ask it many things."""
+    with serial_libraries():
+        return surveys._within(label, None)

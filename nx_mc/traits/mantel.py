@@ -22,7 +22,7 @@ from nx_mc.study.reading import read_study
 from nx_mc.support.arguments import Array, Names, Seed, generator, require_graph, whole_number
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import progress_bar, serial_libraries
-from nx_mc.support.tables import Table, Tabular
+from nx_mc.support.tables import HasRecords, Table, Tabular
 from nx_mc.traits.regression import complete_cases
 
 MOST_NODES = 3000  # a minute or two for 999 permutations
@@ -31,7 +31,7 @@ _TIE = 1e-12
 
 
 @dataclass(frozen=True, repr=False)
-class MantelTest(Tabular):
+class MantelTest(HasRecords, Tabular):
     """The result of `mantel_test`.
 
     Attributes

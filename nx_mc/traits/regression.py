@@ -45,7 +45,7 @@ from nx_mc.support.arguments import (
 )
 from nx_mc.support.errors import InputError, warn
 from nx_mc.support.runtime import serial_libraries
-from nx_mc.support.tables import Table, Tabular
+from nx_mc.support.tables import HasRecords, Table, Tabular
 from nx_mc.traits import gls
 from nx_mc.traits.overall import loose_axes, shares_and_tests
 from nx_mc.traits.plausible import plausible_traits
@@ -55,7 +55,7 @@ _ROLE_NAMES = {"undirected": ("all",), "directed": DIRECTED_ROLES, "bipartite": 
 
 
 @dataclass(frozen=True, repr=False)
-class Regression(Tabular):
+class Regression(HasRecords, Tabular):
     """A maximum-likelihood GLS fit.
 
     Attributes
@@ -112,7 +112,7 @@ class Regression(Tabular):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class TraitRegressions(Tabular, Mapping[str, Regression]):
+class TraitRegressions(HasRecords, Tabular, Mapping[str, Regression]):
     """The result of `explain_traits`: a mapping from each trait's name to its `Regression`.
 
     Attributes

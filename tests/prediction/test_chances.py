@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
+from nx_mc.prediction.stacking.chances import Curve
 from scipy import stats
 from scipy.special import expit, logit
 
@@ -11,7 +12,6 @@ import nx_mc
 from nx_mc.network.arcs import GraphReader
 from nx_mc.network.reading import Structure, read_network
 from nx_mc.prediction.stacking import pretrained, stacked
-from nx_mc.prediction.stacking.chances import Curve
 from nx_mc.prediction.stacking.examples import Examples
 from nx_mc.prediction.stacking.sample import unlinked_pairs
 from nx_mc.prediction.unseen import Unseen, count_unseen

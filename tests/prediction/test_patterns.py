@@ -1,6 +1,7 @@
 import networkx as nx
 import numpy as np
 import pytest
+from nx_mc.prediction.stacking.communities import Communities
 from scipy import sparse
 from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.linear_model import LogisticRegression
@@ -10,7 +11,6 @@ from nx_mc.network.arcs import GraphReader
 from nx_mc.network.reading import read_network
 from nx_mc.prediction.paths import Paths
 from nx_mc.prediction.stacking import boosting, overlaps
-from nx_mc.prediction.stacking.communities import Communities
 from nx_mc.prediction.stacking.degree_shapes import degree_shapes
 from nx_mc.support.logistic import fit_logistic
 from tests.graphs import example

@@ -32,8 +32,11 @@ _CHUNK = 2**16
 PAIR_LISTS = ("barred_groups", "forbidden", "unknown")
 
 
-class NoCurrentFit(StoredFitError):
-    """There is no stored fit, or it is of other nodes or links. A new fit may take its place."""
+def no_current_fit(message: str) -> StoredFitError:
+    """Make the error for a fit that is absent or stale, so that a new fit may take its place."""
+    error = StoredFitError(message)
+    error.allows_new_fit = True
+    return error
 
 
 def trait_names(dim: int) -> list[str]:

@@ -22,7 +22,6 @@ from nx_mc.model.storage.format import (
     GRAPH_KEYS,
     PAIR_LISTS,
     PREFIX,
-    NoCurrentFit,
     arcs_digest,
     checksum_of,
     covariate_values,
@@ -30,6 +29,7 @@ from nx_mc.model.storage.format import (
     fingerprint_of,
     label_pattern,
     matching_keys,
+    no_current_fit,
     node_keys,
     parameter_keys,
     signature_holds,
@@ -56,7 +56,7 @@ def _header(G: nx.Graph, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
     keys = matching_keys(G.graph, prefix, GRAPH_KEYS)
     header = {key.removeprefix(f"{prefix}_"): G.graph[key] for key in keys}
     if not header.keys() & {"format", "checksum"}:
-        raise NoCurrentFit(
+        raise no_current_fit(
             f"The graph holds no fit under the prefix {prefix!r}, or its graph attributes were "
             "deleted (GEXF drops them). Call nx_mc.fit(G)."
         )
@@ -95,7 +95,7 @@ def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> 
     ours = set(node_keys(G, prefix))
     nodes = [n for n, data in G.nodes(data=True) if not ours.isdisjoint(data)]
     if len(nodes) != details["nodes"]:
-        raise NoCurrentFit(
+        raise no_current_fit(
             f"The stored fit is of {details['nodes']} nodes, but {len(nodes)} carry traits: nodes "
             f"were removed or copied, or their attributes deleted. {_REFIT}"
         )
@@ -123,6 +123,7 @@ def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> 
         groups=labels.get("group"),
         grouped_by=details["grouped_by"],
         weight=details.get("weight"),
+        weight_type=details.get("weight_type"),
         sightings=Sightings.restored(details["sightings"]) if "sightings" in details else None,
         **lists,
     )
@@ -158,6 +159,15 @@ class Stored:
     @property
     def _is_format_1(self) -> bool:
         return float(self.header["format"]) == 1
+
+    @property
+    def terms(self) -> dict[Any, bool]:
+        """The name of each of its terms, and whether that is an offset."""
+        return {term["name"]: "offset" in term for term in self.details.get("terms", [])}
+
+    @property
+    def informed_by(self) -> list[str]:
+        return list(self.details["estimation"].get("informed_by", []))
 
     def _sides_hold(self, G: nx.Graph) -> bool:
         """False if `bipartite` was set or changed after the fit, and now gives other sides."""
@@ -297,23 +307,27 @@ def find(reader: GraphReader, prefix: str = PREFIX) -> Stored:
         try:
             network = reader.into(network)
         except InputError:  # its weights can no longer be read
-            raise NoCurrentFit(f"The weights have changed since the stored fit. {_REFIT}") from None
+            raise no_current_fit(
+                f"The weights have changed since the stored fit. {_REFIT}"
+            ) from None
         same = fingerprint_of(network) == header["fingerprint"]
     if (
         same
         and "weights" in details
         and not signature_holds(network.pairs.weight_of(network.pairs.present), details["weights"])
     ):
-        raise NoCurrentFit(
+        raise no_current_fit(
             f"The weights have changed since the stored fit, so it is stale. {_REFIT}"
         )
     if not same or not network.cells(*network.links)[0].all():
-        raise NoCurrentFit(f"The links have changed since the stored fit, so it is stale. {_REFIT}")
+        raise no_current_fit(
+            f"The links have changed since the stored fit, so it is stale. {_REFIT}"
+        )
     stored = Stored(network, prefix, header, details)
     if is_format_1:  # one checksum guards both its structure and its traits
         return replace(stored, opened=stored.state(G))
     if arcs_digest(network) != details["arcs"]:
-        raise NoCurrentFit(
+        raise no_current_fit(
             f"Directions or self-loops have changed since the stored fit, so it is stale. {_REFIT}"
         )
     return stored

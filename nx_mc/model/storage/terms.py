@@ -21,7 +21,7 @@ from nx_mc.attributes.terms import (
     Terms,
     read_term,
 )
-from nx_mc.model.storage.format import NoCurrentFit, signature_holds, signature_of
+from nx_mc.model.storage.format import no_current_fit, signature_holds, signature_of
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import encode
 from nx_mc.network.terms import LinkValues, TableValues, Term
@@ -111,7 +111,7 @@ def _restored(
         )
     if about["form"] not in _RECIPES:
         return _from_table(network, about, table)
-    stale = NoCurrentFit(
+    stale = no_current_fit(
         f"The attributes behind the term {name!r} have changed, so the stored fit is stale. Fit"
         " again."
     )
@@ -150,6 +150,6 @@ def recipes_hold(network: Network, records: Records, entries: list[dict[str, Any
         for about in entries:
             if about["form"] in _RECIPES:
                 _restored(network, records, about, None, {})
-    except NoCurrentFit:
+    except StoredFitError:
         return False
     return True

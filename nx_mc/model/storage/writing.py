@@ -91,6 +91,7 @@ def _extras(G: nx.Graph, state: State) -> dict[str, Any]:
                 "A fit is stored only if weight= is text or a number. Pass store=False."
             )
         found |= {"weight": network.weight, "weights": signature_of(network.pairs.weights)}
+        found["weight_type"] = network.weight_type
         found["blank_edges"] = not np.all(read_weights(G, network.weight) > 0)
     if state.effects is not None:
         found["effects"] = {name: values.tolist() for name, values in vars(state.effects).items()}

@@ -1,4 +1,4 @@
-"""What node attributes and terms say about a pair."""
+"""What node attributes say about a pair."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,11 +8,12 @@ from scipy import sparse
 
 from nx_mc.attributes.bases import Bases
 from nx_mc.attributes.kernels import Attributes
-from nx_mc.network.pairs import SOURCES, oriented
+from nx_mc.network.pairs import SOURCES, TARGETS, oriented
 from nx_mc.prediction.paths import inverse, row_products
 from nx_mc.prediction.stacking.features import Features, safe_log
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts
+from nx_mc.support.columns import Columns
 from nx_mc.support.selection import nearest
 
 _SMOOTHING_STEPS = (0, 1, 2, 4)
@@ -30,63 +31,76 @@ def _row_dots(X: Array, u: Array, v: Array) -> Array:
 
 
 def _closest(similarity: Array, first: int) -> sparse.csr_array:
-    """The weights of each row's look-alikes; the rows are the nodes from `first` on."""
+    """Weigh each row's look-alikes. The rows are the nodes from number `first` on."""
     np.fill_diagonal(similarity[:, first:], 0)
     return nearest(np.maximum(similarity, 0), _LOOKALIKES).power(_SHARPNESS).sorted_indices()
 
 
+def _lookalikes(attributes: Attributes) -> list[sparse.csr_array]:
+    """Find each node's look-alikes, once by each kernel."""
+    rows = attributes.known
+    if len(rows) > _COMPARED_NODES:
+        return []
+    blocks = [
+        [_closest(matrix, part.start) for matrix in attributes.similarities(rows[part], rows)]
+        for part in cuts(len(rows), 512)
+    ]
+    return [sparse.csr_array(sparse.vstack(by_kernel)) for by_kernel in zip(*blocks, strict=True)]
+
+
+def _vectors(attributes: Attributes, bases: Bases, role: int) -> list[Array]:
+    """List matrices with a row for each node, whose dot products measure likeness."""
+    vectors = [
+        words.astype(np.float32).toarray()
+        for words in attributes.directions
+        if len(attributes.known) * words.shape[1] <= _DENSE_CELLS
+    ]
+    if role in bases:
+        loadings = bases[role].loadings
+        scale = np.linalg.cholesky(loadings @ loadings.T + 1e-6 * np.eye(len(loadings)))
+        vectors.append(bases[role].axes @ scale.astype(np.float32))
+    return vectors
+
+
 @dataclass(frozen=True, eq=False)
 class Described:
-    """All that no link enters, by role: vectors, look-alikes by each kernel, and plain columns."""
+    """All that the attributes say without the links. Each entry names the role that it is about.
+
+    `words` are kept only where both ends of a pair have them. `columns` are plain numbers.
+    """
 
     vectors: list[tuple[int, Array]]
-    words: list[sparse.csr_array]  # where both ends of a pair have them
+    words: list[sparse.csr_array]
     lookalikes: list[tuple[int, sparse.csr_array]]
     columns: dict[int, Array]
 
     @classmethod
     def of(cls, attributes: Mapping[int, Attributes], bases: Bases) -> "Described":
-        shared = len(set(map(id, attributes.values()))) == 1
-        vectors, lookalikes, columns = [], [], {}
-        for role in list(attributes)[: 1 if shared else 2]:
-            own, rows = attributes[role], attributes[role].known
-            dense = [
-                w.astype(np.float32).toarray()
-                for w in own.directions
-                if len(rows) * w.shape[1] <= _DENSE_CELLS
-            ]
-            if role in bases:
-                basis = bases[role]
-                scale = np.linalg.cholesky(
-                    basis.loadings @ basis.loadings.T + 1e-6 * np.eye(len(basis.loadings))
-                )
-                dense.append(basis.axes @ scale.astype(np.float32))
-            vectors += [(role, X) for X in dense]
-            if len(rows) <= _COMPARED_NODES:
-                parts = [
-                    [_closest(s, part.start) for s in own.similarities(rows[part], rows)]
-                    for part in cuts(len(rows), 512)
-                ]
-                lookalikes += [
-                    (role, sparse.csr_array(sparse.vstack(each)))
-                    for each in zip(*parts, strict=True)
-                ]
-            columns[role] = own.standard_columns()[:, :_NARROW_COLUMNS]
-        if shared:
-            lookalikes += [(1 - SOURCES, weights) for _, weights in lookalikes]
-            columns[1 - SOURCES] = columns[SOURCES]
-        return cls(vectors, attributes[SOURCES].directions if shared else [], lookalikes, columns)
+        roles_are_alike = len(set(map(id, attributes.values()))) == 1
+        vectors = []
+        lookalikes = []
+        columns = {}
+        for role in list(attributes)[: 1 if roles_are_alike else 2]:
+            vectors += [(role, X) for X in _vectors(attributes[role], bases, role)]
+            lookalikes += [(role, weights) for weights in _lookalikes(attributes[role])]
+            columns[role] = attributes[role].standard_columns()[:, :_NARROW_COLUMNS]
+        words = []
+        if roles_are_alike:
+            lookalikes += [(TARGETS, weights) for _, weights in lookalikes]
+            columns[TARGETS] = columns[SOURCES]
+            words = attributes[SOURCES].directions
+        return cls(vectors, words, lookalikes, columns)
 
-    def take(self, members: Sequence[Array]) -> "Described":
-        """Of some of the rows and columns."""
+    def take(self, places: Sequence[Array]) -> "Described":
+        """Keep just the rows and the columns at these places."""
         return Described(
-            [(role, X[members[role]]) for role, X in self.vectors],
-            [words[members[SOURCES]] for words in self.words],
-            [
-                (role, w[members[role]][:, members[role]].sorted_indices())
-                for role, w in self.lookalikes
+            vectors=[(role, X[places[role]]) for role, X in self.vectors],
+            words=[words[places[SOURCES]] for words in self.words],
+            lookalikes=[
+                (role, weights[places[role]][:, places[role]].sorted_indices())
+                for role, weights in self.lookalikes
             ],
-            {role: X[members[role]] for role, X in self.columns.items()},
+            columns={role: X[places[role]] for role, X in self.columns.items()},
         )
 
 
@@ -94,34 +108,55 @@ class AttributeFeatures:
     """Cosines of vectors smoothed over the links, the votes of look-alikes, and plain values."""
 
     def __init__(self, described: Described, features: Features) -> None:
-        self.described, self.features, self.smoothed = described, features, list[Array]()
-        plain, first = features.plain, features.first_target
-        step = sparse.csr_array(
-            sparse.diags(inverse(features.walks.degree + 1))
-            @ (plain + sparse.identity(plain.shape[0])),
-            dtype=np.float32,
-        )
-        for role, own in described.vectors:
-            X = np.zeros((plain.shape[0], own.shape[1]), np.float32)
-            X[role * first : role * first + len(own)] = own
+        self.described = described
+        self.features = features
+        self.smoothed: dict[str, Array] = {}
+        size = features.plain.shape[0]
+        # One step replaces each node's vector by the mean of its own and its partners'.
+        with_loops = features.plain + sparse.identity(size)
+        step = sparse.diags(inverse(features.walks.degree + 1)) @ with_loops
+        step = sparse.csr_array(step, dtype=np.float32)
+        for number, (role, vectors) in enumerate(described.vectors):
+            X = np.zeros((size, vectors.shape[1]), np.float32)
+            first = role * features.first_target
+            X[first : first + len(vectors)] = vectors
             for steps in range(max(_SMOOTHING_STEPS) + 1):
+                # Before the first step, only one side of a bipartite graph has the vectors.
                 if steps in _SMOOTHING_STEPS and (steps or features.pairs.square):
-                    self.smoothed.append(X / (np.linalg.norm(X, axis=1, keepdims=True) + 1e-9))
+                    lengths = np.linalg.norm(X, axis=1, keepdims=True) + 1e-9
+                    self.smoothed[f"attribute_cosine_{number}_after_{steps}_steps"] = X / lengths
                 X = step @ X
 
-    def __call__(self, i: Array, j: Array) -> Array:
-        described, paths, pairs = self.described, self.features.paths, self.features.pairs
-        columns = [_row_dots(X, i, j + self.features.first_target) for X in self.smoothed]
-        columns += [row_products(words, words, i, j) for words in described.words]
-        ends: tuple[list[Array], list[Array]] = [], []
-        for role, weights in described.lookalikes:
-            own, other = oriented(role, i, j)
-            votes = row_products(weights, (paths.into, paths.out)[role], own, other)
-            ends[role].extend([safe_log(votes), votes / (weights.sum(axis=1)[own] + 1e-6)])
-        for role, X in described.columns.items():
-            ends[role].extend(X[(i, j)[role]].T)
+    def _end(self, role: int, i: Array, j: Array) -> dict[str, Array]:
+        nodes, partners = oriented(role, i, j)
+        paths = self.features.paths
+        links_of_partners = paths.into if role == SOURCES else paths.out
+        columns = {}
+        lookalikes = [weights for whose, weights in self.described.lookalikes if whose == role]
+        for number, weights in enumerate(lookalikes):
+            votes = row_products(weights, links_of_partners, nodes, partners)
+            columns[f"attribute_votes_{number}"] = safe_log(votes)
+            columns[f"attribute_share_{number}"] = votes / (weights.sum(axis=1)[nodes] + 1e-6)
+        if role in self.described.columns:
+            for number, values in enumerate(self.described.columns[role][nodes].T):
+                columns[f"attribute_{number}"] = values
+        return columns
+
+    def __call__(self, i: Array, j: Array) -> Columns:
+        described, pairs = self.described, self.features.pairs
+        v = j + self.features.first_target
+        columns = {name: _row_dots(X, i, v) for name, X in self.smoothed.items()}
+        for number, words in enumerate(described.words):
+            columns[f"shared_words_{number}"] = row_products(words, words, i, j)
         if pairs.square and described.columns:
-            columns += list(np.abs(described.columns[SOURCES][i] - described.columns[SOURCES][j]).T)
-        if pairs.symmetric and ends[0]:
-            ends = list(np.minimum(*ends)), list(np.maximum(*ends))
-        return np.column_stack([np.empty((len(i), 0)), *columns, *ends[0], *ends[1]])
+            gaps = np.abs(described.columns[SOURCES][i] - described.columns[SOURCES][j])
+            columns |= {f"attribute_gap_{number}": gap for number, gap in enumerate(gaps.T)}
+        source, target = self._end(SOURCES, i, j), self._end(TARGETS, i, j)
+        if pairs.symmetric:
+            first = {name: np.minimum(source[name], target[name]) for name in source}
+            second = {name: np.maximum(source[name], target[name]) for name in source}
+        else:
+            first, second = source, target
+        columns |= {f"first_{name}": values for name, values in first.items()}
+        columns |= {f"second_{name}": values for name, values in second.items()}
+        return Columns.of(columns) if columns else Columns((), np.empty((len(i), 0)))

@@ -1,4 +1,4 @@
-"""What the stacked learner knows about a pair: the model's view and the local structure."""
+"""What the stack knows about a pair in any graph: the model's outputs and the local structure."""
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +12,7 @@ from nx_mc.prediction.stacking.lookalikes import Lookalikes
 from nx_mc.prediction.stacking.walks import Walks
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import contains
+from nx_mc.support.columns import Columns
 
 # Added before a logarithm is taken, each just below the least value that matters.
 _LEAST_OVERLAP = 1e-12
@@ -19,30 +20,49 @@ _LEAST_CHANCE = 1e-6
 _LEAST_WEIGHT = 1e-4
 _CLUSTERING_LINKS = 8  # of a node, from which its clustering is estimated on a large graph
 _LARGE_LINKS = 100_000
-_LOCAL_COLUMNS = 12
-EASE_COLUMNS = [-23, -22, -2, -1]  # the last two of each end
 _HUB = 1000  # there, three-step paths through nodes with more links are left out
+
+_TRIANGLES = "common_neighbours", "resource_allocation", "jaccard", "overlap", "surprising_paths"
+_ARCS = "shared_targets", "paths_forward", "paths_back", "shared_sources", "reverse_link"
+_WEIGHTS = "strength", "singletons", "doubletons", "singleton_share"
 
 
 def safe_log(values: Array, least: float = _LEAST_WEIGHT) -> Array:
     return np.log(values + least)
 
 
-class Features:
-    """Every kind of graph has the same columns, with 0 where one does not apply.
+def _zeros(names: tuple[str, ...], count: int) -> Columns:
+    return Columns(names, np.zeros((count, len(names))))
 
-    Column 0 is the model's log odds. All are on scales that suit a linear learner too. The shipped
-    learners were trained on these columns, so any change here needs `benchmarks/train_stack.py`.
+
+class Features:
+    """Gives every kind of graph the same features, with 0 where one does not apply.
+
+    All are on scales that suit a linear learner too, which mostly means logarithms. The shipped
+    learners use a new feature only after `benchmarks/train_stack.py` has been run.
+
+    Attributes
+    ----------
+    plain : sparse array
+        The graph with directions dropped. If it is bipartite, the targets start at `first_target`.
+    shared : sparse array
+        `plain`, with each column divided by its degree, as resource allocation weighs partners.
+    surprise : sparse array
+        For each link, one minus its probability under the model.
+    explained : list of arrays
+        By role, the mean log probability of each node's links.
     """
 
     def __init__(self, state: State) -> None:
-        self.state, self.pairs, rng = state, state.network.pairs, np.random.default_rng(0)
+        rng = np.random.default_rng(0)
+        self.state = state
+        self.pairs = state.network.pairs
         self.large = len(self.pairs.observed) > _LARGE_LINKS
-        self.paths = Paths.of(self.pairs)
-        out, into = self.paths.out, self.paths.into
         self.hub = _HUB if self.large else np.inf
+        self.paths = Paths.of(self.pairs)
         self.onward = self.paths.without_hubs(_HUB) if self.large else self.paths
-        # The graph with directions dropped. Targets follow the sources in it if bipartite.
+        out, into = self.paths.out, self.paths.into
+
         self.first_target = 0 if self.pairs.square else self.pairs.shape[0]
         if self.pairs.kind == "directed":
             self.plain = sparse.csr_array(out.maximum(into))
@@ -51,10 +71,11 @@ class Features:
         self.walks = Walks(self.plain, rng)
         self.shared = scaled(self.plain, inverse(self.walks.degree))
         self.of_nodes = self._of_nodes(rng)
-        self.ease = Ease(out)
         self.of_weights = [self._of_weights(role) for role in ROLES]
+        self.ease = Ease(out)
         sources = Lookalikes(out, into)
-        self.lookalikes = sources, sources if self.pairs.symmetric else Lookalikes(into, out)
+        targets = sources if self.pairs.symmetric else Lookalikes(into, out)
+        self.lookalikes = sources, targets
 
         i, j = out.nonzero()
         chance = state.probabilities(i, j)
@@ -65,126 +86,191 @@ class Features:
             for end, degree in ((i, self.paths.out_degree), (j, self.paths.in_degree))
         ]
 
-    def _of_nodes(self, rng: np.random.Generator) -> Array:
+    def _clustering(self, rng: np.random.Generator) -> Array:
         degree = self.walks.degree
-        busiest = scaled(self.plain, degree).max(axis=1).toarray().ravel()
-        counts = [degree, self.walks.component_size, self.plain @ degree * inverse(degree), busiest]
-        columns = [np.log1p(count) for count in counts]
-        columns += [
-            safe_log(self.plain @ inverse(degree)),
-            safe_log(self.walks.norm * np.sqrt(degree)),
-        ]
-        closure: Array = np.zeros(len(degree))
-        if self.pairs.square:
-            u, v = self.plain.nonzero()
-            if self.large:
-                some = rng.random(len(u)) * degree[u] < _CLUSTERING_LINKS
-                u, v = u[some], v[some]
-            closed = np.bincount(u, row_products(self.plain, self.plain, u, v), len(degree))
-            closure = closed * inverse(np.bincount(u, minlength=len(degree)) * (degree - 1.0))
-        directed = self.pairs.kind == "directed"
-        ways = (self.paths.out_degree, self.paths.in_degree) if directed else (degree, degree)
-        return np.column_stack([*columns, closure, *np.log1p(ways), degree == 0, degree == 1])
+        if not self.pairs.square:
+            return np.zeros(len(degree))
+        u, v = self.plain.nonzero()
+        if self.large:
+            sampled = rng.random(len(u)) * degree[u] < _CLUSTERING_LINKS
+            u, v = u[sampled], v[sampled]
+        closed = np.bincount(u, row_products(self.plain, self.plain, u, v), len(degree))
+        return closed * inverse(np.bincount(u, minlength=len(degree)) * (degree - 1.0))
 
-    def _of_weights(self, role: int) -> Array:
-        """Each node's total weight and, if they are counts, its links seen once and twice."""
+    def _of_nodes(self, rng: np.random.Generator) -> Columns:
+        """Describe each row of `plain`."""
+        degree = self.walks.degree
+        is_directed = self.pairs.kind == "directed"
+        busiest_partner = scaled(self.plain, degree).max(axis=1).toarray().ravel()
+        return Columns.of(
+            {
+                "degree": np.log1p(degree),
+                "component_size": np.log1p(self.walks.component_size),
+                "partners_mean_degree": np.log1p(self.plain @ degree * inverse(degree)),
+                "partners_largest_degree": np.log1p(busiest_partner),
+                "partners_attention": safe_log(self.plain @ inverse(degree)),
+                "walk_return": safe_log(self.walks.norm * np.sqrt(degree)),
+                "clustering": self._clustering(rng),
+                "out_degree": np.log1p(self.paths.out_degree if is_directed else degree),
+                "in_degree": np.log1p(self.paths.in_degree if is_directed else degree),
+                "is_isolated": degree == 0,
+                "is_leaf": degree == 1,
+            }
+        )
+
+    def _seen(self, weights: Array, times: int) -> Array:
+        """Mark the links that were sighted so many times. A rating of 1 is no single sighting."""
+        return (weights == times) & (self.pairs.weight_type not in ("amount", "rating"))
+
+    def _of_weights(self, role: int) -> Columns:
+        """Give each node's total weight and, if they are counts, its links seen once and twice."""
         pairs = self.pairs
+        nodes = pairs.shape[role]
         if pairs.weights is None:
-            return np.zeros((pairs.shape[role], 4))
+            return _zeros(_WEIGHTS, nodes)
         ends = np.divmod(pairs.observed, pairs.shape[1])[role]
         weights = pairs.weight_of(pairs.observed)
-        total, once, twice = (
-            np.bincount(ends, values, pairs.shape[role])
-            for values in (weights / np.median(weights), weights == 1, weights == 2)
+        singletons = np.bincount(ends, self._seen(weights, 1), nodes)
+        return Columns.of(
+            {
+                "strength": np.log1p(np.bincount(ends, weights / np.median(weights), nodes)),
+                "singletons": np.log1p(singletons),
+                "doubletons": np.log1p(np.bincount(ends, self._seen(weights, 2), nodes)),
+                "singleton_share": singletons * inverse(np.bincount(ends, weights, nodes)),
+            }
         )
-        visits = np.bincount(ends, weights, pairs.shape[role])
-        return np.column_stack([*np.log1p([total, once, twice]), once * inverse(visits)])
 
-    def _latent(self, i: Array, j: Array) -> list[Array]:
-        a, b = self.state.gaussians[0][i], self.state.gaussians[1][j]
-        gap = np.square(a.mean[:, 1:] - b.mean[:, 1:]).sum(axis=1)
-        return [log_odds(self.state.probabilities(i, j)), np.log1p(gap)]
+    def _latent(self, i: Array, j: Array) -> Columns:
+        sources = self.state.gaussians[SOURCES][i]
+        targets = self.state.gaussians[TARGETS][j]
+        squared_distance = np.square(sources.mean[:, 1:] - targets.mean[:, 1:]).sum(axis=1)
+        return Columns.of(
+            {
+                "model_log_odds": log_odds(self.state.probabilities(i, j)),
+                "trait_distance": np.log1p(squared_distance),
+            }
+        )
 
-    def _local(self, i: Array, j: Array) -> list[Array]:
-        paths = self.paths
-        cols, rows = inverse(paths.in_degree), inverse(paths.out_degree)
-        three = self.onward.three_step(i, j, np.sqrt(cols), np.sqrt(rows))
-        columns = [safe_log(three), safe_log(three * np.sqrt(rows[i] * cols[j]))]
-        if self.pairs.square:
-            common, degree = row_products(self.plain, self.plain, i, j), self.walks.degree
-            columns += [np.log1p(common), safe_log(row_products(self.shared, self.plain, i, j))]
-            columns += [common * inverse(degree[i] + degree[j] - common)]
-            columns += [common * inverse(np.minimum(degree[i], degree[j]))]
-            columns += [safe_log(row_products(self.surprise, self.surprise_into, i, j))]
-        if self.pairs.kind == "directed":
-            ways = paths.out, paths.into
-            columns += [np.log1p(row_products(a, b, i, j)) for a in ways for b in ways]
-            columns += [contains(self.pairs.observed, self.pairs.code(j, i))]
-        return columns + [np.zeros(len(i))] * (_LOCAL_COLUMNS - len(columns))
+    def _three_steps(self, i: Array, j: Array) -> Columns:
+        row_weights = inverse(self.paths.out_degree)
+        col_weights = inverse(self.paths.in_degree)
+        paths = self.onward.three_step(i, j, np.sqrt(col_weights), np.sqrt(row_weights))
+        return Columns.of(
+            {
+                "three_step_paths": safe_log(paths),
+                "three_step_share": safe_log(paths * np.sqrt(row_weights[i] * col_weights[j])),
+            }
+        )
 
-    def _distant(self, u: Array, v: Array) -> list[Array]:
+    def resource_allocation(self, i: Array, j: Array) -> Array:
+        return row_products(self.shared, self.plain, i, j)
+
+    def _triangles(self, i: Array, j: Array) -> Columns:
+        if not self.pairs.square:
+            return _zeros(_TRIANGLES, len(i))
+        degree = self.walks.degree
+        common = row_products(self.plain, self.plain, i, j)
+        return Columns.of(
+            {
+                "common_neighbours": np.log1p(common),
+                "resource_allocation": safe_log(self.resource_allocation(i, j)),
+                "jaccard": common * inverse(degree[i] + degree[j] - common),
+                "overlap": common * inverse(np.minimum(degree[i], degree[j])),
+                "surprising_paths": safe_log(row_products(self.surprise, self.surprise_into, i, j)),
+            }
+        )
+
+    def two_step_arcs(self, i: Array, j: Array) -> dict[str, Array]:
+        """Count the nodes between the ends of a pair, for each direction of the two arcs."""
+        out, into = self.paths.out, self.paths.into
+        return {
+            "shared_targets": np.log1p(row_products(out, out, i, j)),
+            "paths_forward": np.log1p(row_products(out, into, i, j)),
+            "paths_back": np.log1p(row_products(into, out, i, j)),
+            "shared_sources": np.log1p(row_products(into, into, i, j)),
+        }
+
+    def _arcs(self, i: Array, j: Array) -> Columns:
+        if self.pairs.kind != "directed":
+            return _zeros(_ARCS, len(i))
+        is_returned = contains(self.pairs.observed, self.pairs.code(j, i))
+        return Columns.of(self.two_step_arcs(i, j) | {"reverse_link": is_returned})
+
+    def _distant(self, u: Array, v: Array) -> Columns:
         overlap, upper, lower = self.walks.features(u, v)
         cosine = overlap / (self.walks.norm[u] * self.walks.norm[v])
-        return [
-            safe_log(np.column_stack([overlap, cosine]), _LEAST_OVERLAP),
-            *np.log1p([upper, lower]),
-        ]
+        return Columns.of(
+            {
+                "walk_overlap": safe_log(overlap, _LEAST_OVERLAP),
+                "walk_cosine": safe_log(cosine, _LEAST_OVERLAP),
+                "distance_at_most": np.log1p(upper),
+                "distance_at_least": np.log1p(lower),
+            }
+        )
 
-    def _end(self, role: int, own: Array, other: Array) -> Array:
-        weight, share = self.lookalikes[role].votes(own, other)
-        fitted = self.state.traits[role][own, 0], self.explained[role][own]
-        structure = self.of_nodes[own + role * self.first_target]
-        return np.column_stack(
+    def _end(self, role: int, nodes: Array, partners: Array) -> Columns:
+        """Describe one end of each pair, and what that end's links say of the partner."""
+        votes, vote_share = self.lookalikes[role].votes(nodes, partners)
+        fitted = {
+            "centrality": self.state.traits[role][nodes, 0],
+            "links_explained": self.explained[role][nodes],
+            "lookalike_votes": safe_log(votes, _LEAST_CHANCE),
+            "lookalike_share": vote_share,
+        }
+        return Columns.side_by_side(
             [
-                structure,
-                *fitted,
-                safe_log(weight, _LEAST_CHANCE),
-                share,
-                self.of_weights[role][own],
-                self.ease.scores(role, own, other),
+                self.of_nodes.rows(nodes + role * self.first_target),
+                Columns.of(fitted),
+                self.of_weights[role].rows(nodes),
+                self.ease.scores(role, nodes, partners),
             ]
         )
 
-    def in_order(self, source: Array, target: Array) -> tuple[Array, Array]:
-        """The features of the two ends, so that it does not matter how the graph was written."""
+    def in_order(self, source: Columns, target: Columns) -> list[Columns]:
+        """Name the two ends' features so that it does not matter how the graph was written."""
         if self.pairs.symmetric:
-            return np.minimum(source, target), np.maximum(source, target)
-        if self.pairs.shape[0] > self.pairs.shape[1]:  # the smaller side comes first
-            return target, source
-        return source, target
+            first = Columns(source.names, np.minimum(source.values, target.values))
+            second = Columns(source.names, np.maximum(source.values, target.values))
+        elif self.pairs.shape[0] > self.pairs.shape[1]:  # the smaller side comes first
+            first, second = target, source
+        else:
+            first, second = source, target
+        return [first.prefixed("first_"), second.prefixed("second_")]
 
-    def __call__(self, i: Array, j: Array) -> Array:
-        a, b = self.in_order(self._end(SOURCES, i, j), self._end(TARGETS, j, i))
-        distant = self._distant(i, j + self.first_target)
-        return np.column_stack([*self._latent(i, j), *self._local(i, j), *distant, a, b]).astype(
-            np.float32
-        )
+    def __call__(self, i: Array, j: Array) -> Columns:
+        parts = [
+            self._latent(i, j),
+            self._three_steps(i, j),
+            self._triangles(i, j),
+            self._arcs(i, j),
+            self._distant(i, j + self.first_target),
+            *self.in_order(self._end(SOURCES, i, j), self._end(TARGETS, j, i)),
+        ]
+        return Columns.side_by_side(parts, np.float32)
 
-    def context(self) -> Array:
-        """About the whole network: its kind, size, density, dimension, shape and counts."""
-        pairs, degree = self.pairs, self.walks.degree
-        links, (i, j) = len(pairs.links[0]), pairs.links
-        sizes = [
-            links,
-            links / pairs.size,
-            min(pairs.shape),
-            max(pairs.shape),
-            1 + len(self.state.form.lambdas),
-        ]
-        shape = [
-            degree.std() / degree.mean() if links and degree.any() else 0,
-            np.mean(degree <= 1),
-            np.log(
-                (np.sum(degree == 0) + 0.5) / (np.sum(degree == 1) + 0.5)
-            ),  # high if truly alone
-            self.of_nodes[:, 6].mean(),  # clustering
-        ]
-        mutual = pairs.linked(j, i).mean() if pairs.kind == "directed" else 0
-        once = np.mean(pairs.link_weights == 1) * (pairs.weights is not None)
-        flags = [
-            pairs.kind == "directed",
-            not pairs.square,
-            self.ease.available,
-            pairs.weights is not None,
-        ]
-        return np.array([*np.log(sizes), *shape, mutual, once, *flags], dtype=np.float32)
+    def of_graph(self) -> Columns:
+        """Describe the whole network in one row: its kind, size, density, shape and counts."""
+        pairs = self.pairs
+        degree = self.walks.degree
+        i, j = pairs.links
+        is_directed = pairs.kind == "directed"
+        has_weights = pairs.weights is not None
+        facts = {
+            "links": np.log(len(i)),
+            "density": np.log(len(i) / pairs.size),
+            "smaller_side": np.log(min(pairs.shape)),
+            "larger_side": np.log(max(pairs.shape)),
+            "dimensions": np.log(1 + len(self.state.form.lambdas)),
+            "degree_variation": degree.std() / degree.mean() if degree.any() else 0,
+            "leaf_share": np.mean(degree <= 1),
+            # This is high if the nodes without links are truly alone, and did not just lose theirs.
+            "isolated_per_leaf": np.log((np.sum(degree == 0) + 0.5) / (np.sum(degree == 1) + 0.5)),
+            "clustering": self.of_nodes.column("clustering").mean(),
+            "reciprocity": pairs.linked(j, i).mean() if is_directed else 0,
+            "singleton_share": np.mean(self._seen(pairs.link_weights, 1)) if has_weights else 0,
+            "is_directed": is_directed,
+            "is_bipartite": not pairs.square,
+            "has_ease": self.ease.available,
+            "has_weights": has_weights,
+        }
+        return Columns.of(facts).prefixed("graph_")

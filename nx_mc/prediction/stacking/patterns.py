@@ -7,103 +7,165 @@ non-links: the pseudo-likelihood of an exponential random graph (Strauss and Ike
 import numpy as np
 
 from nx_mc.network.hiding import hideable
-from nx_mc.network.pairs import ROLES, oriented
+from nx_mc.network.pairs import ROLES, SOURCES, TARGETS, oriented
 from nx_mc.prediction.paths import inverse, row_products
-from nx_mc.prediction.stacking import overlaps as o
-from nx_mc.prediction.stacking.communities import Communities
+from nx_mc.prediction.stacking import overlaps
 from nx_mc.prediction.stacking.degree_shapes import degree_shapes
 from nx_mc.prediction.stacking.features import Features
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import thinned
-from nx_mc.support.logistic import fit_logistic, linear
+from nx_mc.support.columns import Columns
+from nx_mc.support.logistic import Logistic
 
-_LINKS, _NON_LINKS = 3000, 6000  # at most, for the regression
+_MOST_LINKS = 3000  # examples for the regression
+_MOST_NON_LINKS = 6000
 _NON_LINK_WEIGHT = 5.0  # of all non-links together, over that of the links
-_RIDGES = (2.0, 20.0)  # a fit each
-_REACH = 10.0  # log odds, past which a fit is not believed
-_CONTRASTS = 5  # of the first statistics, how far links and non-links differ
+_RIDGES = {"weak_ridge": 2.0, "strong_ridge": 20.0}  # a regression each
+_LEAST_SCALE = 0.02
+_REACH = 10.0  # log odds, past which a regression is not believed
+# The learners are also told how far links and non-links differ in these statistics.
+_CONTRASTED = "path_density", "damped_path_density", "lift", "sum_degree", "sum_squared_degree"
+
+
+def _overlap_with_peers(found: Array, partner_degree: Array) -> dict[str, Array]:
+    """Put the columns of `overlaps` on scales that suit a regression."""
+    peers = np.maximum(partner_degree, 1)
+    return {
+        "best_jaccard": found[:, overlaps.BEST_JACCARD],
+        "best_containment": found[:, overlaps.BEST_CONTAINMENT],
+        "touching_share": found[:, overlaps.TOUCHING] / peers,
+        "lift": found[:, overlaps.LIFT] / np.sqrt(peers),
+        "linked_twins": np.log1p(found[:, overlaps.TWINS]),
+        "jaccard_votes": np.log(found[:, overlaps.JACCARD] + 0.01),
+        "containment_votes": np.log(found[:, overlaps.CONTAINMENT] + 0.05),
+    }
+
+
+def _overlap_with_anyone(found: Array) -> dict[str, Array]:
+    return {
+        "twins": np.log1p(found[:, overlaps.NODE_TWINS]),
+        "nearest_jaccard": found[:, overlaps.NODE_JACCARD],
+        "square_clustering": found[:, overlaps.NODE_CLUSTERING],
+    }
 
 
 class Patterns:
+    """The regressions of one graph. `contrasts` has one row, on how well they tell links apart."""
+
     def __init__(self, features: Features) -> None:
-        self.features, self.pairs, self.paths = features, features.pairs, features.paths
-        self.communities = Communities(self.pairs)
+        self.features = features
+        self.pairs = features.pairs
+        self.paths = features.paths
         self.shapes = degree_shapes(self.paths.out), degree_shapes(self.paths.into)
 
+        i, j, linked, weight = self._examples()
+        statistics, _ = self._describe(i, j, linked)
+        self.regressions = {
+            name: Logistic.fit(
+                statistics,
+                linked,
+                weight,
+                ridge,
+                least_scale=_LEAST_SCALE,
+                margin=np.inf,
+                scaling_weight=weight,
+            )
+            for name, ridge in _RIDGES.items()
+        }
+        standardised = self.regressions["weak_ridge"].standardised(statistics)
+        shown = Columns.side_by_side([self._log_odds(statistics), standardised.select(_CONTRASTED)])
+        of_links, of_non_links = (
+            share @ shown.values / (share.sum() + 1e-6)
+            for share in (weight * linked, weight * ~linked)
+        )
+        difference = Columns(shown.names, (of_links - of_non_links)[None])
+        self.contrasts = difference.prefixed("pattern_contrast_")
+
+    def _examples(self) -> tuple[Array, Array, Array, Array]:
+        """Draw rows and columns of cells, and tell whether each is a link and what it weighs."""
         rng = np.random.default_rng(0)
         links = np.stack(hideable(self.pairs))
-        links = links[:, thinned(np.arange(links.shape[1]), _LINKS, rng)]
-        others = self.pairs.non_links(_NON_LINKS, rng, loops=False)[:2]
-        i, j = np.hstack([links, others])
+        links = links[:, thinned(np.arange(links.shape[1]), _MOST_LINKS, rng)]
+        non_links = self.pairs.non_links(_MOST_NON_LINKS, rng, loops=False)[:2]
+        i, j = np.hstack([links, non_links])
         linked = np.arange(len(i)) < links.shape[1]
-        statistics = self._describe(i, j, linked)[0]
-        weight = np.where(linked, 1, _NON_LINK_WEIGHT * linked.sum() / max(len(others[0]), 1))
+        weight = np.where(linked, 1, _NON_LINK_WEIGHT * linked.sum() / max(len(non_links[0]), 1))
         # A node's only link is no example: without it, the node would not be in the graph.
-        seen = np.minimum(self.paths.out_degree[i], self.paths.in_degree[j]) > linked
-        weight = weight * seen + 1e-9
-        self.centre = weight @ statistics / max(weight.sum(), 1e-9)
-        squares = weight @ np.square(statistics - self.centre) / max(weight.sum(), 1e-9)
-        self.spread = np.sqrt(squares) + 0.02
-        Z = (statistics - self.centre) / self.spread
-        self.fits = [fit_logistic(Z, linked, weight, ridge).coefficients for ridge in _RIDGES]
-        shown = np.column_stack([*self._log_odds(statistics), Z[:, :_CONTRASTS]])
-        means = [w @ shown / (w.sum() + 1e-6) for w in (weight * linked, weight * ~linked)]
-        self.contrasts = means[0] - means[1]
+        stays_seen = np.minimum(self.paths.out_degree[i], self.paths.in_degree[j]) > linked
+        return i, j, linked, weight * stays_seen + 1e-9
 
-    def _log_odds(self, statistics: Array) -> list[Array]:
-        Z = (statistics - self.centre) / self.spread
-        return [np.clip(linear(Z, fit), -_REACH, _REACH) for fit in self.fits]
+    def _log_odds(self, statistics: Columns) -> Columns:
+        return Columns.of(
+            {
+                name: np.clip(regression(statistics), -_REACH, _REACH)
+                for name, regression in self.regressions.items()
+            }
+        )
 
-    def _triangles(self, i: Array, j: Array, linked: Array) -> list[Array]:
-        plain, degree = self.features.plain, self.features.walks.degree
-        common = row_products(plain, plain, i, j)
-        allocated = row_products(self.features.shared, plain, i, j)
-        returned = self.pairs.linked(j, i) & (self.pairs.kind == "directed")
-        fewer = np.minimum(degree[i], degree[j]) - (linked & ~returned)
-        columns = [np.log1p(common), np.log(allocated + 0.02), common * inverse(fewer), common > 0]
-        if self.pairs.kind == "directed":
-            ways = self.paths.out, self.paths.into
-            columns += [np.log1p(row_products(a, b, i, j)) for a in ways for b in ways]
-            columns += [returned]
-        return columns
+    def _triangles(self, i: Array, j: Array, linked: Array) -> Columns:
+        features = self.features
+        is_directed = self.pairs.kind == "directed"
+        degree = features.walks.degree
+        common = row_products(features.plain, features.plain, i, j)
+        is_returned = self.pairs.linked(j, i) & is_directed
+        lesser_degree = np.minimum(degree[i], degree[j]) - (linked & ~is_returned)
+        statistics = {
+            "common_neighbours": np.log1p(common),
+            "resource_allocation": np.log(features.resource_allocation(i, j) + 0.02),
+            "overlap": common * inverse(lesser_degree),
+            "has_common_neighbour": common > 0,
+        }
+        if is_directed:
+            statistics |= features.two_step_arcs(i, j) | {"reverse_link": is_returned}
+        return Columns.of(statistics)
 
-    def _describe(self, i: Array, j: Array, linked: Array) -> tuple[Array, list[Array]]:
-        """The statistics of the regression, and the features of each end."""
+    def _describe(self, i: Array, j: Array, linked: Array) -> tuple[Columns, list[Columns]]:
+        """Give the statistics of the regressions, and the features of each end."""
         degrees = self.paths.out_degree[i] - linked, self.paths.in_degree[j] - linked
-        found = [o.overlaps(self.paths, r, *oriented(r, i, j), linked) for r in ROLES]
-        by_end, ends = [], []
-        for role, own in enumerate(found):
-            peers = np.maximum(degrees[1 - role], 1)
-            size = np.log(degrees[role] + 0.5)
-            overlap = [
-                own[:, o.BEST_JACCARD],
-                own[:, o.BEST_CONTAINMENT],
-                own[:, o.TOUCHING] / peers,
-                own[:, o.LIFT] / np.sqrt(peers),
-                np.log1p(own[:, o.TWINS]),
-                np.log(own[:, o.JACCARD] + 0.01),
-                np.log(own[:, o.CONTAINMENT] + 0.05),
-            ]
-            by_end.append(np.column_stack([size, size**2, *overlap]))
-            nearest = np.log1p(own[:, o.OWN_TWINS]), own[:, o.OWN_JACCARD : o.OWN_CLUSTERING + 1]
-            ends.append(np.column_stack([*overlap, *nearest, self.shapes[role][(i, j)[role]]]))
+        found = []
+        end_statistics = []
+        end_features = []
+        for role in ROLES:
+            nodes, partners = oriented(role, i, j)
+            found.append(overlaps.overlaps(self.paths, role, nodes, partners, linked))
+            with_peers = _overlap_with_peers(found[role], degrees[1 - role])
+            log_degree = np.log(degrees[role] + 0.5)
+            sizes = {"degree": log_degree, "squared_degree": log_degree**2}
+            end_statistics.append(Columns.of(sizes | with_peers))
+            overlap = Columns.of(with_peers | _overlap_with_anyone(found[role]))
+            end_features.append(Columns.side_by_side([overlap, self.shapes[role].rows(nodes)]))
 
-        paths = (found[0][:, o.PATHS] + found[1][:, o.PATHS]) / 2
-        damped = np.maximum(found[0][:, o.DAMPED_PATHS] + found[1][:, o.DAMPED_PATHS], 0) / 2
-        product = np.maximum(degrees[0] * degrees[1], 1)
-        both = by_end[0] + by_end[1]
-        columns = [paths / product, np.sqrt(damped / np.sqrt(product)), both[:, 5], both]
-        columns += [by_end[0][:, 0] * by_end[1][:, 0], np.log(damped + 0.05), paths > 0]
+        source, target = end_statistics
+        sums = Columns(source.names, source.values + target.values)
+        mean = (found[SOURCES] + found[TARGETS]) / 2
+        paths = mean[:, overlaps.PATHS]
+        damped_paths = np.maximum(mean[:, overlaps.DAMPED_PATHS], 0)
+        possible_paths = np.maximum(degrees[SOURCES] * degrees[TARGETS], 1)
+        of_pair = {
+            "path_density": paths / possible_paths,
+            "damped_path_density": np.sqrt(damped_paths / np.sqrt(possible_paths)),
+            "lift": sums.column("lift"),  # given twice, it is penalised half as much
+            "degree_product": source.column("degree") * target.column("degree"),
+            "damped_paths": np.log(damped_paths + 0.05),
+            "has_path": paths > 0,
+        }
+        parts = [Columns.of(of_pair), sums.prefixed("sum_")]
         if not self.pairs.symmetric:  # halved, as the sides are expected to act alike
-            columns += [(by_end[0] - by_end[1]) / 2]
+            parts.append(
+                Columns(source.names, (source.values - target.values) / 2).prefixed("gap_")
+            )
         if self.pairs.square:
-            columns += self._triangles(i, j, linked)
-        return np.column_stack(columns), ends
+            parts.append(self._triangles(i, j, linked))
+        return Columns.side_by_side(parts), end_features
 
-    def __call__(self, i: Array, j: Array) -> Array:
-        """The features of the pair, and then as many of one end as of the other."""
+    def __call__(self, i: Array, j: Array) -> Columns:
         linked = self.pairs.linked(i, j) & self.pairs.counted(i, j)
-        statistics, ends = self._describe(i, j, linked & (i != j) if self.pairs.square else linked)
-        a, b = self.features.in_order(*ends)
-        columns = [*self._log_odds(statistics), statistics[:, 0], self.communities(i, j), a, b]
-        return np.column_stack(columns).astype(np.float32)
+        if self.pairs.square:
+            linked &= i != j
+        statistics, end_features = self._describe(i, j, linked)
+        parts = [
+            self._log_odds(statistics).prefixed("pattern_log_odds_"),
+            statistics.select(["path_density"]),
+            *self.features.in_order(*end_features),
+        ]
+        return Columns.side_by_side(parts, np.float32)

@@ -1,50 +1,79 @@
-"""Fitting the stack: the model, and a learner taught with links hidden as the sought ones are."""
+"""Fitting the stack: the model, and a learner trained on links hidden as the sought ones are."""
 
 from collections.abc import Hashable, Iterator
-from typing import Unpack
+from typing import Any, Unpack
 
 import networkx as nx
 
-from nx_mc.model.ranker import Scored
+from nx_mc.model.ranker import Ranker, Scored
 from nx_mc.network.hiding import Missing
 from nx_mc.network.pair_lists import PairList
 from nx_mc.network.spectrum import opposites_attract
-from nx_mc.prediction.driver import read_ebunch, requested, scored
+from nx_mc.prediction.driver import Fitting, fitted_by, read_ebunch, requested, scored
 from nx_mc.prediction.stacking import pretrained
 from nx_mc.prediction.stacking.attribute_features import Described
-from nx_mc.prediction.stacking.completion import worth_completing
-from nx_mc.prediction.stacking.stacked import Stacked
-from nx_mc.prediction.stacking.teaching import teach
+from nx_mc.prediction.stacking.ease import worth_completing
+from nx_mc.prediction.stacking.settings import Settings
+from nx_mc.prediction.stacking.stack import Stack
+from nx_mc.prediction.stacking.stacked import Stacked, stack_of
 from nx_mc.prediction.stacking.time_features import TimeFeatures
+from nx_mc.prediction.stacking.training import train
 from nx_mc.prediction.stacking.view import View
-from nx_mc.prediction.unseen import checked_fraction, count_unseen
+from nx_mc.prediction.unseen import count_unseen
 from nx_mc.study.options import FitOptions
 from nx_mc.study.reading import read_study
 from nx_mc.study.study import Study
+from nx_mc.support.errors import warn
 from nx_mc.support.runtime import serial_libraries
 
+DEFAULT_SETTINGS = Settings()
 
-def stack(study: Study, fraction: float | None) -> Stacked:
-    network, missing, events = study.network, study.missing, study.events
-    fraction = checked_fraction(missing, fraction)
+
+def _warn_without_singletons(study: Study) -> None:
+    question = study.question
+    pairs = (study.counted or study.network).pairs
+    counts_sightings = question.missing == "rare" and question.survey is None and pairs.has_counts
+    if counts_sightings and pairs.link_weights.min() > 1:
+        warn(
+            f"No link has a {question.weight!r} of 1, so almost none is thought to be missing. If "
+            "the links seen once were filtered out, put them back, or pass missing='random'."
+        )
+
+
+def build_stack(study: Study, settings: Settings = DEFAULT_SETTINGS) -> Stack:
+    _warn_without_singletons(study)
+    question, pairs = study.question, study.network.pairs
+    given_options = study.options.keywords()
     study = study.variational()
-    opposites = study.estimator.opposites
-    if study.stored is None and study.estimator.method != "ml" and opposites_attract(network.pairs):
-        opposites = True
-    study = study.with_estimator(opposites=opposites)
+    if study.stored is None and study.estimator.method != "ml" and opposites_attract(pairs):
+        study = study.with_estimator(opposites=True)
     state = study.fitted(for_ranking=True)
     if state.family.name == "lognormal":  # which the refits might not choose by themselves
         study = study.with_estimator(family="lognormal")
+    # Filling in likely links costs accuracy on other graphs, and for other questions.
+    suits_completion = study.estimator.opposites and question.missing == "random"
     with serial_libraries():
-        described = Described.of(study.attributes, study.bases) if study.attributes else None
-        times = TimeFeatures.of(network.pairs, events) if events else None
-    completed = opposites and missing == "random" and worth_completing(network.pairs)
-    extras = described, times, opposites, completed
-    view = View(state, pretrained.installed(), missing != "random", *extras)
-    learners, examples, curve = teach(study, view, fraction)
-    unseen = count_unseen(study.counted or network, events, missing, fraction)
-    n_jobs = study.estimator.n_jobs
-    return Stacked(missing, fraction, view, learners, examples, curve, unseen, n_jobs)
+        view = View(
+            state=state,
+            pretrained=pretrained.installed() if settings.uses_pretrained else None,
+            rare=question.missing != "random",
+            described=Described.of(study.attributes, study.bases) if study.attributes else None,
+            times=TimeFeatures.of(pairs, study.events) if study.events else None,
+            completed=settings.completes and suits_completion and worth_completing(pairs),
+        )
+    trained = train(study, view, settings)
+    counted = study.counted or study.network
+    return Stack(
+        question=question,
+        view=view,
+        learners=trained.learners,
+        hidden_links=trained.links,
+        unshifted=trained.calibrator,
+        unseen=count_unseen(counted, study.events, question.missing, question.fraction),
+        n_jobs=study.estimator.n_jobs,
+        options=given_options,
+        settings=settings,
+    )
 
 
 def fit_stacked(
@@ -96,9 +125,15 @@ def fit_stacked(
     >>> nx_mc.fit_stacked(G).recommend(1, nodes="Javert")["Javert"][0][0]
     'Valjean'
     """
-    return stack(read_study(G, fit_options, use="structure", missing=missing, time=time), fraction)
+    study = read_study(G, fit_options, "structure", missing=missing, fraction=fraction, time=time)
+    return Stacked(build_stack(study))
 
 
+def _stack_ranker(G: nx.Graph, **options: Any) -> Ranker:
+    return stack_of(fit_stacked(G, **options))
+
+
+@fitted_by(Fitting(_stack_ranker, takes_question=True))
 def stacked_matching_centrality(
     G: nx.Graph,
     ebunch: PairList | None = None,
@@ -138,5 +173,5 @@ def stacked_matching_centrality(
     True
     """
     ends = read_ebunch(G, ebunch)
-    stacked = fit_stacked(G, missing=missing, fraction=fraction, time=time, **fit_options)
-    return scored(stacked._network, requested(stacked._network, ends), stacked._score)
+    stack = _stack_ranker(G, missing=missing, fraction=fraction, time=time, **fit_options)
+    return scored(stack.network, requested(stack.network, ends), stack.score)

@@ -4,87 +4,116 @@
 """
 
 from collections.abc import Mapping
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 
 from nx_mc.support.arguments import Array
+from nx_mc.support.columns import Columns
 from nx_mc.support.compiled import as_input, compiled
 from nx_mc.support.lanes import LANES, if_above, load, store
-
-Numbers: TypeAlias = Mapping[str, Array]
+from nx_mc.support.pickling import moved_classes
 
 FOLDER = Path(__file__).parent
 FILE = "learners.npz"
 _LIMIT = 8.0  # standard deviations, past which an input counts no further
 
-
-class Inputs:
-    """Pickles of release 0.2 hold one, with the `centre` and `spread` of its graph's features."""
-
-
-@cache
-def numbers_in(path: Path) -> Numbers:
-    with np.load(path) as file:
-        return {name: file[name].astype(np.float32) for name in file.files}
-
-
-def installed() -> Numbers:
-    return numbers_in(FOLDER / FILE)
+__getattr__ = moved_classes(__name__, "Inputs")
 
 
 def squashed(values: Array) -> Array:
-    """2 arcsinh(x / 2), by functions that NumPy has quick versions of."""
+    """Give 2 arcsinh(x / 2), by functions that NumPy has quick versions of."""
     half = np.abs(values) / 2
     return np.copysign(np.minimum(2 * np.log(half + np.sqrt(half * half + 1)), _LIMIT), values)
 
 
-def scaled_inputs(numbers: Numbers, inputs: Array) -> Array:
-    """Held to the range seen in training, so a huge graph is treated as a large one."""
-    held = np.clip(inputs, numbers["low"], numbers["high"])
-    return squashed((held - numbers["centre"]) / numbers["spread"])
-
-
 @compiled
 def _layer(X: Array, weights: Array, biases: Array, found: Array) -> None:
-    """Not by BLAS, whose last digits depend on the other rows. Two rows share each load."""
+    """Fill `found` (rows, outputs) with the ReLU of `X` (rows, inputs) @ `weights` + `biases`.
+
+    The outputs are a multiple of two vectors long. BLAS is avoided, as its last digits depend on
+    the other rows. Two rows share each load of the weights.
+    """
     inputs, outputs = weights.shape
     for row in range(0, len(X), 2):
-        other = min(row + 1, len(X) - 1)
-        x, y = X[row], X[other]
+        next_row = min(row + 1, len(X) - 1)
+        x = X[row]
+        y = X[next_row]
         for at in range(0, outputs, 2 * LANES):
-            a, b = load(biases, at), load(biases, at + LANES)
-            c, d = a, b
+            x_left = y_left = load(biases, at)
+            x_right = y_right = load(biases, at + LANES)
             for k in range(inputs):
-                left, right = (
-                    load(weights, k * outputs + at),
-                    load(weights, k * outputs + at + LANES),
-                )
-                a, b = a + left * x[k], b + right * x[k]
-                c, d = c + left * y[k], d + right * y[k]
-            store(found, row * outputs + at, if_above(a, 0, a, 0))
-            store(found, row * outputs + at + LANES, if_above(b, 0, b, 0))
-            store(found, other * outputs + at, if_above(c, 0, c, 0))
-            store(found, other * outputs + at + LANES, if_above(d, 0, d, 0))
+                left = load(weights, k * outputs + at)
+                right = load(weights, k * outputs + at + LANES)
+                x_left = x_left + left * x[k]
+                x_right = x_right + right * x[k]
+                y_left = y_left + left * y[k]
+                y_right = y_right + right * y[k]
+            store(found, row * outputs + at, if_above(x_left, 0, x_left, 0))
+            store(found, row * outputs + at + LANES, if_above(x_right, 0, x_right, 0))
+            store(found, next_row * outputs + at, if_above(y_left, 0, y_left, 0))
+            store(found, next_row * outputs + at + LANES, if_above(y_right, 0, y_right, 0))
 
 
-def log_odds(numbers: Numbers, inputs: Array) -> Array:
-    """The mean over an ensemble. Weights are (members, inputs, outputs), with ReLU between."""
-    scaled = as_input(scaled_inputs(numbers, inputs), np.float32)
-    last = sum(name.startswith("weights") for name in numbers) - 1
-    total = np.zeros(len(inputs))
-    for member, head in enumerate(numbers[f"weights_{last}"]):
-        layer = scaled
-        for depth in range(last):
-            weights, biases = (numbers[f"{part}_{depth}"][member] for part in ("weights", "biases"))
-            missing = -len(biases) % (2 * LANES)
-            weights, biases = np.pad(weights, [(0, 0), (0, missing)]), np.pad(biases, (0, missing))
-            found = np.empty((len(layer), len(biases)), np.float32)
-            _layer(layer, as_input(weights, np.float32), biases, found)
-            layer = found
-        total += (layer[:, : len(head)] * head[:, 0]).sum(axis=1) + numbers[f"biases_{last}"][
-            member
-        ]
-    return total / (member + 1)
+@dataclass(frozen=True, eq=False)
+class Pretrained:
+    """An ensemble of neural networks, with ReLU between their layers.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The features that they take, in order.
+    numbers : dict of arrays
+        Each input's "low", "high", "centre" and "spread" in training. For the layer at each depth,
+        "weights_{depth}" is (members, inputs, outputs), and "biases_{depth}" (members, outputs).
+    """
+
+    names: tuple[str, ...]
+    numbers: Mapping[str, Array]
+
+    def scaled(self, values: Array) -> Array:
+        """Standardise inputs within their range, so that a huge graph counts as a large one."""
+        held = np.clip(values, self.numbers["low"], self.numbers["high"])
+        return squashed((held - self.numbers["centre"]) / self.numbers["spread"])
+
+    @cached_property
+    def _depth(self) -> int:
+        return sum(name.startswith("weights") for name in self.numbers) - 1
+
+    def _hidden_layer(self, member: int, depth: int, inputs: Array) -> Array:
+        biases = self.numbers[f"biases_{depth}"][member]
+        padding = -len(biases) % (2 * LANES)
+        weights = np.pad(self.numbers[f"weights_{depth}"][member], [(0, 0), (0, padding)])
+        outputs = np.empty((len(inputs), len(biases) + padding), np.float32)
+        _layer(inputs, as_input(weights, np.float32), np.pad(biases, (0, padding)), outputs)
+        return outputs
+
+    def log_odds(self, features: Columns) -> Array:
+        """Give the mean of the members' log odds."""
+        inputs = as_input(self.scaled(features.select(self.names).values), np.float32)
+        last_weights = self.numbers[f"weights_{self._depth}"][..., 0]
+        last_biases = self.numbers[f"biases_{self._depth}"]
+        total = np.zeros(len(features))
+        for member, weights in enumerate(last_weights):
+            layer = inputs
+            for depth in range(self._depth):
+                layer = self._hidden_layer(member, depth, layer)
+            total += (layer[:, : len(weights)] * weights).sum(axis=1) + last_biases[member]
+        return total / len(last_weights)
+
+
+def numbers_in(path: Path) -> dict[str, Array]:
+    with np.load(path) as file:
+        return {name: file[name].astype(np.float32) for name in file.files if name != "names"}
+
+
+@cache
+def _read(path: Path) -> Pretrained:
+    with np.load(path) as file:
+        return Pretrained(tuple(file["names"].tolist()), numbers_in(path))
+
+
+def installed() -> Pretrained:
+    return _read(FOLDER / FILE)

@@ -1,71 +1,84 @@
-"""Why a pair has its chance: the log odds, as clues are revealed one after another.
+"""Why a pair has its chance: the log odds, as facts are revealed one after another.
 
-For each clue, a regression over the unlinked pairs gives the stack's chance as expected from that
-clue and the earlier ones alone. A reason is the step from one such expectation to the next, so
-clues that go together are not counted twice.
+For each fact, a regression over the unlinked pairs gives the stack's chance as expected from that
+fact and the earlier ones alone. A reason is the step from one such expectation to the next, so
+facts that go together are not counted twice.
 """
 
-from typing import Any
-
 import numpy as np
-from scipy.special import expit
+from scipy.special import logit
 
-from nx_mc.prediction.stacking.chances import Calibration
-from nx_mc.prediction.stacking.clues import Clues
+from nx_mc.prediction.finder import Reason
+from nx_mc.prediction.stacking.facts import Facts
+from nx_mc.prediction.stacking.sample import Sample
 from nx_mc.prediction.stacking.view import View
 from nx_mc.support.arguments import Array
-from nx_mc.support.logistic import fit_logistic, linear
+from nx_mc.support.columns import Columns
+from nx_mc.support.logistic import Logistic
 
-BASE_RATE, REST = "base rate", "other patterns"
+BASE_RATE = "base rate"
+REST = "other patterns"
 _PAIRS = 4000  # behind the regressions
 _RIDGE = 0.003  # for each missing link
 _WORTH_SAYING = 0.2  # in log odds
 
 
+def reason(name: str, log_odds: float, evidence: str) -> Reason:
+    return {"reason": name, "log_odds": log_odds, "evidence": evidence}
+
+
 class Reasons:
-    def __init__(self, view: View, calibration: Calibration) -> None:
-        pairs, whole = view.state.network.pairs, calibration.sample
-        chances = expit(calibration.log_odds)
+    """Is learnt from the `chances` of the `unlinked` pairs, which add up to `count`."""
+
+    def __init__(self, view: View, unlinked: Sample, chances: Array, count: float) -> None:
+        pairs = view.state.network.pairs
+        # Likely pairs are drawn more often, as those are the ones that users ask about.
         merits = [np.ones(len(chances)), chances, chances**3]
-        sample = whole.thinned(_PAIRS, merits, np.random.default_rng(0))
-        codes = pairs.code(whole.i, whole.j)
+        sample = unlinked.thinned(_PAIRS, merits, np.random.default_rng(0))
+        codes = pairs.code(unlinked.i, unlinked.j)
         chances = chances[np.searchsorted(codes, pairs.code(sample.i, sample.j))]
 
-        self.rate = calibration.count / float(whole.weight.sum())
-        self.base = float(np.log(self.rate / (1 - self.rate)))
-        self.clues = list(Clues(view, sample))
-        blocks = [clue.columns(sample.i, sample.j) for clue in self.clues]
-        X = np.hstack(blocks)
-        self.centre = X.mean(axis=0)
-        self.spread = X.std(axis=0) + 1e-3 * np.abs(self.centre) + 1e-9
-        self.bounds = X.min(axis=0), X.max(axis=0)
-        Z, ridge = (X - self.centre) / self.spread, _RIDGE * calibration.count
-        self.fits = [
-            fit_logistic(Z[:, :width], chances, sample.weight, ridge, self.base).coefficients
-            for width in np.cumsum([block.shape[1] for block in blocks])
-        ]
+        self.rate = count / float(unlinked.weight.sum())
+        self.base = float(logit(self.rate))
+        self.facts = list(Facts(view, sample))
+        blocks = self._blocks(sample.i, sample.j)
+        self.regressions = []
+        for revealed in range(1, len(blocks) + 1):
+            known = Columns.side_by_side(blocks[:revealed])
+            regression = Logistic.fit(
+                known,
+                chances,
+                sample.weight,
+                _RIDGE * count,
+                offset=self.base,
+                least_scale=1e-3 * np.abs(known.values.mean(axis=0)) + 1e-9,
+            )
+            self.regressions.append(regression)
 
-    def __call__(self, i: Array, j: Array, log_odds: Array) -> list[list[dict[str, Any]]]:
-        """For each cell, records that add up to its `log_odds`."""
-        X = np.hstack([clue.columns(i, j) for clue in self.clues])
-        Z = (np.clip(X, *self.bounds) - self.centre) / self.spread
-        expected = [self.base + linear(Z[:, : len(fit) - 1], fit) for fit in self.fits]
+    def _blocks(self, i: Array, j: Array) -> list[Columns]:
+        return [fact.columns(i, j).prefixed(f"{k}_") for k, fact in enumerate(self.facts)]
+
+    def __call__(self, i: Array, j: Array, log_odds: Array) -> list[list[Reason]]:
+        """List, for each cell, reasons that add up to its `log_odds`."""
+        features = Columns.side_by_side(self._blocks(i, j))
+        expected = [self.base + regression(features) for regression in self.regressions]
         steps = np.diff(np.column_stack([*expected, log_odds]), prepend=self.base)
         often = f"1 in {1 / self.rate:,.0f}" if self.rate < 0.1 else f"{self.rate:.0%} of"
-        found = []
-        for row, col, (*own, rest) in zip(i.tolist(), j.tolist(), steps.tolist(), strict=True):
-            records = [(BASE_RATE, self.base, f"{often} unlinked pairs")]
-            for clue, step in zip(self.clues, own, strict=True):
-                records.append((clue.reason, step, clue.evidence(row, col, step)))
-            records.append((REST, rest, "the wider pattern of links"))
-            found.append([{"reason": r, "log_odds": x, "evidence": e} for r, x, e in records])
-        return found
+        by_cell = []
+        for row, col, (*explained, rest) in zip(
+            i.tolist(), j.tolist(), steps.tolist(), strict=True
+        ):
+            reasons = [reason(BASE_RATE, self.base, f"{often} unlinked pairs")]
+            for fact, step in zip(self.facts, explained, strict=True):
+                reasons.append(reason(fact.reason, step, fact.evidence(row, col, step)))
+            by_cell.append([*reasons, reason(REST, rest, "the wider pattern of links")])
+        return by_cell
 
 
-def in_words(reasons: list[dict[str, Any]]) -> tuple[str, str]:
-    """What speaks for a link, and what against it, the strongest first."""
-    clues = [record for record in reasons if record["reason"] != BASE_RATE]
-    clues.sort(key=lambda record: -abs(record["log_odds"]))
-    for_it = [record["evidence"] for record in clues if record["log_odds"] > _WORTH_SAYING]
-    against = [record["evidence"] for record in clues if record["log_odds"] < -_WORTH_SAYING]
+def in_words(reasons: list[Reason]) -> tuple[str, str]:
+    """Say what speaks for a link, and what against it, the strongest first."""
+    steps = [record for record in reasons if record["reason"] != BASE_RATE]
+    steps.sort(key=lambda record: -abs(record["log_odds"]))
+    for_it = [record["evidence"] for record in steps if record["log_odds"] > _WORTH_SAYING]
+    against = [record["evidence"] for record in steps if record["log_odds"] < -_WORTH_SAYING]
     return "; ".join(for_it) or "nothing beyond the base rate", "; ".join(against)

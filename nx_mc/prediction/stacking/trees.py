@@ -1,7 +1,6 @@
 """Boosted trees, kept and run as plain arrays."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,11 @@ _ROWS = 8
 def _sum_of_leaves(
     X: Array, roots: Array, columns: Array, thresholds: Array, children: Array, values: Array
 ) -> Array:
-    """Several rows go down a tree together, without branches, so that none waits for another."""
+    """Add up the leaves that each row of `X` (rows, features) reaches.
+
+    `roots` is (trees,), `children` is (nodes, 2), and the others are (nodes,). Several rows go down
+    a tree together, without branches, so that none waits for another.
+    """
     total = np.zeros(len(X))
     nodes = np.zeros(_ROWS, np.uintp)
     for first in range(0, len(X), _ROWS):
@@ -47,25 +50,8 @@ class Trees:
     values: Array
     baseline: float
 
-    @classmethod
-    def of(cls, booster: Any, edges: list[Array]) -> "Trees":
-        """From an old pickle's scikit-learn booster, which saw each column's place in `edges`."""
-        trees = [tree.nodes for (tree,) in booster._predictors]
-        sizes = list(map(len, trees))
-        roots = np.cumsum([0, *sizes[:-1]])
-        nodes = np.concatenate(trees)
-        columns = np.where(nodes["is_leaf"], -1, nodes["feature_idx"].astype(np.int64))
-        thresholds = [
-            np.inf if column < 0 else edges[column][int(place)]
-            for column, place in zip(columns, nodes["num_threshold"], strict=True)
-        ]
-        children = np.column_stack([nodes["left"], nodes["right"]]).astype(np.int64)
-        children += np.repeat(roots, sizes)[:, None]
-        baseline = float(np.ravel(booster._baseline_prediction)[0])
-        return cls(roots, columns, np.array(thresholds), children, nodes["value"].copy(), baseline)
-
     def __call__(self, X: Array) -> Array:
-        own = np.arange(len(self.columns))[:, None]
-        children = np.where(self.columns[:, None] < 0, own, self.children).astype(np.uintp)
+        itself = np.arange(len(self.columns))[:, None]  # a leaf leads to itself
+        children = np.where(self.columns[:, None] < 0, itself, self.children).astype(np.uintp)
         nodes = self.roots, self.columns, self.thresholds, children, self.values
         return self.baseline + _sum_of_leaves(as_input(X, float), *map(np.array, nodes))

@@ -1,45 +1,55 @@
-"""All that the stack knows about the pairs of one network."""
+"""All that the stack knows about the pairs of one network, as named features."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from nx_mc.model.state import State
-from nx_mc.prediction.stacking import pretrained
+from nx_mc.prediction.stacking import ease
 from nx_mc.prediction.stacking.attribute_features import AttributeFeatures, Described
-from nx_mc.prediction.stacking.completion import Completion
-from nx_mc.prediction.stacking.ease import unsquashed
-from nx_mc.prediction.stacking.features import EASE_COLUMNS, Features
+from nx_mc.prediction.stacking.features import Features, safe_log
 from nx_mc.prediction.stacking.patterns import Patterns
-from nx_mc.prediction.stacking.spectral import Spectral
+from nx_mc.prediction.stacking.pretrained import Pretrained
 from nx_mc.prediction.stacking.time_features import TimeFeatures
 from nx_mc.support.arguments import Array
+from nx_mc.support.columns import Columns
+
+START = "starting_log_odds"  # those learnt elsewhere, which a graph's own learner corrects
+COMPLETION = "completed_ease"
+SHARED_PARTNERS = "damped_resource_allocation"
+_EASE = [f"{end}_{name}" for end in ("first", "second") for name in ease.PENALTIES]
 
 
+@dataclass(frozen=True, eq=False)
 class View:
-    """Column 0 is the log odds learnt elsewhere, and the rest are for a graph's own learner.
+    """Describes pairs. What they share is worked out on first use.
 
-    If the graph is `completed`, that score is the last column.
+    Attributes
+    ----------
+    state : State
+        The fit of the network.
+    pretrained : Pretrained or None
+        Without it, the log odds start from the model's.
+    rare : bool
+        Whether the links sought are rare or future ones, and not lost at random.
+    described, times : optional
+        What the nodes' attributes and the times of the links say.
+    completed : bool
+        Whether EASE is also fitted with its likely links filled in.
     """
 
-    def __init__(
-        self,
-        state: State,
-        numbers: pretrained.Numbers,
-        rare: bool,
-        described: Described | None = None,
-        times: TimeFeatures | None = None,
-        opposites: bool = False,
-        completed: bool = False,
-    ) -> None:
-        self.state = state
-        self.opposites = opposites
-        self.completed = completed
-        self.numbers = numbers
-        self.rare = rare
-        self.described = described
-        self.times = times
+    state: State
+    pretrained: Pretrained | None
+    rare: bool
+    described: Described | None = None
+    times: TimeFeatures | None = None
+    completed: bool = False
+
+    @property
+    def is_informed(self) -> bool:
+        """Whether there are features of which nothing was learnt elsewhere."""
+        return bool(self.described or self.times or self.state.network.terms)
 
     @cached_property
     def features(self) -> Features:
@@ -50,45 +60,60 @@ class View:
         return AttributeFeatures(self.described, self.features) if self.described else None
 
     @cached_property
-    def _spectral(self) -> Spectral | None:
-        return Spectral(self.state.network.pairs) if self.opposites else None
-
-    @cached_property
-    def _completion(self) -> Completion | None:
-        return Completion(self.state.network.pairs) if self.completed else None
-
-    @cached_property
-    def _extras(self) -> list[Callable[[Array, Array], Array]]:
-        extras = self.attributes, self.times, self._spectral, self._completion
-        return [extra for extra in extras if extra]
+    def _completion(self) -> Array | None:
+        return ease.completed(self.state.network.pairs) if self.completed else None
 
     @cached_property
     def _patterns(self) -> Patterns:
         return Patterns(self.features)
 
     @cached_property
-    def _context(self) -> Array:
-        parts = [self.features.context(), self._patterns.contrasts, [self.rare]]
-        return np.concatenate(parts, dtype=np.float32)
+    def _of_graph(self) -> Columns:
+        question = Columns.of({"seeks_rare_links": self.rare})
+        parts = [self.features.of_graph(), self._patterns.contrasts, question]
+        return Columns.side_by_side(parts, np.float32)
 
-    def prepare(self, all_columns: bool) -> None:
-        """Work out what pairs share, before threads ask for it at once."""
-        _ = self._context
-        if all_columns:
-            _ = self._extras
+    def prepare(self, for_learner: bool) -> None:
+        """Work out what pairs share, before several threads ask for it at once."""
+        _ = self._of_graph
+        if for_learner:
+            _ = self.attributes, self._completion
 
-    def structure(self, i: Array, j: Array) -> tuple[Array, Array]:
-        """The features that every graph has; and the inputs of what was learnt elsewhere."""
-        X = np.hstack([self._patterns(i, j), self.features(i, j)])
-        return X, np.hstack([X, np.tile(self._context, (len(X), 1))])
+    def structure(self, i: Array, j: Array) -> Columns:
+        """Give the features that every graph has."""
+        return Columns.side_by_side([self._patterns(i, j), self.features(i, j)])
 
-    def learnt(self, i: Array, j: Array) -> Array:
-        """Column 0 alone."""
-        return pretrained.log_odds(self.numbers, self.structure(i, j)[1])
+    def pretrained_inputs(self, structure: Columns) -> Columns:
+        return Columns.side_by_side([structure, self._of_graph.repeated(len(structure))])
 
-    def __call__(self, i: Array, j: Array) -> Array:
-        X, inputs = self.structure(i, j)
-        learnt = pretrained.log_odds(self.numbers, inputs)
-        terms = [np.arcsinh(term(i, j)) for term in self.state.network.pairs.terms]
-        extras = [extra(i, j) for extra in self._extras]
-        return np.column_stack([learnt, unsquashed(X[:, EASE_COLUMNS]), X, *terms, *extras])
+    def starting_log_odds(self, structure: Columns) -> Array:
+        if self.pretrained is None:
+            return structure.column("model_log_odds").astype(float)
+        return self.pretrained.log_odds(self.pretrained_inputs(structure))
+
+    def _extras(self, i: Array, j: Array) -> list[Columns]:
+        """Give the features that only some graphs have."""
+        pairs = self.state.network.pairs
+        extras = [
+            Columns.of({f"term_{number}": np.arcsinh(term(i, j))})
+            for number, term in enumerate(pairs.terms)
+        ]
+        if self.attributes is not None:
+            extras.append(self.attributes(i, j))
+        if self.times is not None:
+            extras.append(self.times(i, j))
+        if self.times is not None and pairs.square:
+            shared = safe_log(self.features.resource_allocation(i, j), 0.02)
+            extras.append(Columns.of({SHARED_PARTNERS: shared}))
+        if self._completion is not None:
+            extras.append(Columns.of({COMPLETION: self._completion[i, j]}))
+        return extras
+
+    def __call__(self, i: Array, j: Array) -> Columns:
+        """Give all that a graph's own learner sees."""
+        structure = self.structure(i, j)
+        start = Columns.of({START: self.starting_log_odds(structure)})
+        # The top of the list is nearly linear in the raw scores of EASE.
+        squashed = structure.select(_EASE)
+        raw = Columns(squashed.names, ease.unsquashed(squashed.values)).prefixed("raw_")
+        return Columns.side_by_side([start, raw, structure, *self._extras(i, j)], float)

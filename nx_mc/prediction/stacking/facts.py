@@ -16,6 +16,7 @@ from nx_mc.prediction.stacking.features import safe_log
 from nx_mc.prediction.stacking.sample import Sample
 from nx_mc.prediction.stacking.view import View
 from nx_mc.support.arguments import Array
+from nx_mc.support.columns import Columns
 from nx_mc.support.tables import counted
 
 _NAMES = 3  # listed in one piece of evidence
@@ -23,11 +24,15 @@ _FIT, _MISFIT = 0.33, 0.67  # a gap fits, or does not, if this share of the pair
 
 
 @dataclass(frozen=True)
-class Clue:
-    """`columns` takes rows and columns of cells, and `evidence` one cell and its log odds."""
+class Fact:
+    """One reason that a pair can have.
+
+    `columns` takes the rows and columns of cells. `evidence` takes one cell, and what the fact adds
+    to its log odds.
+    """
 
     reason: str
-    columns: Callable[[Array, Array], Array]
+    columns: Callable[[Array, Array], Columns]
     evidence: Callable[[int, int, float], str]
 
 
@@ -39,7 +44,7 @@ def _listed(names: list[Any]) -> str:
     return ", ".join(map(str, names[:_NAMES])) + (", ..." if len(names) > _NAMES else "")
 
 
-class Clues:
+class Facts:
     """Iterates from the plainest to the most abstract. Pairs are compared with the `sample`."""
 
     def __init__(self, view: View, sample: Sample) -> None:
@@ -50,46 +55,47 @@ class Clues:
         self.paths = view.features.paths
         self.degrees = self.paths.out_degree, self.paths.in_degree
 
-    def __iter__(self) -> Iterator[Clue]:
-        yield Clue("number of partners", self._activity, self._activity_text)
+    def __iter__(self) -> Iterator[Fact]:
+        yield Fact("number of partners", self._activity, self._activity_text)
         if self.view.times is not None:
-            yield Clue("recent activity", self.view.times, self._recency_text)
+            yield Fact("recent activity", self.view.times, self._recency_text)
         if self.pairs.kind == "directed":
-            yield Clue("reverse link", self._reverse, self._reverse_text)
+            yield Fact("reverse link", self._reverse, self._reverse_text)
         for term in self.pairs.terms:
-            yield Clue(str(term.name), partial(self._term, term), partial(self._term_text, term))
+            yield Fact(str(term.name), partial(self._term, term), partial(self._term_text, term))
         if self.view.attributes is not None:
-            yield Clue("attributes", self.view.attributes, self._attribute_text)
+            yield Fact("attributes", self.view.attributes, self._attribute_text)
         text = self._shared_text if self.network.sides is None else self._peer_text
-        yield Clue("shared partners", self._shared, text)
+        yield Fact("shared partners", self._shared, text)
         if self.view.state.form.active:
-            yield Clue("matching traits", self._gap, self._gap_text)
+            yield Fact("matching traits", self._trait_gap, self._gap_text)
 
     def _name(self, role: int, place: int) -> Any:
         return self.network.nodes[self.network.members[role][place]]
 
     def _share_below(self, measure: Callable[[Array, Array], Array], i: int, j: int) -> float:
-        """Of the unlinked pairs, ties counting half."""
-        own = np.ravel(measure(np.array([i]), np.array([j])))
-        others = np.ravel(measure(self.sample.i, self.sample.j))
-        return float(np.average((np.sign(own - others) + 1) / 2, weights=self.sample.weight))
+        """Give the share of the unlinked pairs that measure less than a cell; ties count half."""
+        value = measure(np.array([i]), np.array([j]))
+        others = measure(self.sample.i, self.sample.j)
+        return float(np.average((np.sign(value - others) + 1) / 2, weights=self.sample.weight))
 
-    def _activity(self, i: Array, j: Array) -> Array:
+    def _activity(self, i: Array, j: Array) -> Columns:
         ends = []
-        for role, own in enumerate((i, j)):
-            degree = self.degrees[role][own]
-            visits = self.view.features.of_weights[role][own, 0]
-            ends.append(np.column_stack([np.log1p(degree), degree == 0, visits]))
-        a, b = self.view.features.in_order(*ends)
-        return np.column_stack([a, b, a[:, 0] * b[:, 0]])
+        for role, nodes in enumerate((i, j)):
+            degree = self.degrees[role][nodes]
+            strength = self.view.features.of_weights[role].column("strength")[nodes]
+            end = {"degree": np.log1p(degree), "is_isolated": degree == 0, "strength": strength}
+            ends.append(Columns.of(end))
+        product = Columns.of({"product": ends[0].column("degree") * ends[1].column("degree")})
+        return Columns.side_by_side([*self.view.features.in_order(*ends), product])
 
     def _activity_text(self, i: int, j: int, log_odds: float) -> str:
-        own = [int(self.degrees[role][place]) for role, place in zip(ROLES, (i, j), strict=True)]
-        many = [own[role] > self.degrees[role].mean() for role in ROLES]
+        degree = [int(self.degrees[role][place]) for role, place in zip(ROLES, (i, j), strict=True)]
+        many = [degree[role] > self.degrees[role].mean() for role in ROLES]
         if self.pairs.kind == "directed":
-            sent = counted(own[0], "outgoing link")
-            return f"{self._name(0, i)} has {sent}, and {self._name(1, j)} {own[1]:,} incoming"
-        numbers = f"{own[0]:,} and {own[1]:,} partners"
+            sent = counted(degree[0], "outgoing link")
+            return f"{self._name(0, i)} has {sent}, and {self._name(1, j)} {degree[1]:,} incoming"
+        numbers = f"{degree[0]:,} and {degree[1]:,} partners"
         if self.pairs.has_counts:
             codes = (
                 self.pairs.code(np.array(i), _row(self.paths.out, i)),
@@ -114,25 +120,27 @@ class Clues:
             return f"less active lately than {1 - share:.0%} of pairs"
         return f"more active lately than {min(share, 0.99):.0%} of pairs"
 
-    def _reverse(self, i: Array, j: Array) -> Array:
-        return 1.0 * self.pairs.linked(j, i)[:, None]
+    def _reverse(self, i: Array, j: Array) -> Columns:
+        return Columns.of({"reverse_link": 1.0 * self.pairs.linked(j, i)})
 
     def _reverse_text(self, i: int, j: int, log_odds: float) -> str:
         verb = "links" if self.pairs.linked(np.array(j), np.array(i)) else "does not link"
         return f"{self._name(1, j)} {verb} to {self._name(0, i)}"
 
-    def _term(self, term: Term, i: Array, j: Array) -> Array:
-        return term(i, j)[:, None]
+    def _term(self, term: Term, i: Array, j: Array) -> Columns:
+        return Columns.of({"term": term(i, j)})
 
     def _term_text(self, term: Term, i: int, j: int, log_odds: float) -> str:
-        value, recipe = float(term(np.array([i]), np.array([j]))[0]), term.recipe
+        value = float(term(np.array([i]), np.array([j]))[0])
+        recipe = term.recipe
         if isinstance(recipe, Same):
             return f"{'the same' if value else 'different'} {recipe.attribute}"
         mean = np.average(term(self.sample.i, self.sample.j), weights=self.sample.weight)
         numbers = f"{value:.3g}, against {mean:.3g} on average"
         if not isinstance(recipe, Difference):
             return f"{term.name} is {numbers}"
-        share, other = self._share_below(term, i, j), recipe.target_attribute
+        share = self._share_below(term, i, j)
+        other = recipe.target_attribute
         gap = f"a gap{' in logs' if recipe.log else ''} of {numbers}"
         if other is None:
             return f"{'close' if share < _FIT else 'apart'} in {recipe.attribute}: {gap}"
@@ -143,15 +151,16 @@ class Clues:
         names = _listed(list(self.view.state.estimation.informed_by)) or "attributes"
         return f"nodes with such {names} link {'more' if log_odds > 0 else 'less'} often"
 
-    def _shared(self, i: Array, j: Array) -> Array:
+    def _shared(self, i: Array, j: Array) -> Columns:
         features = self.view.features
         if self.network.sides is None:
             common = row_products(features.plain, features.plain, i, j)
-            strength = row_products(features.shared, features.plain, i, j)
-            return np.column_stack([np.log1p(common), safe_log(strength, 0.02)])
+            strength = safe_log(features.resource_allocation(i, j), 0.02)
+            return Columns.of({"common": np.log1p(common), "strength": strength})
         rows, cols = (np.sqrt(inverse(degree)) for degree in self.degrees)
         paths = features.onward.three_step(i, j, cols, rows)
-        return np.column_stack([safe_log(paths, 0.05), np.sqrt(paths * rows[i] * cols[j])])
+        share = np.sqrt(paths * rows[i] * cols[j])
+        return Columns.of({"paths": safe_log(paths, 0.05), "share": share})
 
     def _shared_text(self, i: int, j: int, log_odds: float) -> str:
         features = self.view.features
@@ -163,23 +172,26 @@ class Clues:
         return f"share {count}: {_listed(self.network.labels(telling))}"
 
     def _peer_text(self, i: int, j: int, log_odds: float) -> str:
-        """From the end with fewer partners: who has some of those, and the other end too."""
+        """Name those who share partners with the end that has fewer, and link to the other end."""
         role = int(self.degrees[1][j] < self.degrees[0][i])
-        own, other = ((i, j), (j, i))[role]
+        node, other = (j, i) if role else (i, j)
         out, into = ((self.paths.out, self.paths.into), (self.paths.into, self.paths.out))[role]
-        name, partner = self._name(role, own), self._name(1 - role, other)
+        name, partner = self._name(role, node), self._name(1 - role, other)
         peers = _row(into, other).astype(np.int64)
-        common = row_products(out, out, np.full(len(peers), own), peers)
+        common = row_products(out, out, np.full(len(peers), node), peers)
         if not common.any():
             return f"{name} shares no partner with those that link to {partner}"
-        jaccard = common / (self.degrees[role][own] + self.degrees[role][peers] - common)
+        jaccard = common / (self.degrees[role][node] + self.degrees[role][peers] - common)
         alike = peers[np.argsort(-jaccard, kind="stable")][: np.count_nonzero(common)]
         names = _listed([self._name(role, peer) for peer in alike])
         share = f"{'only ' if log_odds < 0 else ''}{len(alike):,} of the {len(peers):,}"
         return f"{name} shares partners with {share} that link to {partner}: {names}"
 
     def _gap(self, i: Array, j: Array) -> Array:
-        return -self.view.state.components(i, j)[1][:, None]
+        return -self.view.state.components(i, j)[1]
+
+    def _trait_gap(self, i: Array, j: Array) -> Columns:
+        return Columns.of({"trait_gap": self._gap(i, j)})
 
     def _gap_text(self, i: int, j: int, log_odds: float) -> str:
         share = self._share_below(self._gap, i, j)

@@ -9,6 +9,7 @@ import numpy as np
 
 from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
+from nx_mc.support.columns import Columns
 from nx_mc.support.compiled import compiled
 from nx_mc.support.lanes import LANES, aligned, load, repeated, store
 
@@ -78,10 +79,10 @@ class Communities:
             factor = factor / (degree[:, None] + _PRIOR_LINKS)
             self.factors.append(factor.astype(np.float32))
 
-    def __call__(self, i: Array, j: Array) -> Array:
-        """The log of each pair's rate of linking, over that which its degrees alone would give."""
+    def __call__(self, i: Array, j: Array) -> Columns:
+        """Give the log of each pair's rate of linking, over what its degrees would give."""
         found = np.zeros((len(i), len(_COUNTS)))
         for column, factor in enumerate(self.factors):
             rate = np.einsum("pk,pk->p", factor[i], factor[j + self.first_target])
             found[:, column] = np.log(rate + 1e-3)
-        return found
+        return Columns(tuple(f"communities_{count}" for count in _COUNTS), found)

@@ -37,4 +37,7 @@ def question(missing: str, fraction: float, basis: str) -> str:
     text = f"A pair's chance is that of being seen with {more}."
     if basis == "counts":
         return f"{text} The number comes from the links seen just once or twice."
-    return f"{text} There are no whole counts, so the number assumes that half were seen just once."
+    return (
+        f"{text} "
+        "There are no counts of sightings, so the number assumes that half were seen just once."
+    )

@@ -1,0 +1,231 @@
+"""What each fitted part earns: its paired gain over the same predictor with that part switched off.
+
+DATA is the folder of public networks, with `corpus`, `surveys` and `ddi` beside it. `--learners`
+names the folder that `train_stack.py` and `train_surveys.py` filled, so that nothing is judged on
+what it was learnt from. Gains are means over networks, with their standard errors.
+"""
+
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import forecasts
+import networkx as nx
+import numpy as np
+import survey_questions
+from harness import arguments, figures, gain, header, row, timed
+from joblib import Parallel, delayed
+from learners import fold_of, use_held_out_slopes
+from missing_links import TIMED, groups_of
+from networks import index, load, load_events
+from splits import Split, in_time, lost
+
+from nx_mc.forecasting.forecast import build_forecast
+from nx_mc.forecasting.settings import Settings as ForecastSettings
+from nx_mc.prediction.stacking import pretrained
+from nx_mc.prediction.stacking.predictor import build_stack
+from nx_mc.prediction.stacking.reasons import BASE_RATE, REST
+from nx_mc.prediction.stacking.settings import Settings
+from nx_mc.prediction.stacking.stack import Stack
+from nx_mc.study.fit import fit
+from nx_mc.study.reading import read_study
+from nx_mc.surveys.features import POOLED
+from nx_mc.surveys.fit import build_surveys
+from nx_mc.surveys.reading import read_surveys
+from nx_mc.surveys.settings import Settings as SurveySettings
+
+Gains = dict[str, np.ndarray]  # by part
+MEASURES = "AUC", "Average precision", "Skill"
+RIGID = 1e12  # a ridge under which a regression learns nothing but its intercept
+
+# For each part, the settings without it.
+OF_ANY_STACK = {
+    "Shipped networks": Settings(uses_pretrained=False),
+    "Pattern regression": Settings(unused_features=("pattern",)),
+    "EASE": Settings(unused_features=("ease",), completes=False),
+}
+OF_OWN_LEARNER = {
+    "Logistic learner": Settings(ridge=RIGID),
+    "Boosted trees": Settings(tree_share=0),
+    "Calibrator's bends": Settings(bends=False),
+}
+OF_FORECASTS = {
+    "Gaussian process": ForecastSettings(learners=("population", "neighbours")),
+    "Blend": ForecastSettings(learns_blend=False),
+    "Forest on the links": ForecastSettings(forest_cells=0),
+}
+
+
+def measures(split: Split, chances: np.ndarray) -> np.ndarray:
+    return np.array([*split.measures(chances), split.skill(chances)])
+
+
+def fitted_stack(
+    G: nx.Graph, learners: Path, fold: int, settings: Settings, options: Any = (), **question: Any
+) -> Stack:
+    pretrained.FOLDER = learners.joinpath(*settings.unused_features, str(fold))
+    return build_stack(read_study(G, dict(options), "structure", **question), settings)
+
+
+def stack_gains(split: Split, fit_with: Callable[[Settings], Stack]) -> Gains:
+    """A graph that is too small for a learner of its own says nothing of that learner's parts."""
+    warnings.simplefilter("ignore")
+    whole = fit_with(Settings())
+    with_all = measures(split, whole.probabilities(split.pairs))
+    return {
+        part: with_all - measures(split, fit_with(settings).probabilities(split.pairs))
+        for part, settings in (OF_ANY_STACK | (OF_OWN_LEARNER if whole.learners else {})).items()
+    }
+
+
+def on_corpus(data: Path, learners: Path, name: str, seed: int) -> Gains:
+    corpus = data.parent / "corpus"
+    split = lost(load(corpus, name), 0.15, seed)
+    fit_with = partial(fitted_stack, split.train, learners, fold_of(corpus, name), fraction=0.15)
+    return stack_gains(split, fit_with)
+
+
+def with_attributes(data: Path, learners: Path, case: str, seed: int) -> Gains:
+    G, _, covariates, correlation = forecasts.prepare(data, case)
+    split = lost(G, 0.15, seed)
+    options = {"covariates": covariates, "correlation": correlation}
+    fit_with = partial(fitted_stack, split.train, learners, 0, options=options, fraction=0.15)
+    return stack_gains(split, fit_with)
+
+
+def with_times(data: Path, learners: Path, name: str, seed: int) -> Gains:
+    split = in_time(load_events(data, name), 0.2, seed)
+    question: dict[str, Any] = {"missing": "future", "time": "time", "options": {"seed": seed}}
+    return stack_gains(split, partial(fitted_stack, split.train, learners, 0, **question))
+
+
+def on_surveys(data: Path, learners: Path, study: str, seed: int) -> Gains:
+    warnings.simplefilter("ignore")
+    use_held_out_slopes(learners, study)
+    surveys = survey_questions.load_surveys(data.parent / "surveys", study)
+    rng = np.random.default_rng(seed)
+    whole = SurveySettings()
+
+    def gains(task: survey_questions.Task, without: SurveySettings) -> np.ndarray:
+        surveyed = read_surveys(task.surveys, None, {"draws": 0})
+        with_it, without_it = (
+            build_surveys(surveyed, settings).probabilities(task.split.pairs, **task.question)
+            for settings in (whole, without)
+        )
+        return measures(task.split, with_it) - measures(task.split, without_it)
+
+    return {
+        "Slopes for more surveys": gains(
+            survey_questions.going_back(surveys, rng), replace(whole, slopes={POOLED: 1.0})
+        ),
+        "Regression for a new survey": gains(
+            survey_questions.new_survey(surveys, rng), replace(whole, new_ridge=RIGID)
+        ),
+        "Regression for missed links": gains(
+            survey_questions.filling_one(surveys, rng, True), replace(whole, missed_ridge=RIGID)
+        ),
+    }
+
+
+def on_forecasts(data: Path, learners: Path, case: str, seed: int) -> Gains:
+    """Forecast each node once, in five folds."""
+    warnings.simplefilter("ignore")
+    G, nodes, covariates, correlation = forecasts.prepare(data, case)
+    order = np.random.default_rng(seed).permutation(nodes).tolist()
+    variants = {"": ForecastSettings(), **OF_FORECASTS}
+    triples: dict[str, list[Any]] = {part: [] for part in variants}
+    for fold in range(5):
+        new = {node: G.nodes[node] for node in order[fold::5]}
+        train = G.copy()
+        train.remove_nodes_from(new)
+        fit(train, draws=0)
+        for part, settings in variants.items():
+            triples[part] += build_forecast(
+                train, new, covariates, correlation=correlation, fit_options={}, settings=settings
+            )
+    pairs = [triple[:2] for triple in triples[""]]
+    split = Split(G, pairs, np.array([G.has_edge(*pair) for pair in pairs]))
+    found = {part: measures(split, np.array([p for *_, p in triples[part]])) for part in variants}
+    return {part: found[""] - found[part] for part in OF_FORECASTS}
+
+
+def completion(data: Path, learners: Path) -> None:
+    arrays = np.load(data.parent / "ddi" / "ddi.npz")
+    pairs = np.vstack([arrays["valid_links"], arrays["valid_non_links"]])
+    labels = np.arange(len(pairs)) < len(arrays["valid_links"])
+    split = Split(nx.Graph(arrays["train"].tolist()), pairs.tolist(), labels)
+    stacks = (fitted_stack(split.train, learners, 0, Settings(completes=x)) for x in (True, False))
+    header("ogbl-ddi", "With the completion", "Without")
+    row("Hits@20", *figures((split.hits(stack.scores(split.pairs), 20) for stack in stacks), 1))
+
+
+def guess(data: Path, learners: Path) -> None:
+    G = load(data, "astroph")
+    nodes = np.random.default_rng(0).permutation(list(G))[:5000].tolist()
+    stack = fitted_stack(G, learners, 0, Settings())
+    stack.recommend(10, nodes[:100])  # which works out what all pairs share
+    lists, seconds = timed(stack.recommend, 10, nodes)
+    unguessed = replace(stack, settings=Settings(guess_examples=10**12))
+    all_scored, slow_seconds = timed(unguessed.recommend, 10, nodes)
+    kept = np.mean([v in dict(lists[u]) for u in nodes for v, _ in all_scored[u]])
+    header("Lists of 5,000 nodes of astroph", "Times as fast", "Entries unchanged")
+    row("With the guess", f"{slow_seconds / seconds:.1f}", f"{kept:.1%}")
+
+
+def explained_share(corpus: Path, learners: Path, name: str) -> float:
+    """Give the share of the 20 best pairs' log odds above the base rate that named reasons hold."""
+    stack = fitted_stack(load(corpus, name), learners, fold_of(corpus, name), Settings())
+    reasons = [r for pair in stack.reasons([x[:2] for x in stack.top_links(20)]) for r in pair]
+    named = sum(r["log_odds"] for r in reasons if r["reason"] not in (BASE_RATE, REST))
+    return named / sum(r["log_odds"] for r in reasons if r["reason"] != BASE_RATE)
+
+
+def reasons(data: Path, learners: Path) -> None:
+    corpus = data.parent / "corpus"
+    names = groups_of("random", corpus)["all"][::3]
+    shares = Parallel(-1)(delayed(explained_share)(corpus, learners, name) for name in names)
+    header("Networks", "Median share of the best pairs' lead that named reasons hold")
+    row(len(names), f"{np.median(shares):.0%}")
+
+
+def gains_table(title: str, by_case: Iterable[list[Gains]]) -> None:
+    by_part: dict[str, list[np.ndarray]] = {}
+    for runs in by_case:
+        for part in dict.fromkeys(part for run in runs for part in run):
+            mean = np.mean([run[part] for run in runs if part in run], axis=0)
+            by_part.setdefault(part, []).append(mean)
+    header(title, "Networks", *MEASURES)
+    for part, gains in by_part.items():
+        row(part, len(gains), *(gain(column, 4) for column in np.transpose(gains)))
+
+
+def paired_tasks(data: Path) -> dict[str, tuple[Callable[..., Gains], list[str]]]:
+    return {
+        "corpus": (on_corpus, groups_of("random", data.parent / "corpus")["all"]),
+        "attributes": (with_attributes, list(forecasts.CASES)),
+        "times": (with_times, TIMED),
+        "surveys": (on_surveys, list(index(data.parent / "surveys"))),
+        "forecasts": (on_forecasts, list(forecasts.CASES)),
+    }
+
+
+if __name__ == "__main__":
+    single_tasks = {"completion": completion, "guess": guess, "reasons": reasons}
+    names = ["corpus", "attributes", "times", "surveys", "forecasts", *single_tasks]
+    options = arguments(__doc__, names, repeats=1)
+    for task in options.only:
+        if task in single_tasks:
+            single_tasks[task](options.data, options.learners)
+            continue
+        measure, cases = paired_tasks(options.data)[task]
+        runs = iter(
+            Parallel(options.jobs)(
+                delayed(measure)(options.data, options.learners, case, seed)
+                for case in cases
+                for seed in range(options.repeats)
+            )
+        )
+        gains_table(task, ([next(runs) for _ in range(options.repeats)] for _ in cases))
