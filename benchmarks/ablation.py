@@ -31,10 +31,10 @@ from nx_mc.prediction.stacking.reasons import BASE_RATE, REST
 from nx_mc.prediction.stacking.settings import Settings
 from nx_mc.prediction.stacking.stack import Stack
 from nx_mc.study.fit import fit
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.surveys.features import POOLED
 from nx_mc.surveys.fit import build_surveys
-from nx_mc.surveys.reading import read_surveys
+from nx_mc.surveys.pooling import read_surveys
 from nx_mc.surveys.settings import Settings as SurveySettings
 
 Gains = dict[str, np.ndarray]  # by part

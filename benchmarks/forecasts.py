@@ -77,8 +77,11 @@ def table(G: nx.Graph, nodes: list[str], covariates: list[str], correlation: Any
 
 
 def one_fold(data: Path, case: str, repeat: int, fold: int) -> np.ndarray:
-    """A row a pair: the link; no attributes, four forests, GLS and the default; and the default's
-    call."""
+    """Forecast one fold, with a row for each pair.
+
+    The columns are the link; no attributes, four forests, GLS and the default; and the default's
+    call.
+    """
     warnings.simplefilter("ignore", nx_mc.InputWarning)  # unseen categories and the like
     G, nodes, covariates, correlation = prepare(data, case)
     held = np.random.default_rng([1, repeat]).permutation(len(nodes))[fold::FOLDS]

@@ -43,8 +43,10 @@ def ndcg(lists: dict[Any, list[Any]], wanted: dict[Any, set[Any]]) -> float:
 
 
 def per_node(folder: Path, learners: Path | None, seed: int) -> list[float]:
-    """Of the sources: EASE at its best penalty and from its better side, the model, and the
-    stack."""
+    """Give the sources' nDCG under EASE, the model and the stack.
+
+    EASE gets its best penalty, and its better side.
+    """
     use_held_out(learners, folder.parent, folder.name)
     G = load(folder.parent, folder.name)
     split, (sources, targets) = at_random(G, 0.2, seed, most=1), sides(G)

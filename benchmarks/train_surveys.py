@@ -23,7 +23,7 @@ from nx_mc.support.logistic import solve_logistic
 from nx_mc.surveys.answers import MoreSurveys
 from nx_mc.surveys.features import MEETINGS, POOLED, TRAITS
 from nx_mc.surveys.fit import build_surveys
-from nx_mc.surveys.reading import read_surveys
+from nx_mc.surveys.pooling import read_surveys
 from nx_mc.surveys.settings import Settings
 
 REASONS = POOLED, MEETINGS, TRAITS

@@ -21,7 +21,7 @@ from nx_mc.inference.estimator import Estimator
 from nx_mc.model.state import State
 from nx_mc.network.hiding import Missing, Split, among_seen, hide
 from nx_mc.network.network import Network
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 
 FRACTIONS = {"random": (0.06, 0.3), "rare": (0.25, 0.7)}
 NETWORKS = 4  # of a family, that are split as they are

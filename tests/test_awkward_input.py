@@ -243,7 +243,7 @@ def test_na_is_a_missing_group_or_side(name, options):
 @pytest.mark.parametrize("progress", [None, True])
 def test_no_usable_standard_error(karate, monkeypatch, stream, progress):
     monkeypatch.setattr(sys, "stderr", stream)
-    assert nx_mc.fit(karate, 0, progress=progress).converged
+    assert nx_mc.fit(karate, 0, progress=progress).auc > 0.7
 
 
 def test_a_fit_clears_the_cache_of_backends(karate):

@@ -32,11 +32,11 @@ class Basis:
     kernel: Array
 
     def take(self, rows: Array) -> "Basis":
-        """With the nodes in another order."""
+        """Put the nodes in another order."""
         return replace(self, axes=self.axes[rows])
 
     def among(self, rows: Array) -> "Basis":
-        """Of some of the nodes."""
+        """Make the basis of some of the nodes."""
         axes, turn = np.linalg.qr(self.axes[rows] - self.axes[rows].mean(axis=0))
         return Basis(axes, turn @ self.loadings, self.kernel)
 
@@ -78,7 +78,7 @@ def _nystrom(attributes: Attributes, rows: Array, rank: int) -> list[Array]:
 
 
 def _basis(blocks: Sequence[Array], budget: int) -> Basis | None:
-    """Each kernel is scaled to a mean variance of 1, and the strongest directions are kept."""
+    """Scale each kernel to a mean variance of 1, and keep the strongest directions."""
     turned = [_principal(block.astype(np.float32)) for block in blocks if block.size]
     turned = [(X, values) for X, values in turned if values[0] > _LEAST_EIGENVALUE]
     if not turned:
@@ -96,12 +96,19 @@ def _basis(blocks: Sequence[Array], budget: int) -> Basis | None:
 
 
 def bases_of(attributes: Mapping[int, Attributes]) -> dict[int, Basis]:
-    """Of the known nodes of each role. Roles that share their attributes share a basis."""
+    """Make a basis for the known nodes of each role.
+
+    Roles that share their attributes share a basis.
+    """
     found: dict[int, Basis | None] = {}
-    for own in attributes.values():
-        if id(own) not in found:
-            rows = own.known
+    for described in attributes.values():
+        if id(described) not in found:
+            rows = described.known
             budget = int(np.clip(_CELLS // len(rows), *_COLUMNS))
-            blocks = [_leading(words[rows], budget // 2) for words in own.directions]
-            found[id(own)] = _basis([*blocks, *_nystrom(own, rows, budget // 2)], budget)
-    return {role: basis for role, own in attributes.items() if (basis := found[id(own)])}
+            blocks = [_leading(words[rows], budget // 2) for words in described.directions]
+            found[id(described)] = _basis(
+                [*blocks, *_nystrom(described, rows, budget // 2)], budget
+            )
+    return {
+        role: basis for role, described in attributes.items() if (basis := found[id(described)])
+    }

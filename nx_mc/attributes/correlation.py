@@ -24,7 +24,7 @@ class Layout(Plain, ABC):
 
     @abstractmethod
     def pair_distance(self, u: Array, v: Array) -> Array:
-        """Between the nodes of each pair; `u` and `v` are broadcast."""
+        """Measure the distance between the nodes of each pair; `u` and `v` are broadcast."""
 
     def distance(self, rows: Array, cols: Array) -> Array:
         return self.pair_distance(rows[:, None], cols)
@@ -45,7 +45,7 @@ class Layout(Plain, ABC):
 class Correlation(Plain, ABC):
     @abstractmethod
     def _missing(self, records: Records) -> Array:
-        """Which nodes have missing values in the attributes that this reads."""
+        """Mark the nodes that have missing values in the attributes that this reads."""
 
     @abstractmethod
     def _covers(self, records: Records) -> bool:

@@ -20,7 +20,7 @@ _TRUTH = {"true": 1.0, "false": 0.0}
 
 
 def category(value: Any) -> str:
-    """One spelling for values that differ only in case or outer spaces."""
+    """Give one spelling for values that differ only in case or outer spaces."""
     return str(value).strip().casefold()
 
 
@@ -107,7 +107,8 @@ def _vectors(name: Any, nodes: list[Node], values: list[Any], missing: Array) ->
     shapes: set[int | None] = set()  # lengths, or None for keyed values such as word counts
     rows = [(np.empty(0, dtype=int), np.empty(0))] * len(nodes)
     for row in np.flatnonzero(~missing):
-        node, value = nodes[row], values[row]
+        node = nodes[row]
+        value = values[row]
         if not _is_vector(value):
             raise _bad(node, name, value, "but other nodes have vectors. Give it one too.")
         if isinstance(value, Set):
@@ -128,7 +129,8 @@ def _vectors(name: Any, nodes: list[Node], values: list[Any], missing: Array) ->
         if np.isinf(data).any():
             raise _bad(node, name, value, "which is not finite. Correct it.")
         if np.isnan(data).any():
-            missing[row], rows[row] = True, (np.empty(0, dtype=int), np.empty(0))
+            missing[row] = True
+            rows[row] = (np.empty(0, dtype=int), np.empty(0))
     width = shapes.pop() or len(keys)
     indices, entries = map(np.concatenate, zip(*rows, strict=True))
     starts = np.cumsum([0, *(len(row[0]) for row in rows)])
@@ -138,7 +140,8 @@ def _vectors(name: Any, nodes: list[Node], values: list[Any], missing: Array) ->
 
 def read_covariate(records: Records, name: Any) -> Covariate:
     name = attribute_name(name, "This")
-    nodes, values = list(records), [data.get(name) for data in records.values()]
+    nodes = list(records)
+    values = [data.get(name) for data in records.values()]
     missing = np.array([is_missing(value) for value in values])
     if missing.all():
         if any(name in data for data in records.values()):
@@ -185,7 +188,7 @@ def read_numbers(records: Records, name: Any, use: str) -> Array:
 
 
 def attribute_names(names: Any) -> list[Any]:
-    """One name or many. A set is sorted, as its order changes between processes."""
+    """List one name or many. A set is sorted, as its order changes between processes."""
     if names is None:
         return []
     if isinstance(names, str) or not isinstance(names, Iterable):

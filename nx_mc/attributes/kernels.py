@@ -88,13 +88,16 @@ class Attributes:
         names: Sequence[Any],
         correlations: Sequence[Correlation],
     ) -> dict[int, "Attributes"]:
-        """For every role. Each side of a bipartite graph takes the attributes that it has."""
+        """Read the attributes of every role.
+
+        Each side of a bipartite graph takes those that it has.
+        """
         check_present(everyone, names, correlations)
         if network.kind != "bipartite":
-            own = cls.read(
+            shared = cls.read(
                 role_records(everyone, network, SOURCES), known[SOURCES], names, correlations
             )
-            return dict.fromkeys(chosen_roles(network, None), own)
+            return dict.fromkeys(chosen_roles(network, None), shared)
         found = {}
         for role in ROLES:
             records = role_records(everyone, network, role)
@@ -105,7 +108,7 @@ class Attributes:
 
     @property
     def layout(self) -> Layout | None:
-        """For methods that take just one."""
+        """The only layout, for methods that take just one."""
         return single(self.layouts, "regressor='gls'")
 
     @property
@@ -147,8 +150,9 @@ class Attributes:
 
     @cached_property
     def _blocks(self) -> tuple[list[Array], list[sparse.csr_array]]:
-        """Each covariate as a few imputed columns, or else as a wide sparse matrix."""
-        narrow, wide = [], []
+        """Give each covariate as a few imputed columns, or else as a wide sparse matrix."""
+        narrow = []
+        wide = []
         for covariate in self.covariates:
             if isinstance(covariate, Vectors) and len(covariate.keys) > _WIDE:
                 wide.append(covariate.values)
@@ -181,8 +185,8 @@ class Attributes:
                 block = _evened(block[:, 0], self.known)[:, None]
             if np.ptp(block[self.known], axis=0).any():
                 centred = block - block[self.known].mean(axis=0)
-                spread = np.sqrt(centred[self.known].var(axis=0).sum())
-                blocks.append(np.clip(centred / spread, -_OUTLYING, _OUTLYING))
+                scale = np.sqrt(centred[self.known].var(axis=0).sum())
+                blocks.append(np.clip(centred / scale, -_OUTLYING, _OUTLYING))
         return blocks
 
     def standard_columns(self) -> Array:
@@ -200,7 +204,7 @@ class Attributes:
 
     @cached_property
     def _scaled_layouts(self) -> list[tuple[Layout, float]]:
-        """Each layout with its scale; a spatial one comes with a local and a regional range."""
+        """Give each layout with its scale. A spatial one has a local and a regional range."""
         found = [(layout, 1.0) for layout in self.layouts if layout.parameter != "range"]
         some = self.known[:: -(-len(self.known) // _PLACE_SAMPLE)]
         for layout in (layout for layout in self.layouts if layout.parameter == "range"):

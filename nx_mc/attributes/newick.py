@@ -62,7 +62,8 @@ def _tokens(text: str, start: int) -> Iterator[tuple[str, str]]:
 
 def _parse(text: str, start: int, translation: dict[str, str]) -> Tree:
     parents, labels, lengths = [-1], [""], [""]  # of each vertex, in preorder
-    vertex, previous = 0, ","
+    vertex = 0
+    previous = ","
     for kind, label in _tokens(text, start):
         if kind in ",)" and not vertex:
             raise InputError("The Newick tree is unbalanced: its parentheses do not match.")

@@ -33,12 +33,14 @@ class _Tips(Layout):
         last = vertices.max() + 1
         forks = np.minimum.reduceat(tree.parent_depth[:last], vertices[order][:-1] + 1)
         root = forks.min() if len(forks) else 0.0
-        self.forks, self.depth = forks - root, tree.depth[vertices] - root
+        self.forks = forks - root
+        self.depth = tree.depth[vertices] - root
 
     @cached_property
     def _least_forks(self) -> Array:
         """Row k has the least of each run of 2^k forks, so any range takes two look-ups."""
-        rows, span = [np.append(self.forks, 0)], 1
+        rows = [np.append(self.forks, 0)]
+        span = 1
         while 2 * span <= len(self.forks):
             rows.append(np.minimum(rows[-1], np.roll(rows[-1], -span)))
             span *= 2
@@ -47,7 +49,8 @@ class _Tips(Layout):
     def _shared(self, u: Array, v: Array) -> Array:
         """The length of the path from the root that two different nodes have in common."""
         a, b = self.place[u], self.place[v]
-        low, length = np.minimum(a, b), np.maximum(np.abs(a - b), 1)
+        low = np.minimum(a, b)
+        length = np.maximum(np.abs(a - b), 1)
         level = np.frexp(length)[1] - 1
         table = self._least_forks
         return np.minimum(table[level, low], table[level, low + length - (1 << level)])
@@ -73,7 +76,9 @@ class _Forest(_Tips):
     """The mean over several trees of the same nodes."""
 
     def __init__(self, trees: Sequence[_Tips]) -> None:
-        self.trees, self.place, self.mean = trees, trees[0].place, None
+        self.trees = trees
+        self.place = trees[0].place
+        self.mean = None
         if len(self.place) ** 2 <= _MEAN_CELLS:
             everyone = np.arange(len(self.place))
             self.mean = self.similarity(everyone, everyone, 1)

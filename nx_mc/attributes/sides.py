@@ -19,8 +19,8 @@ def side_number(network: Network, side: Any) -> int:
     for labels in (network.side_labels, (0, 1), ("top", "bottom")):
         if side_label(side) in labels:
             return labels.index(side_label(side))
-    own = [label for label in network.side_labels if label not in (0, 1)]
-    raise InputError(f"The side must be one of {[0, 1, *own]} in this graph, not {side!r}.")
+    named = [label for label in network.side_labels if label not in (0, 1)]
+    raise InputError(f"The side must be one of {[0, 1, *named]} in this graph, not {side!r}.")
 
 
 def chosen_roles(network: Network, side: Any) -> list[int]:
@@ -60,9 +60,9 @@ def held_by(records: Records, names: Sequence[Any]) -> list[Any]:
 def own_attributes(
     network: Network, records: Records, names: Sequence[Any], correlations: Sequence[Correlation]
 ) -> tuple[list[Any], list[Correlation]]:
-    """Those that apply to the nodes of one role: each side of a bipartite graph has its own."""
-    own = held_by(records, names), covering(correlations, records)
-    return own if network.kind == "bipartite" and any(own) else (list(names), list(correlations))
+    """Pick the attributes that apply to one role: each side of a bipartite graph has its own."""
+    held = held_by(records, names), covering(correlations, records)
+    return held if network.kind == "bipartite" and any(held) else (list(names), list(correlations))
 
 
 def described_roles(
@@ -72,7 +72,7 @@ def described_roles(
     names: Sequence[Any],
     correlations: Sequence[Correlation],
 ) -> list[int]:
-    """As `chosen_roles`, but by default just the sides of a bipartite graph that have the data."""
+    """Choose the roles asked for or, by default, the sides that have the data."""
     roles = chosen_roles(network, side)
     if network.kind != "bipartite" or not is_null(side):
         return roles
@@ -102,7 +102,7 @@ def one_role(roles: list[int]) -> int:
 def described_count(
     everyone: Records, names: Sequence[Any], correlations: Sequence[Correlation]
 ) -> int:
-    """At least how many nodes an analysis will hold, so that a limit can precede the fit."""
+    """Count the nodes that an analysis will at least hold, so that a limit can precede the fit."""
     nodes = [
         data
         for node, data in everyone.items()

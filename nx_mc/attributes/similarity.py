@@ -34,8 +34,8 @@ def _valid_correlation(matrix: Array) -> Array:
     """Symmetric, without negative eigenvalues, and with 1 on the diagonal."""
     both = np.stack([matrix, matrix.T])
     matrix = np.nansum(both, axis=0) / np.maximum(np.isfinite(both).sum(axis=0), 1)
-    own = np.diag(matrix)
-    np.fill_diagonal(matrix, np.where(own > 0, own, max(matrix.max(), 1)))
+    diagonal = np.diag(matrix)
+    np.fill_diagonal(matrix, np.where(diagonal > 0, diagonal, max(matrix.max(), 1)))
     values, vectors = np.linalg.eigh(matrix)
     root = vectors * np.sqrt(np.maximum(values, 0))
     root /= np.linalg.norm(root, axis=1, keepdims=True)

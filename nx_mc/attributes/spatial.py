@@ -21,7 +21,8 @@ class _Points(Layout):
     parameter = "range"
 
     def __init__(self, points: Array, spherical: bool, nugget: bool) -> None:
-        self.points, self.spherical = points, spherical
+        self.points = points
+        self.spherical = spherical
         placed = points[~np.isnan(points).any(axis=1)]
         self.resolution = _SAME_PLACE * (np.abs(placed).max(initial=0) or 1)
         distinct = np.unique(np.round(placed / self.resolution) + 0.0, axis=0)
@@ -110,7 +111,8 @@ class Spatial(Correlation):
                     f"within {most} degrees of 0. Are the two swapped? For projected coordinates "
                     "use Spatial(x, y)."
                 )
-        lon, lat = np.radians(x), np.radians(y)
+        lon = np.radians(x)
+        lat = np.radians(y)
         unit = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
         return _EARTH_RADIUS_KM * np.column_stack(unit)
 

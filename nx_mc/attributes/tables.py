@@ -43,7 +43,7 @@ def _numbering(labels: Iterable[Any], what: str) -> dict[Any, int]:
 
 
 def _places(number: Mapping[Any, int], nodes: Sequence[Node]) -> Array:
-    """Each node's row, or -1. A file's header turns 7 into "7", so that matches too."""
+    """Find each node's row, or -1. A file's header turns 7 into "7", so that matches too."""
     spelt = (
         {} if all(node in number for node in nodes) else {spelling(k): v for k, v in number.items()}
     )
@@ -61,7 +61,7 @@ class LabelledTable(Plain):
 
     @classmethod
     def read(cls, table: Any, what: str) -> "LabelledTable":
-        """From a DataFrame (a matrix; or source, target, value), or from a mapping."""
+        """Read a DataFrame (a matrix; or source, target, value), or a mapping."""
         if is_table(table) and table.index.nlevels == 2 and table.shape[1] == 1:
             table = table.iloc[:, 0]
         if is_table(table) and table.shape[1] == 3 and (ends := named_ends(table.columns)):
@@ -90,10 +90,8 @@ class LabelledTable(Plain):
         ends = [tuple(key) for key, _ in items]
         rows, cols = (_numbering(dict.fromkeys(end[k] for end in ends), what) for k in (0, 1))
         refuse_above(MOST_CELLS, len(rows) * len(cols), "cells", what, "Use attributes or a graph.")
-        matrix, values = (
-            np.full((len(rows), len(cols)), np.nan),
-            _floats([x for _, x in items], what),
-        )
+        matrix = np.full((len(rows), len(cols)), np.nan)
+        values = _floats([x for _, x in items], what)
         cells = [rows[u] for u, _ in ends], [cols[v] for _, v in ends]
         matrix[cells] = values
         if (clash := np.abs(matrix[cells] - values) > 0).any():
@@ -101,12 +99,12 @@ class LabelledTable(Plain):
         return cls(matrix, rows, cols)
 
     def all_labels(self) -> list[Any]:
-        """Those of the rows, then those that only columns have."""
+        """List the labels of the rows, and then those that only columns have."""
         columns = list(self.cols)
         return [*self.rows, *compress(columns, _places(self.rows, columns) < 0)]
 
     def has(self, nodes: Sequence[Node]) -> Array:
-        """Which nodes label both a row and a column."""
+        """Mark the nodes that label both a row and a column."""
         return np.minimum(_places(self.rows, nodes), _places(self.cols, nodes)) >= 0
 
     def among(self, sources: Sequence[Node], targets: Sequence[Node]) -> Array:

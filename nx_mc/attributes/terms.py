@@ -14,7 +14,7 @@ from nx_mc.attributes.sides import role_records
 from nx_mc.attributes.tables import MOST_CELLS, LabelledTable
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import ROLES, SOURCES, TARGETS, encode
-from nx_mc.network.reading import numbered
+from nx_mc.network.structure import numbered
 from nx_mc.network.terms import EndValues, LinkValues, PairValues, ReverseArcs, TableValues, Term
 from nx_mc.support.arguments import Array, Node, Records, attribute_name
 from nx_mc.support.errors import InputError, refuse_above, warn
@@ -144,7 +144,7 @@ class _Distances(PairValues):
 
 
 def _gaps(values: PairValues) -> Array | None:
-    """Which nodes lack what the values are made of, if any do."""
+    """Mark the nodes that lack what the values are made of, if any do."""
     gaps = np.zeros(0, dtype=bool)
     if isinstance(values, EndValues):
         gaps = np.isnan(values.source + values.target)
@@ -157,7 +157,7 @@ def _filled(network: Network, values: Any) -> PairValues:
     """Pairs with a gap get the mean of the others."""
     if (gaps := _gaps(values)) is None:
         return values  # type: ignore[no-any-return]
-    known = [own[~gaps[own]][:_FILLING_NODES] for own in network.members]
+    known = [nodes[~gaps[nodes]][:_FILLING_NODES] for nodes in network.members]
     if not all(map(len, known)):
         raise InputError("No pair has a value at both ends. Fill the gaps.")
     usual = float(values(known[0][:, None], known[1]).mean())
@@ -170,22 +170,22 @@ def _has(network: Network, records: Records, role: int, name: Hashable) -> bool:
 
 def _end_values(network: Network, records: Records, role: int, name: Hashable, log: bool) -> Array:
     """A number for each node in the role, and 0 for the other nodes."""
-    own = role_records(records, network, role)
+    of_role = role_records(records, network, role)
     if not _has(network, records, role, name) and _has(network, records, 1 - role, name):
         raise InputError(
             f"Only the {('bottom', 'top')[role]} nodes have {name!r}. Source reads the top nodes, "
             "Target the bottom ones, and Difference takes a name for each."
         )
-    values = read_numbers(own, name, "a term's attribute")
+    values = read_numbers(of_role, name, "a term's attribute")
     if log and np.nanmin(values) <= 0:
-        node = list(own)[int(np.nanargmin(values))]
+        node = list(of_role)[int(np.nanargmin(values))]
         raise InputError(
-            f"Node {node!r} has {own[node][name]!r} as its {name!r}, which has no logarithm. Add "
-            "a constant to the attribute, or drop log=True."
+            f"Node {node!r} has {of_role[node][name]!r} as its {name!r}, which has no logarithm. "
+            "Add a constant to the attribute, or drop log=True."
         )
-    spread = np.zeros(len(network.nodes))
-    spread[network.members[role]] = np.log(values) if log else values
-    return spread
+    by_node = np.zeros(len(network.nodes))
+    by_node[network.members[role]] = np.log(values) if log else values
+    return by_node
 
 
 def _difference(network: Network, records: Records, term: Difference) -> EndValues:
@@ -204,19 +204,22 @@ def _difference(network: Network, records: Records, term: Difference) -> EndValu
 def _same(records: Records, name: Hashable) -> EndValues:
     values = [data.get(name) for data in records.values()]
     if all(isinstance(value, str) for value in values):  # codes such as "7" and "7b" may mix
-        missing, labels = np.array(list(map(is_missing, values))), list(map(category, values))
+        missing = np.array(list(map(is_missing, values)))
+        labels = list(map(category, values))
     else:
         covariate = read_covariate(records, name)
         if not isinstance(covariate, Numbers | Categories):
             raise InputError(f"Same needs one value a node, but {name!r} holds vectors.")
         codes = covariate.values if isinstance(covariate, Numbers) else covariate.codes
-        missing, labels = covariate.missing, codes.tolist()
+        missing = covariate.missing
+        labels = codes.tolist()
     codes = np.where(missing, np.nan, numbered(labels)[0])
     return EndValues("same", codes, codes)
 
 
 def _links(network: Network, H: nx.Graph) -> LinkValues:
-    index, n = network.index, len(network.nodes)
+    index = network.index
+    n = len(network.nodes)
     if len(H) and not any(node in index for node in H):
         raise InputError(
             f"Its graph has other labels, such as {next(iter(H))!r} beside {network.nodes[0]!r}. "
@@ -228,7 +231,8 @@ def _links(network: Network, H: nx.Graph) -> LinkValues:
 
 
 def _table(network: Network, given: Any) -> TableValues:
-    table, pairs = LabelledTable.read(given, "Its table"), network.pairs
+    table = LabelledTable.read(given, "Its table")
+    pairs = network.pairs
     rows, cols = (network.labels(members) for members in network.members)
     refuse_above(
         MOST_CELLS, len(rows) * len(cols), "cells", "A table", "Use attributes or a graph."
@@ -246,7 +250,7 @@ def _table(network: Network, given: Any) -> TableValues:
     absent = np.isnan(matrix)
     if (needed := absent & pairs.possible(*np.ogrid[: len(rows), : len(cols)])).any():
         i, j = np.argwhere(needed)[0]
-        hint = f" Its labels look like {next(iter(table.rows), None)!r}." * bool(absent.all())
+        hint = f" Its labels look like {next(iter(table.rows), None)!r}." if absent.all() else ""
         raise InputError(
             f"Its table has no value for the pair {(rows[i], cols[j])!r}.{hint} Give every pair "
             "that can link a value."
@@ -255,9 +259,9 @@ def _table(network: Network, given: Any) -> TableValues:
     return TableValues(matrix, network.place)
 
 
-def _one_end(network: Network, role: int, own: Array) -> EndValues:
+def _one_end(network: Network, role: int, values: Array) -> EndValues:
     both = network.kind == "undirected"
-    source, target = (own if role == end or both else np.zeros(len(own)) for end in ROLES)
+    source, target = (values if role == end or both else np.zeros(len(values)) for end in ROLES)
     return EndValues("sum", source, target)
 
 
@@ -278,7 +282,7 @@ def _by_level(network: Network, records: Records, name: Any, term: Any) -> dict[
             covariate = read_covariate(role_records(records, network, role), term.attribute)
             if isinstance(covariate, Categories) and len(covariate.levels) > 1:
                 levels = covariate.levels[1:]
-                return {f"{name}[{own}]": Level(term.attribute, role, own) for own in levels}
+                return {f"{name}[{level}]": Level(term.attribute, role, level) for level in levels}
     return {name: term}
 
 
@@ -313,8 +317,8 @@ def _values(network: Network, records: Records, term: Any) -> PairValues:
 
 def read_term(network: Network, records: Records, name: Any, term: Any) -> Term:
     if isinstance(term, Offset):
-        own = read_term(network, records, name, term.term)
-        return replace(own, recipe=own.recipe and Offset(own.recipe), is_offset=True)
+        inner = read_term(network, records, name, term.term)
+        return replace(inner, recipe=inner.recipe and Offset(inner.recipe), is_offset=True)
     if isinstance(term, Fitted):
         numbers = np.fromiter(map(term.index.__getitem__, network.nodes), np.int64)
         return term.term.take(numbers, numbers)
@@ -344,7 +348,7 @@ def with_terms(network: Network, records: Records, terms: Terms | None) -> Netwo
     for name in {"centrality", "matching"}.intersection(terms):
         raise InputError(f"A term cannot be called {name!r}, as part of the model is. Rename it.")
     named = (_by_level(network, records, *item) for item in terms.items())
-    found = tuple(read_term(network, records, *item) for own in named for item in own.items())
+    found = tuple(read_term(network, records, *item) for group in named for item in group.items())
     for term in found:
         if (
             not isinstance(terms.get(term.name), Fitted)

@@ -54,7 +54,7 @@ class Watched(Mapping[Node, Mapping[Any, Any]]):
         return len(self._records)
 
     def marks(self, nodes: Iterable[Node]) -> dict[str, Array]:
-        """By name, the `marks_of` all that was asked for."""
+        """Give, by name, the `marks_of` every attribute that was asked for."""
         records = [self._records[node] for node in nodes] if self._names else []
         return {str(name): marks_of(records, name) for name in self._names}
 

@@ -82,14 +82,14 @@ def _emit_records(records: Sequence[dict[str, Any]], target: Path | None) -> Non
 
 def _with_own_names(G: nx.Graph, rows: Iterable[Sequence[Any]]) -> Iterator[Sequence[Any]]:
     """Links as the file would list them: where ids are shared, the columns tell the sides."""
-    own = own_names(G)
+    in_file = own_names(G)
     for u, v, *rest in rows:
-        u, v = (v, u) if u in own else (u, v)
-        yield [u, own.get(v, v), *rest]
+        u, v = (v, u) if u in in_file else (u, v)
+        yield [u, in_file.get(v, v), *rest]
 
 
 def _emit(text: str, target: Path | None = None) -> None:
-    """As UTF-8, whatever the terminal's code page."""
+    """Write text as UTF-8, whatever the terminal's code page."""
     if target is not None:
         write_whole(target, text)
     elif hasattr(sys.stdout, "buffer"):
@@ -116,7 +116,8 @@ def _warn_of_unused(flags: Namespace, names: Sequence[str], user: str) -> None:
 
 def report(flags: Namespace) -> None:
     flags.output = flags.output or "report.html"
-    target, G = _target(flags), graph_of(flags)
+    target = _target(flags)
+    G = graph_of(flags)
     if target is not None and target.suffix.casefold() in _NO_PAGES:
         raise InputError(f"A report is a web page, not {target.suffix}. End its name in .html.")
     options = fit_options(flags, G)
@@ -160,7 +161,11 @@ def _by_predictor(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> lis
     say(flags, _SCORES.get(flags.predictor, _SCORES["stacked"]))
     if not flags.per_node:
         return nx_mc.top_links(G, flags.k, **asked)
-    return [(u, *link) for u, own in nx_mc.recommend(G, flags.k, **asked).items() for link in own]
+    return [
+        (u, *link)
+        for u, partners in nx_mc.recommend(G, flags.k, **asked).items()
+        for link in partners
+    ]
 
 
 def _by_chance(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> list[Sequence[Any]]:
@@ -171,7 +176,7 @@ def _by_chance(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> list[S
     finder = finder_of(stacked)
     if flags.per_node:
         found = stacked.recommend(flags.k, nodes, among=among)
-        pairs = [(u, v) for u, own in found.items() for v, _ in own]
+        pairs = [(u, v) for u, partners in found.items() for v, _ in partners]
     else:
         pairs = [link[:2] for link in stacked.top_links(flags.k, nodes=nodes, among=among)]
     rows = [[*pair, float(p)] for pair, p in zip(pairs, stacked.probabilities(pairs), strict=True)]
@@ -184,7 +189,8 @@ def _by_chance(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> list[S
 
 
 def links(flags: Namespace) -> None:
-    target, G = _table_target(flags), graph_of(flags)
+    target = _table_target(flags)
+    G = graph_of(flags)
     flags.of = named_nodes(G, flags.of, side=0)
     flags.among = named_nodes(G, flags.among, side=1)
     rows = (_by_predictor if flags.predictor else _by_chance)(flags, G, fit_options(flags, G))
@@ -193,7 +199,8 @@ def links(flags: Namespace) -> None:
 
 
 def compare(flags: Namespace) -> None:
-    target, G = _table_target(flags), graph_of(flags)
+    target = _table_target(flags)
+    G = graph_of(flags)
     options = fit_options(flags, G)
     hiding = hiding_options(flags, G, options, "rare" if flags.survey else "random")
     shared = {
@@ -251,10 +258,10 @@ def models(flags: Namespace) -> None:
     each = {name: with_model_flags(flags, text) for name, text in named.items()}
     target = _table_target(flags)
     _warn_of_unused(flags, ["survey"], "a comparison of models")
-    for own in each.values():
-        _target(own)
+    for parsed in each.values():
+        _target(parsed)
     G = graph_of(flags)
-    options = {name: fit_options(own, G) for name, own in each.items()}
+    options = {name: fit_options(parsed, G) for name, parsed in each.items()}
     found = nx_mc.compare_models(G, options, folds=flags.folds, seed=flags.seed or 0)
     if flags.output:
         _emit_records(found, target)
@@ -281,9 +288,11 @@ def _shared_attributes(G: nx.Graph, new: dict[Any, Any]) -> list[Any]:
 
 
 def forecast(flags: Namespace) -> None:
-    target, G = _table_target(flags), graph_of(flags)
+    target = _table_target(flags)
+    G = graph_of(flags)
     _warn_of_unused(flags, ["survey"], "a forecast")
-    options, new = fit_options(flags, G), _new_nodes(flags, G)
+    options = fit_options(flags, G)
+    new = _new_nodes(flags, G)
     most = None if flags.k is None else whole_number(flags.k, "-k", 0)
     if "covariates" not in options:
         placing = {
@@ -306,6 +315,6 @@ def forecast(flags: Namespace) -> None:
     triples = sorted(result, key=lambda triple: -triple[2])
     if most is not None:
         each = ([t for t in triples if node in t[:2]][:most] for node in new)
-        triples = list(dict.fromkeys(triple for own in each for triple in own))
+        triples = list(dict.fromkeys(triple for of_node in each for triple in of_node))
     say(flags, f"The scores are the model's probabilities {RECORDED}.")
     _emit_table(_LINK_COLUMNS, _with_own_names(G, triples), target)

@@ -15,10 +15,10 @@ from nx_mc.files.reading import UNDERSTOOD, read_silently, table_grids
 from nx_mc.files.request import some
 from nx_mc.model.storage.format import stored_prefixes
 from nx_mc.study.options import DEFAULTS
-from nx_mc.study.reading import has_current_fit
+from nx_mc.study.resolving import has_current_fit
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import is_watched
-from nx_mc.surveys.reading import SURVEY, has_surveys
+from nx_mc.surveys.pooling import SURVEY, has_surveys
 
 _READING = (
     "nodes directed format sheet encoding bipartite attributes columns header decimal source "
@@ -63,7 +63,7 @@ def graph_of(flags: Namespace) -> nx.Graph:
 
 
 def named_nodes(G: nx.Graph, names: list[str] | None, side: int) -> list[Any] | None:
-    """Where both sides have an id, the node on this one."""
+    """Find the nodes that were named. Where both sides have an id, it is the node on this side."""
     if names is None:
         return None
     second = {name: node for node, name in own_names(G).items()}
@@ -79,7 +79,7 @@ def _pair_table(path: str, flags: Namespace, column: str = "") -> dict[tuple[Any
     body = grid[1:]
     names = list(map(label, grid.rows[0]))[1 - body.width :]
     first, *columns = map(body.column, range(max(body.width, 1)))
-    point = decimal_mark((cell for own in columns for cell in own), grid.delimiter, request)
+    point = decimal_mark((cell for column in columns for cell in column), grid.delimiter, request)
     listed = len(columns) == 2 or named_ends(grid.rows[0][:2])
     if listed and len(columns) > 1 and set(names) != set(map(label, first)):
         if len(columns) > 2 and column not in names:
@@ -99,7 +99,8 @@ def _term(text: str, flags: Namespace) -> tuple[str, Any]:
     name, sort, what = _term_parts(text)
     if sort == "reciprocity":
         return name, nx_mc.Reciprocity()
-    names, log = what.split(","), {"log": True} if sort.startswith("log-") else {}
+    names = what.split(",")
+    log = {"log": True} if sort.startswith("log-") else {}
     makers: dict[str, Any] = {
         "same": lambda: nx_mc.Same(what),
         "difference": lambda: nx_mc.Difference(*names[:2], **log),
@@ -110,7 +111,7 @@ def _term(text: str, flags: Namespace) -> tuple[str, Any]:
         "graph": lambda: nx_mc.read_graph(what),
         "table": lambda: _pair_table(what, flags, name),
     }
-    makers |= {f"log-{own}": makers[own] for own in ("difference", "source", "target")}
+    makers |= {f"log-{sort}": makers[sort] for sort in ("difference", "source", "target")}
     if sort not in makers or not what or (sort == "distance" and len(names) != 2):
         raise InputError(
             f"--term takes such as same:office or distance:x,y, not {text!r}. The sorts are"

@@ -221,18 +221,18 @@ def _parser() -> argparse.ArgumentParser:
     commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str, output: str, hides: bool) -> Any:
-        own = commands.add_parser(
+        parser = commands.add_parser(
             name,
             help=purpose,
             description=purpose[0].upper() + purpose[1:] + ".",
             usage="%(prog)s FILE [options]",
         )
-        own.add_argument("-o", "--output", metavar="FILE", help=output)
-        _reading(own)
-        _fitting(own)
+        parser.add_argument("-o", "--output", metavar="FILE", help=output)
+        _reading(parser)
+        _fitting(parser)
         if hides:
-            _hiding(own, name != "compare")
-        return own.add_argument
+            _hiding(parser, name != "compare")
+        return parser.add_argument
 
     table = "write the table here, as .csv, .tsv or .json, instead of to standard output"
     add = command(

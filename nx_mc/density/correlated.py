@@ -42,7 +42,8 @@ class Correlated:
     @classmethod
     def _of(cls, basis: Basis, weights: Array, gains: Array) -> "Correlated":
         values, turn = np.linalg.eigh(basis.loadings * weights[basis.kernel] @ basis.loadings.T)
-        values, turn = np.maximum(values, 0), turn.astype(np.float32)
+        values = np.maximum(values, 0)
+        turn = turn.astype(np.float32)
         squares = np.square(basis.axes @ turn)
         return cls(basis, weights, gains, turn, values, squares, values, values).with_gains(gains)
 
@@ -73,7 +74,8 @@ class Correlated:
 
         The hyperprior counts as `nodes` more nodes of variance `spread`.
         """
-        n, sets = len(self.diagonal), len(moments)
+        n = len(self.diagonal)
+        sets = len(moments)
         along = [self._along(mean) for mean, _ in moments]
         unsure = sum(self.squares.T @ variance for _, variance in moments)
         explained = sum(np.square(z) for z in along) + unsure
@@ -86,11 +88,13 @@ class Correlated:
         costs = (n + nodes) * np.log(left) + np.log(growth).sum(axis=1)[:, None]
         costs += nodes * np.log(inflation) + 2 * _GAIN_PRICE / sets * (1 - 1 / inflation)
         best = costs.argmin(axis=0)
-        gains, variances = _GAINS[best], left[best, np.arange(len(best))] / (sets * (n + nodes))
+        gains = _GAINS[best]
+        variances = left[best, np.arange(len(best))] / (sets * (n + nodes))
         if len(self.weights) == 1 or not gains.any():
             return self.with_gains(gains)
         # Each weight is multiplied by the ratio of the two parts of its gradient.
-        kept, R = 1 / growth[best].T, self.turn.T @ self.basis.loadings
+        kept = 1 / growth[best].T
+        R = self.turn.T @ self.basis.loadings
         rising = sum(np.square(R.T @ (kept * z)) for z in along) + np.square(R.T) @ (
             kept**2 * unsure
         )

@@ -72,13 +72,13 @@ class Design:
 
     def node_parts(self) -> Array:
         """(points, terms): how much of each term a node's centrality could stand in for."""
-        (rows, cols), parts = self.pairs.shape, []
-        for role, (own, other) in enumerate(
-            [(rows, cols), (cols, rows)][: 2 - self.pairs.symmetric]
-        ):
+        rows, cols = self.pairs.shape
+        sizes = [(rows, cols)] if self.pairs.symmetric else [(rows, cols), (cols, rows)]
+        parts = []
+        for role, (count, other) in enumerate(sizes):
             partners = thinned(np.arange(other), _PARTNERS, np.random.default_rng(0))[None]
-            means = np.empty((own, len(self.scales)))
-            for part in cuts(own, _ROWS):
+            means = np.empty((count, len(self.scales)))
+            for part in cuts(count, _ROWS):
                 nodes = np.arange(part.start, part.stop)[:, None]
                 x = self.pairs.term_values(*oriented(role, nodes, partners))
                 means[part] = x.mean(axis=2).T / self.scales

@@ -50,19 +50,25 @@ def add_runs(
     pulls: Array,
     sums: Array,
 ) -> None:
-    """With r the loss's gradient in a pair's predictor, add r (1, x_j) to the `pulls` of each i."""
+    """Add r (1, x_j) to each i's `pulls`, where r is the loss's gradient in a pair's predictor.
+
+    `table` and `pulls` are (1 + dim, stride), `signs` is (1 + dim,) or longer, and `scratch` is
+    (stride,). `shared` and `sums` are as in `Likelihood._sums`. Only these runs are taken.
+    """
     owners, first_partners, starts, outcomes, trials, terms, address = cells
     depth, stride = table.shape
     for run in range(first, last):
-        own, partners, start = owners[run], first_partners[run], starts[run]
+        point = owners[run]
+        partners = first_partners[run]
+        start = starts[run]
         size = starts[run + 1] - start
         for at in range(0, size, LANES):
-            predictor = load(table, partners + at) + table[0, own]
+            predictor = load(table, partners + at) + table[0, point]
             for term in range(len(terms)):
                 predictor += load(terms, term * len(trials) + start + at) * shared[1 + term]
             products = repeated(0)
             for k in range(1, depth):
-                products += load(table, k * stride + partners + at) * (signs[k] * table[k, own])
+                products += load(table, k * stride + partners + at) * (signs[k] * table[k, point])
             store(scratch, at, predictor + 2 * products)
         apply_loss(address, scratch, outcomes, trials, start, size, shared, sums, with_loss)
 
@@ -70,13 +76,15 @@ def add_runs(
         for at in range(0, size, LANES):
             pull += load(scratch, at)
             store(pulls, partners + at, load(pulls, partners + at) + load(scratch, at))
-        pulls[0, own] += total(pull)
+        pulls[0, point] += total(pull)
         for k in range(1, depth):
-            pull, position, row = repeated(0), repeated(table[k, own]), k * stride + partners
+            pull = repeated(0)
+            position = repeated(table[k, point])
+            row = k * stride + partners
             for at in range(0, size, LANES):
                 pull += load(scratch, at) * load(table, row + at)
                 store(pulls, row + at, load(pulls, row + at) + load(scratch, at) * position)
-            pulls[k, own] += total(pull)
+            pulls[k, point] += total(pull)
         for term in range(len(terms)):
             pull = repeated(0)
             for at in range(0, size, LANES):
@@ -86,6 +94,7 @@ def add_runs(
 
 @compiled
 def _tabulate(traits: Array, tables: Array) -> None:
+    """Fill `tables` (draws, 1 + dim, stride) from `traits` (draws, points, width)."""
     for draw in range(len(traits)):
         for point in range(traits.shape[1]):
             height = traits[draw, point, 0]
@@ -97,6 +106,7 @@ def _tabulate(traits: Array, tables: Array) -> None:
 
 @compiled
 def _chain_rule(traits: Array, signs: Array, pulls: Array, gradient: Array) -> None:
+    """Fill `gradient` (draws, points, width) from the `pulls` (draws, 1 + dim, stride)."""
     for draw in range(len(traits)):
         for point in range(traits.shape[1]):
             in_height = pulls[draw, 0, point]
@@ -107,9 +117,9 @@ def _chain_rule(traits: Array, signs: Array, pulls: Array, gradient: Array) -> N
 
 
 class ExactLikelihood(Likelihood):
-    def __init__(self, pairs: Pairs, family: Family, spread: Map) -> None:
+    def __init__(self, pairs: Pairs, family: Family, parallel_map: Map) -> None:
         refuse_above(_MOST_PAIRS, pairs.size, "pairs", "sampled=False", "Leave that option out.")
-        super().__init__(pairs, family, spread)
+        super().__init__(pairs, family, parallel_map)
         self.stride = padded(point_count(pairs)) + LANES
         self.cells = self._cells()
         costs = np.diff(self.cells.starts)
@@ -121,24 +131,27 @@ class ExactLikelihood(Likelihood):
         pairs = self.pairs
         role = SOURCES if pairs.shape[SOURCES] <= pairs.shape[TARGETS] else TARGETS
         firsts = 0, point_count(pairs) - pairs.shape[TARGETS]
-        owners, partners = np.arange(pairs.shape[role]), pairs.shape[1 - role]
+        owners = np.arange(pairs.shape[role])
+        partners = pairs.shape[1 - role]
         first_partners = (owners + 1) // _BLOCK * _BLOCK if pairs.symmetric else 0 * owners
         sizes = padded(partners - first_partners)
         starts = np.append(0, np.cumsum(sizes))
-        outcomes, trials = aligned(starts[-1]), aligned(starts[-1])
+        outcomes = aligned(starts[-1])
+        trials = aligned(starts[-1])
         terms = aligned(len(pairs.terms), starts[-1])
         for runs in by_cost(sizes):
             part = slice(starts[runs.start], starts[runs.stop])
-            own = np.repeat(owners[runs], sizes[runs])
-            other = np.arange(part.start, part.stop) - starts[own] + first_partners[own]
-            i, j = oriented(role, own, np.minimum(other, partners - 1))
-            once = other > own if pairs.symmetric else True
+            owner = np.repeat(owners[runs], sizes[runs])
+            other = np.arange(part.start, part.stop) - starts[owner] + first_partners[owner]
+            i, j = oriented(role, owner, np.minimum(other, partners - 1))
+            once = other > owner if pairs.symmetric else True
             trials[part] = pairs.trials(i, j) * (once & (other < partners))
             terms[:, part] = self.design(i, j)
-        own, other = oriented(role, *pairs.links)
-        self._links = links = starts[own] + other - first_partners[own]
+        owner, other = oriented(role, *pairs.links)
+        self._links = links = starts[owner] + other - first_partners[owner]
         outcomes[links] = self.outcomes / np.maximum(trials[links], 1e-9)
-        owners, first_partners = owners + firsts[role], first_partners + firsts[1 - role]
+        owners = owners + firsts[role]
+        first_partners = first_partners + firsts[1 - role]
         return Cells(owners, first_partners, starts, outcomes, trials, terms, self.address)
 
     def link_trials(self, links: Array) -> tuple[Array, Array]:
@@ -151,7 +164,8 @@ class ExactLikelihood(Likelihood):
         if self._tables.shape != shape:
             self._tables = aligned(*shape)
             self._pulls = aligned(len(self._tasks), *shape)
-        tables, pulls = self._tables, self._pulls
+        tables = self._tables
+        pulls = self._pulls
         sums = np.zeros((len(self._tasks), len(traits), 1 + len(shared)))
 
         def work(task: int) -> None:
@@ -163,7 +177,7 @@ class ExactLikelihood(Likelihood):
                 add_runs(self.cells, runs.start, runs.stop, *inputs, *outputs)
 
         _tabulate(traits, tables)
-        list(self.spread(work, range(len(self._tasks))))
+        list(self.parallel_map(work, range(len(self._tasks))))
         for task in range(1, len(self._tasks)):
             pulls[0] += pulls[task]
             sums[0] += sums[task]

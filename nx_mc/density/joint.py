@@ -5,10 +5,10 @@ Traits are non-centred. For each trait k and point p, with u and a standard norm
     y_kp = u_kp + gain_k (F a_k)_p            F has the attributes, if there are any
     y_kp = rho_k y_k,out + sqrt(1 - rho_k^2) y_kp      for an in-trait
     x_kp = scale_k y_kp
-    h_p  = intercept + spread y_0p - (1 - gamma) (|x_p|^2 - |scale|^2)
+    h_p  = intercept + height_sd y_0p - (1 - gamma) (|x_p|^2 - |scale|^2)
 
 The centrality is h + |x|^2, so it is centred on gamma times the squared distance from the middle.
-Each role has its own spread, gamma and gains. A scale's prior is exponential, with a mean that
+Each role has its own height_sd, gamma and gains. A scale's prior is exponential, with a mean that
 falls from one dimension to the next: idle dimensions shrink, and their number is averaged over.
 """
 
@@ -23,7 +23,12 @@ from nx_mc.support.compiled import compiled, inlined
 from nx_mc.support.lanes import LANES, load, repeated, store, total
 
 # After the u's and a's, a position has these rows of hyperparameters, and then the shared ones.
-SCALE, RHO, GAIN, SPREAD, GAMMA, INTERCEPT = 0, 1, 2, 4, 5, 6
+SCALE = 0
+RHO = 1
+GAIN = 2
+HEIGHT_SD = 4
+GAMMA = 5
+INTERCEPT = 6
 HYPER_ROWS = 7
 
 
@@ -58,8 +63,9 @@ def hyper_rows(joint: Joint) -> tuple[int, int]:
 
 @inlined
 def log_prior(joint: Joint, entry: int, value: float) -> tuple[float, float]:
-    """Of a hyperparameter or a shared one, with its gradient."""
-    offset, width = value - joint.centres[entry], joint.widths[entry]
+    """Give the log prior of a hyperparameter or a shared parameter, and its gradient."""
+    offset = value - joint.centres[entry]
+    width = joint.widths[entry]
     if width < 0:
         ratio = exp(offset) / -width
         return offset - ratio, 1 - ratio
@@ -68,7 +74,7 @@ def log_prior(joint: Joint, entry: int, value: float) -> tuple[float, float]:
 
 @compiled
 def place(joint: Joint, position: Array, scratch: Scratch) -> None:
-    """Fill the table of traits, and the shared parameters."""
+    """Fill the scratch's table (traits, stride) and shared parameters, from a flat `position`."""
     _, _, members, in_traits, features, feature_roles, _, _, _ = joint
     unmixed, mixed, table, _, _, _, shared = scratch
     depth, stride = table.shape
@@ -86,8 +92,8 @@ def place(joint: Joint, position: Array, scratch: Scratch) -> None:
             store(mixed, k * stride + at, load(unmixed, k * stride + at))
         rho = tanh(position[hyper + RHO * row + k]) if in_traits else 0.0
         for at in range(k * stride, k * stride + in_traits, LANES):
-            own = sqrt(1 - rho * rho) * load(unmixed, at + in_traits) + rho * load(unmixed, at)
-            store(mixed, at + in_traits, own * load(members, at - k * stride))
+            part = sqrt(1 - rho * rho) * load(unmixed, at + in_traits) + rho * load(unmixed, at)
+            store(mixed, at + in_traits, part * load(members, at - k * stride))
 
     for at in range(0, stride, LANES):
         store(table, at, repeated(0))
@@ -98,11 +104,12 @@ def place(joint: Joint, position: Array, scratch: Scratch) -> None:
             store(table, k * stride + at, x)
             store(table, at, load(table, at) + x * x - scale * scale)
     for at in range(0, stride, LANES):
-        far, height = load(table, at), repeated(0)
+        far = load(table, at)
+        height = repeated(0)
         for role in range(len(members)):
-            own = exp(position[hyper + SPREAD * row + role]) * load(mixed, at)
-            own -= (1 - position[hyper + GAMMA * row + role]) * far
-            height += (own + position[hyper + INTERCEPT * row]) * load(members, role * stride + at)
+            part = exp(position[hyper + HEIGHT_SD * row + role]) * load(mixed, at)
+            part -= (1 - position[hyper + GAMMA * row + role]) * far
+            height += (part + position[hyper + INTERCEPT * row]) * load(members, role * stride + at)
         store(table, at, height)
         store(scratch.cells, stride + at, far)
     for k in range(len(shared)):
@@ -111,12 +118,13 @@ def place(joint: Joint, position: Array, scratch: Scratch) -> None:
 
 @inlined
 def _constant(grid: Array, shape: float) -> tuple[float, float]:
-    """By cubic Hermite interpolation."""
+    """Give the family's constant and its gradient at a shape, by cubic Hermite interpolation."""
     step = grid[0, 1] - grid[0, 0]
     where = (shape - grid[0, 0]) / step
     where = min(where, grid.shape[1] - 1.001) if where > 0 else 0.0  # a diverging shape may be NaN
     k = int(where)
-    t, rise = where - k, (grid[1, k + 1] - grid[1, k]) / step
+    t = where - k
+    rise = (grid[1, k + 1] - grid[1, k]) / step
     a, b = 3 * rise - 2 * grid[2, k] - grid[2, k + 1], grid[2, k] + grid[2, k + 1] - 2 * rise
     value = grid[1, k] + step * t * (grid[2, k] + t * (a + t * b))
     return value, grid[2, k] + t * (2 * a + 3 * t * b)
@@ -126,7 +134,7 @@ def _constant(grid: Array, shape: float) -> tuple[float, float]:
 def potential(
     joint: Joint, position: Array, scratch: Scratch, with_value: int, gradient: Array
 ) -> float:
-    """Minus the log posterior, if asked for; its gradient is filled in."""
+    """Fill `gradient`, as long as `position`, and give minus the log posterior if asked to."""
     cells, signs, members, in_traits, features, feature_roles, centres, _, grid = joint
     unmixed, mixed, table, pulls, spare, sums, shared = scratch
     depth, stride = table.shape
@@ -151,21 +159,25 @@ def potential(
 
     # From here on `pulls` becomes the gradient in `mixed`, and `spare` has that in |x|^2.
     for at in range(0, stride, LANES):
-        in_height, in_far, in_own = load(pulls, at), repeated(0), repeated(0)
+        in_height = load(pulls, at)
+        in_far = repeated(0)
+        in_mixed = repeated(0)
         for role in range(len(members)):
-            own = in_height * load(members, role * stride + at)
-            spread = exp(position[hyper + SPREAD * row + role])
-            in_own += spread * own
-            in_far -= (1 - position[hyper + GAMMA * row + role]) * own
-            gradient[hyper + SPREAD * row + role] += spread * total(own * load(mixed, at))
-            gradient[hyper + GAMMA * row + role] += total(own * load(spare, stride + at))
+            in_role = in_height * load(members, role * stride + at)
+            height_sd = exp(position[hyper + HEIGHT_SD * row + role])
+            in_mixed += height_sd * in_role
+            in_far -= (1 - position[hyper + GAMMA * row + role]) * in_role
+            gradient[hyper + HEIGHT_SD * row + role] += height_sd * total(in_role * load(mixed, at))
+            gradient[hyper + GAMMA * row + role] += total(in_role * load(spare, stride + at))
         gradient[hyper + INTERCEPT * row] += total(in_height)
-        store(pulls, at, in_own)
+        store(pulls, at, in_mixed)
         store(spare, at, in_far)
     for k in range(1, depth):
-        scale, in_scale = exp(position[hyper + SCALE * row + k]), repeated(0)
+        scale = exp(position[hyper + SCALE * row + k])
+        in_scale = repeated(0)
         for at in range(0, stride, LANES):
-            x, in_far = load(table, k * stride + at), load(spare, at)
+            x = load(table, k * stride + at)
+            in_far = load(spare, at)
             in_x = 2 * (signs[k] * load(pulls, k * stride + at) + in_far * x)
             in_scale += in_x * x - 2 * scale * scale * in_far
             store(pulls, k * stride + at, scale * in_x)
@@ -175,7 +187,8 @@ def potential(
     for k in range(depth):
         if in_traits:
             rho = tanh(position[hyper + RHO * row + k])
-            rest, in_rho = sqrt(1 - rho * rho), repeated(0)
+            rest = sqrt(1 - rho * rho)
+            in_rho = repeated(0)
             for at in range(k * stride, k * stride + in_traits, LANES):
                 source = load(members, at - k * stride)
                 pull = load(pulls, at + in_traits) * source

@@ -36,7 +36,7 @@ def point_count(pairs: Pairs) -> int:
 
 
 def in_lanes(values: Array) -> Array:
-    """In single precision, with zeros up to a whole number of lanes along the last axis."""
+    """Copy values in single precision, and pad the last axis to a whole number of lanes."""
     wide = aligned(*values.shape[:-1], padded(values.shape[-1]))
     wide[..., : values.shape[-1]] = values
     return wide
@@ -52,10 +52,10 @@ class Likelihood(ABC):
 
     partners = 64  # sampled for a point, if any are; a power of two from 32 on
 
-    def __init__(self, pairs: Pairs, family: Family, spread: Map) -> None:
+    def __init__(self, pairs: Pairs, family: Family, parallel_map: Map) -> None:
         self.pairs = pairs
         self.family = family
-        self.spread = spread
+        self.parallel_map = parallel_map
         self.design = Design.of(pairs)
         self.address = address_of(family.loss)
         self.outcomes, tally = pairs.outcomes(family.counts)

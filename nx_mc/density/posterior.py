@@ -10,11 +10,11 @@ from nx_mc.density.exact import ExactLikelihood
 from nx_mc.density.joint import (
     GAIN,
     GAMMA,
+    HEIGHT_SD,
     HYPER_ROWS,
     INTERCEPT,
     RHO,
     SCALE,
-    SPREAD,
     Joint,
     Scratch,
 )
@@ -23,9 +23,11 @@ from nx_mc.support.arguments import Array
 from nx_mc.support.lanes import aligned, padded
 
 FIRST_SCALE = 0.5  # prior mean; that of dimension k is this over sqrt(k)
-_SPREAD, _GAIN = 1.0, 1.0  # prior means
+_HEIGHT_SD, _GAIN = 1.0, 1.0  # prior means
 _GAMMA = (0.0, 0.5)  # prior mean and standard deviation
-_INTERCEPT_SD, _RHO_SD, _SHAPE_SD = 3.0, 1.2, 2.0
+_INTERCEPT_SD = 3.0
+_RHO_SD = 1.2
+_SHAPE_SD = 2.0
 _SHAPES = np.linspace(-12, 12, 385)
 
 
@@ -72,8 +74,9 @@ class Posterior:
         self.free[self._first_hyper :][: len(free)] = free
 
     def _priors(self, described: set[int]) -> tuple[Array, Array, Array]:
-        """Of each hyperparameter and shared one: as in `Joint`, and whether it is in use."""
-        pairs, count = self.pairs, len(self._roles)
+        """Give the priors' centres and widths, as in `Joint`, and mark the entries in use."""
+        pairs = self.pairs
+        count = len(self._roles)
         centres, widths = np.zeros((2, HYPER_ROWS, self._row))
         ranks = np.where(self.signs > 0, np.cumsum(self.signs > 0), np.cumsum(self.signs < 0))
         widths[SCALE, 1 : self._depth] = -FIRST_SCALE / np.sqrt(ranks)
@@ -81,7 +84,7 @@ class Posterior:
             widths[RHO, : self._depth] = _RHO_SD
         for role in described:
             widths[GAIN + role, : self._depth] = -_GAIN
-        widths[SPREAD, :count] = -_SPREAD
+        widths[HEIGHT_SD, :count] = -_HEIGHT_SD
         centres[GAMMA, :count], widths[GAMMA, :count] = _GAMMA
         trials = max(self.likelihood.cells.trials.sum(), 1)
         centres[INTERCEPT, 0] = np.log(self.likelihood.outcomes.sum() / trials) / 2
@@ -93,7 +96,8 @@ class Posterior:
         return centres, np.where(widths == 0, 1, widths), widths != 0
 
     def _shape_grid(self) -> Array:
-        family, tally = self.likelihood.family, self.likelihood.tally
+        family = self.likelihood.family
+        tally = self.likelihood.tally
         grid = np.stack([_SHAPES, 0 * _SHAPES, 0 * _SHAPES])
         if tally is None or not len(family.shape):
             return grid
@@ -106,20 +110,21 @@ class Posterior:
         return position[: self._depth * stride].reshape(-1, stride)[:, : self.points]
 
     def scratch(self) -> Scratch:
-        stride, shared = self.likelihood.stride, 1 + len(self.pairs.terms)
+        stride = self.likelihood.stride
+        shared = 1 + len(self.pairs.terms)
         unmixed, mixed, table, pulls = aligned(4, self._depth, stride)
         cells = aligned(2 * stride)
         return Scratch(unmixed, mixed, table, pulls, cells, np.zeros(1 + shared), np.zeros(shared))
 
     def positions(self, traits: Array, shared: Array) -> Array:
-        """For draws (draws, points, 1 + dim) of the traits, with scales that suit them all."""
+        """Convert draws (draws, points, 1 + dim) to positions, with scales that suit them all."""
         x = traits[..., 1:].astype(float)
         height = traits[..., 0] - np.square(x).sum(axis=2)
         first, last = self._roles[0], self._roles[-1]
         centres = [x[:, points].mean(axis=(0, 1)) for points in (first, last)]
-        for points, own, other in zip(self._roles, centres, centres[::-1], strict=False):
-            x[:, points] -= own
-            height[:, points] += (2 * x[:, points] + own) @ (self.signs * other)
+        for points, values, other in zip(self._roles, centres, centres[::-1], strict=False):
+            x[:, points] -= values
+            height[:, points] += (2 * x[:, points] + values) @ (self.signs * other)
         sds = [x[:, points].std(axis=(0, 1)) + 1e-3 for points in (first, last)]
         scales = np.sqrt(sds[0] * sds[1])
 
@@ -130,12 +135,12 @@ class Posterior:
         for role, points in enumerate(self._roles):
             y[:, points, 1:] = x[:, points] / sds[role]
             far = (np.square(y[:, points, 1:]) - 1) @ scales**2
-            own = height[:, points] - height[:, points].mean()
-            ridge = len(own) * own.var() / _GAMMA[1] ** 2 + 1e-9
-            slope = (np.sum(far * own) + ridge * (_GAMMA[0] - 1)) / (np.sum(far * far) + ridge)
-            spread = np.std(own - slope * far) + 0.05
-            y[:, points, 0] = (own - slope * far) / spread
-            hyper[[SPREAD, GAMMA], role] = np.log(spread), 1 + slope
+            values = height[:, points] - height[:, points].mean()
+            ridge = len(values) * values.var() / _GAMMA[1] ** 2 + 1e-9
+            slope = (np.sum(far * values) + ridge * (_GAMMA[0] - 1)) / (np.sum(far * far) + ridge)
+            height_sd = np.std(values - slope * far) + 0.05
+            y[:, points, 0] = (values - slope * far) / height_sd
+            hyper[[HEIGHT_SD, GAMMA], role] = np.log(height_sd), 1 + slope
             hyper[INTERCEPT, 0] += height[:, points].mean() / len(self._roles)
         if self.pairs.kind == "directed":
             rho = np.clip(np.mean(y[:, first] * y[:, last], axis=(0, 1)), -0.95, 0.95)
@@ -146,13 +151,14 @@ class Posterior:
         rest = np.concatenate([hyper.ravel(), [shared[terms:].sum()], shared[:terms]])
         positions = aligned(len(traits), len(self.free))
         positions[:, self._first_hyper :][:, : len(rest)] = rest
-        for position, own in zip(positions, y, strict=True):
-            self.traits_of(position)[:] = own.T
+        for position, values in zip(positions, y, strict=True):
+            self.traits_of(position)[:] = values.T
         return positions
 
     def traits(self, positions: Array) -> tuple[Array, Array]:
         """The inverse of `positions`: traits and shared parameters, a row a draw."""
-        scratch, terms = self.scratch(), len(self.pairs.terms)
+        scratch = self.scratch()
+        terms = len(self.pairs.terms)
         traits = np.empty((len(positions), self.points, self._depth), np.float32)
         shared = np.empty((len(positions), 1 + terms))
         for k, position in enumerate(positions):

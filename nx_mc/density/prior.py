@@ -44,7 +44,10 @@ _LEAST_WEIGHT = 0.7
 
 
 def requested(dim: int) -> list[Hyperprior]:
-    """For dimensions the user asked for, thinnest first. All firm, they would invent structure."""
+    """List the priors of dimensions that the user asked for, the thinnest first.
+
+    If all were firm, they would invent structure.
+    """
     return [(FIRM[0], FIRM[1] / (k + 1) ** 2) for k in reversed(range(dim))]
 
 
@@ -57,6 +60,11 @@ def mean_degree(pairs: Pairs) -> float:
 def _best(
     moments: Array, settings: Array, sizes: Array, coupled: bool, floors: Array, found: Array
 ) -> float:
+    """Fill `found` (roles, parameters, width) with the best prior, and give its divergence.
+
+    `moments` is (roles, moments, width), `settings` is (roles, 5, traits), `sizes` is (roles,), and
+    `floors` (traits,) has the least variances.
+    """
     divergence = 0.0
     for k in range(settings.shape[2]):
         source_squares = 1.0
@@ -99,7 +107,7 @@ class Prior:
     ) -> "Prior":
         centrality = _ABUNDANCE if likelihood.family.counts else _CENTRALITY
         weight = max(_LEAST_WEIGHT, 1 - _SPARSITY / mean_degree(likelihood.pairs) ** 2)
-        traits = np.array([(*centrality, 1), *((*own, weight) for own in hyperpriors)]).T
+        traits = np.array([(*centrality, 1), *((*prior, weight) for prior in hyperpriors)]).T
         count = traits.shape[1]
         correlated = {role: Correlated.start(basis, count) for role, basis in bases.items()}
         return cls(likelihood.pairs, traits, correlated)
@@ -109,7 +117,7 @@ class Prior:
         return Prior(self.pairs, self.traits[:, columns], correlated)
 
     def learnt(self, means: Array, variances: Array) -> "Prior":
-        """With the correlations that suit the posterior better."""
+        """Give the prior with the correlations that suit the posterior better."""
         moments = [(means[r] - means[r].mean(axis=0), variances[r]) for r in roles(self.pairs)]
         if self.pairs.kind == "directed":
             both = self.correlated[SOURCES].learnt(moments, *self.traits[:2])
@@ -126,8 +134,8 @@ class Prior:
         settings = np.zeros((len(self._sizes), 5, self.traits.shape[1]))
         settings[:, :3] = self.traits
         settings[:, 3] = 1
-        for role, own in self.correlated.items():
-            settings[role, 3:] = own.inflation(own.gains), own.log_determinants
+        for role, prior in self.correlated.items():
+            settings[role, 3:] = prior.inflation(prior.gains), prior.log_determinants
         return settings
 
     def best(self, moments: Array, floors: Array, found: Array) -> float:
@@ -138,17 +146,17 @@ class Prior:
     def explained(self, means: Array) -> Array:
         """m - P m: the part of the means that attributes account for."""
         found = np.zeros_like(means)
-        for role, own in self.correlated.items():
+        for role, prior in self.correlated.items():
             points = roles(self.pairs)[role]
-            found[points] = own.explained(means[points])
+            found[points] = prior.explained(means[points])
         return found
 
     @cached_property
     def diagonal(self) -> Array:
-        """Of P, for every point and trait."""
+        """Give the diagonal of P, for every point and trait."""
         found = np.ones((point_count(self.pairs), self.traits.shape[1]), np.float32)
-        for role, own in self.correlated.items():
-            found[roles(self.pairs)[role]] = own.diagonal
+        for role, prior in self.correlated.items():
+            found[roles(self.pairs)[role]] = prior.diagonal
         return found
 
     def curvature(self, precisions: Array) -> Callable[[Array], Array]:

@@ -9,10 +9,10 @@ from math import exp, log, sqrt, tanh
 
 from nx_mc.density.joint import (
     GAMMA,
+    HEIGHT_SD,
     INTERCEPT,
     RHO,
     SCALE,
-    SPREAD,
     Joint,
     Scratch,
     hyper_rows,
@@ -26,15 +26,19 @@ _WIDER = 1.2  # than its target, is a proposal
 
 
 def noise_shape(joint: Joint) -> tuple[int, int]:
-    """Of the standard normal numbers that `recentre` uses up."""
+    """Give the shape of the standard normal numbers that `recentre` uses up."""
     return len(joint.signs) + 2, 3
 
 
 @inlined
 def _proposal(squares: float, count: int, noise: Array) -> tuple[float, float]:
-    """A change in the log scale of `count` normal numbers, which are divided by it; and how far the
-    log of the chance to accept it exceeds that of a uniform number, but for the scale's prior."""
-    best, sd = log(squares / count) / 2, _WIDER / sqrt(2 * count)
+    """Propose a change in the log scale of `count` normal numbers, which are divided by it.
+
+    Also gives how far the log of the chance to accept it exceeds that of a uniform number, but for
+    the scale's prior.
+    """
+    best = log(squares / count) / 2
+    sd = _WIDER / sqrt(2 * count)
     change = best + sd * noise[0]
     gain = squares * (1 - exp(-2 * change)) / 2 - count * change
     gain += (noise[0] ** 2 - (best / sd) ** 2) / 2
@@ -56,8 +60,10 @@ def _scale_trait(
 
     Gives the sum of their squares, and their number.
     """
-    depth, stride = len(joint.signs), joint.members.shape[1]
-    squares, count = 0.0, 0
+    depth = len(joint.signs)
+    stride = joint.members.shape[1]
+    squares = 0.0
+    count = 0
     for point in range(stride):
         member = joint.members[role, point] or (role < 0 and joint.members[0, point])
         if member:
@@ -77,14 +83,14 @@ def _shift(joint: Joint, position: Array, entry: int, heights: Array, noise: flo
     """A Gibbs step of a hyperparameter that adds these `heights`, which the first u's give back."""
     first, row = hyper_rows(joint)
     for role in range(len(joint.members)):
-        spread = exp(position[first + SPREAD * row + role])
+        height_sd = exp(position[first + HEIGHT_SD * row + role])
         for point in range(len(heights)):
             if joint.members[role, point]:
-                heights[point] /= spread
+                heights[point] /= height_sd
     rho = tanh(position[first + RHO * row])
     for point in range(joint.in_traits):
-        own = heights[joint.in_traits + point] - rho * heights[point]
-        heights[joint.in_traits + point] = own / sqrt(1 - rho * rho)
+        surplus = heights[joint.in_traits + point] - rho * heights[point]
+        heights[joint.in_traits + point] = surplus / sqrt(1 - rho * rho)
     precision = joint.widths[entry] ** -2
     pull = log_prior(joint, entry, position[first + entry])[1]
     for point in range(len(heights)):
@@ -99,7 +105,9 @@ def _shift(joint: Joint, position: Array, entry: int, heights: Array, noise: flo
 @inlined
 def recentre(joint: Joint, position: Array, scratch: Scratch, noise: Array) -> None:
     first, row = hyper_rows(joint)
-    depth, roles, stride = len(joint.signs), len(joint.members), joint.members.shape[1]
+    depth = len(joint.signs)
+    roles = len(joint.members)
+    stride = joint.members.shape[1]
     intercept = INTERCEPT * row
     gamma = (position[first + GAMMA * row] + position[first + GAMMA * row + roles - 1]) / 2
     for k in range(1, depth):
@@ -116,15 +124,16 @@ def recentre(joint: Joint, position: Array, scratch: Scratch, noise: Array) -> N
         role, last = (-1, 2) if joint.in_traits else (group, group + 1)
         sums = _scale_trait(joint, position, 0, role, 1.0)
         change, gain = _proposal(*sums, noise[-1 - group])
-        for own in range(group, last):
-            gain += _prior_gain(joint, position, SPREAD * row + own, change)
+        for member in range(group, last):
+            gain += _prior_gain(joint, position, HEIGHT_SD * row + member, change)
         if gain > 0:
             _scale_trait(joint, position, 0, role, exp(-change))
-            for own in range(group, last):
-                position[first + SPREAD * row + own] += change
+            for member in range(group, last):
+                position[first + HEIGHT_SD * row + member] += change
 
     place(joint, position, scratch)
-    heights, far = scratch.cells[:stride], scratch.cells[stride:]
+    heights = scratch.cells[:stride]
+    far = scratch.cells[stride:]
     for role in range(-1, roles):
         for point in range(stride):
             anyone = max(joint.members[0, point], joint.members[-1, point])

@@ -24,12 +24,12 @@ TILE = 32
 _EXACT_PAIRS = 1_000_000  # past this, sampling is several times quicker and as accurate
 _LINK_COST = 4  # of a link, in pairs of the exact likelihood
 _DEGREE_POWER = 0.75  # a point is drawn in proportion to this power of its degree
-_TICKETS = 4  # a point, on average
+_ENTRIES = 4  # that a point has in the table from which partners are drawn, on average
 _TASK_CELLS = 400_000
 
 
 class _Arcs(NamedTuple):
-    """By point: its links, and with no trials the other pairs that must not be drawn."""
+    """Each point's links and, with no trials, its other pairs that must not be drawn."""
 
     starts: Array
     partners: Array
@@ -47,14 +47,14 @@ class _Sample(NamedTuple):
 
 @inlined
 def _gather(traits: Array, signs: Array, partners: Array, rows: Array, table: Array) -> None:
-    """The partners' traits as `rows`; and as a `table` of h and 2 sign x, as in `exact`."""
+    """Copy the partners' traits to `rows` (partners, width), and h and 2 sign x to `table`."""
     width = traits.shape[1]
     for slot in range(len(partners)):
         squares = repeated(0)
         for k in range(0, width, LANES):
-            own = load(traits, partners[slot] * width + k)
-            store(rows, slot * width + k, own)
-            squares += own * own * load(signs, k) * load(signs, k)
+            partner = load(traits, partners[slot] * width + k)
+            store(rows, slot * width + k, partner)
+            squares += partner * partner * load(signs, k) * load(signs, k)
         table[0, slot] = rows[slot, 0] - total(squares)
         for k in range(1, len(table)):
             table[k, slot] = (signs[k] + signs[k]) * rows[slot, k]
@@ -62,18 +62,19 @@ def _gather(traits: Array, signs: Array, partners: Array, rows: Array, table: Ar
 
 @inlined
 def _predict_sample(traits: Array, signs: Array, point: int, table: Array, cells: Array) -> None:
-    width, count = traits.shape[1], table.shape[1]
+    width = traits.shape[1]
+    count = table.shape[1]
     squares = repeated(0)
     for k in range(0, width, LANES):
         position = load(traits, point * width + k) * load(signs, k)
         squares += position * position
-    own = traits[point]
-    height = own[0] - total(squares)
+    coordinates = traits[point]
+    height = coordinates[0] - total(squares)
     for at in range(0, count, 2 * LANES):  # two sums, as each step of one waits for the last
         a, b = load(table, at) + height, load(table, at + LANES) + height
         for k in range(1, len(table)):
-            a += load(table, k * count + at) * own[k]
-            b += load(table, k * count + at + LANES) * own[k]
+            a += load(table, k * count + at) * coordinates[k]
+            b += load(table, k * count + at + LANES) * coordinates[k]
         store(cells, at, a)
         store(cells, at + LANES, b)
 
@@ -85,9 +86,10 @@ def _predict_arcs(traits: Array, signs: Array, point: int, partners: Array, cell
         cells[arc] = traits[point, 0] + traits[partners[arc], 0]
     for k in range(0, width, LANES):
         sign = load(signs, k)
-        own, used = load(traits, point * width + k) * sign, sign * sign
+        position = load(traits, point * width + k) * sign
+        used = sign * sign
         for arc in range(len(partners)):
-            gap = own - used * load(traits, partners[arc] * width + k)
+            gap = position - used * load(traits, partners[arc] * width + k)
             cells[arc] -= total(gap * gap)
 
 
@@ -102,14 +104,17 @@ def _pull(
     of_arcs: Array,
     gradient: Array,
 ) -> None:
-    """The point's gradient, from those in the predictors of its sample and its arcs."""
+    """Fill the point's gradient, from those in the predictors of its sample and its arcs."""
     width = traits.shape[1]
     a = repeated(0)
     for at in range(0, len(rows), LANES):
         a += load(of_sample, at)
     in_centrality = total(a)
     for k in range(0, width, LANES):
-        a, b, c, d = repeated(0), repeated(0), repeated(0), repeated(0)
+        a = repeated(0)
+        b = repeated(0)
+        c = repeated(0)
+        d = repeated(0)
         of_links = np.float32(0)
         for arc in range(len(partners)):
             of_links += of_arcs[arc]
@@ -143,7 +148,12 @@ def _sweep(
     gradient: Array,
     sums: Array,
 ) -> None:
-    """A tile's cells are those of its sample, point by point, and then those of its arcs."""
+    """Fill `gradient` for the points from `first` to `last`, and add to `sums`.
+
+    `traits` and `gradient` are (points, width), `signs` is (width,), and `sums` is as in
+    `Likelihood._sums`. A tile's cells are those of its sample, point by point, and then those of
+    its arcs.
+    """
     starts, partners, arc_outcomes, arc_trials, arc_terms = arcs
     drawn, stands_for, drawn_trials, drawn_terms = sample
     cells, outcomes, trials, terms, rows, table, slots = scratch
@@ -162,7 +172,8 @@ def _sweep(
             else:
                 slots[drawn[tile, slot]] = slot + 1
 
-        sampled, asked = (high - low) * count, (low - first) * count
+        sampled = (high - low) * count
+        asked = (low - first) * count
         shift = sampled - starts[low]  # from an arc to its cell
         size = shift + starts[high]
         for at in range(0, sampled, LANES):
@@ -176,14 +187,15 @@ def _sweep(
             store(outcomes, at, load(arc_outcomes, at - shift))
         store(trials, size, repeated(0))
         for point in range(low, high):
-            own, near = (point - low) * count, partners[starts[point] : starts[point + 1]]
-            _predict_sample(traits, signs, point, table, cells[own:])
+            first_cell = (point - low) * count
+            near = partners[starts[point] : starts[point + 1]]
+            _predict_sample(traits, signs, point, table, cells[first_cell:])
             _predict_arcs(traits, signs, point, near, cells[shift + starts[point] :])
             if slots[point]:
-                trials[own + slots[point] - 1] = 0
+                trials[first_cell + slots[point] - 1] = 0
             for arc in range(len(near)):
                 if slots[near[arc]]:
-                    trials[own + slots[near[arc]] - 1] = 0
+                    trials[first_cell + slots[near[arc]] - 1] = 0
         for term in range(len(terms)):
             for at in range(0, size, LANES):
                 if at < sampled:
@@ -202,36 +214,37 @@ def _sweep(
             sums[2 + term] += total(products)
         for point in range(low, high):
             near = partners[starts[point] : starts[point + 1]]
-            of_sample, of_arcs = cells[(point - low) * count :], cells[shift + starts[point] :]
+            of_sample = cells[(point - low) * count :]
+            of_arcs = cells[shift + starts[point] :]
             _pull(traits, signs, point, rows, of_sample, near, of_arcs, gradient)
         for slot in range(count):
             slots[drawn[tile, slot]] = 0
 
 
 @dataclass(frozen=True, eq=False)
-class _Urn:
-    """The points of a role in their order, each on as many `tickets` as it is to be likely."""
+class _PartnerSampler:
+    """The points of a role, each among the `entries` as often as it is to be drawn."""
 
-    tickets: Array
-    worth: Array  # by point: the points that a ticket stands for
+    entries: Array
+    worth: Array  # by point: the points that an entry stands for
 
     @classmethod
-    def of(cls, points: slice, degree: Array) -> "_Urn":
+    def of(cls, points: slice, degree: Array) -> "_PartnerSampler":
         merit = (degree[points] + 1) ** _DEGREE_POWER
-        held = np.ceil(_TICKETS * merit / merit.mean()).astype(np.int64)
+        held = np.ceil(_ENTRIES * merit / merit.mean()).astype(np.int64)
         worth = np.zeros(len(degree), np.float32)
         worth[points] = held.sum() / held
         return cls(np.repeat(np.arange(points.start, points.stop, dtype=np.uint32), held), worth)
 
     def draw(self, tiles: int, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        """For each tile, a point from each of `count` equal stretches; and what it stands for."""
-        places = (np.arange(count) + rng.random((tiles, count))) * (len(self.tickets) / count)
-        partners = self.tickets.take(places.astype(np.intp), mode="clip")
+        """Draw for each tile a point from each of `count` equal stretches, with its weight."""
+        places = (np.arange(count) + rng.random((tiles, count))) * (len(self.entries) / count)
+        partners = self.entries.take(places.astype(np.intp), mode="clip")
         return partners, self.worth.take(partners) / np.float32(count)
 
 
 def _arcs(likelihood: Likelihood) -> tuple[_Arcs, Array]:
-    """And the number of each one's link."""
+    """List every point's arcs, and the number of each one's link."""
     pairs = likelihood.pairs
     size = point_count(pairs)
     loops = np.arange(pairs.shape[0] if pairs.kind == "directed" and not pairs.self_loops else 0)
@@ -254,11 +267,13 @@ def _arcs(likelihood: Likelihood) -> tuple[_Arcs, Array]:
 class SampledLikelihood(Likelihood):
     """Unbiased, and from a fresh sample of so many `partners` a point at every call."""
 
-    def __init__(self, pairs: Pairs, family: Family, spread: Map, rng: np.random.Generator) -> None:
-        super().__init__(pairs, family, spread)
+    def __init__(
+        self, pairs: Pairs, family: Family, parallel_map: Map, rng: np.random.Generator
+    ) -> None:
+        super().__init__(pairs, family, parallel_map)
         self._arcs, self._links = _arcs(self)
         degree = np.diff(self._arcs.starts)
-        self._urns = [_Urn.of(points, degree) for points in reversed(roles(pairs))]
+        self._samplers = [_PartnerSampler.of(points, degree) for points in reversed(roles(pairs))]
         self._tasks = [
             (role, points.start + part.start, points.start + part.stop)
             for role, points in enumerate(roles(pairs))
@@ -273,12 +288,13 @@ class SampledLikelihood(Likelihood):
         pairs = self.pairs
         role, first, last = self._tasks[task]
         tiles = -(-(last - first) // TILE)
-        partners, stands_for = self._urns[role].draw(tiles, self.partners, self._rngs[task])
-        trials, terms = np.empty(0, np.float32), np.empty((0, 0), np.float32)
+        partners, stands_for = self._samplers[role].draw(tiles, self.partners, self._rngs[task])
+        trials = np.empty(0, np.float32)
+        terms = np.empty((0, 0), np.float32)
         if pairs.terms or not pairs.is_uniform:
-            own = np.arange(first, last)[:, None]
+            points = np.arange(first, last)[:, None]
             i, j = oriented(
-                role, own, partners.repeat(TILE, axis=0)[: last - first].astype(np.intp)
+                role, points, partners.repeat(TILE, axis=0)[: last - first].astype(np.intp)
             )
             j = j - (point_count(pairs) - pairs.shape[1])
             terms = self.design(i, j)
@@ -289,7 +305,8 @@ class SampledLikelihood(Likelihood):
     def _sums(
         self, traits: Array, signs: Array, shared: Array, with_loss: bool, gradient: Array
     ) -> Array:
-        starts, count = self._arcs.starts, self.partners
+        starts = self._arcs.starts
+        count = self.partners
 
         def work(task: int) -> Array:
             _, first, last = self._tasks[task]
@@ -300,12 +317,12 @@ class SampledLikelihood(Likelihood):
             slots = np.zeros(traits.shape[1], np.uint16)
             scratch = cells[0], cells[1], cells[2], cells[3:], rows, table, slots
             sums = np.zeros((len(traits), 1 + len(shared)))
-            for draw, own in enumerate(traits):
-                inputs = self._arcs, self._sample(task), own, signs, shared, self.address
+            for draw, drawn in enumerate(traits):
+                inputs = self._arcs, self._sample(task), drawn, signs, shared, self.address
                 _sweep(first, last, *inputs, int(with_loss), scratch, gradient[draw], sums[draw])
             return sums
 
-        return np.sum(list(self.spread(work, range(len(self._tasks)))), axis=0) / 2
+        return np.sum(list(self.parallel_map(work, range(len(self._tasks)))), axis=0) / 2
 
 
 def should_sample(pairs: Pairs) -> bool:

@@ -9,7 +9,7 @@ from scipy.cluster import hierarchy
 from nx_mc.drawing import style
 from nx_mc.model.model import Model
 from nx_mc.study.options import FitOptions
-from nx_mc.study.reading import state_of
+from nx_mc.study.resolving import state_of
 from nx_mc.support.arguments import whole_number
 from nx_mc.traits.clustering import check_size, linkage, trait_space
 
@@ -48,7 +48,8 @@ def draw_dendrogram(
     if isinstance(model, nx.Graph) and side is None:
         check_size(len(model))
     state = state_of(model, fit_options)
-    merges, nodes = linkage(Model(state), weighted=weighted, side=side), trait_space(state, side)[0]
+    merges = linkage(Model(state), weighted=weighted, side=side)
+    nodes = trait_space(state, side)[0]
     k = min(whole_number(k, "k", 1), len(nodes))
     cut = len(merges) + 1 - k  # merges from here on join two of the clusters
     colour_of: dict[int, str] = {}

@@ -29,18 +29,20 @@ def draw_comparison(comparison: Comparison, *, ax: "Axes | None" = None) -> "Axe
     Matplotlib axes
     """
     style.require(comparison, Comparison, "compare_predictors")
-    ax, means = style.axes(ax), comparison.means
-    key, title = f"{judged_by(comparison)}auc", "AUC (mean and standard error)"
+    ax = style.axes(ax)
+    means = comparison.means
+    key = f"{judged_by(comparison)}auc"
+    title = "AUC (mean and standard error)"
     names = list(dict.fromkeys(r["predictor"] for r in comparison.records))
     fractions = sorted({r["fraction"] for r in means})
     if len(fractions) == 1:
         names = [r["predictor"] for r in sorted(means, key=lambda r: r[key])]
     entries: list[tuple[Any, Any]] = []
     for number, name in enumerate(names):
-        own = sorted(
+        points = sorted(
             (r["fraction"], r[key], r[f"{key}_se"]) for r in means if r["predictor"] == name
         )
-        fraction, auc, error = np.array(own).T
+        fraction, auc, error = np.array(points).T
         look: dict[str, Any] = {"color": style.COLORS[number % len(style.COLORS)], "capsize": 2}
         look["marker"] = style.MARKERS[number % len(style.MARKERS)]
         if len(fractions) == 1:

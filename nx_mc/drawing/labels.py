@@ -18,11 +18,9 @@ def add_labels(ax: "Axes", named: Iterable[tuple[Any, Any]], most: int | None) -
     With `most`, stop at that many, and skip those that find no room. Without, label them all.
     """
     ax.figure.draw_without_rendering()  # type: ignore[union-attr]
-    taken, placed, frame = (
-        [text.get_window_extent() for text in ax.texts if text.get_text()],
-        0,
-        ax.get_window_extent(),
-    )
+    taken = [text.get_window_extent() for text in ax.texts if text.get_text()]
+    placed = 0
+    frame = ax.get_window_extent()
     for number, (name, point) in enumerate(named):
         if most is not None and (placed >= most or number >= _LONGEST_SEARCH):
             break

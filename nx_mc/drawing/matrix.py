@@ -9,7 +9,7 @@ from nx_mc.drawing import style
 from nx_mc.model.model import Model, require_model
 from nx_mc.model.storage import PREFIX, trait_names
 from nx_mc.study.options import FitOptions
-from nx_mc.study.reading import state_of
+from nx_mc.study.resolving import state_of
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.tables import shortened
 
@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 MOST_NODES = 5000  # already more cells than a figure has pixels
 _DOT_POINTS = 130  # a link's dot is this many points wide, over the number of rows or columns
-_NAME_WIDTH, _INCHES_A_NAME = 28, 0.1
+_NAME_WIDTH = 28
+_INCHES_A_NAME = 0.1
 _DARKEST = 0.7  # of the colour map, so that black dots show on it
 _AXIS_NAMES = {
     "undirected": ("Nodes", "Nodes"),
@@ -61,12 +62,13 @@ def draw_matrix(
         size = len(require_model(G).network.nodes if isinstance(G, Model) else G)
         refuse_above(MOST_NODES, size, "nodes", "draw_matrix", "Use draw_traits.")
     state = state_of(G, fit_options)
-    network, names = state.network, trait_names(len(state.form.lambdas))
+    network = state.network
+    names = trait_names(len(state.form.lambdas))
     trait = names[:2][-1] if order is None else str(order).removeprefix(f"{PREFIX}_")
     if trait not in names:
         raise InputError(f"order must be one of this model's traits, {names}, not {order!r}.")
     rows, cols = (np.argsort(t[:, names.index(trait)], kind="stable") for t in state.traits)
-    inches = (_INCHES_A_NAME * min(len(own), style.MOST_LABELS) for own in (cols, rows))
+    inches = (_INCHES_A_NAME * min(len(axis), style.MOST_LABELS) for axis in (cols, rows))
     ax = style.axes(ax, (next(inches) + 3.5, next(inches) + 2))
     shades = ListedColormap(plt.get_cmap("YlOrBr")(np.linspace(0, _DARKEST, 256)))
     matrix = Model(state).probability_matrix()[np.ix_(rows, cols)]

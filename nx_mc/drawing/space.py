@@ -15,7 +15,7 @@ from nx_mc.model.model import Model
 from nx_mc.model.state import State
 from nx_mc.network.network import Network
 from nx_mc.study.options import FitOptions
-from nx_mc.study.reading import state_of
+from nx_mc.study.resolving import state_of
 from nx_mc.support.arguments import Array, Names, Nodes, node_list
 from nx_mc.support.errors import InputError
 from nx_mc.support.values import is_null
@@ -35,8 +35,8 @@ _FEW_VALUES = 2  # numbers with no more distinct values are coloured as categori
 def _role_name(network: Network, role: int) -> str:
     if network.kind == "directed":
         return f"{DIRECTED_ROLES[role]} role"
-    own = network.side_labels[role] if network.side_labels else None
-    return own if isinstance(own, str) else f"{('top', 'bottom')[role]} nodes"
+    label = network.side_labels[role] if network.side_labels else None
+    return label if isinstance(label, str) else f"{('top', 'bottom')[role]} nodes"
 
 
 def _is_number(value: Any) -> bool:
@@ -77,10 +77,8 @@ def _colouring(G: Any, network: Network, name: Any) -> tuple[list[Any], list[tup
         given = [value for value in values if not is_null(value)]
         if all(is_color_like(value) and not _is_number(value) for value in given):
             return [style.GREY if is_null(value) else value for value in values], [], None
-        name, records = (
-            "color",
-            {n: {"color": v} for n, v in zip(network.nodes, values, strict=True)},
-        )
+        name = "color"
+        records = {n: {"color": v} for n, v in zip(network.nodes, values, strict=True)}
     else:
         records = {node: _records(G)[node] for node in network.nodes}
     covariate = read_covariate(records, name)
@@ -88,7 +86,8 @@ def _colouring(G: Any, network: Network, name: Any) -> tuple[list[Any], list[tup
     has_gaps = any(0 < covariate.missing[side].mean() < 1 for side in sides)  # one may lack it
     unknown = [(style.GREY, "missing")] if has_gaps else []
     if isinstance(covariate, Categories):
-        codes, levels = covariate.codes, covariate.levels
+        codes = covariate.codes
+        levels = covariate.levels
     elif isinstance(covariate, Numbers):
         distinct = np.unique(covariate.values[~covariate.missing])
         if len(distinct) > _FEW_VALUES:
@@ -192,7 +191,8 @@ def draw_traits(
     from matplotlib.collections import LineCollection
 
     state = state_of(G, fit_options)
-    network, roles = state.network, chosen_roles(state.network, side)
+    network = state.network
+    roles = chosen_roles(state.network, side)
     colours, key, scale = ([], [], None) if color is None else _colouring(G, network, color)
     places, names = _places(G, state, roles, plane)
     stacked = np.vstack([places[role] for role in roles])
@@ -202,16 +202,20 @@ def draw_traits(
         for tip in attribute_arrows(state, roles, _records(G), name, stacked)
     ]
     named, most = _to_label(state, roles, stacked, labels)
-    ax, (i, j) = style.axes(ax), network.pairs.links
+    ax = style.axes(ax)
+    (i, j) = network.pairs.links
     if links and side is None and len(i) <= _MOST_LINKS:
         ends = np.stack([places[0][i], places[1][j]], axis=1)
         ax.add_collection(LineCollection(list(ends), colors="0.8", linewidths=0.4, zorder=1))
     entries = [(_dot(ax, colour), label) for colour, label in key]
     for role in roles:
-        points, members, areas = places[role], network.members[role], _areas(state, role)
+        points = places[role]
+        members = network.members[role]
+        areas = _areas(state, role)
         order = np.argsort(-areas, kind="stable")  # small markers go on top
-        marker, own = style.MARKERS[role], style.COLORS[role]
-        fill = [colours[k] for k in members[order]] if colours else own
+        marker = style.MARKERS[role]
+        role_colour = style.COLORS[role]
+        fill = [colours[k] for k in members[order]] if colours else role_colour
         plain = bool(colours) and all(colour is style.GREY for colour in fill)
         ax.scatter(
             points[order, 0],
@@ -225,7 +229,9 @@ def draw_traits(
         )
         if network.kind != "undirected":
             shade = style.GREY if plain else "0.3"
-            entries.append((_dot(ax, shade if colours else own, marker), _role_name(network, role)))
+            entries.append(
+                (_dot(ax, shade if colours else role_colour, marker), _role_name(network, role))
+            )
     entries.append((_dot(ax, "0.75", area=areas.min()), "least central"))
     entries.append((_dot(ax, "0.75", area=areas.max()), "most central"))
     ax.set(xlabel=names[0], ylabel=names[1])

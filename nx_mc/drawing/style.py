@@ -47,7 +47,7 @@ def legend(ax: "Axes", entries: Sequence[tuple[Any, Any]]) -> None:
 
 
 def colour_bar(ax: "Axes", scale: Any, label: str) -> None:
-    """Beside the axes, below the legend: under them it would meet long labels."""
+    """Draw a colour bar beside the axes. Under them, it would meet long labels."""
     ax.figure.colorbar(scale, ax=ax, label=label, location="right", shrink=0.5, anchor=(0, 0))
 
 

@@ -20,7 +20,7 @@ from nx_mc.model.fitted import Fitted, ranker_of
 from nx_mc.network.hiding import Missing, Split, for_ranking
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, look_up
-from nx_mc.network.reading import Groups
+from nx_mc.network.structure import Groups
 from nx_mc.network.times import listed_times
 from nx_mc.network.variant import Kind
 from nx_mc.prediction.baselines import (
@@ -36,7 +36,7 @@ from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
 from nx_mc.prediction.top import fitted_ranker
 from nx_mc.study.inherited import exclusion_options
 from nx_mc.study.question import check_survey_question
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import (
     Array,
@@ -52,7 +52,7 @@ from nx_mc.support.runtime import run_jobs
 from nx_mc.support.weight_types import WeightType
 from nx_mc.surveys.fit import fit_surveys
 from nx_mc.surveys.hiding import without_surveys
-from nx_mc.surveys.reading import Surveyed, read_surveys
+from nx_mc.surveys.pooling import Surveyed, read_surveys
 
 _GENERATORS = np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random
 _SAMPLING = ("method", "effort", "draws", "chains")
@@ -62,8 +62,10 @@ _DEFAULTS = matching_centrality, jaccard_coefficient, common_neighbor_count, deg
 
 
 def built_in(G: nx.Graph) -> list[Predictor]:
-    """Every predictor that suits the graph. The samplers would take minutes a split on more
-    nodes."""
+    """List every predictor that suits the graph.
+
+    The samplers would take minutes a split on a large one.
+    """
     found: list[Predictor] = [stacked_matching_centrality, *_DEFAULTS, resource_allocation_index]
     if not G.is_directed() and len(G) <= _SAMPLER_NODES:
         found += [rivals.hierarchical_random_graph, rivals.stochastic_block_model]
@@ -96,7 +98,7 @@ def _named(predictors: Any) -> dict[Any, Predictor]:
 
 
 def _prepared(predictor: Predictor) -> Predictor:
-    """With its one-shot options made reusable."""
+    """Check a predictor, and make its one-shot options reusable."""
     if isinstance(predictor, partial):
         predictor = partial(predictor.func, *predictor.args, **_reusable(predictor.keywords))
     function, options = unwrap(predictor)
@@ -110,8 +112,7 @@ def _prepared(predictor: Predictor) -> Predictor:
 
 
 def _told(predictor: Predictor, fit_options: dict[str, Any], hiding: dict[str, Any]) -> Predictor:
-    """The model and the stack get the exclusions and weights, and the stack how links were
-    hidden."""
+    """Tell the model and the stack the exclusions and weights, and the stack the question."""
     function, options = unwrap(predictor)
     if (fitting := fitting_of(predictor)) is None:
         return predictor
@@ -175,9 +176,9 @@ def _plain(train: nx.Graph, weight: Hashable, time: Hashable) -> nx.Graph:
         for u, v, data in plain.edges(data=True):
             parallel = train[u][v].values()
             if weight is not None:
-                data[weight] = sum(float(own.get(weight, 1)) for own in parallel)
+                data[weight] = sum(float(edge.get(weight, 1)) for edge in parallel)
             if time is not None:
-                data[time] = [t for own in parallel for t in listed_times(own[time])]
+                data[time] = [t for edge in parallel for t in listed_times(edge[time])]
     if not train.is_directed():
         plain.remove_edges_from(list(nx.selfloop_edges(plain)))
     return plain
@@ -186,7 +187,10 @@ def _plain(train: nx.Graph, weight: Hashable, time: Hashable) -> nx.Graph:
 def _chances_of(
     told: Predictor, G: nx.Graph, ebunch: list[Any], network: Network
 ) -> tuple[list[Any], Array, tuple[Array, Array]]:
-    """Of the model or the stack: scores, chances, and the codes and chances of its best pairs."""
+    """Fit the model or the stack.
+
+    Give scores, chances, and the codes and chances of its best pairs.
+    """
     options = unwrap(told)[1]
     ranker = ranker_of(fit_surveys(G, **options)) if "survey" in options else fitted_ranker(G, told)
     assert ranker is not None
@@ -235,26 +239,29 @@ def _one_split(
 ) -> _Judged:
     rng = generator(seed)
     split, train, hiding = splitter(fraction, rng)
-    network, trial = split.train, Trial.of(split, limit, rng)
+    network = split.train
+    trial = Trial.of(split, limit, rng)
     linked = trial.among_linked()
     fit_options = exclusion_options(network, train.nodes)
     if network.weights is not None:
         fit_options |= {"weight": network.weight, "weight_type": network.weight_type or "auto"}
-    results, binned = [], {}
+    results = []
+    binned = {}
     for name, predictor in predictors.items():
         told = _told(_rewound(predictor), fit_options, hiding)
         ours = fitting_of(told) is not None
-        own = train.copy() if ours else _plain(train, network.weight, hiding.get("time"))
+        graph = train.copy() if ours else _plain(train, network.weight, hiding.get("time"))
         ebunch = list(
             zip(*network.ends(*np.divmod(trial.codes, network.pairs.shape[1])), strict=True)
         )
-        chances, top = None, None
+        chances = None
+        top = None
         began = perf_counter()
         try:
             if ours and (judge_chances or "survey" in unwrap(told)[1]):
-                triples, chances, top = _chances_of(told, own, ebunch, network)
+                triples, chances, top = _chances_of(told, graph, ebunch, network)
             else:
-                triples = list(told(own, ebunch))
+                triples = list(told(graph, ebunch))
         except Exception as error:
             error.add_note(f"Raised by the predictor {name!r}.")
             raise
@@ -276,7 +283,7 @@ def _one_split(
 def _calibration(results: list[_Judged]) -> tuple[dict[str, Any], ...]:
     found = []
     for name in dict.fromkeys(name for result in results for name in result.binned):
-        sums = np.sum([own.binned[name] for own in results if name in own.binned], axis=0)
+        sums = np.sum([split.binned[name] for split in results if name in split.binned], axis=0)
         for (low, high), (pairs, promised, links) in zip(
             pairwise(BINS), sums.tolist(), strict=True
         ):
@@ -391,7 +398,8 @@ def compare_predictors(
         raise InputError("fractions is empty. Give at least one, such as (0.1,).")
     for fraction in shares:  # so that a useless one is refused before any slow work
         splitter(fraction, generator(0))
-    limit, rng = whole_number(max_non_links, "max_non_links", 1), generator(seed)
+    limit = whole_number(max_non_links, "max_non_links", 1)
+    rng = generator(seed)
     count = whole_number(repeats, "repeats", 1)
     splits = [(f, repeat) for f in shares for repeat in range(1 if missing == "future" else count)]
     jobs = [(splitter, named, f, limit, chances, child_seed(rng)) for f, _ in splits]

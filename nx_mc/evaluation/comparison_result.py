@@ -18,7 +18,7 @@ _LABELS = ("predictor", "fraction", "repeat")
 
 
 def _mean(values: Array) -> float:
-    """Of the splits that have a value."""
+    """Average over the splits that have a value."""
     known = values[~np.isnan(values)]
     return float(known.mean()) if len(known) else np.nan
 
@@ -53,12 +53,12 @@ class Comparison(HasRecords, Tabular):
     calibration: tuple[dict[str, Any], ...] = ()
 
     def _values(self, measure: str, fraction: float) -> dict[Any, Array]:
-        """Each predictor's values over the splits, the best predictor first."""
+        """List each predictor's values over the splits, the best predictor first."""
         found: dict[Any, list[float]] = {}
         for record in self.records:
             if record["fraction"] == fraction:
                 found.setdefault(record["predictor"], []).append(record.get(measure, np.nan))
-        values = {name: np.array(own) for name, own in found.items()}
+        values = {name: np.array(splits) for name, splits in found.items()}
         return dict(sorted(values.items(), key=lambda item: -_mean(item[1])))
 
     def _with_error(self, values: Array) -> tuple[float, float]:
@@ -81,7 +81,8 @@ class Comparison(HasRecords, Tabular):
                 for measure, by_name in values.items():
                     row[measure] = _mean(by_name[name])
                     if measure.endswith("auc"):
-                        key, best = measure.replace("auc", "difference"), next(iter(by_name))
+                        key = measure.replace("auc", "difference")
+                        best = next(iter(by_name))
                         row[f"{measure}_se"] = self._with_error(by_name[name])[1]
                         row[key], row[f"{key}_se"] = self._with_error(by_name[name] - by_name[best])
                 rows.append(row)
@@ -99,8 +100,9 @@ class Comparison(HasRecords, Tabular):
 
     @property
     def advice(self) -> str:
-        """Which predictor to use: among nodes that still have a link, at the least fraction."""
-        fraction, prefix = min(record["fraction"] for record in self.records), judged_by(self)
+        """A sentence on which predictor to use, judged among linked nodes at the least fraction."""
+        fraction = min(record["fraction"] for record in self.records)
+        prefix = judged_by(self)
         has_lists = not np.isnan(self.records[0].get(f"{prefix}ndcg_at_10", np.nan))
         overall = self._leader(f"{prefix}auc", fraction)
         first = self._leader(
@@ -111,7 +113,8 @@ class Comparison(HasRecords, Tabular):
 
     def _named(self) -> list[tuple[dict[str, str], dict[str, Any]]]:
         """The first cells of each row, and its means."""
-        means, judged = self.means, f"{judged_by(self)}auc"
+        means = self.means
+        judged = f"{judged_by(self)}auc"
         fractions = list(dict.fromkeys(row["fraction"] for row in means))
         means.sort(key=lambda row: (fractions.index(row["fraction"]), -row[judged]))
         return [
@@ -126,7 +129,8 @@ class Comparison(HasRecords, Tabular):
         ]
 
     def _table(self) -> Table:
-        splits, prefix = 1 + max(record["repeat"] for record in self.records), judged_by(self)
+        splits = 1 + max(record["repeat"] for record in self.records)
+        prefix = judged_by(self)
 
         def with_error(row: dict[str, Any], key: str) -> str:
             error = _figure(row[f"{prefix}{key}_se"])

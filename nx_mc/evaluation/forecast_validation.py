@@ -19,7 +19,7 @@ from nx_mc.model.model import MATRIX_CELLS, Model
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import oriented
 from nx_mc.study.options import UnseededOptions
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.support.arguments import (
     Array,
     Names,
@@ -117,10 +117,12 @@ class _Trial:
 
         the removed node's row, the link, the forecast, the baseline, and the cut-off.
         """
-        network, rng = self.network, generator(seed)
+        network = self.network
+        rng = generator(seed)
         removed = network.members[self.roles[0]][rows]
         kept = np.setdiff1d(np.arange(len(network.nodes)), removed)
-        rest, whole = network.subset(kept), network.subset(np.concatenate([kept, removed]))
+        rest = network.subset(kept)
+        whole = network.subset(np.concatenate([kept, removed]))
         if not len(rest.pairs.observed):  # these nodes held every link
             return np.empty((5, 0))
         state = replace(self.estimator, seed=rng).fit(rest)
@@ -129,7 +131,8 @@ class _Trial:
         forecaster = Forecaster(
             state, blind, inputs, self.roles, self.regressor, self.estimator, rng
         )
-        cutoff, columns = Model(state).cutoff, []
+        cutoff = Model(state).cutoff
+        columns = []
         for role in self.roles:
             others = np.arange(rest.pairs.shape[1 - role])
             cells = oriented(role, inputs[role].new[:, None], others[None])
@@ -238,9 +241,11 @@ def validate_forecast(
     require_graph(G)
     correlations = correlation_list(correlation)
     check_regressor(regressor)
-    names, rng = attribute_names(covariates), generator(seed)
+    names = attribute_names(covariates)
+    rng = generator(seed)
     study = read_study(G, fit_options, use="structure")
-    network, estimator = study.network, study.estimator
+    network = study.network
+    estimator = study.estimator
     if "chains" not in fit_options and estimator.method == "bayes":  # there is a fit for each node
         estimator = replace(estimator, chains=1)
     roles = described_roles(study.records, network, side, names, correlations)

@@ -12,7 +12,7 @@ from nx_mc.model.model import Model
 from nx_mc.model.replicates import draw_links, has_reciprocity, with_every_node
 from nx_mc.model.state import State
 from nx_mc.network.pairs import Pairs, encode
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.support.arguments import Array, Seed, child_seed, generator, require_graph, whole_number
 from nx_mc.support.batches import cuts
 from nx_mc.support.errors import refuse_above
@@ -68,7 +68,8 @@ def _clustering(A: sparse.csr_array, two_sided: bool) -> float:
         closed += shared.data @ (shared.data - 1) if two_sided else shared.multiply(A[rows]).sum()
     paths = degree @ (degree - 1)
     if two_sided:  # a node shares all its neighbours with itself
-        closed, paths = closed - paths, (degree - 1) @ (A @ (degree - 1))
+        closed = closed - paths
+        paths = (degree - 1) @ (A @ (degree - 1))
     return float(closed / paths) if paths else 0.0
 
 
@@ -77,7 +78,8 @@ def _statistics(pairs: Pairs, two_sided: bool, sources: Array) -> dict[str, floa
     found = {"links": float(len(pairs.links[0]))}
     sets = {"undirected": [""], "directed": ["out-", "in-"], "bipartite": ["top ", "bottom "]}
     for name, degree in zip(sets[pairs.kind], (A.sum(axis=1), A.sum(axis=0)), strict=False):
-        found[f"{name}degree sd"], found[f"largest {name}degree"] = degree.std(), degree.max()
+        found[f"{name}degree sd"] = degree.std()
+        found[f"largest {name}degree"] = degree.max()
     if pairs.kind == "directed":
         routes = sparse.csr_array(A - sparse.diags(A.diagonal()))
         routes.eliminate_zeros()
@@ -115,9 +117,11 @@ class _Replicates:
     sources: Array
 
     def statistics(self, seed: int) -> list[float]:
-        """Of a graph from one posterior draw, seen as the observed one was."""
-        rng, network = generator(seed), self.state.network
-        state, pairs = self.state.one_draw(rng), network.pairs
+        """Give the statistics of a graph from one posterior draw, seen as the observed one was."""
+        rng = generator(seed)
+        network = self.state.network
+        state = self.state.one_draw(rng)
+        pairs = network.pairs
         chances = self.chances if state.draws is None else state.recorded(*self.cells)
         linked = rng.random(len(chances)) < chances
         if has_reciprocity(state):
@@ -192,16 +196,21 @@ def goodness_of_fit(
     require_graph(G)
     instead = "Compare model.expected_links with the links, and use compare_predictors."
     refuse_above(MOST_NODES, len(G), "nodes", "goodness_of_fit", instead)
-    samples, rng = whole_number(samples, "samples", 1), generator(seed)
+    samples = whole_number(samples, "samples", 1)
+    rng = generator(seed)
     study = read_study(G, {}, model=model)
-    state, network = study.fitted(), study.network
-    pairs, two_sided = network.pairs, network.sides is not None
+    state = study.fitted()
+    network = study.network
+    pairs = network.pairs
+    two_sided = network.sides is not None
     cells = np.stack(pairs.all_where(pairs.counted))
-    probabilities, sources = state.recorded(*cells), rng.permutation(len(G))[:_PATH_SOURCES]
+    probabilities = state.recorded(*cells)
+    sources = rng.permutation(len(G))[:_PATH_SOURCES]
     replicates = _Replicates(state, cells, probabilities, sources)
     jobs = [(child_seed(rng),) for _ in range(samples)]
     simulated = np.array(run_jobs(replicates.statistics, jobs, "Sampling graphs", n_jobs, progress))
-    fitted, records = state.network.pairs, []
+    fitted = state.network.pairs
+    records = []
     observed = _statistics(pairs, two_sided, sources)
     if state.recorded_weights(*fitted.links):
         observed |= _weight_statistics(fitted.link_weights, state.family.counts)

@@ -24,16 +24,20 @@ def _node_lists(split: Split, most: int | None, rng: np.random.Generator) -> tup
 
     With `most`, of as many of those nodes as have about that many candidates in all.
     """
-    pairs, (i, j) = split.train.pairs, split.hidden
+    pairs = split.train.pairs
+    (i, j) = split.hidden
     owners = [(SOURCES, np.union1d(i, j) if pairs.symmetric else np.unique(i))]
     if not pairs.square:
         owners.append((TARGETS, np.unique(j)))
-    total = sum(len(own) * pairs.shape[1 - role] for role, own in owners)
-    numbers, codes = [], []
-    for role, own in owners:
+    total = sum(len(nodes) * pairs.shape[1 - role] for role, nodes in owners)
+    numbers = []
+    codes = []
+    for role, nodes in owners:
         if most is not None and total > most:
-            own = rng.choice(own, int(len(own) * most / total), replace=False)
-        a, b = np.broadcast_arrays(*oriented(role, own[:, None], np.arange(pairs.shape[1 - role])))
+            nodes = rng.choice(nodes, int(len(nodes) * most / total), replace=False)
+        a, b = np.broadcast_arrays(
+            *oriented(role, nodes[:, None], np.arange(pairs.shape[1 - role]))
+        )
         ranked = pairs.candidate(a, b) & pairs.counted(a, b)
         numbers.append(2 * (a, b)[role][ranked] + role)
         ends = a[ranked], b[ranked]
@@ -85,20 +89,24 @@ class Trial:
         return dict(zip(RANKING, values, strict=True))
 
     def binned(self, chances: Array) -> Array:
-        """For each of the `BINS`: its pairs, and their links promised and found."""
+        """Count the pairs in each of the `BINS`, and their links promised and found."""
         places = np.append(self.hidden, self.others)
         linked = np.arange(len(places)) < len(self.hidden)
-        weight, bins = np.where(linked, 1, self.weight), np.digitize(chances[places], BINS[1:-1])
+        weight = np.where(linked, 1, self.weight)
+        bins = np.digitize(chances[places], BINS[1:-1])
         sums = weight, weight * chances[places], linked
-        return np.column_stack([np.bincount(bins, own, len(BINS) - 1) for own in sums])
+        return np.column_stack([np.bincount(bins, values, len(BINS) - 1) for values in sums])
 
     def judged(self, chances: Array | None, top: tuple[Array, Array] | None) -> dict[str, float]:
         """`top` has the codes and chances of the best pairs, which a sample would miss."""
-        count, total = len(self.hidden), len(self.hidden) + self.weight * len(self.others)
+        count = len(self.hidden)
+        total = len(self.hidden) + self.weight * len(self.others)
         if chances is None or not 0 < count < total:
             return dict.fromkeys(CHANCES, np.nan)
         chances = np.clip(chances, _LEAST_CHANCE, 1 - _LEAST_CHANCE)
-        links, others, rate = chances[self.hidden], chances[self.others], count / total
+        links = chances[self.hidden]
+        others = chances[self.others]
+        rate = count / total
         score = (np.log(links).sum() + self.weight * np.log1p(-others).sum()) / total
         constant = rate * np.log(rate) + (1 - rate) * np.log1p(-rate)
         expected = links.sum() + self.weight * others.sum()
@@ -106,8 +114,10 @@ class Trial:
             places = np.union1d(self.hidden, self.others)
             best = places[best_of(chances[places], TOP)]
             top = self.codes[best], chances[best]
-        promised, found = np.nan, np.nan
+        promised = np.nan
+        found = np.nan
         if top is not None:
-            promised, found = top[1].sum(), np.isin(top[0], self.codes[self.hidden]).sum()
+            promised = top[1].sum()
+            found = np.isin(top[0], self.codes[self.hidden]).sum()
         values = score, 1 - score / constant, expected, count, promised, found
         return dict(zip(CHANCES, map(float, values), strict=True))

@@ -9,7 +9,7 @@ import numpy as np
 
 from nx_mc.families import family_for
 from nx_mc.network.arcs import GraphReader
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import Array, Seed, child_seed, generator, whole_number
 from nx_mc.support.errors import InputError, refuse_above
@@ -21,13 +21,14 @@ _LEAST_CHANCE = 1e-12
 
 
 def _log_scores(study: Study, i: Array, j: Array, of_weights: bool, seed: int) -> Array:
-    """Of these cells, under a fit that has not seen them."""
+    """Give the log scores of these cells, under a fit that has not seen them."""
     network = study.network
     blind = replace(network, unknown=np.hstack([network.unknown, network.numbers(i, j)]))
     family = family_for(network, study.estimator.family).name
     estimator = replace(study.estimator, family=family, seed=seed, progress=False)
     state = estimator.fit(blind, study.bases)
-    chances, linked = state.recorded(i, j), network.pairs.linked(i, j)
+    chances = state.recorded(i, j)
+    linked = network.pairs.linked(i, j)
     scores = np.log(np.where(linked, chances, 1 - chances) + _LEAST_CHANCE)
     if of_weights and (given_link := state.recorded_weights(i[linked], j[linked])):
         weights = network.pairs.weight_of(network.pairs.code(i[linked], j[linked]))
@@ -103,19 +104,20 @@ def compare_models(
     >>> nx_mc.compare_models(nx.les_miserables_graph(), models, folds=2)[0]["model"]
     'matching'
     """
-    studies, rng = _studies(G, models), generator(seed)
+    studies = _studies(G, models)
+    rng = generator(seed)
     count = whole_number(folds, "folds", 2)
     every = [study.network.pairs for study in studies]
-    i, j = every[0].all_where(lambda i, j: np.all([own.counted(i, j) for own in every], axis=0))
+    i, j = every[0].all_where(lambda i, j: np.all([pairs.counted(i, j) for pairs in every], axis=0))
     order = np.lexsort((rng.random(len(i)), every[0].linked(i, j)))  # links are dealt evenly
     parts = [order[fold::count] for fold in range(count)]
-    outcomes = {family_for(own.network, own.estimator.family).outcome for own in studies}
-    of_weights = len(outcomes) == 1 and len({own.network.weight for own in studies}) == 1
+    outcomes = {family_for(study.network, study.estimator.family).outcome for study in studies}
+    of_weights = len(outcomes) == 1 and len({study.network.weight for study in studies}) == 1
     seeds = [child_seed(rng) for _ in parts]
     jobs = [
-        (study, i[part], j[part], of_weights, own)
+        (study, i[part], j[part], of_weights, fold_seed)
         for study in studies
-        for part, own in zip(parts, seeds, strict=True)
+        for part, fold_seed in zip(parts, seeds, strict=True)
     ]
     found = run_jobs(_log_scores, jobs, "Comparing", n_jobs, progress)
     scores = np.concatenate(found).reshape(len(studies), -1)
@@ -123,11 +125,11 @@ def compare_models(
     records = [
         {
             "model": name,
-            "elpd": float(own.sum()),
+            "elpd": float(score.sum()),
             "difference": float(gap.sum()),
             "std_error": float(gap.std() * len(gap) ** 0.5),
         }
-        for name, own, gap in zip(models, scores, gaps, strict=True)
+        for name, score, gap in zip(models, scores, gaps, strict=True)
     ]
     records.sort(key=lambda record: -record["elpd"])
     outcome = outcomes.pop() if of_weights else "presence and absence"

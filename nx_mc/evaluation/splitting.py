@@ -15,7 +15,7 @@ from nx_mc.network.network import Network
 from nx_mc.network.times import as_time, event_weights, is_row_list, listed_times
 from nx_mc.network.variant import Kind, pin
 from nx_mc.network.weights import as_weight, edge_weights
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.support.arguments import Node, Nodes, Seed, generator, require_graph
 from nx_mc.support.errors import warn
 from nx_mc.support.values import ROW_WEIGHTS
@@ -45,7 +45,7 @@ def weights_to_split(
 
 
 def _edges(G: nx.Graph) -> list[Any]:
-    """With their keys, if they have any, and their data last."""
+    """List the edges with their keys, if they have any, and with their data last."""
     return list(G.edges(keys=True, data=True) if G.is_multigraph() else G.edges(data=True))
 
 
@@ -65,14 +65,14 @@ def _copies(G: nx.Graph, name: Hashable) -> list[Hashable]:
     edges = [data for data in edge_data(G) if isinstance(data.get(name), Real)]
     names = edges[0] if edges else [name]
     return [
-        own
-        for own in names
-        if all(isinstance(data.get(own), Real) and data[own] == data[name] for data in edges)
+        other
+        for other in names
+        if all(isinstance(data.get(other), Real) and data[other] == data[name] for data in edges)
     ]
 
 
 def _keep_rows(data: dict[Any, Any], kept: list[bool]) -> None:
-    """Of each list that has an entry for every row behind the edge."""
+    """Keep these entries of each list that has one for every row behind the edge."""
     for name, value in data.items():
         if is_row_list(value, len(kept)):
             data[name] = list(compress(value, kept))
@@ -93,7 +93,8 @@ def _thin_edge(data: dict[Any, Any], weight: Hashable, left: int, rng: np.random
 
 def _thin(train: nx.Graph, network: Network, rng: np.random.Generator) -> None:
     """Lower the counts of the edges to those of `network`, and remove the edges left at 0."""
-    name, pairs = network.weight, network.pairs
+    name = network.weight
+    pairs = network.pairs
     copies = _copies(train, name)
     left = dict(zip(pairs.present.tolist(), pairs.weight_of(pairs.present).tolist(), strict=True))
     for code, edges in _edges_by_cell(train, network):
@@ -112,7 +113,7 @@ def _thin(train: nx.Graph, network: Network, rng: np.random.Generator) -> None:
 
 def _cut(train: nx.Graph, cut: float, time: Hashable, weight: Hashable) -> None:
     """Remove the events from `cut` on, with their entries in lists and their part of weights."""
-    names = {own for name in (weight, "weight", "count") for own in _copies(train, name)}
+    names = {copy for name in (weight, "weight", "count") for copy in _copies(train, name)}
     for *edge, data in _edges(train):
         earlier = [as_time(value)[0] < cut for value in listed_times(data[time])]
         if not any(earlier):
@@ -131,7 +132,8 @@ def training_graph(
     G: nx.Graph, split: Split, missing: Missing, time: Hashable, rng: np.random.Generator
 ) -> nx.Graph:
     """A copy of `G` without what the split hides or any stored fit, of the same kind."""
-    train, network = G.copy(), split.train
+    train = G.copy()
+    network = split.train
     erase_all(train)
     if network.weight is not None:  # edges of weight 0 or NaN are no links, for any predictor
         edges = _edges(train)

@@ -22,7 +22,7 @@ _SLOPES = (0.907930837449693, 0.577787276140136, 0.36403772947977)
 
 @inlined
 def logistic(e: Any) -> tuple[Any, Any]:
-    """Of lanes: softplus(e), and its derivative, the logistic curve."""
+    """Give softplus(e) of lanes, and its derivative, the logistic curve."""
     small = exp(if_above(e, 0, 0 - e, e))
     return if_above(e, 0, e, 0) + log1p(small), if_above(e, 0, 1, small) / (1 + small)
 
@@ -60,7 +60,8 @@ class Bernoulli(Family):
         return chance * (1 - chance)
 
     def mean_chance(self, predictor: Tilted) -> Array:
-        tilt, variance = predictor.tilt, predictor.variance
+        tilt = predictor.tilt
+        variance = predictor.variance
         mean = predictor.mean - tilt * variance
         log_factor = predictor.cumulant - tilt * (mean + tilt * variance / 2)
         return logistic_normal(mean, variance, log_factor)

@@ -72,7 +72,7 @@ class _PositiveCounts(LinkWeights):
         return 1 - self._above(weights - 1), 1 - self._above(weights)
 
     def draw(self, rng: np.random.Generator) -> Array:
-        """By inversion: doubling up to a count that is too high, and then bisection."""
+        """Draw by inversion: double up to a count that is too high, and then bisect."""
         tail = 1 - rng.random(len(self.log_mean))
         low, high = np.zeros(len(tail)), np.ones(len(tail))
         while (short := self._above(high) >= tail).any():

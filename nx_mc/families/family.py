@@ -56,7 +56,10 @@ class LinkWeights(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Family(Plain, ABC):
-    """Its fields are its fitted parameters. `shape` has one, if any is learnt with the traits."""
+    """A distribution of a pair's outcome.
+
+    Its fields are its fitted parameters. `shape` has one, if any is learnt with the traits.
+    """
 
     name: ClassVar[str]
     outcome: ClassVar[str] = "presence and absence"  # what its likelihood is of
@@ -80,11 +83,14 @@ class Family(Plain, ABC):
         return np.empty(0)
 
     def with_shape(self, shape: Array) -> Self:
-        """Its entry may itself be an array, with a value for each posterior draw."""
+        """Set the shape parameter.
+
+        Its entry may itself be an array, with a value for each posterior draw.
+        """
         return self
 
     def fitted(self, fit: Fit) -> Self:
-        """With the parameters that are learnt after the traits."""
+        """Give the family with the parameters that are learnt after the traits."""
         return self
 
     def reordered(self, sources: Array, targets: Array) -> Self:
@@ -93,8 +99,11 @@ class Family(Plain, ABC):
     @staticmethod
     @abstractmethod
     def loss(predictor: Any, outcome: Any, shape: Any) -> tuple[Any, Any, Any]:
-        """Minus a pair's log-likelihood without `constant`; and its gradients in the predictor and
-        in the shape parameter. It is compiled, and takes and gives `support.lanes`."""
+        """Give minus a pair's log-likelihood without `constant`, and two gradients.
+
+        Those are in the predictor and in the shape parameter. It is compiled, and takes and gives
+        `support.lanes`.
+        """
 
     def constant(self, counts: Array, frequencies: Array) -> tuple[float, Array]:
         """The part of the links' loss that no predictor enters, and its gradient in `shape`."""
@@ -122,7 +131,7 @@ class Family(Plain, ABC):
         return np.minimum((_MASSES[:, None] * weights * self.link_chance(points)).sum(axis=0), 1)
 
     def mean_weight(self, fit: Fit, i: Array, j: Array) -> Array:
-        """Given a link."""
+        """Give the mean weight of these pairs, if they are linked."""
         return np.full(len(i), fit.network.pairs.link_weights.mean())
 
     def link_weights(self, fit: Fit, i: Array, j: Array) -> LinkWeights | None:
@@ -130,7 +139,7 @@ class Family(Plain, ABC):
         return None
 
     def stored(self) -> tuple[dict[str, Any], list[tuple[Array, Array]]]:
-        """Its parameters as JSON; and each of its `node_parameters`, for sources and targets."""
+        """Give its parameters as JSON, and its `node_parameters` for sources and targets."""
         return {}, []
 
     @classmethod

@@ -18,7 +18,8 @@ from nx_mc.support.lanes import LANES, check_bounds, load, repeated, store, tota
 # Of lanes of predictors and outcomes, and the shape parameter: the loss and its two gradients.
 Loss = Callable[[Any, Any, Any], tuple[Any, Any, Any]]
 
-_SINGLES, _DOUBLES = types.CPointer(types.float32), types.CPointer(types.float64)
+_SINGLES = types.CPointer(types.float32)
+_DOUBLES = types.CPointer(types.float64)
 _SIGNATURE = types.void(_SINGLES, _SINGLES, _SINGLES, types.intp, _DOUBLES, _DOUBLES, types.intp)
 
 
@@ -36,9 +37,9 @@ def _callback(loss: Loss) -> Any:
                 value = loss(load(cells, at), load(outcomes, at), parameter)[0]
                 sums[0] += total(load(trials, at) * value)
         for at in range(0, size, LANES):
-            _, gradient, own = loss(load(cells, at), load(outcomes, at), parameter)
+            _, gradient, shape_gradient = loss(load(cells, at), load(outcomes, at), parameter)
             store(cells, at, load(trials, at) * gradient)
-            in_shape += load(trials, at) * own
+            in_shape += load(trials, at) * shape_gradient
         sums[1] += total(in_shape)
 
     over_cells.__qualname__ = loss.__qualname__  # the cache goes by this name

@@ -46,7 +46,7 @@ class Sizes(Plain):
         shape: tuple[int, int],
         symmetric: bool,
     ) -> "Sizes":
-        """From the (features, links) and the weights of the links at these cells."""
+        """Regress the weights of the links at these cells on their `features` (features, links)."""
         y = np.log(weights)
         centre = features.mean(axis=1)
         scale = features.std(axis=1) + 1e-9
@@ -58,24 +58,26 @@ class Sizes(Plain):
         degree = np.bincount(ends.ravel(), minlength=count)
         role = (np.arange(count) >= shape[0]).astype(int)
         noise = max(float(y.var()) / 2, _LEAST_VARIANCE)
-        effects, spread = np.zeros(count), np.full(count, noise / 2)
+        effects = np.zeros(count)
+        effect_variance = np.full(count, noise / 2)
         for _ in range(_ROUNDS):
             left = y - effects[ends].sum(axis=0)
-            mean, slopes = left.mean(), solve @ (left - left.mean())
+            mean = left.mean()
+            slopes = solve @ (left - left.mean())
             left -= mean + slopes @ X
-            unsure = 1 / (degree / noise + 1 / spread)
+            unsure = 1 / (degree / noise + 1 / effect_variance)
             totals = np.bincount(ends.ravel(), np.tile(left, 2), count) + degree * effects
             effects = (effects + unsure * totals / noise) / 2  # damped: both ends move at once
             noise = max(float(np.mean(left**2 + unsure[ends].sum(axis=0))), _LEAST_VARIANCE)
             by_role = np.bincount(role, effects**2 + unsure) / np.bincount(role)
-            spread = by_role[role] + _LEAST_VARIANCE
+            effect_variance = by_role[role] + _LEAST_VARIANCE
         coefficients = np.append(mean - slopes @ (centre / scale), slopes / scale)
         return cls(coefficients, (effects[: shape[0]], effects[-shape[1] :]), noise)
 
 
 @dataclass(frozen=True, eq=False)
 class _Normal(LinkWeights):
-    """Of the log weight."""
+    """The distribution of the log weight."""
 
     mean: Array
     sd: float

@@ -63,7 +63,8 @@ class NegativeBinomial(Counts):
         return min(float(self.shape[0]), 0.0)
 
     def log_chance(self, count: Array, log_mean: Array) -> Array:
-        r, e = self.dispersion, log_mean - self.shape[0]
+        r = self.dispersion
+        e = log_mean - self.shape[0]
         ways = gammaln(count + r) - gammaln(count + 1) - gammaln(r)
         return ways - count * np.logaddexp(0, -e) - r * np.logaddexp(0, e)
 

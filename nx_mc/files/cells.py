@@ -36,7 +36,7 @@ _NO_NAME = re.compile(
 
 
 def label(cell: Any) -> Any:
-    """Without outer spaces, and with one spelling for accents; "" if the cell is empty."""
+    """Give a cell without outer spaces and with one spelling for accents, or "" if it is empty."""
     if isinstance(cell, str):
         cell = cell.strip(_SPACES)
         return cell if cell.isascii() else unicodedata.normalize("NFC", cell.replace("\xa0", " "))
@@ -56,7 +56,7 @@ def is_absent(cell: Any) -> bool:
 
 
 def truth(cell: Any) -> bool | None:
-    """Of a word such as "yes" or "absent"; None for anything else."""
+    """Read a word such as "yes" or "absent". Anything else gives None."""
     if isinstance(cell, bool | np.bool_):
         return bool(cell)
     return _ANSWERS.get(cell.strip(_SPACES).casefold()) if isinstance(cell, str) else None
@@ -74,7 +74,7 @@ def _text(cell: str) -> str:
 
 
 def number(cell: Any, point: str) -> float | None:
-    """With this decimal mark; None if the cell is no finite number."""
+    """Read a number with this decimal mark. A cell that is no finite number gives None."""
     if isinstance(cell, str):
         if not _NUMBERS[point].fullmatch(text := _text(cell)):
             return None
@@ -91,7 +91,8 @@ def is_number(cell: Any) -> bool:
 def _marks(cells: Iterable[Any]) -> tuple[dict[str, int], dict[str, list[str]], bool]:
     """The cells that need each decimal mark, those that could use it, and if any needs none."""
     texts = {cell for cell in cells if isinstance(cell, str)}
-    votes, either = {".": 0, ",": 0}, {".": list[str](), ",": list[str]()}
+    votes = {".": 0, ",": 0}
+    either = {".": list[str](), ",": list[str]()}
     for text in sorted(text for text in texts if "," in text or "." in text):
         readings = [point for point in ".," if _NUMBERS[point].fullmatch(_text(text))]
         if len(readings) == 1:
@@ -127,7 +128,7 @@ def mark_of_weights(cells: Iterable[Any], point: str, name: Any, request: Reques
     if any(votes.values()) or not (whole and either["."] and (padded or counts)):
         return point
     other, same = (request.options(decimal=mark) for mark in ".,")
-    request.doubt(
+    request.warn(
         f"{(padded or either['.'])[0]!r}, in {name!r}, was read as thousands. If the point marks "
         f"decimals, pass {other}; to confirm, {same}."
     )
@@ -140,7 +141,7 @@ def plain(value: float) -> float:
 
 
 def _numbers(texts: list[str], point: str) -> list[float | None]:
-    """Up to the first that is no number, which gives None."""
+    """Read numbers up to the first text that is none, which gives None."""
     found = []
     for text in texts:
         found.append(number(text, point))
@@ -175,7 +176,7 @@ def typed(cells: Sequence[Any], name: Any, point: str, request: Request) -> list
     elif len(readings := date_readings(values)) == 1:
         values = readings[0]
     elif readings:
-        request.doubt(
+        request.warn(
             f"The dates in {name!r}, such as {values[0]!r}, may start with the day or the month, "
             "so they stay text. Write them as 2024-03-01."
         )

@@ -38,7 +38,10 @@ def _as_date(text: str, form: str) -> str | None:
 
 
 def date_readings(texts: Sequence[str]) -> list[list[Any]]:
-    """Each distinct way in which all these are dates, as ISO text. A month is its first day."""
+    """List each distinct way in which all these are dates, as ISO text.
+
+    A month is its first day.
+    """
     if all(len(text) > 7 and days(text) is not None for text in texts):
         return [list(texts)]
     found: list[list[Any]] = []
@@ -87,7 +90,7 @@ def _day(parts: Mapping[str, Any]) -> datetime.datetime:
 
 
 def composed(parts: Mapping[str, Any]) -> Any:
-    """One time from a "date", or a "year" and its parts, and any "clock", "hour" or "minute".
+    """Make one time of a "date", or a "year" and its parts, and any "clock", "hour" or "minute".
 
     It is ISO text or, without a year, a number of days. Raises `ValueError` if there is none such.
     """

@@ -15,7 +15,8 @@ from nx_mc.files.header import named_ends
 from nx_mc.files.request import Request
 
 _DELIMITERS = "\t;,| "  # in order of preference: a decimal comma or a name can hold the later ones
-_PROBE, _PROBED_CHARACTERS = 200, 100_000
+_PROBE = 200
+_PROBED_CHARACTERS = 100_000
 _AGREEMENT = 0.8
 _FEW_LINES = 12  # among so few, a title or two weigh much
 _MARKS = ("#", "%")
@@ -67,8 +68,12 @@ def _delimiter(lines: list[str]) -> str:
     rows = {delimiter: [_split(line, delimiter) for line in lines] for delimiter in _DELIMITERS}
     if _are_spaced(lines):
         del rows[","]
-    shares = {mark: sum(len(row) > 1 for row in own) / len(own) for mark, own in rows.items()}
-    even = [mark for mark, own in rows.items() if shares[mark] == len(set(map(len, own))) == 1]
+    shares = {
+        mark: sum(len(row) > 1 for row in parsed) / len(parsed) for mark, parsed in rows.items()
+    }
+    even = [
+        mark for mark, parsed in rows.items() if shares[mark] == len(set(map(len, parsed))) == 1
+    ]
     colons = {line.count("::") for line in lines}
     if len(colons) == 1 and colons != {0} and (not even or is_number(lines[-1].split("::")[0])):
         return DOUBLE_COLON
@@ -82,11 +87,13 @@ def _is_prose(line: str) -> bool:
 
 
 def _marked_lines(lines: list[str], delimiter: str, quotes: bool) -> list[int]:
-    """Those that start as comments do, unless they go on with a quoted cell."""
+    """Find the lines that start as comments do, unless they go on with a quoted cell."""
     marked = [k for k, line in enumerate(lines) if line.lstrip().startswith(_MARKS)]
     if not quotes or not marked or delimiter == " ":
         return marked
-    suspects, outside, at_start = set(marked), [], [True]
+    suspects = set(marked)
+    outside = []
+    at_start = [True]
 
     def fed() -> Iterator[str]:
         for k, line in enumerate(lines[: marked[-1] + 1]):
@@ -102,7 +109,7 @@ def _marked_lines(lines: list[str], delimiter: str, quotes: bool) -> list[int]:
 
 
 def _marked_header(lines: list[str], marked: list[int], delimiter: str, width: int) -> int | None:
-    """Of the comments above the table, the last that has a heading for each column."""
+    """Find the last of the comments above the table that has a heading for each column."""
     first = next((k for k, line in enumerate(lines) if line.strip() and k not in marked[:200]), 0)
     for k in reversed([k for k in marked[:200] if k < first]):
         cells = _split(lines[k].strip().lstrip("#% \t"), delimiter)
@@ -120,7 +127,7 @@ def _marked_header(lines: list[str], marked: list[int], delimiter: str, width: i
 def _comment_lines(
     lines: list[str], marked: list[int], delimiter: str, width: int, request: Request
 ) -> list[int]:
-    """Those of the `marked` lines that are not links of nodes such as hashtags."""
+    """Pick those of the `marked` lines that are not links of nodes such as hashtags."""
     alike = [
         (place, k)
         for place, k in enumerate(marked)
@@ -132,7 +139,7 @@ def _comment_lines(
     if len(alike) > max(len(lines) / 4, 1) or errors or tags:
         return sorted(set(marked) - {k for _, k in alike})
     if inside := [k for place, k in alike if k > place]:
-        request.doubt(
+        request.warn(
             f"Line {inside[0] + 1}, {lines[inside[0]][:40]!r}, was skipped as a comment. If it is "
             "data, put its first cell in quotes."
         )
@@ -145,7 +152,9 @@ def _quoted_rows(
     """The rows and their line numbers; a quoted cell may span lines."""
     ended = (line + "\n" for line in [*lines, "\x1e"])
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
-    rows, starts, done = [], [], 0
+    rows = []
+    starts = []
+    done = 0
     for row in reader:
         if done == len(lines):
             break
@@ -174,11 +183,12 @@ def _grid(text: str, request: Request) -> Grid:
         raise request.error("It is empty, so there is no table to read.")
     delimiter = told[1] if told and told[1] != '"' else _delimiter(probe)
     if delimiter == DOUBLE_COLON:
-        lines, probe = ([line.replace("::", delimiter) for line in own] for own in (lines, probe))
+        lines, probe = ([line.replace("::", delimiter) for line in part] for part in (lines, probe))
     request.check_cells(text.count(delimiter) if delimiter != " " else 0)
     width = Counter(len(_split(line, delimiter)) for line in probe).most_common(1)[0][0]
 
-    comments, header = [], None
+    comments = []
+    header = None
     if "#" in text or "%" in text:
         marked = _marked_lines(lines, delimiter, '"' in text)
         header = _marked_header(lines, marked, delimiter, width)

@@ -70,13 +70,14 @@ def _numbered_ends(body: Grid, roles: Roles, request: Request) -> tuple[Links, G
         column = roles.ends.source if u[row] == names.ABSENT else roles.ends.target
         cell = label(body.padded(row, column.place + 1)[column.place])
         shown = "nothing" if cell == "" else repr(cell)
-        request.doubt(
+        request.warn(
             f"{incomplete.sum():,} rows lack one end and were skipped. The first, on line "
             f"{body.lines[row]}, has {shown} as its {column.name!r}."
         )
         body = body.keeping(np.flatnonzero(~incomplete).tolist())
         used, ends = np.unique([u[~incomplete], v[~incomplete]], return_inverse=True)
-        nodes, (u, v) = [nodes[k] for k in used], ends.reshape(2, -1)
+        nodes = [nodes[k] for k in used]
+        (u, v) = ends.reshape(2, -1)
     request.check_nodes(len(nodes))
     names.check_spellings(nodes, request)
     return Links(nodes, u, v), body
@@ -85,29 +86,29 @@ def _numbered_ends(body: Grid, roles: Roles, request: Request) -> tuple[Links, G
 def _other_columns(body: Grid, roles: Roles, request: Request) -> dict[Profile, list[Any]]:
     ends = roles.ends.source, roles.ends.target
     raw = {column: body.column(column.place) for column in roles.columns if column not in ends}
-    numeric = (set(own) for column, own in raw.items() if column.number_share > 0.5)
+    numeric = (set(cells) for column, cells in raw.items() if column.number_share > 0.5)
     point = decimal_mark(chain.from_iterable(numeric), body.delimiter, request)
     found = {}
     for column, cells in raw.items():
         if column is roles.survey:
             found[column] = [None if is_blank(cell) else label(cell) for cell in cells]
         else:
-            own = (
+            column_point = (
                 mark_of_weights(set(cells), point, column.name, request)
                 if column is roles.weight
                 else point
             )
-            found[column] = typed(cells, column.name, own, request)
+            found[column] = typed(cells, column.name, column_point, request)
     return found
 
 
 def _weights(
     values: list[Any], column: Profile, body: Grid, request: Request
 ) -> tuple[Array, Array]:
-    """With NaN for a blank one; and which rows are of pairs that were not examined."""
+    """Read the weights, with NaN for a blank one, and mark the pairs that were not examined."""
     unknown = np.zeros(len(values), dtype=bool)
     if not set(map(type, values)) <= {int, float}:
-        values = [value if (own := truth(value)) is None else int(own) for value in values]
+        values = [value if (answer := truth(value)) is None else int(answer) for value in values]
         for k, value in enumerate(values):
             if value is not None and not is_number(value):
                 raise request.error(
@@ -120,7 +121,7 @@ def _weights(
         blank = np.array(list(map(is_blank, body.column(column.place)))) & (0 not in values)
         unknown = absent & ~blank
         if blank.any():
-            request.doubt(
+            request.warn(
                 f"{blank.sum():,} links have no {column.name!r}, the first on line "
                 f"{body.lines[blank.argmax()]}. They count 1."
             )
@@ -135,14 +136,15 @@ def _weights(
 def _times(values: dict[str, list[Any]], roles: Roles, body: Grid, request: Request) -> list[Any]:
     if len(values) == 1:
         return next(iter(values.values()))
-    rows, made = list(zip(*values.values(), strict=True)), dict[Any, Any]()
+    rows = list(zip(*values.values(), strict=True))
+    made = dict[Any, Any]()
     for row in dict.fromkeys(rows):
         parts = {part: value for part, value in zip(values, row, strict=True) if value is not None}
         try:
             made[row] = composed(parts) if row[0] is not None else None
         except (ValueError, TypeError, KeyError, OverflowError):
             columns = some([column.name for column in roles.time.values()], 5)
-            request.doubt(
+            request.warn(
                 f"{columns} make no time on line {body.lines[rows.index(row)]}, {some(row, 5)}, so "
                 f"no times were read. Write dates as 2024-03-01, or pass {request.option('time')}."
             )
@@ -164,9 +166,9 @@ def _say_roles(roles: Roles, request: Request) -> None:
         request.notes.append("The ends of links are {!r} and {!r}.".format(*ends))
     sources = {"weight": [roles.weight], "time": roles.time.values(), "survey": [roles.survey]}
     for role, columns in sources.items():
-        own = [column.name for column in columns if column is not None]
-        if own not in ([], [role]):
-            request.notes.append(f"The edge attribute {role!r} comes from {some(own, 5)}.")
+        names = [column.name for column in columns if column is not None]
+        if names not in ([], [role]):
+            request.notes.append(f"The edge attribute {role!r} comes from {some(names, 5)}.")
     if roles.presence is not None:
         request.notes.append(f"Rows are links only where {roles.presence.name!r} says so.")
     if roles.unused:
@@ -180,15 +182,17 @@ def _with_attributes(
     links: Links, values: dict[Profile, list[Any]], roles: Roles, body: Grid, request: Request
 ) -> tuple[Links, Array]:
     """And which rows are of pairs that were not examined."""
-    weights, unknown = None, np.zeros(len(links.u), dtype=bool)
+    weights = None
+    unknown = np.zeros(len(links.u), dtype=bool)
     if roles.weight is not None:
         weights, unknown = _weights(values[roles.weight], roles.weight, body, request)
     kept = np.ones(len(links.u), dtype=bool)
     if roles.presence is not None:
         present, unsure = _weights(values[roles.presence], roles.presence, body, request)
-        kept, unknown = present != 0, unknown | unsure
+        kept = present != 0
+        unknown = unknown | unsure
     columns = {}
-    for column, own in values.items():
+    for column, entries in values.items():
         has_role = column is roles.weight or (not roles.named and column in roles.time.values())
         numbers_rows = column.numbers_rows and column.name == f"column {column.place + 1}"
         if not has_role and not (roles.named and numbers_rows):
@@ -196,7 +200,7 @@ def _with_attributes(
             taken = column.name == "weight" or (column.name == "time" and roles.time)
             columns[
                 f"{column.name} (column)" if taken and column in roles.unused else column.name
-            ] = own
+            ] = entries
     listed = []
     if roles.time:
         parts = {part: values[column] for part, column in roles.time.items()}

@@ -24,7 +24,8 @@ class Pair:
 
 def _alone(column: Profile, named: bool) -> float:
     """Points for a column as an end, whatever the other is."""
-    heading, rows = column.heading, len(column.cells)
+    heading = column.heading
+    rows = len(column.cells)
     against = [
         (column.type in ("empty", "date", "clock"), 9),
         (column.type == "truth" and len(column.counts) <= 2, 4),
@@ -64,8 +65,9 @@ def overlap(a: Profile, b: Profile) -> float:
 
 
 def headed(a: Profile, b: Profile, columns: Sequence[Profile]) -> Ends | None:
-    """What the headings say, unless they are two of a series, as V1, V2 and V3 are."""
-    ends, stem = as_ends(a.heading, b.heading), a.heading.words[:-1]
+    """Read what the headings say, unless they are two of a series, as V1, V2 and V3 are."""
+    ends = as_ends(a.heading, b.heading)
+    stem = a.heading.words[:-1]
     if ends and a.heading.words[-1].isdigit():
         series = [
             c for c in columns if c.heading.words[:-1] == stem and c.heading.text[-1:].isdigit()
@@ -156,7 +158,10 @@ def choose_ends(
     target: Profile | None,
     request: Request,
 ) -> Pair:
-    """Among the columns that have no other role. The user may have given one end, or both."""
+    """Choose the two ends among the columns without another role.
+
+    The user may have given either.
+    """
     if source is None or target is None:
         pair = verdict(end_readings(columns, named, request, source or target), request)
         if source is None and target is None:

@@ -23,7 +23,8 @@ def _headed(names: list[Any], columns: list[list[Any]]) -> Grid:
 
 def from_frame(table: Any) -> Grid:
     """The index is the first column, unless it just numbers the rows."""
-    index, columns = table.index, [table.iloc[:, k].tolist() for k in range(table.shape[1])]
+    index = table.index
+    columns = [table.iloc[:, k].tolist() for k in range(table.shape[1])]
     names = ["" if str(name).startswith("Unnamed: ") else name for name in table.columns]
     numbered = type(index).__name__ == "RangeIndex" and index.name is None
     if not numbered or (table.shape[0] == table.shape[1] > 2 and names == list(index)):
@@ -35,7 +36,7 @@ def from_frame(table: Any) -> Grid:
 
 
 def from_parquet(raw: bytes, request: Request) -> Grid:
-    """With cells as text, as other files have them. pandas's index comes first."""
+    """Read Parquet with its cells as text, as other files have them. pandas's index comes first."""
     parquet = extra_library("pyarrow.parquet", "pyarrow", "parquet")
     with request.parsing("Parquet file"):
         file = parquet.ParquetFile(io.BytesIO(raw))
@@ -54,8 +55,11 @@ def is_array(table: Any) -> bool:
 
 
 def array_grid(array: Any, request: Request) -> Grid | None:
-    """An array of text or records is a table. One of numbers is a matrix, unless it is said to be
-    a list, or has the shape of one and no zeros to speak of."""
+    """Read an array as a table or as a matrix.
+
+    One of text or records is a table. One of numbers is a matrix, unless it is said to be a list,
+    or has the shape of one and no zeros to speak of.
+    """
     if sparse.issparse(array):
         return None
     if array.dtype.names and array.ndim == 1:
@@ -67,7 +71,7 @@ def array_grid(array: Any, request: Request) -> Grid | None:
     if array.dtype.kind in "biuf" and not listed:
         rows, cols = array.shape
         if request.layout is None and rows > 2 * cols and cols <= 3 and np.mean(array == 0) < 0.15:
-            request.doubt(
+            request.warn(
                 f"The {rows} by {cols} array was read as a matrix, but may list links. Pass "
                 "format='edgelist' or format='matrix' to say which."
             )

@@ -37,12 +37,14 @@ def _value(text: str, sort: str) -> Any:
 def _tables(text: str, request: Request) -> dict[str, dict[str, list[Any]]]:
     """The columns of the nodes and of the links. Their first one or two hold names."""
     tables: dict[str, dict[str, list[Any]]] = {}
-    columns, names = list[tuple[list[Any], str, str]](), 0
+    columns = list[tuple[list[Any], str, str]]()
+    names = 0
     for line_number, line in enumerate(text.split("\n"), 1):
         try:
             if section := _SECTION.match(line):
                 table = tables[section[1].casefold()] = {}
-                columns, names = [], 1 + (section[1].casefold() == "edge")
+                columns = []
+                names = 1 + (section[1].casefold() == "edge")
                 for cell in _cells(section[2] or ","):
                     name, sort, default = _COLUMN.fullmatch(" ".join(cell.split())[:500]).groups("")  # type: ignore[union-attr]
                     if name in table or not name:
@@ -75,7 +77,7 @@ def read_gdf(text: str, request: Request) -> nx.Graph:
     (_, ids), *attributes = tables["node"].items()
     (_, sources), (_, targets), *others = tables["edge"].items()
     place = {node: k for k, node in enumerate(dict.fromkeys([*ids, *sources, *targets]))}
-    u, v = (np.array([place[node] for node in own], dtype=np.int64) for own in (sources, targets))
+    u, v = (np.array([place[node] for node in ends], dtype=np.int64) for ends in (sources, targets))
     columns: dict[Any, list[Any]] = {
         n.casefold() if n.casefold() in ("weight", "directed") else n: x for n, x in others
     }

@@ -28,12 +28,13 @@ def _children(element: ElementTree.Element, name: str) -> list[ElementTree.Eleme
 
 
 def _flattened(xml: bytes, request: Request) -> bytes:
-    """With the nodes and links of graphs inside nodes moved up into the first graph."""
+    """Move the nodes and links of graphs inside nodes up into the first graph."""
     root = ElementTree.fromstring(xml)
     top, *others = _children(root, "graph")
     if others:
-        request.doubt(f"It holds {len(others) + 1} graphs, and the first was read.")
-    groups, waiting = [], _children(top, "node")
+        request.warn(f"It holds {len(others) + 1} graphs, and the first was read.")
+    groups = []
+    waiting = _children(top, "node")
     while waiting:
         node = waiting.pop()
         for inner in _children(node, "graph"):
@@ -135,7 +136,8 @@ def _weights_of(G: nx.Graph) -> list[float]:
 
 def set_roles(G: nx.Graph, request: Request) -> None:
     """Copy the edge attributes that the user named, or else a usual weight, to their roles."""
-    edges, chosen = list(G.edges.values()), {}
+    edges = list(G.edges.values())
+    chosen = {}
     known = list(dict.fromkeys(key for data in edges for key in data))
     for role in ("source", "target", "columns"):
         if getattr(request, role) is not None:
@@ -172,7 +174,7 @@ def _restore_lists(G: nx.Graph) -> None:
 
 
 def _undirected(G: nx.Graph) -> nx.Graph:
-    """As from a list: two arcs add up, unless every arc comes back with its own weight."""
+    """Drop directions. Two arcs add up, unless every arc comes back with the same weight."""
     if G.is_multigraph():
         H = nx.create_empty_copy(G).to_undirected()
         H.add_edges_from(G.edges(data=True))

@@ -26,7 +26,7 @@ class Grid:
     comments: list[str] = field(default_factory=list)
     delimiter: str | None = None  # of text; " " for any run of spaces
     has_header: bool = False  # for certain
-    doubts: Sequence[str] = ()  # to be told if this sheet is the one that is read
+    warnings: Sequence[str] = ()  # to be told if this sheet is the one that is read
 
     def __getitem__(self, part: slice) -> "Grid":
         return replace(self, rows=self.rows[part], lines=self.lines[part])
@@ -46,7 +46,8 @@ class Grid:
 
     def without_repeated_header(self, request: Request) -> "Grid":
         """Files that were joined end to end have it again."""
-        header, first = list(map(label, self.rows[0])), self.column(0)
+        header = list(map(label, self.rows[0]))
+        first = self.column(0)
         marks = {first[0], label(first[0]), f"\ufeff{first[0]}", f"#{first[0]}"}
         if self.delimiter and marks.isdisjoint(first[1:]):
             return self
@@ -67,7 +68,7 @@ def filled(row: Iterable[Any]) -> int:
 
 
 def stated_kind(comments: Sequence[str], konect: bool = False) -> str | None:
-    """By KONECT's comments or, unless only those are wanted, SNAP's."""
+    """Read the kind from KONECT's comments or, unless only those are wanted, from SNAP's."""
     for comment in comments[:20]:
         if found := re.match(r"(?i)(sym|asym|bip)\b", comment):
             return {"s": "undirected", "a": "directed", "b": "bipartite"}[found[1][0].casefold()]
@@ -78,8 +79,11 @@ def stated_kind(comments: Sequence[str], konect: bool = False) -> str | None:
 
 def _is_title(head: list[Sequence[Any]], k: int) -> bool:
     """A row that is a lone cell, prose of another length, or a sparse band above the header."""
-    row, below, lengths = head[k], head[k + 1 :], Counter(map(len, head[len(head) // 2 :]))
-    usual, count = lengths.most_common(1)[0][0], filled(row)
+    row = head[k]
+    below = head[k + 1 :]
+    lengths = Counter(map(len, head[len(head) // 2 :]))
+    usual = lengths.most_common(1)[0][0]
+    count = filled(row)
     if (
         isinstance(row[0], str)
         and not is_blank(row[0])
@@ -135,7 +139,7 @@ def _without_footer(grid: Grid, request: Request) -> Grid:
         text = str(next(cell for cell in grid.rows[k] if not is_blank(cell)))
         spaced = grid.lines[k - 1] - grid.lines[k - 2] > 1
         if ": " in text or (grid.lines[k] > grid.lines[k - 1] + 1 and not spaced):
-            request.doubt(
+            request.warn(
                 f"Line {grid.lines[k]}, {text[:40]!r}, and any below were skipped as notes."
             )
             return grid[:k]
@@ -143,9 +147,9 @@ def _without_footer(grid: Grid, request: Request) -> Grid:
 
 
 def trimmed(grid: Grid, request: Request) -> Grid:
-    """Without empty rows and columns, titles above and notes below."""
-    for doubt in grid.doubts:
-        request.doubt(doubt)
+    """Remove empty rows and columns, titles above and notes below."""
+    for message in grid.warnings:
+        request.warn(message)
     first = grid.column(0)
     if any(map(is_blank, set(first) if grid.delimiter else first)):
         grid = grid.keeping([k for k, row in enumerate(grid.rows) if not all(map(is_blank, row))])
@@ -153,7 +157,8 @@ def trimmed(grid: Grid, request: Request) -> Grid:
         raise request.error("It is empty, so there is no table to read.")
     if not grid.has_header:
         grid = _without_footer(_without_units(_without_titles(grid, request), request), request)
-    width, top = grid.width, grid.rows[0]
+    width = grid.width
+    top = grid.rows[0]
     suspects = [k for k in range(width) if k >= len(top) or is_blank(top[k])]
     if len(suspects) > SAMPLE:
         request.check_cells(width * len(grid.rows))

@@ -27,7 +27,8 @@ def _is_datum(cell: Any) -> bool:
 
 def _evidence(grid: Grid, request: Request) -> Iterator[float]:
     """Points for a header; negative ones for a link."""
-    first, rest = list(map(label, grid.padded(0, 2)[:_WIDEST])), grid[1:]
+    first = list(map(label, grid.padded(0, 2)[:_WIDEST]))
+    rest = grid[1:]
     columns = profiles_of(sample_of(rest), first)
     asked = {word(name) for name in request.column_names() if not is_number(name)}
     if asked.intersection(map(word, first)):

@@ -161,7 +161,7 @@ class Heading:
     @property
     def weight_rank(self) -> float:
         """0 if it names no weight. One that has other words too ranks lower."""
-        rank = max((rank for rank, own in _WEIGHTS.items() if self.stems & own), default=0)
+        rank = max((rank for rank, stems in _WEIGHTS.items() if self.stems & stems), default=0)
         if (
             not rank
             or self.is_measurement
@@ -185,7 +185,7 @@ class Heading:
             return "day of year"
         if _TIME & set(self.words) or self.words[1:][-1:] in (("at",), ("on",)):
             return "time"
-        return next((part for part, own in _TIME_PARTS.items() if own & set(self.words)), None)
+        return next((part for part, words in _TIME_PARTS.items() if words & set(self.words)), None)
 
     @property
     def is_known(self) -> bool:
@@ -195,7 +195,7 @@ class Heading:
 
 
 def _stems(words: Any) -> frozenset[str]:
-    return frozenset([*words, *(own[:-1] for own in words if len(own) > 3 and own[-1] == "s")])
+    return frozenset([*words, *(word[:-1] for word in words if len(word) > 3 and word[-1] == "s")])
 
 
 @lru_cache(maxsize=4096)
@@ -242,7 +242,7 @@ class Ends:
 
 
 def as_ends(a: Heading, b: Heading) -> Ends | None:
-    """For two headings, in the order of their columns."""
+    """Read what two headings, in the order of their columns, say of being the ends of links."""
     if _marked(a, b, _FOOD_MARKS) or _marked(b, a, _FOOD_MARKS):
         return Ends("arcs", 5)
     for sort, marks in (("plain", _PLAIN_MARKS), ("arcs", _ARC_MARKS)):

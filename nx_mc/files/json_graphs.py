@@ -19,7 +19,7 @@ Record = dict[str, Any]
 
 
 def parse_json(text: str) -> Any:
-    """One value, or one a line."""
+    """Parse one JSON value, or one a line."""
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
@@ -53,8 +53,8 @@ def _from_cytoscape(data: Any) -> Record:
     if isinstance(items, dict):
         items = [*items.get("nodes", ()), *items.get("edges", ())]
     records = [item["data"] for item in items]
-    edges = [own for own in records if {"source", "target"} <= own.keys()]
-    nodes = [own for own in records if not {"source", "target"} <= own.keys()]
+    edges = [record for record in records if {"source", "target"} <= record.keys()]
+    nodes = [record for record in records if not {"source", "target"} <= record.keys()]
     for node in nodes:  # NetworkX writes the id as text, and the node itself as its value
         if str(node.get("value")) == node.get("id"):
             node["id"] = node.pop("value")
@@ -67,8 +67,8 @@ def _hashable(name: Any) -> Hashable:
 
 def _node_records(nodes: Any) -> list[Record]:
     if isinstance(nodes, dict):
-        return [{**own, "id": name} for name, own in nodes.items()]
-    return [dict(own) if isinstance(own, dict) else {"id": own} for own in nodes]
+        return [{**record, "id": name} for name, record in nodes.items()]
+    return [dict(record) if isinstance(record, dict) else {"id": record} for record in nodes]
 
 
 def _resolver(
@@ -77,14 +77,16 @@ def _resolver(
     """Links name their ends by id, by another key of the nodes, or by position."""
     ways: list[dict[Hashable, Hashable]] = [dict(zip(ids, ids, strict=True))]
     for key in _NAME_KEYS:
-        ways.append({_hashable(own.get(key)): node for own, node in zip(nodes, ids, strict=True)})
+        ways.append(
+            {_hashable(record.get(key)): node for record, node in zip(nodes, ids, strict=True)}
+        )
     ways += [dict(enumerate(ids)), {str(node): node for node in ids}]
     ways.append({int(str(node)): node for node in ids if str(node).isdecimal()})
     if all(isinstance(node, str) and node.isdecimal() for node in ids):  # sooner than positions
         ways.insert(1, ways.pop())
     best = max(ways, key=lambda way: len(ends & way.keys()))
     if nodes and (unlisted := sorted(ends - best.keys(), key=str)):
-        request.doubt(f"Links name {some(unlisted)}, which are not among its nodes and were added.")
+        request.warn(f"Links name {some(unlisted)}, which are not among its nodes and were added.")
     return lambda end: best.get(end, end)
 
 
@@ -103,7 +105,8 @@ def _add_edges(G: nx.Graph, edges: list[Any], request: Request) -> None:
         if G.is_multigraph():
             G.add_edges_from([(u, v, data.pop("key", None), data)])
         elif G.has_edge(u, v):
-            repeats, old = repeats + 1, G.edges[u, v]
+            repeats = repeats + 1
+            old = G.edges[u, v]
             totals = {k: old[k] + data[k] for k in ("value", "count") if k in old and k in data}
             if "weight" in old or "weight" in data or not totals:
                 totals["weight"] = old.get("weight", 1) + data.get("weight", 1)
@@ -125,19 +128,20 @@ def read_json_graph(data: Any, request: Request) -> nx.Graph:
             "'nodes' and 'links'. Export it so, or as a list of links."
         )
     nodes = _node_records(data["nodes"])
-    key = next((k for k in _NAME_KEYS if all(k in own for own in nodes)), None)
-    names = [_hashable(own.get(key or "")) for own in nodes]
+    key = next((k for k in _NAME_KEYS if all(k in record for record in nodes)), None)
+    names = [_hashable(record.get(key or "")) for record in nodes]
     if key is None or (key != "id" and len(set(names)) < len(nodes)):
-        key, names = "index", list(range(len(nodes)))
+        key = "index"
+        names = list(range(len(nodes)))
     if "adjacency" in data:
         links = [
             {**link, "source": node, "target": link["id"]}
-            for node, own in zip(names, data["adjacency"], strict=True)
-            for link in own
+            for node, partners in zip(names, data["adjacency"], strict=True)
+            for link in partners
         ]
         edges = [
-            (u, v, {k: x for k, x in own.items() if k != "id"})
-            for u, v, own in (_ends_of(link, key) for link in links)
+            (u, v, {k: x for k, x in attributes.items() if k != "id"})
+            for u, v, attributes in (_ends_of(link, key) for link in links)
         ]
         if not data.get("directed"):  # each is listed from both ends
             place = {node: k for k, node in enumerate(names)}
@@ -150,24 +154,25 @@ def read_json_graph(data: Any, request: Request) -> nx.Graph:
     G = sorts[bool(data.get("multigraph"))][bool(data.get("directed"))]()
     G.graph.update(data.get("graph", {}))
     if key == "id":
-        nodes = [{k: x for k, x in own.items() if k != "id"} for own in nodes]
+        nodes = [{k: x for k, x in record.items() if k != "id"} for record in nodes]
     G.add_nodes_from(zip(names, nodes, strict=True))
-    _add_edges(G, [(resolve(u), resolve(v), own) for u, v, own in edges], request)
+    _add_edges(G, [(resolve(u), resolve(v), attributes) for u, v, attributes in edges], request)
     for part, name in G.graph.pop(_RENAMED, ()):
-        for own in getattr(G, part).values():
-            if f"_{name}" in own:
-                own[name] = own.pop(f"_{name}")
+        for attributes in getattr(G, part).values():
+            if f"_{name}" in attributes:
+                attributes[name] = attributes.pop(f"_{name}")
     return G
 
 
 def node_link_text(G: nx.Graph) -> str:
     """An attribute whose name the format needs gets a _ in front, which reading takes off."""
-    G, renamed = G.copy(), []
+    G = G.copy()
+    renamed = []
     for part, names in _RESERVED.items():
         for name in names:
-            holders = [own for own in getattr(G, part).values() if name in own]
-            for own in holders:
-                own[f"_{name}"] = own.pop(name)
+            holders = [attributes for attributes in getattr(G, part).values() if name in attributes]
+            for attributes in holders:
+                attributes[f"_{name}"] = attributes.pop(name)
             if holders:
                 renamed.append((part, name))
     if renamed:

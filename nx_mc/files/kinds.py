@@ -18,7 +18,8 @@ def _shared_numbers(links: Links, roles: Roles, first: np.ndarray, second: np.nd
 
     One set has no loops or many. Between two, a row has the same id twice by chance alone.
     """
-    loops, by_chance = np.sum(links.u == links.v), first @ second / len(links.u)
+    loops = np.sum(links.u == links.v)
+    by_chance = first @ second / len(links.u)
     accidental = loops > 0 and by_chance / 4 <= loops <= 4 * by_chance + 2
     accidental |= by_chance < 2 and loops == 0 and len(links.u) > 50 and links.mirrored()[0] < 0.02
     weight = roles.weight
@@ -35,7 +36,8 @@ def has_sides(links: Links, roles: Roles, stated: str | None, request: Request) 
     if request.bipartite is not None or stated == "bipartite":
         return request.bipartite is not False
     first, second = (np.bincount(end, minlength=len(links.nodes)) for end in (links.u, links.v))
-    shared, sort = np.flatnonzero((first > 0) & (second > 0)), roles.ends.sort
+    shared = np.flatnonzero((first > 0) & (second > 0))
+    sort = roles.ends.sort
     if stated is not None:
         return False
     if not len(shared):

@@ -41,7 +41,8 @@ def _from_named_header(grid: Grid, request: Request) -> Grid:
 
 def _with_corner(grid: Grid) -> Grid:
     """R leaves out the heading of the row names."""
-    first, rest = grid.rows[0], grid[1:SAMPLE]
+    first = grid.rows[0]
+    rest = grid[1:SAMPLE]
     if len(rest.rows) > 1 and set(map(len, rest.rows)) == {len(first) + 1} and len(first) > 1:
         names = list(map(str, rest.column(0)))
         words = not any(map(is_number, first)) and str(first[0]) not in names[1:]
@@ -58,7 +59,9 @@ def lists_partners(grid: Grid) -> bool:
     lengths = Counter(map(len, rows))
     if grid.has_header or len(lengths) < 2 or max(lengths) < 3:
         return False
-    gaps = any(any(map(is_blank, row[: len(own)])) for row, own in zip(head, rows, strict=False))
+    gaps = any(
+        any(map(is_blank, row[: len(cells)])) for row, cells in zip(head, rows, strict=False)
+    )
     owners = [row[0] for row in rows]
     if gaps or len(set(owners)) < len(owners) or any(len(set(r[1:])) < len(r) - 1 for r in rows):
         return False
@@ -108,8 +111,9 @@ def _for_labelled_rows(labels: list[Profile], values: list[Profile]) -> Iterator
 
 
 def _for_numbers(header: Sequence[Any], columns: list[Profile]) -> Iterator[float]:
-    """All cells are values, but perhaps for the first row and column."""
-    first, rest = columns[0], columns[1:]
+    """Weigh a table whose cells are all values, but perhaps for the first row and column."""
+    first = columns[0]
+    rest = columns[1:]
     width, height = len(columns), len(first.cells) + 1
     named_columns = sum(map(is_value, header[1:])) < len(rest) / 2
     sparse = min(column.zero_share for column in rest) >= _SPARSE

@@ -20,7 +20,10 @@ SECOND_SIDE = " (column)"  # added to a name that the first side has too
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """With `top`, so many first nodes are one side. A weight of NaN was left blank."""
+    """The links of a file.
+
+    With `top`, so many first nodes are one side. A weight of NaN was left blank.
+    """
 
     nodes: list[Node]
     u: Array
@@ -38,7 +41,7 @@ class Links:
             u=self.u[kept],
             v=self.v[kept],
             weights=None if self.weights is None else self.weights[kept],
-            columns={name: list(compress(own, kept)) for name, own in self.columns.items()},
+            columns={name: list(compress(values, kept)) for name, values in self.columns.items()},
             absent=None if self.absent is None else self.absent[kept],
         )
 
@@ -49,7 +52,7 @@ class Links:
             u=np.append(self.u, back.v),
             v=np.append(self.v, back.u),
             weights=None if self.weights is None else np.append(self.weights, self.weights[chosen]),
-            columns={name: own + back.columns[name] for name, own in self.columns.items()},
+            columns={name: values + back.columns[name] for name, values in self.columns.items()},
             absent=None,
         )
 
@@ -59,9 +62,10 @@ class Links:
         codes, back = (
             (a * len(self.nodes) + b)[apart] for a, b in ((self.u, self.v), (self.v, self.u))
         )
-        own, theirs = np.sort(codes), np.sort(back)
-        if not len(own) or not np.array_equal(own, theirs):
-            return float(contains(own, theirs).mean()) if len(own) else 0.0, False
+        ours = np.sort(codes)
+        theirs = np.sort(back)
+        if not len(ours) or not np.array_equal(ours, theirs):
+            return float(contains(ours, theirs).mean()) if len(ours) else 0.0, False
         if self.weights is None:
             return 1.0, True
         weights = np.nan_to_num(self.weights[apart], nan=1)
@@ -71,7 +75,9 @@ class Links:
 
 def distinct(names: Sequence[Node], what: str, request: Request) -> list[Node]:
     """Repeats are numbered, with a warning."""
-    taken, counts, found = set(names), dict[Node, int](), []
+    taken = set(names)
+    counts = dict[Node, int]()
+    found = []
     for name in names:
         new = name
         while name in counts and new in taken:
@@ -81,7 +87,7 @@ def distinct(names: Sequence[Node], what: str, request: Request) -> list[Node]:
         taken.add(new)
         found.append(new)
     if repeated := [name for name, count in counts.items() if count > 1]:
-        request.doubt(
+        request.warn(
             f"Repeated {what} were kept apart by numbering them: {some(repeated)}. If they are one "
             "node, add them up in the file."
         )
@@ -91,8 +97,10 @@ def distinct(names: Sequence[Node], what: str, request: Request) -> list[Node]:
 def two_sides(
     top: list[Node], bottom: list[Node], request: Request, expected: bool = False
 ) -> list[Node]:
-    """All the nodes. A name on both sides is marked on the second; unless `expected`, with a
-    warning."""
+    """List the nodes of both sides.
+
+    A name on both is marked on the second, with a warning unless that is `expected`.
+    """
     taken = set(top)
     if not (shared := [name for name in bottom if name in taken]):
         return top + bottom
@@ -101,20 +109,22 @@ def two_sides(
     if expected:
         request.notes.append(message)
     else:
-        request.doubt(f"{message} If they are the same nodes, pass bipartite=False.")
+        request.warn(f"{message} If they are the same nodes, pass bipartite=False.")
     return distinct(top + renamed, "names", request)
 
 
 def _numbers(weights: Array) -> list[Any]:
-    """As ints if all are whole, and with None for NaN."""
+    """List the weights as ints if all are whole, and with None for NaN."""
     if not np.any(weights % 1) and np.abs(weights).max(initial=0) < 2**53:
         return list(weights.astype(np.int64).tolist())
     return [None if weight != weight else weight for weight in weights.tolist()]
 
 
 def _merged(links: Links, directed: bool) -> tuple[Array, Array, dict[Hashable, list[Any]]]:
-    """Each pair once, with its attributes: weights add up, and times are listed."""
-    u, v, columns = links.u, links.v, dict(links.columns)
+    """Give each pair once, with its attributes: weights add up, and times are listed."""
+    u = links.u
+    v = links.v
+    columns = dict(links.columns)
     codes = (
         u * len(links.nodes) + v
         if directed
@@ -123,19 +133,24 @@ def _merged(links: Links, directed: bool) -> tuple[Array, Array, dict[Hashable, 
     weights = links.weights
     if not np.diff(np.sort(codes)).all():
         _, first, pair = np.unique(codes, return_index=True, return_inverse=True)
-        pair, first = np.argsort(np.argsort(first))[pair], np.sort(first)
+        pair = np.argsort(np.argsort(first))[pair]
+        first = np.sort(first)
         if weights is not None and columns:  # so that a split by time or by survey can undo the sum
             columns[ROW_WEIGHTS] = _numbers(np.nan_to_num(weights, nan=1))
         weights = np.bincount(pair, None if weights is None else np.nan_to_num(weights, nan=1))
-        u, v, pairs = u[first], v[first], pair.tolist()
+        u = u[first]
+        v = v[first]
+        pairs = pair.tolist()
         always = {*links.times, ROW_WEIGHTS}
         for name, values in columns.items():
             lists: list[list[Any]] = [[] for _ in first]
             for k, value in zip(pairs, values, strict=True):
                 lists[k].append(value)
             columns[name] = [
-                own if len(own) > 1 and (name in always or own.count(own[0]) < len(own)) else own[0]
-                for own in lists
+                values
+                if len(values) > 1 and (name in always or values.count(values[0]) < len(values))
+                else values[0]
+                for values in lists
             ]
         if ROW_WEIGHTS in columns:
             columns[ROW_WEIGHTS] = [x if type(x) is list else None for x in columns[ROW_WEIGHTS]]
@@ -156,7 +171,7 @@ def build(links: Links, directed: bool, request: Request) -> nx.Graph:
             links = links.where(links.weights != 0)
         assert links.weights is not None
         if (negative := links.weights[links.weights < 0]).size:
-            request.doubt(
+            request.warn(
                 f"{len(negative):,} weights are negative, such as {plain(negative[0])}. They count "
                 "as links, but cannot be fitted with weight=."
             )
@@ -182,11 +197,9 @@ def build(links: Links, directed: bool, request: Request) -> nx.Graph:
             if value is not None:
                 data[name] = value
     # Twice as quick as add_edges_from, which checks every edge again.
-    nodes, out, into = (
-        links.nodes,
-        list(G._adj.values()),
-        list((G._pred if directed else G._adj).values()),
-    )
+    nodes = links.nodes
+    out = list(G._adj.values())
+    into = list((G._pred if directed else G._adj).values())
     for a, b, data in zip(u.tolist(), v.tolist(), records, strict=True):
         out[a][nodes[b]] = into[b][nodes[a]] = data
     return G
@@ -201,7 +214,7 @@ def mark_unknown(
         G.graph[UNKNOWN] = unknown
         where = "" if column is None else f" of {column!r}"
         advice = f"To leave them out of a fit, pass unknown=G.graph[{UNKNOWN!r}]."
-        request.doubt(
+        request.warn(
             f"{len(unknown):,} cells{where}, such as that of {unknown[0]!r}, are marked as missing "
             f"and are no links. {'Fits leave them out.' if request.command else advice}"
         )

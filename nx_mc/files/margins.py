@@ -49,27 +49,32 @@ class Axis:
 
     def keep(self, kept: Array) -> None:
         self.names = list(compress(self.names, kept))
-        self.attributes = {name: list(compress(own, kept)) for name, own in self.attributes.items()}
+        self.attributes = {
+            name: list(compress(values, kept)) for name, values in self.attributes.items()
+        }
 
 
 def named_axis(
     noun: str, lines: list[Array], titles: Sequence[Any], size: int, request: Request
 ) -> Axis:
-    """From the lines of text along it. The first that tells all apart has the names."""
+    """Name an axis from the lines of text along it.
+
+    The first that tells all apart has the names.
+    """
     if not lines:
         return Axis(noun, [""] * size)
     texts = [list(map(label, line)) for line in lines]
-    unique = [k for k, own in enumerate(texts) if len(set(own) - {""}) == size]
+    unique = [k for k, line in enumerate(texts) if len(set(line) - {""}) == size]
     worded = [k for k in unique if not all(map(is_number, texts[k]))]
     named = [k for k in worded if headings.heading(titles[k]).is_name]
     chosen = (named or worded or unique or [0])[0]
     joined = [" ".join(map(str, parts)).strip() for parts in zip(*texts, strict=True)]
     axis = Axis(noun, joined if len(texts) > 1 and not unique else texts[chosen])
-    for k, own in enumerate(texts):
-        if axis.names is not own:
-            axis.attributes[label(titles[k]) or f"{noun} label {k + 1}"] = own
+    for k, cells in enumerate(texts):
+        if axis.names is not cells:
+            axis.attributes[label(titles[k]) or f"{noun} label {k + 1}"] = cells
     if axis.attributes:
-        request.doubt(
+        request.warn(
             f"{some(list(axis.attributes))} hold text, so they describe the {noun}s and are no"
             " nodes."
         )
@@ -86,7 +91,9 @@ def _are_ids(line: Array) -> bool:
 
 
 def _has_header(cells: Array) -> bool:
-    corner, across, down = cells[0, 0], cells[0, 1:], cells[1:, 0]
+    corner = cells[0, 0]
+    across = cells[0, 1:]
+    down = cells[1:, 0]
     if _is_worded(across) or (is_blank(corner) and filled(across) == len(across)):
         return True
     if is_value(corner):
@@ -130,8 +137,9 @@ def _is_total(values: Array, k: int) -> bool:
 
 
 def summaries(axis: Axis, other: Axis, values: Array, request: Request) -> Array:
-    """Which lines along `axis`, the rows of `values`, hold totals, abundances or the like."""
-    asked, across = set(map(word, request.attributes)), set(map(str, other.names))
+    """Find the rows of `values`, along `axis`, that hold totals, abundances or the like."""
+    asked = set(map(word, request.attributes))
+    across = set(map(str, other.names))
     one_set = len(across & set(map(str, axis.names))) > len(axis.names) / 2
     named = np.array([word(name) in asked for name in axis.names], dtype=bool)
     found = np.array([headings.is_summary(name) for name in axis.names], dtype=bool)
@@ -150,7 +158,7 @@ def summaries(axis: Axis, other: Axis, values: Array, request: Request) -> Array
         if not (one_set and str(axis.names[rest[k]]) in across and axis.names[rest[k]] != ""):
             found[rest[k]] |= _is_total(values[rest][:, theirs], k)
     if guessed := [axis.names[k] or "total" for k in np.flatnonzero(found & ~named)]:
-        request.doubt(
+        request.warn(
             f"The {axis.noun} {some(guessed)} is no node, so it became an attribute of the "
             f"{other.noun}s. Name any other such {axis.noun}s with attributes=."
         )

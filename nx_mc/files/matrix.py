@@ -38,19 +38,22 @@ def _cells(grid: Grid, request: Request) -> Array:
 def _nodes(axis: Axis, request: Request) -> list[Node]:
     blank = [k for k, name in enumerate(axis.names) if name == ""]
     if 0 < len(blank) < len(axis.names):
-        request.doubt(f"The {axis.noun} at place {blank[0] + 1} has no name, so it got its number.")
+        request.warn(f"The {axis.noun} at place {blank[0] + 1} has no name, so it got its number.")
     names = [f"{axis.noun} {k + 1}" if name == "" else name for k, name in enumerate(axis.names)]
     return distinct(names, f"{axis.noun} names", request)
 
 
 def square_is_directed(values: Any, request: Request, half_blank: bool = False) -> bool:
-    """Of a matrix over one set, dense or sparse: unless it is symmetric or a triangle."""
+    """Tell whether a matrix over one set is directed.
+
+    It is, unless it is symmetric or a triangle.
+    """
     if request.directed is not None:
         return request.directed
     i, j = values.nonzero()
     if np.all(i <= j) or np.all(i >= j):
         if not half_blank and np.any(i != j):
-            request.doubt(
+            request.warn(
                 "Only one triangle of the matrix has links, so they were read as undirected. Pass "
                 "directed=True or directed=False to say which they are."
             )
@@ -61,7 +64,7 @@ def square_is_directed(values: Any, request: Request, half_blank: bool = False) 
 def numbered_matrix(
     links: Links, shape: tuple[int, int], symmetric: bool, first: int, request: Request
 ) -> nx.Graph:
-    """From the rows and columns of its entries. A file counts from 1, in text; an array from 0."""
+    """Build a graph from a matrix's entries. A file counts from 1, in text, and an array from 0."""
     rows, cols = shape
     request.check_nodes(rows + cols * (rows != cols))
     if rows != cols or request.bipartite:
@@ -86,7 +89,7 @@ def _one_set(rows: Axis, cols: Axis, values: Array, request: Request) -> bool:
     unnamed = not any(keys[0]) or not any(keys[1])
     if len(keys[0]) == len(keys[1]) and unnamed:
         if not any(keys[0] + keys[1]) or not np.array_equal(values, values.T, equal_nan=True):
-            request.doubt(
+            request.warn(
                 "The matrix is square and lacks names, so it was read as one set of nodes. For "
                 f"two, pass {request.options(bipartite=True)}."
             )
@@ -107,10 +110,15 @@ def _graph(rows: Axis, cols: Axis, values: Array, blank: Array, request: Request
                     if any(other.names) and len(other.names) == size
                     else [str(k + 1) for k in range(size)]
                 )
-        first, second, top = _nodes(rows, request), _nodes(cols, request), None
-        spelt, own = {name_key(name): name for name in first}, set(first)
+        first = _nodes(rows, request)
+        second = _nodes(cols, request)
+        top = None
+        spelt = {name_key(name): name for name in first}
+        row_names = set(first)
         second = [
-            name if name in own or len(spelt) < len(first) else spelt.get(name_key(name), name)
+            name
+            if name in row_names or len(spelt) < len(first)
+            else spelt.get(name_key(name), name)
             for name in second
         ]
         nodes = list(dict.fromkeys(first + second))
@@ -124,7 +132,8 @@ def _graph(rows: Axis, cols: Axis, values: Array, blank: Array, request: Request
         np.array([number_of[name] for name in names], dtype=np.int64) for names in (first, second)
     )
     i, j = np.nonzero(known := np.nan_to_num(values))
-    links, directed = Links(nodes, a[i], b[j], known[i, j], top), bool(request.directed)
+    links = Links(nodes, a[i], b[j], known[i, j], top)
+    directed = bool(request.directed)
     u, v = (ends[place] for ends, place in zip((a, b), np.nonzero(np.isnan(values)), strict=True))
     if top is None:
         square = np.zeros((len(nodes), len(nodes)))
@@ -178,8 +187,11 @@ def read_matrix(grid: Grid, request: Request) -> nx.Graph:
     values = np.array([list(map(meaning.__getitem__, row)) for row in body.tolist()], dtype=float)
     finite = np.where(np.isfinite(values), values, 0)
     extra = summaries(rows, cols, finite, request), summaries(cols, rows, finite.T, request)
-    for axis, other, lines, own in ((rows, cols, body, extra[0]), (cols, rows, body.T, extra[1])):
-        for k in np.flatnonzero(own):
+    for axis, other, lines, is_extra in (
+        (rows, cols, body, extra[0]),
+        (cols, rows, body.T, extra[1]),
+    ):
+        for k in np.flatnonzero(is_extra):
             other.attributes[axis.names[k] or "total"] = typed(
                 lines[k].tolist(), axis.names[k], point, request
             )

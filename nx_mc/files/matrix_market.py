@@ -41,7 +41,8 @@ def read_matrix_market(text: str, request: Request) -> nx.Graph:
     place = next(
         (k for k, line in enumerate(lines) if line.strip() and not line.startswith("%")), 0
     )
-    dense, mirrored = "array" in banner, "symmetric" in banner
+    dense = "array" in banner
+    mirrored = "symmetric" in banner
     if (
         not re.fullmatch(rf"(\s*[0-9]{{1,30}}\s+){{{2 - dense}}}[0-9]{{1,30}}\s*", lines[place])
         or "complex" in banner
@@ -75,11 +76,9 @@ def read_matrix_market(text: str, request: Request) -> nx.Graph:
         raise request.error(
             f"An entry is no number, or outside the {rows} by {cols} matrix. Correct it.", place + 1
         )
-    i, j, weights = (
-        i[weights != 0].astype(np.int64),
-        j[weights != 0].astype(np.int64),
-        weights[weights != 0],
-    )
+    i = i[weights != 0].astype(np.int64)
+    j = j[weights != 0].astype(np.int64)
+    weights = weights[weights != 0]
     given = weights if dense or entries.shape[1] > 2 else None
     if mirrored and rows != cols:
         raise request.error("A symmetric matrix must be square. Correct the header.", place + 1)

@@ -23,32 +23,37 @@ _LIKE_A_DATE = re.compile(
 
 
 def _as_whole_numbers(labels: list[Any], request: Request) -> list[Any]:
-    """Where ids are whole numbers, some of which a program wrote as 2.0 or 1e+05."""
-    texts = [own for own in labels if isinstance(own, str) and own and not own.isdigit()]
+    """Respell ids that are whole numbers, where a program wrote some as 2.0 or 1e+05."""
+    texts = [name for name in labels if isinstance(name, str) and name and not name.isdigit()]
     odd = [text for text in texts if _WHOLE_AS_FLOAT.fullmatch(text)]
-    if not odd or len(odd) < len(texts) or not any(_WHOLE.fullmatch(str(own)) for own in labels):
+    if not odd or len(odd) < len(texts) or not any(_WHOLE.fullmatch(str(name)) for name in labels):
         return labels
     numbers = {text: float(text.replace(",", ".")) for text in odd}
     plain = {text: str(int(x)) for text, x in numbers.items() if x.is_integer()}
     if plain:
         example = next(iter(plain))
-        request.doubt(f"Ids such as {example!r} were read as whole numbers: {plain[example]!r}.")
-    return [plain.get(own, own) for own in labels]
+        request.warn(f"Ids such as {example!r} were read as whole numbers: {plain[example]!r}.")
+    return [plain.get(name, name) for name in labels]
 
 
 def _without_absent(labels: list[Any]) -> list[Any]:
-    """Among codes of two capitals, NA is Namibia or North America."""
+    """Blank the names that mean "absent".
+
+    Among codes of two capitals, NA is Namibia or North America.
+    """
     absent = {
-        own for own in labels if not (isinstance(own, str) and own.isdigit()) and is_absent(own)
+        name
+        for name in labels
+        if not (isinstance(name, str) and name.isdigit()) and is_absent(name)
     }
     if "NA" in absent:
-        others = [str(own) for own in labels if own not in absent]
+        others = [str(name) for name in labels if name not in absent]
         if (
-            sum(len(own) == 2 and own.isupper() and own.isalpha() for own in others)
+            sum(len(name) == 2 and name.isupper() and name.isalpha() for name in others)
             > len(others) / 4
         ):
             absent.remove("NA")
-    return ["" if own in absent else own for own in labels] if absent else labels
+    return ["" if name in absent else name for name in labels] if absent else labels
 
 
 def numbered(columns: list[list[Any]], request: Request) -> tuple[list[Node], list[Array]]:
@@ -64,17 +69,19 @@ def numbered(columns: list[list[Any]], request: Request) -> tuple[list[Node], li
     labels = _as_whole_numbers(_without_absent(list(map(label, places))), request)
     number: dict[Node, int] = {"": ABSENT}
     numbers = np.empty(len(cells), np.int64)
-    numbers[list(places.values())] = [number.setdefault(own, len(number) - 1) for own in labels]
+    numbers[list(places.values())] = [number.setdefault(name, len(number) - 1) for name in labels]
     return list(number)[1:], list(numbers[first].reshape(-1, len(columns)).T)
 
 
 def check_spellings(nodes: list[Node], request: Request) -> None:
-    texts = [own for own in nodes if isinstance(own, str) and len(own) > 1 and not own.isdigit()]
+    texts = [
+        node for node in nodes if isinstance(node, str) and len(node) > 1 and not node.isdigit()
+    ]
     if "NA" in texts:
-        request.doubt("'NA' was read as a node. If it marks a missing name, delete those rows.")
+        request.warn("'NA' was read as a node. If it marks a missing name, delete those rows.")
     dated = [text for text in texts if len(text) < 20 and _LIKE_A_DATE.fullmatch(text)]
     if 0 < len(dated) <= 2 * len(texts) / 3:
-        request.doubt(
+        request.warn(
             f"{some(dated)} look like dates. Spreadsheets turn names such as SEPT2 and MARCH1 into "
             "dates, so check those nodes."
         )
@@ -82,6 +89,6 @@ def check_spellings(nodes: list[Node], request: Request) -> None:
     if len(set(keys)) < len(keys):
         usual = Counter(keys).most_common(1)[0][0]
         twins = [text for text, key in zip(texts, keys, strict=True) if key == usual]
-        request.doubt(
+        request.warn(
             f"{some(twins)} differ only in how they are typed, but count as different nodes."
         )

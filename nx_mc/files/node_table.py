@@ -55,7 +55,8 @@ def _id_column(names: list[Any], body: Grid, G: nx.Graph, spellings: Mapping[Any
         matched = len({_match(cell, spellings) for cell in cells} - {None})
         unique = len(set(map(str, cells))) == len(cells)
         titled = word(names[k]) in _ID_HEADINGS or heading(names[k]).is_id
-        numbers, known = all(map(is_number, cells)), word(names[k]) in attributes
+        numbers = all(map(is_number, cells))
+        known = word(names[k]) in attributes
         if not titled and numbers and (k or known):  # a measurement, whatever it matches
             return (False,)
         fits = matched > 0, titled and matched > 0, matched
@@ -65,11 +66,13 @@ def _id_column(names: list[Any], body: Grid, G: nx.Graph, spellings: Mapping[Any
 
 
 def _of_one_side(G: nx.Graph, name: Any, cells: list[Any], request: Request) -> dict[Any, Node]:
-    """Where both sides use the same ids: the spellings of the side that the table is about."""
-    own, ends, readings = own_names(G), request.ends, []
+    """Give the spellings of the side that a table is about, where both sides use the same ids."""
+    in_file = own_names(G)
+    ends = request.ends
+    readings = []
     for side, title in enumerate(map(repr, ends) if ends else ["the rows", "the columns"]):
         nodes = {
-            node: own.get(node, node) for node, its in G.nodes(data="bipartite") if its == side
+            node: in_file.get(node, node) for node, its in G.nodes(data="bipartite") if its == side
         }
         spellings = _spellings(nodes)
         matched = len({_match(cell, spellings) for cell in cells} - {None})
@@ -86,10 +89,12 @@ def _of_one_side(G: nx.Graph, name: Any, cells: list[Any], request: Request) -> 
 
 def read_records(grid: Grid, G: nx.Graph, request: Request) -> dict[Node, dict[Any, Any]]:
     """Attributes by node; a name that `G` has, however spelt, is given as `G` has it."""
-    grid, spellings = trimmed(grid, request), _spellings({node: node for node in G})
+    grid = trimmed(grid, request)
+    spellings = _spellings({node: node for node in G})
     spellings = _spellings(own_names(G)) | spellings
     check_complete(grid, request)
-    names, body = list(map(label, grid.rows[0])), grid[1:]
+    names = list(map(label, grid.rows[0]))
+    body = grid[1:]
     if not body.rows or (
         not grid.has_header
         and _match(names[0], spellings) is not None
@@ -114,15 +119,17 @@ def read_records(grid: Grid, G: nx.Graph, request: Request) -> dict[Node, dict[A
     if not marked and own_names(G) and any(_match(cell, spellings) for cell in body.column(key)):
         spellings = _of_one_side(G, names[key], body.column(key), request)
     raw = {name: body.column(k) for k, name in enumerate(names) if k != key and name != ""}
-    point = decimal_mark((cell for own in raw.values() for cell in own), grid.delimiter, request)
+    point = decimal_mark(
+        (cell for cells in raw.values() for cell in cells), grid.delimiter, request
+    )
     columns = {name: typed(cells, name, point, request) for name, cells in raw.items()}
     records: dict[Node, dict[Any, Any]] = {}
     for k, cell in enumerate(body.column(key)):
         if is_blank(cell) or (is_summary(cell) and _match(cell, spellings) is None):
-            request.doubt(f"Line {body.lines[k]} names no node, so it was skipped.")
+            request.warn(f"Line {body.lines[k]} names no node, so it was skipped.")
             continue
         node = label(cell) if (known := _match(cell, spellings)) is None else known
-        data = {name: own[k] for name, own in columns.items() if own[k] is not None}
+        data = {name: values[k] for name, values in columns.items() if values[k] is not None}
         if str(records.setdefault(node, data)) != str(data):
             raise request.error(
                 f"The node {node!r} has a second row, with other values. Keep one.", body.lines[k]
@@ -133,12 +140,12 @@ def read_records(grid: Grid, G: nx.Graph, request: Request) -> dict[Node, dict[A
 def attach(
     G: nx.Graph, records: Mapping[Node, Mapping[Any, Any]], request: Request, open_: bool
 ) -> None:
-    """If `G` is `open_`, as an edge list is, a table of all its nodes also adds the unlinked
-    ones."""
-    extra, absent = (
-        [node for node in records if node not in G],
-        [node for node in G if node not in records],
-    )
+    """Give the graph's nodes their attributes.
+
+    If `G` is `open_`, as an edge list is, a table of all its nodes also adds the unlinked ones.
+    """
+    extra = [node for node in records if node not in G]
+    absent = [node for node in G if node not in records]
     if len(extra) == len(records):
         raise request.error(
             f"None of its nodes is in the graph: it has {some(extra, 2) or 'no names'}, and the"
@@ -152,8 +159,8 @@ def attach(
         )
         G.add_nodes_from(extra)
     elif extra:
-        request.doubt(f"{some(extra)} are not in the graph, and were left out.")
+        request.warn(f"{some(extra)} are not in the graph, and were left out.")
     described = {sides[node] for node in records if node in sides}
     if gaps := [node for node in absent if sides[node] in described]:
-        request.doubt(f"It has no row for {some(gaps)}.")
+        request.warn(f"It has no row for {some(gaps)}.")
     G.add_nodes_from((node, data) for node, data in records.items() if node in G)

@@ -39,12 +39,14 @@ class _Object:
 
     @property
     def matrix_shape(self) -> tuple[int, int]:
-        size, top = self.sizes[0], sum(self.sizes[1:2])
+        size = self.sizes[0]
+        top = sum(self.sizes[1:2])
         return top or size, size - top
 
     def begin(self, words: list[str]) -> None:
         """A section of links, as in `*Arcs :1 "likes"`."""
-        self.matrix_cells, self.relation = 0, None
+        self.matrix_cells = 0
+        self.relation = None
         if found := re.match(r":\s*(\d+)\s*(.*)", " ".join(words[1:])):
             self.relation = self.names[found[1]] = found[2] or self.names.get(found[1], found[1])
 
@@ -57,14 +59,18 @@ class _Object:
         elif section == "matrix":
             for value in map(float, words):
                 row, col = divmod(self.matrix_cells, self.matrix_shape[1])
-                col, self.matrix_cells = col + sum(self.sizes[1:2]), self.matrix_cells + 1
-                self.links += [(self.vertex(str(row + 1)), col, value, True)] * bool(value)
+                col = col + sum(self.sizes[1:2])
+                self.matrix_cells = self.matrix_cells + 1
+                source = self.vertex(str(row + 1))
+                if value:
+                    self.links.append((source, col, value, True))
         elif section.endswith("list"):
             first, *others = map(self.vertex, words)
             self.links += [(first, other, np.nan, section == "arcslist") for other in others]
         else:
             if words[0].endswith(":"):  # the number of a relation
-                relation, words = self.names.get(words[0][:-1], words[0][:-1]), words[1:]
+                relation = self.names.get(words[0][:-1], words[0][:-1])
+                words = words[1:]
             weighted = len(words) > 2 and re.match(r"[-+.\d]", words[2])
             weight = float(words[2]) if weighted else np.nan
             self.links.append(
@@ -74,7 +80,8 @@ class _Object:
 
 
 def _objects(text: str, request: Request) -> list[_Object]:
-    found, section = [_Object("network", "")], ""
+    found = [_Object("network", "")]
+    section = ""
     for number, line in enumerate(text.split("\n"), 1):
         words = [a or b for a, b in _WORD.findall(line)] if '"' in line else line.split()
         if not words or line.lstrip().startswith("%"):
@@ -107,23 +114,25 @@ def _objects(text: str, request: Request) -> list[_Object]:
 
 def read_pajek(text: str, request: Request) -> nx.Graph:
     objects = _objects(text, request)
-    networks = [own for own in objects if own.sort == "network" and own.links]
+    networks = [entry for entry in objects if entry.sort == "network" and entry.links]
     if not networks or networks[0].matrix_cells not in (0, np.prod(networks[0].matrix_shape)):
         raise request.error(
             "Its links are missing or cut short, so it looks truncated.", text.count("\n") + 1
         )
-    network, size = networks[0], networks[0].sizes[0]
+    network = networks[0]
+    size = networks[0].sizes[0]
     if len(networks) > 1:
-        request.doubt(
+        request.warn(
             f"It holds {len(networks)} networks, and the first, {network.name!r}, was read."
         )
     nodes: list[Any] = [network.labels.get(k) or str(k + 1) for k in range(size)]
     attributes: dict[str, list[Any]] = {}
     if len(set(nodes)) < size:
-        request.doubt(
+        request.warn(
             "Vertex labels repeat, so nodes are the vertex numbers, with the attribute 'label'."
         )
-        attributes["label"], nodes = nodes, [str(k + 1) for k in range(size)]
+        attributes["label"] = nodes
+        nodes = [str(k + 1) for k in range(size)]
     attributes |= {
         o.name or o.sort: list(map(plain, o.values)) if o.sort == "partition" else o.values
         for o in objects
@@ -133,7 +142,7 @@ def read_pajek(text: str, request: Request) -> nx.Graph:
     top = network.sizes[1] if len(network.sizes) > 1 and request.bipartite is not False else None
     columns: Any = {"relation": network.relations} if any(network.relations) else {}
     if len(relations := list(dict.fromkeys(filter(None, network.relations)))) > 1:
-        request.doubt(
+        request.warn(
             f"The relations {some(relations, 6)} were read as one network. Each link names its own "
             "in the edge attribute 'relation'."
         )

@@ -34,7 +34,7 @@ def _graph(
         ]
     links = Links(nodes, u, v, columns=columns)
     if (absent := (u == names.ABSENT) | (v == names.ABSENT)).any():
-        request.doubt(f"{absent.sum():,} links lack the name of one end, and were skipped.")
+        request.warn(f"{absent.sum():,} links lack the name of one end, and were skipped.")
         links = links.where(~absent)
     names.check_spellings(nodes, request)
     apart = len(links.u) >= len(nodes) > 0 and not np.intersect1d(links.u, links.v).size

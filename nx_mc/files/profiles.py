@@ -21,7 +21,7 @@ _PROBED = 200  # distinct values, from which a type is judged
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Of a sample of the rows. `cells` has None where a value is absent."""
+    """What a sample of the rows says of a column. `cells` has None where a value is absent."""
 
     place: int
     name: Any
@@ -68,7 +68,7 @@ class Profile:
 
     @cached_property
     def numbers(self) -> list[float]:
-        """In the order of the rows; none unless the column is of numbers."""
+        """The column's numbers in the order of the rows; none unless it is a column of numbers."""
         if self.type != "number":
             return []
         meanings = {cell: number(cell, ".") for cell in self.counts}
@@ -85,7 +85,7 @@ class Profile:
 
     @cached_property
     def zero_share(self) -> float:
-        """Of the cells that are 0 or absent."""
+        """The share of the cells that are 0 or absent."""
         return 1 - self.filled + self.numbers.count(0) / max(len(self.cells), 1)
 
     @cached_property

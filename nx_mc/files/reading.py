@@ -36,7 +36,7 @@ from nx_mc.support.values import is_table, side_label
 from nx_mc.support.weight_types import WEIGHT_TYPE
 
 DIGESTS = "read_from"  # the graph attribute with the SHA-256 of each file
-UNDERSTOOD, DOUBTS = "read_as", "read_warnings"  # graph attributes
+UNDERSTOOD, WARNINGS = "read_as", "read_warnings"  # graph attributes
 _TABLES = {"edges": "an edge list", "matrix": "a matrix", "adjlist": "an adjacency list"}
 _FORMATS = _TABLES | {
     "pajek": "Pajek",
@@ -92,7 +92,8 @@ def _many_objects(name: str) -> Iterator[None]:
 def _from_grid(grid: Grid, request: Request) -> nx.Graph:
     unasked = request.layout is None and not request.column_names()
     if request.layout == "adjlist" or (unasked and layout.lists_partners(grid)):
-        request.layout, G = "adjlist", read_adjacency_list(grid, request)
+        request.layout = "adjlist"
+        G = read_adjacency_list(grid, request)
     else:
         request.layout, grid = layout.decide(trimmed(grid, request), request)
         if request.layout == "edges":
@@ -152,7 +153,8 @@ def node_records(
 
 def _understood(G: nx.Graph, request: Request) -> str:
     sides = [None if side is None else side_label(side) for _, side in G.nodes(data="bipartite")]
-    kind, nodes = "directed" if G.is_directed() else "undirected", counted(len(G), "node")
+    kind = "directed" if G.is_directed() else "undirected"
+    nodes = counted(len(G), "node")
     if len(set(sides)) == 2 and None not in sides:
         first = sides.count(0 if 0 in sides else sides[0])
         kind = "bipartite" + ", with directions" * G.is_directed()
@@ -176,20 +178,22 @@ def _finished(
 ) -> nx.Graph:
     if not len(G):
         raise request.error("It is empty: there are no nodes in it.")
-    for table in nodes if isinstance(nodes, list | tuple) else [nodes] * (nodes is not None):
-        records, own = node_records(table, G, request, encoding, used)
-        attach(G, records, own, request.layout in ("edges", "adjlist", "sif"))
+    if not isinstance(nodes, list | tuple):
+        nodes = [] if nodes is None else [nodes]
+    for table in nodes:
+        records, table_request = node_records(table, G, request, encoding, used)
+        attach(G, records, table_request, request.layout in ("edges", "adjlist", "sif"))
         names = list(dict.fromkeys(name for data in records.values() for name in data))
         request.notes += [
-            *own.notes,
-            f"Node attributes from {own.name}: {some(names, 12) or 'none'}.",
+            *table_request.notes,
+            f"Node attributes from {table_request.name}: {some(names, 12) or 'none'}.",
         ]
-        request.doubts += own.doubts
+        request.warnings += table_request.warnings
     record_weight_type(G, request)
-    G.graph.pop(DOUBTS, None)
+    G.graph.pop(WARNINGS, None)
     G.graph[UNDERSTOOD] = " ".join([_understood(G, request), *request.notes])
-    if request.doubts:
-        G.graph[DOUBTS] = "\n".join(request.doubts)
+    if request.warnings:
+        G.graph[WARNINGS] = "\n".join(request.warnings)
     return G
 
 
@@ -285,14 +289,16 @@ def read_silently(
     chosen = _format(format)
     digests: list[str] = []
     raw, name = read_bytes(path, digests)
-    request, grid = _request(name, directed, chosen, options), None
-    request.command, request.fitted_weight = command, fitted_weight
+    request = _request(name, directed, chosen, options)
+    grid = None
+    request.command = command
+    request.fitted_weight = fitted_weight
     with _many_objects(name):
         if is_workbook(raw):
             sheets = read_sheets(raw, sheet, request)
             title, grid = next(iter(sheets.items()))
             if len(sheets) > 1:
-                request.doubt(
+                request.warn(
                     f"It has the sheets {some(list(sheets), 6)}, and {title!r} was read. Pass "
                     f"{request.option('sheet')} to choose."
                 )

@@ -36,10 +36,12 @@ class TableOptions(TypedDict, total=False):
 
 @dataclass
 class Request:
-    """None is "not given". With `command`, the user types flags and not Python. `fitted_weight` is
-    the attribute that they fit, and so the weights of a list that has such a column.
+    """What the user asked of the reader. None is "not given".
 
-    `notes`, `doubts`, the links' `weights` and the headings of those and of the `ends` fill up
+    With `command`, the user types flags and not Python. `fitted_weight` is the attribute that they
+    fit, and so the weights of a list that has such a column.
+
+    `notes`, `warnings`, the links' `weights` and the headings of those and of the `ends` fill up
     while reading.
     """
 
@@ -61,7 +63,7 @@ class Request:
     fitted_weight: Any = None
     ends: tuple[Any, ...] = ()
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     weights: list[float] = field(default_factory=list)
     weight_heading: Any = None
     weights_are_rows: bool = False  # they only count the rows that list each link
@@ -100,7 +102,7 @@ class Request:
         return f"{self.option(name)}{'=' if text.startswith('-') else ' '}{shlex.quote(text)}"
 
     def options(self, **values: Any) -> str:
-        """As the user would type them."""
+        """The options as the user would type them."""
         if self.command:
             return " ".join(self._flag(name, value) for name, value in values.items())
         return ", ".join(f"{name}={value!r}" for name, value in values.items())
@@ -119,12 +121,12 @@ class Request:
         return self.time.split(",") if several else [self.time]
 
     def column_names(self) -> list[Any]:
-        """All that the user gave for the roles of a list."""
+        """The columns that the user named for the roles of a list."""
         given = [self.source, self.target, self.weight, self.survey, *self.times([])]
         return [*(self.columns or ()), *(x for x in given if x is not None and x is not False)]
 
-    def doubt(self, message: str) -> None:
-        self.doubts.append(message)
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
         warn(f"{self.name}: {message}")
 
     def error(self, message: str, line: int | None = None) -> InputError:
@@ -156,5 +158,5 @@ class Request:
 
 def some(items: Sequence[Any], most: int = 3) -> str:
     """The first few, for a message."""
-    more = f" and {len(items) - most:,} more" * (len(items) > most)
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(repr(item)[:60] for item in items[:most]) + more

@@ -51,8 +51,8 @@ def _names(grid: Grid, named: bool) -> list[Any]:
 
 
 def _find(option: str, name: Any, columns: Sequence[Profile], request: Request) -> Profile:
-    """By its name, however spelt, or by its position from 0."""
-    for same in (lambda own: own == name, lambda own: word(own) == word(name)):
+    """Find a column by its name, however spelt, or by its position from 0."""
+    for same in (lambda heading: heading == name, lambda heading: word(heading) == word(name)):
         for column in columns:
             if same(column.name):
                 return column
@@ -79,14 +79,14 @@ def _given(columns: Sequence[Profile], request: Request) -> dict[str, list[Profi
     times = request.times([column.name for column in columns])
     if times:
         found["time"] = [_find("time", name, columns, request) for name in times]
-    taken = [column for role, own in found.items() if role != "survey" for column in own]
+    taken = [column for role, chosen in found.items() if role != "survey" for column in chosen]
     if twice := [column for column in taken if taken.count(column) > 1]:
         raise request.error(f"The column {twice[0].name!r} is named twice. Give it one role.")
     return found
 
 
 def _part_of_time(column: Profile, named: bool) -> str | None:
-    """What part of a time a column holds, if both its heading and its values allow that."""
+    """Tell what part of a time a column holds, if both its heading and its values allow that."""
     part = column.heading.time_part if named else None
     if column.type in ("date", "clock"):
         return column.type
@@ -104,7 +104,7 @@ def _part_of_time(column: Profile, named: bool) -> str | None:
 
 
 def _whole_times(columns: Sequence[Profile], named: bool) -> list[dict[str, Profile]]:
-    """Each way to make one time of the columns, the most exact first."""
+    """List each way to make one time of the columns, the most exact first."""
     parts: dict[str, list[Profile]] = {}
     for column in columns:
         if part := _part_of_time(column, named):
@@ -116,7 +116,7 @@ def _whole_times(columns: Sequence[Profile], named: bool) -> list[dict[str, Prof
     clock = first("clock") or (first("hour", "minute") if "hour" in parts else {})
     found = [{"date": column} | clock for column in parts.get("date", [])]
     exact = [{"time": column} for column in parts.get("time", [])]
-    exact.sort(key=lambda own: word(own["time"].name) != "time")
+    exact.sort(key=lambda parts: word(parts["time"].name) != "time")
     calendar = first("year", "month", "day") if "month" in parts else first("year", "day of year")
     if "month" not in parts and "day of year" not in parts:
         calendar |= first("week") or first("day")

@@ -59,12 +59,12 @@ def _unzipped(raw: bytes, name: str) -> bytes:
 
 
 def sha256_line(raw: bytes, name: str) -> str:
-    """As `sha256sum` writes it."""
+    """Give a file's digest as `sha256sum` writes it."""
     return f"{hashlib.sha256(raw).hexdigest()}  {name}"
 
 
 def file_digests(paths: Iterable[Any]) -> list[str]:
-    """Of those that are files on disk."""
+    """Give the digests of those paths that are files on disk."""
     files = [Path(path).expanduser() for path in paths if isinstance(path, str | os.PathLike)]
     return [sha256_line(file.read_bytes(), file.name) for file in files if file.is_file()]
 
@@ -75,7 +75,8 @@ def read_bytes(path: Any, digests: list[str] | None = None) -> tuple[bytes, str]
     The digest of the file as it came is added to `digests`.
     """
     if hasattr(path, "read"):
-        name, raw = Path(str(getattr(path, "name", "the file"))).name, path.read(MOST_BYTES + 1)
+        name = Path(str(getattr(path, "name", "the file"))).name
+        raw = path.read(MOST_BYTES + 1)
         raw = raw.encode() if isinstance(raw, str) else raw
     elif isinstance(path, str | os.PathLike):
         file = Path(path).expanduser()
@@ -112,7 +113,7 @@ def is_parquet(raw: bytes) -> bool:
 
 
 def text_format(text: str, name: str) -> str | None:
-    """By its first lines; None for a table."""
+    """Tell a format by the first lines of its text. A table gives None."""
     head = text[:20_000].lstrip()
     for found, sign in _SIGNS.items():
         if re.match(sign, head, re.IGNORECASE):

@@ -48,7 +48,7 @@ class _Axis:
         if not self.embedded and text.isdecimal() and 0 < int(text[:20]) <= self.size:
             return int(text) - 1
         if not self.places:
-            self.places = {own.casefold(): k for k, own in enumerate(self.labels)}
+            self.places = {name.casefold(): k for k, name in enumerate(self.labels)}
         if text.casefold() not in self.places:
             if not self.embedded or len(self.labels) == self.size:
                 raise ValueError(f"{text[:40]!r} is not one of its {self.size:,} nodes")
@@ -83,17 +83,20 @@ def _matrix(
     words: list[str], form: str, diagonal: bool, rows: _Axis, cols: _Axis
 ) -> tuple[list[tuple[int, int, float]], int]:
     """The entries of the first matrix, and how many words that takes."""
-    read, entries = cols.size * cols.embedded, []
+    read = cols.size * cols.embedded
+    entries = []
     order = list(map(cols.place, words[:read])) if cols.embedded else range(cols.size)
     for k in range(rows.size):
         spans = {"upperhalf": (k, cols.size), "lowerhalf": (0, k + 1)}
         columns = [c for c in range(*spans.get(form, (0, cols.size))) if diagonal or c != k]
-        own = words[read : read + rows.embedded + len(columns)]
+        row_words = words[read : read + rows.embedded + len(columns)]
         read += rows.embedded + len(columns)
         if read > len(words):
             raise ValueError("its matrix is cut short")
-        row = rows.place(own.pop(0)) if rows.embedded else k
-        entries += [(row, order[c], x) for c, x in zip(columns, map(_value, own), strict=True) if x]
+        row = rows.place(row_words.pop(0)) if rows.embedded else k
+        entries += [
+            (row, order[c], x) for c, x in zip(columns, map(_value, row_words), strict=True) if x
+        ]
     return entries, read
 
 
@@ -129,14 +132,15 @@ def _parsed(text: str, request: Request) -> tuple[Array, str, _Axis, _Axis]:
         if read < len(words) and not several:
             raise ValueError("its matrix has more values than the header says")
     if several or any(part.strip() for part in more):
-        request.doubt("It holds several networks, and the first was read.")
+        request.warn("It holds several networks, and the first was read.")
     return np.array(entries, dtype=float).reshape(-1, 3), form, rows, cols
 
 
 def read_dl(text: str, request: Request) -> nx.Graph:
     try:
         entries, form, rows, cols = _parsed(text, request)
-        nodes, others = rows.nodes(), cols.nodes()
+        nodes = rows.nodes()
+        others = cols.nodes()
     except nx.NetworkXError:
         raise
     except ValueError as error:
@@ -147,7 +151,8 @@ def read_dl(text: str, request: Request) -> nx.Graph:
         names = two_sides(nodes, others, request, True)
         links = Links(names, u, v + len(nodes), weights, len(nodes))
         return build(links, bool(request.directed), request)
-    links, half = Links(nodes, u, v, weights), form.endswith("half")
+    links = Links(nodes, u, v, weights)
+    half = form.endswith("half")
     directed = (
         not half and not links.mirrored()[1] if request.directed is None else request.directed
     )

@@ -40,7 +40,7 @@ def verdict(
             f"The table is ambiguous: it could be read {ways}. Pass {options}.", line
         )
     if lead < CLEAR:
-        request.doubt(
+        request.warn(
             f"It was read {best.said}, but could be read {rest[0].said}. For that, pass "
             f"{rest[0].option}; to confirm, {best.option}."
         )

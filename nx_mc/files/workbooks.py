@@ -50,9 +50,9 @@ def _new_sheets(raw: bytes, request: Request) -> Sheets:
         formulas.reset_dimensions()
         for row, written in zip(book[name].iter_rows(), formulas.iter_rows(), strict=True):
             values = [cell.value for cell in row]
-            for k, (cell, own) in enumerate(zip(row, written, strict=True)):
-                if own.data_type == "f" and cell.value is None and cell.data_type != "str":
-                    unsaved.append(own.coordinate)
+            for k, (cell, source) in enumerate(zip(row, written, strict=True)):
+                if source.data_type == "f" and cell.value is None and cell.data_type != "str":
+                    unsaved.append(source.coordinate)
                     values[k] = _NO_RESULT
             yield values
 
@@ -63,8 +63,8 @@ def _new_sheets(raw: bytes, request: Request) -> Sheets:
         unsaved: list[str] = []
         return _Sheet(rows(name, bool(re.search(rb"<(\w+:)?f[ >]", xml)), unsaved), merged, unsaved)
 
-    ordered = sorted(book.worksheets, key=lambda own: own.sheet_state != "visible")
-    return {own.title: partial(sheet, own.title) for own in ordered}
+    ordered = sorted(book.worksheets, key=lambda tab: tab.sheet_state != "visible")
+    return {tab.title: partial(sheet, tab.title) for tab in ordered}
 
 
 def _old_sheets(raw: bytes, request: Request) -> Sheets:
@@ -79,28 +79,37 @@ def _old_sheets(raw: bytes, request: Request) -> Sheets:
             return xlrd.error_text_from_code[cell.value]
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    def sheet(own: Any) -> _Sheet:
-        merged = [(left, top, bottom - 1) for top, bottom, left, _ in own.merged_cells]
-        return _Sheet((map(value, row) for row in own.get_rows()), merged)
+    def sheet(tab: Any) -> _Sheet:
+        merged = [(left, top, bottom - 1) for top, bottom, left, _ in tab.merged_cells]
+        return _Sheet((map(value, row) for row in tab.get_rows()), merged)
 
     return {
-        own.name: partial(sheet, own) for own in sorted(book.sheets(), key=lambda s: s.visibility)
+        tab.name: partial(sheet, tab) for tab in sorted(book.sheets(), key=lambda s: s.visibility)
     }
 
 
 def _open_merges(raw: bytes, request: Request) -> dict[str, list[tuple[int, int, int]]]:
-    """Of each sheet. A few bytes can repeat a cell without end, so the size is checked too."""
+    """Find each sheet's merged cells.
+
+    A few bytes can repeat a cell without end, so the size is checked too.
+    """
     merged: dict[str, list[tuple[int, int, int]]] = {}
-    own, line, width = list[tuple[int, int, int]](), 0, 0
+    spans = list[tuple[int, int, int]]()
+    line = 0
+    width = 0
     content = zipfile.ZipFile(io.BytesIO(raw)).read("content.xml")
     for _, element in ElementTree.iterparse(io.BytesIO(content)):
         if element.tag == f"{_ODS}table":
-            merged[element.get(f"{_ODS}name", "")], own, line, width = own, [], 0, 0
+            merged[element.get(f"{_ODS}name", "")] = spans
+            spans = []
+            line = 0
+            width = 0
         elif element.tag == f"{_ODS}table-row":
-            column, end = 0, line + int(element.get(f"{_ODS}number-rows-repeated", 1))
+            column = 0
+            end = line + int(element.get(f"{_ODS}number-rows-repeated", 1))
             for cell in element:
                 if (span := int(cell.get(f"{_ODS}number-rows-spanned", 1))) > 1:
-                    own.append((column, line, line + span - 1))
+                    spans.append((column, line, line + span - 1))
                 column += int(cell.get(f"{_ODS}number-columns-repeated", 1))
                 if len(cell) or any("value" in name for name in cell.attrib):
                     width = max(width, column)
@@ -122,12 +131,15 @@ def _open_sheets(raw: bytes, request: Request) -> Sheets:
 
 
 def as_text(value: Any) -> str:
-    """As in a CSV file. A fraction keeps four decimals, so that it cannot pass for thousands."""
+    """Write a value as in a CSV file.
+
+    A fraction keeps four decimals, so that it cannot pass for thousands.
+    """
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, float):
         text = str(plain(value))
-        return text + "0" * (text[-4:-3] == "." and "e" not in text)
+        return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
     return "" if value is None else str(value)
 
 
@@ -151,14 +163,14 @@ def _grid(sheet: _Sheet, request: Request) -> Grid:
     comments = [found.pop(line)[0][2:] for line in remarks]
     used = sorted(set().union(*found.values()))
     request.check_cells(len(used) * len(found))
-    doubts = []
+    messages = []
     if sheet.unsaved:
-        doubts.append(
+        messages.append(
             f"The formulas in {some(sheet.unsaved)} have no saved result, so they count as "
             "missing. Open the workbook in a spreadsheet, and save it."
         )
     rows: list[Any] = [[row.get(k, "") for k in used] for row in found.values()]
-    return Grid(rows, [line + 1 for line in found], comments, doubts=doubts)
+    return Grid(rows, [line + 1 for line in found], comments, warnings=messages)
 
 
 def _sheets(raw: bytes, request: Request) -> Sheets:

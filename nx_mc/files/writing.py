@@ -30,10 +30,10 @@ _NUMBER = re.compile(r"[+-]?\d+\.?\d*")
 def _is_same(target: Path, source: Any) -> bool:
     """The source "-" is standard input, which the shell may have opened on a file."""
     try:
-        own = os.fstat(sys.stdin.fileno()) if source == "-" else Path(source).expanduser().stat()
+        status = os.fstat(sys.stdin.fileno()) if source == "-" else Path(source).expanduser().stat()
     except (OSError, ValueError, AttributeError, RuntimeError):
         return False
-    return os.path.samestat(target.stat(), own)
+    return os.path.samestat(target.stat(), status)
 
 
 def check_target(path: Any, inputs: Iterable[Any] = ()) -> Path:
@@ -44,7 +44,7 @@ def check_target(path: Any, inputs: Iterable[Any] = ()) -> Path:
     if target.is_dir() or not target.parent.is_dir():
         problem = "is a folder" if target.is_dir() else "lies in a folder that does not exist"
         raise InputError(f"{str(path)!r} {problem}. Choose another output file.")
-    if target.is_file() and any(_is_same(target, own) for own in inputs):
+    if target.is_file() and any(_is_same(target, source) for source in inputs):
         raise InputError(
             f"{str(path)!r} is an input, and would be lost. Choose another output file."
         )

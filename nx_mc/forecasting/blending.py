@@ -94,7 +94,8 @@ class Blend:
         if not settings.learns_blend:
             return cls(dict.fromkeys(names, 1 / len(names)), None)
         pairs = state.network.pairs
-        known, rng = learners.inputs.known, learners.rng
+        known = learners.inputs.known
+        rng = learners.rng
         most = _TRIAL_NODES if len(known) <= _LARGE_SET else _TRIAL_NODES // 4
         tried = rng.permutation(thinned(known, most, rng))
         folds = np.array_split(tried, 1 if len(known) >= FOLDS * _TRIAL_NODES else FOLDS)

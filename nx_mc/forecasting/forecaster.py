@@ -90,37 +90,42 @@ class Forecaster:
             if self.regressor is None and can_blend(learners.inputs)
         }
 
-    def _offsets(self, state: State, role: int, own: Array, other: Array) -> Array | None:
-        return state.offsets(*oriented(role, own[:, None], other[None]), self.joined)
+    def _offsets(self, state: State, role: int, nodes: Array, other: Array) -> Array | None:
+        return state.offsets(*oriented(role, nodes[:, None], other[None]), self.joined)
 
     def _likely_offsets(self, state: State, role: int, other: Array) -> list[Array | None]:
-        """Of the new nodes: a quadrature, by two points, over the uncertain coefficients."""
-        own = self.inputs[role].new
-        if (offsets := self._offsets(state, role, own, other)) is None:
+        """Give the new nodes' offsets at two points of a quadrature over the coefficients."""
+        new = self.inputs[role].new
+        if (offsets := self._offsets(state, role, new, other)) is None:
             return [None]
-        sds = state.offset_sds(*oriented(role, own[:, None], other[None]), self.joined)
+        sds = state.offset_sds(*oriented(role, new[:, None], other[None]), self.joined)
         return [offsets - sds, offsets + sds]
 
     def _given_links(self, state: State, role: int, learners: Learners) -> Mixture:
         """Taking in the links that the new nodes already have to fitted ones."""
-        inputs, partners = learners.inputs, state.gaussians[1 - role]
+        inputs = learners.inputs
+        partners = state.gaussians[1 - role]
         posterior = _predicted(
             learners, self.regressor, self._blends.get(role), inputs.known, inputs.new
         )
         links = self.joined.adjacency_of(role)[inputs.new][:, : len(partners.mean)]
-        linked, refined = np.flatnonzero(np.diff(links.indptr)), []
+        linked = np.flatnonzero(np.diff(links.indptr))
+        refined = []
         for row in linked:
             ends = links[[row]].indices
-            own, offsets = partners[ends], self._offsets(state, role, inputs.new[[row]], ends)
-            own.mean[:, 0] += 0 if offsets is None else offsets[0]
-            refined.append(posterior[row : row + 1].given_links(own))
+            ends_traits = partners[ends]
+            offsets = self._offsets(state, role, inputs.new[[row]], ends)
+            ends_traits.mean[:, 0] += 0 if offsets is None else offsets[0]
+            refined.append(posterior[row : row + 1].given_links(ends_traits))
         rows = np.arange(len(posterior))
         rows[linked] = len(posterior) + np.arange(len(linked))
         return Mixture.stack([posterior, *refined])[rows] if refined else posterior
 
     @cached_property
     def _posteriors(self) -> dict[int, Mixture]:
-        return {r: self._given_links(self.state, r, own) for r, own in self._learners.items()}
+        return {
+            r: self._given_links(self.state, r, learners) for r, learners in self._learners.items()
+        }
 
     @cached_property
     def _informed(self) -> tuple[State, dict[int, Mixture]]:
@@ -132,7 +137,8 @@ class Forecaster:
         estimator = replace(self.estimator, seed=self.rng, progress=False)
         state = estimator.refit(self.state, bases_of(self.inputs))
         return state, {
-            r: self._given_links(state, r, own) for r, own in self._learners_of(state).items()
+            r: self._given_links(state, r, learners)
+            for r, learners in self._learners_of(state).items()
         }
 
     def traits(self, role: int) -> Array:
@@ -140,7 +146,7 @@ class Forecaster:
         return self.state.constrained(role, self._posteriors[role].traits())
 
     def left_out_traits(self, role: int, rows: Array) -> Array:
-        """Those of some fitted nodes, predicted from the traits of the others."""
+        """Predict the traits of some fitted nodes from those of the others."""
         learners = self._learners[role]
         others = np.setdiff1d(learners.inputs.known, rows)
         posterior = _predicted(learners, self.regressor, self._blends.get(role), others, rows)
@@ -148,7 +154,8 @@ class Forecaster:
 
     def baseline(self, role: int) -> Array:
         """The probabilities between a new node without attributes and the fitted nodes."""
-        inputs, state = self.inputs[role], self.state
+        inputs = self.inputs[role]
+        state = self.state
         if state.effects is not None:  # terms are attributes too, so each partner's share of links
             return np.asarray(state.network.pairs.adjacency_of(role).mean(axis=0)).reshape(1, -1)
         anyone = self._learners[role].population(inputs.known, inputs.new[:1])
@@ -156,8 +163,10 @@ class Forecaster:
 
     def _add_forest(self, block: Array, role: int) -> None:
         """Mix in a forest's vote on the links themselves, which holds what few traits cannot."""
-        inputs, pairs = self.inputs[role], self.state.network.pairs
-        known, partners = inputs.known, np.arange(pairs.shape[1 - role])
+        inputs = self.inputs[role]
+        pairs = self.state.network.pairs
+        known = inputs.known
+        partners = np.arange(pairs.shape[1 - role])
         is_small = len(known) * len(partners) <= self.settings.forest_cells
         if not inputs.table.size or pairs.terms or not is_small:
             return
@@ -170,17 +179,21 @@ class Forecaster:
         block[:, : len(partners)] += share * (votes - block[:, : len(partners)])
 
     def probabilities(self, role: int) -> Array:
-        """Between the new nodes of a role and the nodes of the other: fitted ones, then new."""
-        (state, posteriors), inputs = self._informed, self.inputs[role]
+        """Forecast a role's new nodes against the other role's nodes, the fitted ones first."""
+        (state, posteriors) = self._informed
+        inputs = self.inputs[role]
         other = SOURCES if self.joined.symmetric else 1 - role
         partners = [Mixture.single(state.gaussians[1 - role])]
         if other in posteriors:
             new = posteriors[other]
             partners.append(replace(new, components=new.components.mirrored(state.signs)))
-        first, blocks = 0, []
+        first = 0
+        blocks = []
         for part in partners:
             offsets = self._likely_offsets(state, role, np.arange(first, first + len(part)))
-            chances = [posteriors[role].probabilities(part, own, state.family) for own in offsets]
+            chances = [
+                posteriors[role].probabilities(part, offset, state.family) for offset in offsets
+            ]
             blocks.append(sum(chances) / len(chances))
             first += len(part)
         block = np.hstack(blocks)

@@ -32,7 +32,7 @@ _DENSE_CELLS = 2**25  # a user's regressor gets a sparse matrix above this size
 
 
 def _strongest(weights: Array) -> sparse.csr_array:
-    """Each row's largest weights, summing to 1."""
+    """Keep each row's largest weights, and make them sum to 1."""
     found = nearest(weights + 1e-12, _ANALOGUES)
     values = found.data.reshape(len(weights), -1)
     values *= values >= _FAINT * values.max(axis=1, keepdims=True)
@@ -43,7 +43,7 @@ def _strongest(weights: Array) -> sparse.csr_array:
 
 @dataclass(frozen=True, eq=False)
 class Learners:
-    """For one role. `traits` belong to the first rows of `inputs`."""
+    """The learners of one role. `traits` belong to the first rows of `inputs`."""
 
     inputs: Attributes
     traits: Gaussians
@@ -84,7 +84,8 @@ class Learners:
 
     def gls(self, known: Array, new: Array) -> Mixture:
         """The paper's method: a regression a trait, and the conditional expectation."""
-        inputs, Y = self.inputs, self.traits.mean[known]
+        inputs = self.inputs
+        Y = self.traits.mean[known]
         X = impute(design(inputs.covariates, len(inputs.nodes), known)[1], known)
         fits = gls.fit_gls(X[known], Y, inputs.layout, known)
         moments = [
@@ -99,7 +100,8 @@ class Learners:
         X = sparse.csr_array(
             sparse.hstack([sparse.csr_array(self.inputs.table), *self.inputs.wide])
         )
-        X.indices, X.indptr = X.indices.astype(np.int32), X.indptr.astype(np.int32)
+        X.indices = X.indices.astype(np.int32)
+        X.indptr = X.indptr.astype(np.int32)
         return X if self.inputs.wide and prod(X.shape) > _DENSE_CELLS else X.toarray()
 
     def custom(self, regressor: Any, known: Array, new: Array) -> Mixture:
@@ -107,7 +109,9 @@ class Learners:
         with filters_kept():
             from sklearn.base import clone
 
-        X, Y, template = self._features, self.traits.mean, clone(regressor)
+        X = self._features
+        Y = self.traits.mean
+        template = clone(regressor)
         unseeded = [
             k for k, v in template.get_params().items() if k.endswith("random_state") and v is None
         ]

@@ -37,7 +37,7 @@ class Mixture:
 
     @classmethod
     def compact(cls, components: Gaussians, weights: sparse.csr_array) -> "Mixture":
-        """Without the components that no node uses."""
+        """Make a mixture without the components that no node uses."""
         used, columns = np.unique(weights.indices, return_inverse=True)
         shape = weights.shape[0], len(used)
         return cls(
@@ -75,9 +75,11 @@ class Mixture:
         return self.weights @ self.components.expected()
 
     def _shifted(self, other: "Mixture", shift: float, family: Family) -> Array:
-        count, theirs = len(self.components.mean), len(other.components.mean)
+        count = len(self.components.mean)
+        theirs = len(other.components.mean)
         chances = exact_chances if count * theirs <= _EXACT_CELLS else quick_chances
-        result, per_node = np.empty((len(self), len(other))), -(-theirs // max(len(other), 1))
+        result = np.empty((len(self), len(other)))
+        per_node = -(-theirs // max(len(other), 1))
         parts = cuts(len(other), max(1, _CELLS // max(count * per_node, 1)))
         for cols in parts:
             part = other[cols] if len(parts) > 1 else other

@@ -12,7 +12,7 @@ from nx_mc.attributes.sides import described_roles, one_role, side_number
 from nx_mc.attributes.terms import with_terms
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import look_up
-from nx_mc.network.reading import numbered
+from nx_mc.network.structure import numbered
 from nx_mc.study.arrivals import Arrivals
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import Array, Node, Nodes, node_data, node_list
@@ -23,7 +23,11 @@ NewNodes: TypeAlias = Nodes | Mapping[Any, Mapping[Any, Any]]  # or a DataFrame,
 
 
 def _id_column(G: nx.Graph, table: Any) -> Hashable:
-    """One that is called so; or else the first that has a text for each row and is no attribute."""
+    """Find the column of names.
+
+    It is one that is called so, or else the first that has a text of its own for each row and is no
+    attribute.
+    """
     if named := [name for name in ("node", "id", "name") if name in table.columns]:
         return named[0]
     attributes = set().union(*node_data(G))
@@ -99,7 +103,7 @@ def _sides(
     names: Sequence[Any],
     correlations: Sequence[Correlation],
 ) -> list[int]:
-    """From the node's label, `top_nodes`, `side`, its links, or else the attributes named."""
+    """Tell each new node's side from its label, `top_nodes`, `side`, links or attributes."""
     network = study.network
     found = []
     assert network.sides is not None
@@ -111,12 +115,13 @@ def _sides(
         if other in network.index
     }
     for node in arrivals.nodes:
-        own, label = arrivals.sides.get(node), study.records[node].get("bipartite")
-        if own is None or (own == 1 and asked is not None):  # not being listed says little
-            own = None if is_missing(label) else side_number(network, label)
-        if own is not None and asked is not None and own != asked:
+        placed = arrivals.sides.get(node)
+        label = study.records[node].get("bipartite")
+        if placed is None or (placed == 1 and asked is not None):  # not being listed says little
+            placed = None if is_missing(label) else side_number(network, label)
+        if placed is not None and asked is not None and placed != asked:
             raise InputError(f"New node {node!r} is not on side {side!r}. Leave out side=.")
-        known = next((s for s in (own, asked, linked.get(node)) if s is not None), None)
+        known = next((s for s in (placed, asked, linked.get(node)) if s is not None), None)
         if known is None and network.kind == "directed":
             raise InputError(
                 f"New node {node!r} needs a 'bipartite' attribute, as the others have."
@@ -131,13 +136,13 @@ def _sides(
 def _groups(network: Network, arrivals: Arrivals) -> Array:
     """Group numbers of all nodes. A new label is a new group."""
     assert network.groups is not None and arrivals.groups is not None
-    labels, fresh = (
-        arrivals.groups,
-        1 + max(network.groups.max(), network.barred_groups.max(initial=0)),
-    )
+    labels = arrivals.groups
+    fresh = 1 + max(network.groups.max(), network.barred_groups.max(initial=0))
     number = dict(zip(map(labels.get, network.nodes), network.groups.tolist(), strict=True))
-    codes, own = numbered(map(labels.get, arrivals.nodes))
-    numbers = np.array([number.get(label, fresh + code) for label, code in own.items()], np.int64)
+    codes, by_label = numbered(map(labels.get, arrivals.nodes))
+    numbers = np.array(
+        [number.get(label, fresh + code) for label, code in by_label.items()], np.int64
+    )
     return np.concatenate([network.groups, numbers[codes]])
 
 

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Settings:
-    """One set of values serves all graphs. `benchmarks/ablation.py` changes one at a time."""
+    """The parts of a forecast.
+
+    One set serves all graphs, and `benchmarks/ablation.py` changes one at a time.
+    """
 
     # The methods of `Learners` that are blended.
     learners: tuple[str, ...] = ("population", "process", "neighbours")

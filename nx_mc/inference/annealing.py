@@ -47,7 +47,8 @@ class _Objective:
     penalty: float
 
     def __call__(self, traits: Array, value: bool = True) -> tuple[Array, Array]:
-        wide, depth = in_lanes(traits), traits.shape[2]
+        wide = in_lanes(traits)
+        depth = traits.shape[2]
         gradient = np.zeros_like(wide)
         loss = self.likelihood(wide, sign_lanes(np.ones(depth - 1)), np.empty(0), value, gradient)[
             0
@@ -71,27 +72,27 @@ class _Mover:
 
     def sweep(self, traits: Array, temperature: float, penalty: float) -> None:
         sets = roles(self.pairs)
-        for own, other in zip(sets, reversed(sets), strict=True):
-            points = self.rng.permutation(np.arange(own.start, own.stop))
+        for moving, other in zip(sets, reversed(sets), strict=True):
+            points = self.rng.permutation(np.arange(moving.start, moving.stop))
             most = _MOVE_CELLS // (len(traits) * _PLACES * (other.stop - other.start))
             if self.pairs.symmetric:
                 most = min(most, len(points) // _UNDIRECTED_BATCHES)
-            centre = traits[:, None, own].mean(axis=2, keepdims=True)
+            centre = traits[:, None, moving].mean(axis=2, keepdims=True)
             for part in cuts(len(points), max(most, 1)):
                 batch = points[part]
-                places = self._places(traits, batch, own)
-                energy = self._settle(places, traits[:, other], batch, own, other)
+                places = self._places(traits, batch, moving)
+                energy = self._settle(places, traits[:, other], batch, moving, other)
                 energy += penalty * np.square(places - centre).sum(axis=3)
                 choice = np.argmin(energy - temperature * self.rng.gumbel(size=energy.shape), 1)
                 traits[:, batch] = np.take_along_axis(places, choice[:, None, :, None], 1)[:, 0]
 
-    def _places(self, traits: Array, batch: Array, own: slice) -> Array:
+    def _places(self, traits: Array, batch: Array, points: slice) -> Array:
         """(chains, places, batch, traits): stay, or go near a neighbour or near any node."""
         shape = len(traits), _PLACES, len(batch)
         first, last = self.neighbours.indptr[batch], self.neighbours.indptr[batch + 1]
         pick = first + (self.rng.random(shape) * (last - first)).astype(int)
         neighbour = self.neighbours.indices.take(pick, mode="clip")
-        anyone = self.rng.integers(own.start, own.stop, shape)
+        anyone = self.rng.integers(points.start, points.stop, shape)
         lender = np.where((last > first) & (self.rng.random(shape) < 0.5), neighbour, anyone)
         places = traits[np.arange(len(traits))[:, None, None], lender]
         jitter = np.exp(self.rng.uniform(log(_JITTERS[0]), log(_JITTERS[1]), (*shape, 1)))
@@ -100,12 +101,12 @@ class _Mover:
         return places
 
     def _settle(
-        self, places: Array, others: Array, batch: Array, own: slice, other: slice
+        self, places: Array, others: Array, batch: Array, points: slice, other: slice
     ) -> Array:
         """Give each new place the centrality that suits it; return the node's loss there."""
         linked = self.neighbours[batch][:, other].toarray().astype(np.float32)
-        i, j = batch[:, None] - own.start, np.arange(linked.shape[1])
-        counted = self.pairs.counted(i, j) if own.start == 0 else self.pairs.counted(j, i)
+        i, j = batch[:, None] - points.start, np.arange(linked.shape[1])
+        counted = self.pairs.counted(i, j) if points.start == 0 else self.pairs.counted(j, i)
         logits = np.where(counted, all_predictors(places, others[:, None]), _NEVER)
 
         # First let as many logits be positive as the node has links, then take Newton steps.

@@ -17,7 +17,7 @@ from nx_mc.support.batches import cuts
 from nx_mc.support.errors import InputError
 from nx_mc.support.lanes import LANES, aligned, padded
 
-START_SD = 0.2  # below the spread of the start, so that noise does not wash it out
+START_SD = 0.2  # below the scatter of the start, so that noise does not wash it out
 _STEPS_PER_CORRELATION = 20
 _WIDE_SD = 0.3  # a mean with a smaller one takes steps in proportion to it
 _TASK_POINTS = 5000
@@ -26,7 +26,7 @@ _NONE = np.empty((0, 0), np.float32)
 
 def require_finite(*values: Array | float) -> None:
     """Stop a fit whose numbers have overflowed, before anything is made of them."""
-    if not all(np.isfinite(own).all() for own in values):
+    if not all(np.isfinite(array).all() for array in values):
         raise InputError(
             "The fit overflowed, as some weights, terms or offsets are extreme. Rescale them, "
             "give a term log=True, or pass family='lognormal' for the weights."
@@ -98,7 +98,7 @@ class Ascent:
 
     @property
     def precisions(self) -> Array:
-        """Of the prior at the last step, by role and trait."""
+        """The prior's precisions at the last step, by role and trait."""
         return (self._priors[:, PRECISION] / self._priors[0, WEIGHT].clip(1e-9))[:, : 1 + self.dim]
 
     def _step_common(self, in_shared: Array, rate: float) -> None:
@@ -146,11 +146,13 @@ class Ascent:
             explained = in_lanes(self.prior.explained(self.posterior[MEAN]))
             diagonal = in_lanes(self.prior.diagonal)
             self._buffers = self._buffers._replace(explained=explained, diagonal=diagonal)
-        buffers, spread = self._buffers, self.likelihood.spread
+        buffers = self._buffers
+        parallel_map = self.likelihood.parallel_map
         partner = self.pairs.shape[0] if self._coupled else 0
         shift = float(self._common.values[0])
         self.steps += 1
-        momentum, memory = self.schedule.momentum, self.schedule.memory
+        momentum = self.schedule.momentum
+        memory = self.schedule.memory
         wide = _WIDE_SD * max(self.dim / LANES, 1)  # the jitters of many dimensions add up
         adam = corrected(rate, momentum, memory, self.steps), momentum, memory, wide
 
@@ -163,15 +165,15 @@ class Ascent:
             updates.descend(buffers, first, last, partner, key, self._priors[role:], adam)
 
         if len(buffers.posterior[0]) <= _TASK_POINTS:
-            spread = map
-        list(spread(draw, range(len(self._tasks))))
+            parallel_map = map
+        list(parallel_map(draw, range(len(self._tasks))))
         loss, in_shared = self.likelihood(
             buffers.traits, self._sign_lanes, self.shared, with_loss, buffers.gradient
         )
         moments = self._of_role @ self._moments.reshape(len(self._tasks), -1)
         divergence = self.prior.best(moments.reshape(2, PRODUCTS + 1, -1), floors, self._priors)
         self._step_common(in_shared, rate)
-        list(spread(descend, [task for task in self._tasks if not (task[0] and partner)]))
+        list(parallel_map(descend, [task for task in self._tasks if not (task[0] and partner)]))
         if self._node_parts is not None:
             self.posterior[MEAN, :, 0] -= self._shifts
         return float(loss.sum()) / len(loss), divergence
@@ -186,7 +188,7 @@ class Ascent:
         values = []
         for number, (key, rate) in enumerate(zip(keys, rates[::2].tolist(), strict=True)):
             with_loss = number % 2 == 1
-            both = [self.step(own, rate, floors, with_loss) for own in (key, -key)]
+            both = [self.step(signed, rate, floors, with_loss) for signed in (key, -key)]
             require_finite(np.array(both))
             if with_loss:
                 values += both
@@ -207,8 +209,9 @@ class Ascent:
         return Gaussians(mean, self._variances().astype(float))
 
     def signals(self) -> Array:
-        """For each dimension, the variance between nodes over the variance within."""
-        means, variances = self.posterior[MEAN], self._variances()
+        """Give each dimension's variance between nodes, over its variance within them."""
+        means = self.posterior[MEAN]
+        variances = self._variances()
         ratios = []
         for points in roles(self.pairs):
             weights = np.full(points.stop - points.start, 1 / (points.stop - points.start), "f")
@@ -233,13 +236,15 @@ class Ascent:
         """Turn the dimensions of each sign to their principal axes; give their variances."""
         variances = np.empty(self.dim)
         for sign in np.unique(self.signs):
-            own = np.flatnonzero(self.signs == sign)
-            positions = self.posterior[MEAN][:, 1 + own]
+            dimensions = np.flatnonzero(self.signs == sign)
+            positions = self.posterior[MEAN][:, 1 + dimensions]
             covariance = sum(np.cov(positions[points].T) for points in roles(self.pairs))
-            variances[own], axes = np.linalg.eigh(np.atleast_2d(covariance))
+            variances[dimensions], axes = np.linalg.eigh(np.atleast_2d(covariance))
             axes = axes.astype(np.float32)
             for order, part in np.ndindex(self._state.shape[:2]):
                 values = self._state[order, part]
                 is_vector = part == MEAN and order < 2  # all else mixes as variances do
-                values[:, 1 + own] = values[:, 1 + own] @ (axes if is_vector else axes**2)
+                values[:, 1 + dimensions] = values[:, 1 + dimensions] @ (
+                    axes if is_vector else axes**2
+                )
         return variances

@@ -34,8 +34,7 @@ def _ranks(*keys: Array) -> Array:
 
 
 def _relations(pairs: Pairs, size: int) -> sparse.csr_array:
-    """Between nodes, a number for each sort of tie: link by weight, forbidden, unknown; each
-    way."""
+    """Number each pair's sort of tie, each way: a link by its weight, forbidden, or unknown."""
     weights = _ranks(pairs.weight_of(pairs.observed))
     sorts = np.concatenate([weights + 2, 0 * pairs.forbidden, 0 * pairs.unknown + 1])
     i, j = np.divmod(
@@ -49,15 +48,16 @@ def _relations(pairs: Pairs, size: int) -> sparse.csr_array:
 def _first_colours(pairs: Pairs, bases: Bases, size: int) -> Array:
     keys: list[Array] = [np.arange(size) >= pairs.shape[0]]
     for role in ROLES:
-        own, other = np.arange(pairs.shape[role]), np.arange(pairs.shape[1 - role])
+        nodes = np.arange(pairs.shape[role])
+        other = np.arange(pairs.shape[1 - role])
         values = [np.square(bases[role].axes).sum(axis=1)] if role in bases else []
         values += [
-            np.square(t(*oriented(role, own[:, None], other))).sum(axis=1) for t in pairs.terms
+            np.square(t(*oriented(role, nodes[:, None], other))).sum(axis=1) for t in pairs.terms
         ]
         values += [np.bincount(g)[g] for g in ((p.rows, p.cols)[role] for p in pairs.partitions)]
         for value in values:
             key = np.zeros(size)
-            key[own + role * (size - len(own))] = np.round(value / (value.max() or 1), _DIGITS)
+            key[nodes + role * (size - len(nodes))] = np.round(value / (value.max() or 1), _DIGITS)
             keys.append(key)
     return _ranks(*keys)
 
@@ -72,9 +72,10 @@ class Canonical:
     @classmethod
     def of(cls, pairs: Pairs, bases: Bases) -> "Canonical":
         size = pairs.shape[0] if pairs.square else sum(pairs.shape)
-        relations, colours = _relations(pairs, size), _first_colours(pairs, bases, size)
-        own = _scrambled(np.arange(size))
-        partners = relations @ own
+        relations = _relations(pairs, size)
+        colours = _first_colours(pairs, bases, size)
+        hashes = _scrambled(np.arange(size))
+        partners = relations @ hashes
         twins = _ranks(colours, partners)  # nodes with just the same ties
         for _ in range(_MOST_ROUNDS):
             finer = _ranks(colours, relations @ _scrambled(colours))

@@ -10,7 +10,7 @@ from nx_mc.support.arguments import Array
 
 
 def _split_scores(values: Array) -> Array:
-    """Each half of a chain as a chain, with normal scores in place of the values."""
+    """Make a chain of each half of a chain, with normal scores in place of the values."""
     half = values.shape[1] // 2
     halves = np.concatenate([values[:, :half], values[:, -half:]])
     flat = halves.reshape(-1, values.shape[2])

@@ -58,11 +58,14 @@ def _effects(likelihood: Likelihood, coefficients: Array, errors: Array) -> Effe
 
 def _variational(outcome: Outcome, with_errors: bool) -> _Found:
     ascent = outcome.ascent
-    likelihood, points = ascent.likelihood, ascent.gaussians()
-    family, design = likelihood.family_at(ascent.shared), likelihood.design
+    likelihood = ascent.likelihood
+    points = ascent.gaussians()
+    family = likelihood.family_at(ascent.shared)
+    design = likelihood.design
     effects = None
     if terms := len(ascent.pairs.terms):
-        betas, errors = ascent.shared[:terms], np.full(terms, np.nan)
+        betas = ascent.shared[:terms]
+        errors = np.full(terms, np.nan)
         if with_errors:
             prior = ascent.prior.curvature(ascent.precisions)
             covariance = coefficient_covariance(design, points, ascent.signs, betas, family, prior)
@@ -138,7 +141,7 @@ class Estimator:
         return int(self.dim)
 
     def draws_for(self, pairs: Pairs) -> int | None:
-        """Of a chain: 0 if the sampler is not run, and None if it runs until it has converged."""
+        """Give a chain's draws: 0 if the sampler is not run, and None if it runs until done."""
         if self.draws is not None or self.method == "mcmc":
             return self.draws
         if self.method == "ml" or self.sampled:
@@ -161,13 +164,16 @@ class Estimator:
         ascent: Ascent,
         dim: int | None,
         features: Mapping[int, Array],
-        spread: Map,
+        parallel_map: Map,
         tick: Tick,
     ) -> _Found:
-        likelihood, short = ascent.likelihood, self.method == "bayes"
+        likelihood = ascent.likelihood
+        short = self.method == "bayes"
         plan = sampling.Plan(self.chains, self.draws_for(ascent.pairs), short)
         features = sampling.features_of(ascent) | dict(features)
-        run = sampling.sample(ascent, features, dim is None, self.opposites, plan, spread, tick)
+        run = sampling.sample(
+            ascent, features, dim is None, self.opposites, plan, parallel_map, tick
+        )
         draws, points = summarise(likelihood, run, dim, short)
         dim = points.mean.shape[1] - 1
         others = [k for k, p in draws.dim_probabilities.items() if p >= _DOUBTFUL and k != dim]
@@ -181,14 +187,14 @@ class Estimator:
         return _Found(points, draws.signs[:dim], estimation, family, effects, draws)
 
     def like(self, state: State) -> "Estimator":
-        """For the same model as that fit."""
+        """Make an estimator of the same model as that fit."""
         opposites = bool(np.any(state.signs < 0))
         found = replace(self, family=state.family.name, opposites=opposites)
         fixed = state.draws is not None and len(state.signs) == len(state.form.lambdas)
         return replace(found, dim=len(state.signs)) if fixed else found
 
     def refit(self, state: State, bases: Bases) -> State:
-        """As `fit`, but starting from a Bayesian fit without them, whose dimensions all stay."""
+        """Carry on a Bayesian fit that had no `bases`, and keep all its dimensions."""
         sampled = state.estimation.sampled
         again = replace(self.like(state), dim="auto", method="bayes", sampled=sampled, draws=0)
         return again.fit(state.network, bases, earlier=state)
@@ -201,20 +207,26 @@ class Estimator:
         earlier: State | None = None,
         features: Mapping[int, Array] = MappingProxyType({}),
     ) -> State:
-        """With `bases`, the nodes' attributes inform the prior; `features` inform the sampler's."""
+        """Fit a network.
+
+        With `bases`, the attributes inform the prior, and `features` inform the sampler's.
+        """
         rng = generator(self.seed)
         dim = self._checked_dim(network.pairs)
         family = family_for(network, self.family)
         sampled = should_sample(network.pairs) if self.sampled is None else bool(self.sampled)
         sampled &= self.method != "ml"
-        with threads(self.n_jobs) as spread, progress_bar("Fitting", None, self.progress) as bar:
+        with (
+            threads(self.n_jobs) as parallel_map,
+            progress_bar("Fitting", None, self.progress) as bar,
+        ):
             order = Renumbered.of(network.pairs, bases, not sampled and self.method != "ml", rng)
             pairs = order.pairs
             likelihood: Likelihood
             if sampled:
-                likelihood = SampledLikelihood(pairs, family, spread, rng)
+                likelihood = SampledLikelihood(pairs, family, parallel_map, rng)
             else:
-                likelihood = ExactLikelihood(pairs, family, spread)
+                likelihood = ExactLikelihood(pairs, family, parallel_map)
             schedule = schedule_for(pairs, self.effort, sampled)
             if self.draws_for(pairs) != 0:  # it is only a start
                 schedule = replace(schedule, draws=1, length=min(schedule.length, 2))
@@ -230,8 +242,8 @@ class Estimator:
             elif self.draws_for(pairs) == 0:
                 found = _variational(outcome, with_errors=earlier is None)
             else:
-                own = order.by_role(features)
-                found = self._sampled(outcome.ascent, dim, own, spread, bar.update)
+                reordered = order.by_role(features)
+                found = self._sampled(outcome.ascent, dim, reordered, parallel_map, bar.update)
             likelihood = outcome = pairs = None  # type: ignore[assignment]  # they are large
             require_finite(found.points.mean, found.points.variance)
             points = order.restored(found.points)

@@ -52,7 +52,8 @@ def _leapfrog(
 
     Momenta are in units of their standard deviations, whose inverses are `scales`.
     """
-    position, gradient = state[0], state[1]
+    position = state[0]
+    gradient = state[1]
     change = 0.0
     for number in range(steps + 1):
         end = (number == steps) - (number == 0)
@@ -82,13 +83,17 @@ def _moves(
     log_step: float,
     gains: Array,
 ) -> tuple[float, int]:
-    """Fill each of `states` from the one before. Gives the log step, learnt by stochastic
-    approximation with these `gains`; and the number of divergences."""
+    """Fill each of `states` (moves + 1, 2, size), a position and its gradient, from the one before.
+
+    Gives the log step, learnt by stochastic approximation with these `gains` (moves,), and the
+    number of divergences.
+    """
     momenta, of_recentring, anchors, uniforms = noise
     first_scale = hyper_rows(joint)[0] + 1
     divergences = 0
     for move in range(len(gains)):
-        last, state = states[move], states[move + 1]
+        last = states[move]
+        state = states[move + 1]
         recentre(joint, last[0], scratch, of_recentring[move])
         for at in range(0, last.size, LANES):
             store(state, at, load(last, at))
@@ -135,7 +140,8 @@ class Chain:
 
     def _run(self, gains: Array) -> Array:
         """A position and its gradient for each move."""
-        posterior, rng = self._posterior, self._rng
+        posterior = self._posterior
+        rng = self._rng
         states = aligned(len(gains) + 1, *self._state.shape)
         states[0] = self._state
         work = self._steps * (posterior.pairs.size + 1000)

@@ -44,7 +44,7 @@ class Masses(NamedTuple):
 
 @inlined
 def _information(variance: float) -> float:
-    """How the links' information about a standardised position grows with its squared scale."""
+    """Estimate how the information about a standardised position grows with its squared scale."""
     return variance * variance / (variance + _SATURATION)
 
 

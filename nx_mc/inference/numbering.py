@@ -22,7 +22,7 @@ _DIM, _ROUNDS = 8, 16  # a rough map is enough
 
 
 def _local_order(pairs: Pairs, rng: np.random.Generator) -> Array:
-    """In which linked nodes lie close in memory."""
+    """Find an order in which linked nodes lie close in memory."""
     with filters_kept():
         from scipy.spatial import KDTree
 
@@ -34,8 +34,11 @@ def _local_order(pairs: Pairs, rng: np.random.Generator) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Renumbered:
-    """`back` puts the points in their old order. Points with the same number in `twins`, in that
-    order, are alike in all that the fit sees."""
+    """An order of the points.
+
+    `back` puts them in their old order. Points with the same number in `twins`, in that order, are
+    alike in all that the fit sees.
+    """
 
     pairs: Pairs
     bases: Bases
@@ -46,7 +49,8 @@ class Renumbered:
     def of(
         cls, pairs: Pairs, bases: Bases, canonical: bool, rng: np.random.Generator
     ) -> "Renumbered":
-        rows, twins = pairs.shape[0], None
+        rows = pairs.shape[0]
+        twins = None
         if canonical:
             found = Canonical.of(pairs, bases)
             order = found.order
@@ -70,7 +74,9 @@ class Renumbered:
         """Arrays with a row for each node of a role, in the new order."""
         sets = roles(self.pairs)
         order = np.argsort(np.arange(sets[-1].stop)[self.back])
-        return {role: own[order[sets[role]] - sets[role].start] for role, own in columns.items()}
+        return {
+            role: values[order[sets[role]] - sets[role].start] for role, values in columns.items()
+        }
 
     def start_of(self, state: State) -> tuple[Array, Array, Array]:
         """A fit's means, signs and shared parameters, as the likelihood has them."""
@@ -87,7 +93,10 @@ class Renumbered:
         return draws if self.twins is None else replace(draws, twins=self.twins)
 
     def restored(self, points: Gaussians) -> Gaussians:
-        """In the old order. Twins get their mean, as only the search's noise parts them."""
+        """Put the points in their old order.
+
+        Twins get their mean, as only the search's noise parts them.
+        """
         points = points[self.back]
         if (twins := self.twins) is None:
             return points

@@ -22,18 +22,24 @@ SHORT_PAIRS = 150_000  # up to this many, the default fit ends with a short run
 _SHORT_POINTS = 10_000  # unless there are more points: too few of their draws could be stored
 MOST_PAIRS = 2_000_000  # for a run until convergence, which then takes many minutes
 R_HAT, ESS = 1.02, 400  # convergence
-_LEAST_DIMENSIONS, _SPARE_DIMENSIONS = 6, 2
+_LEAST_DIMENSIONS = 6
+_SPARE_DIMENSIONS = 2
 _FEATURES = 64  # of a role's attributes, the strongest directions
 _STARTS = 12  # variational draws, for a chain's first masses
 _SHORT_WORK, _SHORT_DRAWS = 2.4e6, (50, 220)  # pairs over a chain's draws; and those draws' range
 _POINT_COST = 25  # in pairs
 _SHORT_STEPS, _LONG_STEPS = 16, 48  # a trajectory, on average
-_SHORT_WARM_UP, _LONG_WARM_UP, _LONG_DRAWS = 30, 300, 300
+_SHORT_WARM_UP = 30
+_LONG_WARM_UP = 300
+_LONG_DRAWS = 300
 _MOST_WORK = 3e10  # pairs over all steps of a chain: a minute or two
 
 
 class Plan(NamedTuple):
-    """Without a number of `draws` a chain, a run goes on until it has converged, or gives up."""
+    """How to sample.
+
+    Without a number of `draws` a chain, a run goes on until it has converged, or gives up.
+    """
 
     chains: int
     draws: int | None
@@ -56,7 +62,7 @@ class Run:
 
 
 def _cost(pairs: Pairs) -> int:
-    """Of a gradient, in pairs."""
+    """Estimate the cost of a gradient, in pairs."""
     return pairs.size + _POINT_COST * (point_count(pairs) + 100)
 
 
@@ -68,24 +74,24 @@ def short_draws(pairs: Pairs) -> int:
 
 
 def _signs(found: Array, choose_dim: bool, opposites: bool, room: int) -> Array:
-    """Those of the variational fit's dimensions, and then of spare ones."""
+    """List the signs of the variational fit's dimensions, and then those of spare ones."""
     count = max(_SPARE_DIMENSIONS, _LEAST_DIMENSIONS - len(found)) if choose_dim else 0
     spare = np.resize([-1, 1] if opposites else [1], count)
     return np.append(found, spare)[: max(room, len(found))]
 
 
 def features_of(ascent: Ascent) -> dict[int, Array]:
-    """By role, columns whose products are the kernel that the variational fit has learnt."""
+    """Give, by role, columns whose products are the kernel that the variational fit has learnt."""
     found = {}
-    for role, own in ascent.prior.correlated.items():
-        values = own.eigenvalues[::-1][:_FEATURES]
-        columns = own.basis.axes @ own.turn[:, ::-1][:, :_FEATURES] * np.sqrt(values)
+    for role, prior in ascent.prior.correlated.items():
+        values = prior.eigenvalues[::-1][:_FEATURES]
+        columns = prior.basis.axes @ prior.turn[:, ::-1][:, :_FEATURES] * np.sqrt(values)
         found[role] = columns * np.sqrt(len(columns) / values.sum())
     return found
 
 
 def _diagnosed(posterior: Posterior, traits: Array, shared: Array, chains: list[Chain]) -> Run:
-    """By what no rotation changes: some pairs' linear predictors, and the shared parameters."""
+    """Judge the chains by what no rotation changes: predictors, and the shared parameters."""
     likelihood = posterior.likelihood
     i, j = likelihood.pairs.watched()
     targets = traits[:, :, -likelihood.pairs.shape[1] :][:, :, j] * np.append(1, posterior.signs)
@@ -103,12 +109,12 @@ def _diagnosed(posterior: Posterior, traits: Array, shared: Array, chains: list[
 
 
 def _until_converged(
-    posterior: Posterior, chains: list[Chain], draws: int | None, spread: Map
+    posterior: Posterior, chains: list[Chain], draws: int | None, parallel_map: Map
 ) -> Run:
     """Unless `draws` are given, the run grows by halves. Past a size, it keeps every other draw."""
 
     def more(count: int, moves: int) -> list[Array]:
-        found = spread(lambda chain: posterior.traits(chain.draw(count, moves)), chains)
+        found = parallel_map(lambda chain: posterior.traits(chain.draw(count, moves)), chains)
         return [np.stack(part) for part in zip(*found, strict=True)]
 
     moves = 1
@@ -119,7 +125,8 @@ def _until_converged(
         if draws or run.converged or work > _MOST_WORK:
             return run
         if traits.shape[1] > 2 * _LONG_DRAWS:
-            traits, shared = traits[:, ::2], shared[:, ::2]
+            traits = traits[:, ::2]
+            shared = shared[:, ::2]
             moves *= 2
         new_traits, new_shared = more(traits.shape[1] // 2, moves)
         traits = np.concatenate([traits, new_traits], axis=1)
@@ -132,7 +139,7 @@ def sample(
     choose_dim: bool,
     opposites: bool,
     plan: Plan,
-    spread: Map,
+    parallel_map: Map,
     tick: Callable[[], object],
 ) -> Run:
     chain_count, draws, short = plan
@@ -164,6 +171,6 @@ def sample(
         return chain
 
     try:
-        return _until_converged(posterior, list(spread(begun, rngs)), draws, spread)
+        return _until_converged(posterior, list(parallel_map(begun, rngs)), draws, parallel_map)
     finally:
         stopped.set()  # so that an interrupt ends the chains on other threads too

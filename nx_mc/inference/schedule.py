@@ -66,7 +66,7 @@ class Schedule:
 
     @property
     def memory(self) -> float:
-        """Of Adam's squared gradients."""
+        """The factor by which Adam keeps its squared gradients."""
         return float(np.clip(1 - 0.3 / self.length, 0.7, 0.99))
 
 

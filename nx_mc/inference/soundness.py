@@ -31,7 +31,8 @@ def expected_over_seen(state: State) -> float:
     A fit of presence and absence matches that number by itself, unless an offset holds it back. It
     gets 1 without being judged, and so does the fit of a large graph.
     """
-    pairs, rng = state.network.pairs, np.random.default_rng(0)
+    pairs = state.network.pairs
+    rng = np.random.default_rng(0)
     may_be_off = state.family.counts or any(term.is_offset for term in pairs.terms)
     if not may_be_off or pairs.size > _MOST_JUDGED_PAIRS:
         return 1.0

@@ -36,7 +36,8 @@ def _information(pairs: Pairs, i: Array, j: Array, chance: Array, family: Family
 
 def _weighed_pairs(pairs: Pairs, chance: Chance, family: Family) -> tuple[Array, Array, Array]:
     """A sample of the pairs, with weights under which its information is that of all."""
-    rng, links = np.random.default_rng(0), len(pairs.links[0])
+    rng = np.random.default_rng(0)
+    links = len(pairs.links[0])
     if pairs.size <= _LISTED_PAIRS:
         i, j = pairs.all_where(pairs.counted)
         weight = _information(pairs, i, j, chance(i, j), family)
@@ -62,8 +63,9 @@ def coefficient_covariance(
     family: Family,
     prior: Callable[[Array], Array],
 ) -> Array:
-    """Of the standardised coefficients."""
-    pairs, (count, width) = design.pairs, points.mean.shape
+    """Estimate the covariance of the standardised coefficients."""
+    pairs = design.pairs
+    (count, width) = points.mean.shape
     first = count - pairs.shape[1]
 
     # For counts, the curvature at the means agrees better with Laplace's method than its average.
@@ -75,11 +77,14 @@ def coefficient_covariance(
         )
 
     i, j, weight = _weighed_pairs(pairs, chance, family)
-    x, j, weight = design(i, j), j + first, weight.astype(np.float32)
+    x = design(i, j)
+    j = j + first
+    weight = weight.astype(np.float32)
     position = points.mean[:, 1:].astype(np.float32)
     signs = signs.astype(np.float32)
     slope = -2 * (position[i] - signs * position[j])
-    ones, each = np.ones(len(i), np.float32), np.arange(len(i) + 1)
+    ones = np.ones(len(i), np.float32)
+    each = np.arange(len(i) + 1)
     sources, targets = (sparse.csc_array((ones, end, each), (count, len(i))) for end in (i, j))
 
     def forward(z: Array) -> Array:  # J z
@@ -96,8 +101,8 @@ def coefficient_covariance(
         z = flat.reshape(count, width).astype(np.float32)
         return np.ravel(backward(forward(z)) + prior(z))
 
-    spread = points.mean.var(axis=0) + points.variance.mean(axis=0)
-    diagonal = np.ravel(backward(ones, 2) + 1 / spread)
+    prior_variance = points.mean.var(axis=0) + points.variance.mean(axis=0)
+    diagonal = np.ravel(backward(ones, 2) + 1 / prior_variance)
     system = LinearOperator((count * width,) * 2, normal, dtype=float)
     scaling = sparse.diags(1 / diagonal)
     mimics = []

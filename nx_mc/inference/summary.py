@@ -18,7 +18,7 @@ _PROBED = (40, 4000)  # draws and pairs, from which the links' information is ju
 
 
 def _aligned(positions: Array) -> Array:
-    """Each draw turned to agree with their mean (Procrustes), whose principal axes come first."""
+    """Turn each draw to agree with their mean (Procrustes), whose principal axes come first."""
     reference = positions[-1]
     for some in (positions[:: max(len(positions) // 50, 1)], positions):
         left, _, right = np.linalg.svd(some.swapaxes(1, 2) @ reference)
@@ -28,8 +28,9 @@ def _aligned(positions: Array) -> Array:
 
 
 def _information(likelihood: Likelihood, draws: Draws) -> float:
-    """Of all the pairs of a typical point, about a shift of their linear predictors."""
-    pairs, rng = likelihood.pairs, np.random.default_rng(0)
+    """Give the information in a typical point's pairs about a shift of their predictors."""
+    pairs = likelihood.pairs
+    rng = np.random.default_rng(0)
     *others, stands_for = pairs.non_links(_PROBED[1], rng)
     i, j = np.hstack([pairs.links, others])
     every = max(draws.count // _PROBED[0], 1)
@@ -45,7 +46,7 @@ def _information(likelihood: Likelihood, draws: Draws) -> float:
 
 
 def _dimensions(likelihood: Likelihood, traits: Array, information: float) -> Array:
-    """In each draw, the number of dimensions along which the links could tell nodes apart.
+    """Count, in each draw, the dimensions along which the links could tell nodes apart.
 
     With s = (2 lambda)^2 times the information, links reveal 1 - 1 / s of the variance of a trait,
     and none below the threshold s = 1 of Kesten and Stigum. A dimension counts from a half on.
@@ -67,7 +68,8 @@ def summarise(
     wanted = (affordable if short else max(affordable, _LEAST_KEPT)) // run.chains
     places = np.unique(np.linspace(0, each - 1, min(each, max(wanted, 4))).round().astype(int))
     kept = (each * np.arange(run.chains)[:, None] + places).ravel()
-    traits, shared = run.traits[kept], run.shared[kept].T
+    traits = run.traits[kept]
+    shared = run.shared[kept].T
     for sign in np.unique(run.signs):
         columns = 1 + np.flatnonzero(run.signs == sign)
         positions = traits[..., columns]
@@ -75,7 +77,8 @@ def summarise(
             positions -= positions.mean(axis=1, keepdims=True)
         traits[..., columns] = _aligned(positions)
     order = np.argsort(-traits[..., 1:].mean(axis=0).var(axis=0), kind="stable")
-    traits, signs = traits[..., np.append(0, 1 + order)], run.signs[order]
+    traits = traits[..., np.append(0, 1 + order)]
+    signs = run.signs[order]
     terms = len(likelihood.pairs.terms)
     coefficients = shared[:terms] / likelihood.design.scales[:, None]
     alone = np.arange(traits.shape[1])
@@ -93,7 +96,10 @@ def summarise(
 
 
 def leading(traits: Array, signs: Array, dim: int) -> Gaussians:
-    """Of the first dimensions. The distance that the others add comes off the centralities."""
+    """Summarise the first dimensions.
+
+    The distance that the others add comes off the centralities.
+    """
     rest = traits[..., 1 + dim :]
     centre = rest.mean(axis=1, keepdims=True)
     mirrored = centre * signs[dim:]

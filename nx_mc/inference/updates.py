@@ -51,26 +51,31 @@ def _noise(table: Array, key: int, draw: int, at: int) -> Any:
 def draw(
     buffers: Buffers, first: int, last: int, partner: int, key: int, shift: float, moments: Array
 ) -> None:
-    """Draw the traits of these points, with `shift` added to centralities; sum their moments."""
+    """Draw the traits of these points, with `shift` added to their centralities.
+
+    Sums over the points go in `moments` (moments, width), for the prior to learn from.
+    """
     posterior, _, _, explained, diagonal, used, noise, traits, _ = buffers
-    size, width = posterior[0].size, len(used)
+    size = posterior[0].size
+    width = len(used)
     for k in range(0, width, LANES):
         means = squares = variances = log_sds = products = repeated(0)
         for at in range(first * width + k, last * width, width):
-            mean, log_sd = load(posterior, at), load(posterior, LOG_SD * size + at)
+            mean = load(posterior, at)
+            log_sd = load(posterior, LOG_SD * size + at)
             sd = exp(log_sd) * load(used, k)
             pull = mean - load(explained, at) if len(explained) else mean
-            own = load(diagonal, at) if len(diagonal) else repeated(1)
+            self_precision = load(diagonal, at) if len(diagonal) else repeated(1)
             means += mean
             squares += mean * pull
-            variances += own * sd * sd
+            variances += self_precision * sd * sd
             log_sds += log_sd
             other = at + partner * width
             coupling = load(posterior, COUPLING * size + at) if partner < 0 else repeated(0)
             if partner < 0:
-                variances += own * coupling * coupling
+                variances += self_precision * coupling * coupling
                 products += pull * load(posterior, other)
-                products += own * coupling * exp(load(posterior, LOG_SD * size + other))
+                products += self_precision * coupling * exp(load(posterior, LOG_SD * size + other))
             for number in range(len(traits)):
                 value = mean + sd * _noise(noise, key, number, at)
                 if partner < 0:
@@ -105,9 +110,9 @@ def _expected(gradient: Array, noise: Array, key: int, at: int, noise_at: int) -
     """The mean over the draws of a point's gradient, and of that times some point's noise."""
     plain = noisy = repeated(0)
     for number in range(len(gradient)):
-        own = load(gradient, number * gradient.shape[1] * gradient.shape[2] + at)
-        plain += own
-        noisy += own * _noise(noise, key, number, noise_at)
+        drawn = load(gradient, number * gradient.shape[1] * gradient.shape[2] + at)
+        plain += drawn
+        noisy += drawn * _noise(noise, key, number, noise_at)
     return plain * (1 / len(gradient)), noisy * (1 / len(gradient))
 
 
@@ -121,36 +126,45 @@ def descend(
     priors: Array,
     adam: tuple[float, float, float, float],
 ) -> None:
-    """An Adam step of these points, and of their in-traits. `priors` start with their role's."""
+    """Take an Adam step for these points, and for their in-traits.
+
+    `priors` is (roles, parameters, width), and starts with the points' own role.
+    """
     posterior, firsts, seconds, explained, diagonal, used, noise, _, gradient = buffers
-    size, width = posterior[0].size, len(used)
+    size = posterior[0].size
+    width = len(used)
     for k in range(0, width, LANES):
         centre = load(priors, CENTRE * width + k)
         precision = load(priors, PRECISION * width + k)
         weight = load(priors, WEIGHT * width + k)
         for at in range(first * width + k, last * width, width):
             sd = exp(load(posterior, LOG_SD * size + at))
-            own = load(diagonal, at) if len(diagonal) else repeated(1)
+            self_precision = load(diagonal, at) if len(diagonal) else repeated(1)
             pull = load(posterior, at) - centre
             if len(explained):
                 pull -= load(explained, at)
             in_mean, in_log_sd = _expected(gradient, noise, key, at, at)
             in_mean += pull * precision
-            in_log_sd = (in_log_sd + own * sd * precision) * sd - weight
+            in_log_sd = (in_log_sd + self_precision * sd * precision) * sd - weight
             if partner:
-                other, prior = at + partner * width, priors[0].size + k
+                other = at + partner * width
+                prior = priors[0].size + k
                 slope = load(priors, prior + SLOPE * width)
                 tightness = load(priors, prior + PRECISION * width)
                 rest = load(posterior, other) - load(priors, prior + CENTRE * width) - slope * pull
                 if len(explained):
                     rest -= load(explained, other)
-                loose = own * (load(posterior, COUPLING * size + other) - slope * sd) * tightness
+                loose = (
+                    self_precision
+                    * (load(posterior, COUPLING * size + other) - slope * sd)
+                    * tightness
+                )
                 in_mean -= rest * tightness * slope
                 in_log_sd -= loose * sd * slope
                 its_sd = exp(load(posterior, LOG_SD * size + other))
                 plain, noisy = _expected(gradient, noise, key, other, other)
                 plain += rest * tightness
-                noisy = (noisy + own * its_sd * tightness) * its_sd - weight
+                noisy = (noisy + self_precision * its_sd * tightness) * its_sd - weight
                 loose += _expected(gradient, noise, key, other, at)[1]
                 _adam(posterior, firsts, seconds, other, plain, its_sd, adam)
                 _adam(posterior, firsts, seconds, LOG_SD * size + other, noisy, repeated(1), adam)

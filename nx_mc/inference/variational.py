@@ -55,7 +55,7 @@ def _converge(ascent: Ascent, choose_dim: bool) -> Outcome:
 
 
 def _agreement(ascent: Ascent, links: Array) -> Array:
-    """For each dimension, how far the ends of these links agree along it, in standard errors."""
+    """Measure how far the ends of these links agree along each dimension, in standard errors."""
     i, j = (end[links] for end in ascent.pairs.links)
     positions = ascent.posterior[MEAN, :, 1:]
     a, b = positions[i], positions[-ascent.pairs.shape[1] :][j]
@@ -111,12 +111,13 @@ def fit_variational(
     likelihood.partners = schedule.partners[0]
 
     def begin(seen: Pairs, wanted: int) -> Ascent:
-        """Its start knows only the links that are `seen`."""
+        """Begin a search whose start knows only the links that are `seen`."""
         width = min(wanted, min(seen.shape) - 1)
         if opposites and width:
-            positions, signs = signed_positions(seen, width, likelihood.spread)
+            positions, signs = signed_positions(seen, width, likelihood.parallel_map)
         else:
-            positions, signs = like_positions(seen, width, rng, likelihood.spread), np.ones(width)
+            positions = like_positions(seen, width, rng, likelihood.parallel_map)
+            signs = np.ones(width)
         prior = Prior.build(likelihood, [OPTIONAL] * len(signs), bases)
         traits = start(likelihood, positions, signs, rng)
         return Ascent(likelihood, prior, traits, signs, schedule, rng, tick)
@@ -128,7 +129,9 @@ def fit_variational(
         for _ in range(schedule.starts)
     ]
     median = sorted(outcome.ascent.dim for outcome in outcomes)[len(outcomes) // 2]
-    best = min((own for own in outcomes if own.ascent.dim == median), key=lambda o: o.objective)
+    best = min(
+        (outcome for outcome in outcomes if outcome.ascent.dim == median), key=lambda o: o.objective
+    )
     _cool(best.ascent)
     return best
 

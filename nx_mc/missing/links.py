@@ -15,11 +15,11 @@ from nx_mc.prediction.stacking.stacked import Stacked
 from nx_mc.prediction.top import chosen_nodes
 from nx_mc.study.options import FitOptions
 from nx_mc.study.question import check_survey_question
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.support.arguments import Node, Nodes
 from nx_mc.support.tables import HasRecords, Table, Tabular, shortened
 from nx_mc.surveys.fit import build_surveys
-from nx_mc.surveys.reading import read_surveys
+from nx_mc.surveys.pooling import read_surveys
 from nx_mc.surveys.result import Surveys
 
 _REASON_WIDTH = 52

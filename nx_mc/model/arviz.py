@@ -12,7 +12,8 @@ from nx_mc.support.imports import extra_library
 
 def to_arviz(state: State) -> Any:
     arviz = extra_library("arviz", "ArviZ", "arviz")
-    draws, network = state.draws, state.network
+    draws = state.draws
+    network = state.network
     assert draws is not None
     variables: dict[str, tuple[Array, list[str]]] = {}
     i, j = network.pairs.watched()

@@ -17,8 +17,9 @@ _RIDGE = 1e-3  # keeps a perfect fit finite
 
 
 def shares(state: State) -> Array:
-    """For centrality, matching and each term: its mean gain over the orders of entry."""
-    pairs, rng = state.network.pairs, np.random.default_rng(0)
+    """Give the mean gain of centrality, of matching and of each term, over all orders of entry."""
+    pairs = state.network.pairs
+    rng = np.random.default_rng(0)
     some = thinned(np.arange(len(pairs.links[0])), _PAIRS, rng)
     *others, stands_for = pairs.non_links(_PAIRS, rng)
     X = state.components(*np.hstack([np.stack(pairs.links)[:, some], others]))

@@ -71,7 +71,7 @@ class Draws(Plain):
         return order[np.searchsorted(self.twins[order], self.twins)]
 
     def family(self, family: Family) -> Family:
-        """With each draw's shape parameter."""
+        """Give the family with each draw's shape parameter."""
         return family.with_shape(self.shape.astype(np.float32))
 
     def gaussians(self) -> Gaussians:

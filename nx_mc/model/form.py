@@ -7,7 +7,7 @@ import numpy as np
 from nx_mc.support.arguments import Array
 from nx_mc.support.pickling import Plain
 
-_NEGLIGIBLE = 1e-10  # a spread, in logits, that is only rounding error
+_NEGLIGIBLE = 1e-10  # a deviation, in logits, that is only rounding error
 _WELL_POSED = 1e-3  # least variance of a direction, relative to the largest
 _IDLE = 0.01  # a lambda below this moves hardly any logit by 0.1
 
@@ -30,7 +30,8 @@ class Form(Plain):
     @classmethod
     def aligned(cls, lambdas: Array, deltas: tuple[float, float], intercept: float) -> "Form":
         """The form whose free axes are the matching dimensions themselves."""
-        origin, axes = np.zeros(len(lambdas)), np.diag(np.sqrt(np.abs(lambdas)))
+        origin = np.zeros(len(lambdas))
+        axes = np.diag(np.sqrt(np.abs(lambdas)))
         return cls(lambdas, deltas, intercept, (origin, origin), (axes, np.sign(lambdas) * axes))
 
     @property
@@ -40,9 +41,10 @@ class Form(Plain):
 
     def _surplus(self, role: int, matching: Array, position: Array) -> Array:
         """The free centrality less delta times the constrained one."""
-        own, other = self.origins[role], self.origins[1 - role]
+        origin = self.origins[role]
+        other = self.origins[1 - role]
         squares = np.square(position).sum(axis=1) - np.square(matching) @ self.lambdas
-        return squares - 2 * (position - own) @ other - own @ other + self.intercept / 2
+        return squares - 2 * (position - origin) @ other - origin @ other + self.intercept / 2
 
     def free(self, role: int, traits: Array) -> Array:
         position = self.origins[role] + traits[:, 1:] @ self.axes[role]
@@ -73,7 +75,8 @@ def _standardise(values: Array) -> tuple[Array, float]:
         return np.zeros(1), 0.0
     scale = float(values.std())
     if scale < _NEGLIGIBLE:
-        values, scale = np.arange(len(values), dtype=float), 0.0
+        values = np.arange(len(values), dtype=float)
+        scale = 0.0
     values = values - values.mean()
     return (values - values.mean()) / values.std(), scale
 
@@ -95,7 +98,8 @@ def constrain(sources: Array, targets: Array, symmetric: bool) -> tuple[Form, Ar
     if symmetric and not np.array_equal(R1, R2):
         singular, left = np.linalg.eigh(R1 @ R2.T)
         order = np.argsort(-np.abs(singular), kind="stable")
-        singular, left = singular[order], left[:, order]
+        singular = singular[order]
+        left = left[:, order]
     v = Q1 @ left * len(sources) ** 0.5
     signs = np.sign(v[np.abs(v).argmax(axis=0), np.arange(v.shape[1])])
     v *= signs

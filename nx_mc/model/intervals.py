@@ -19,7 +19,7 @@ def _fixed_noise(width: int) -> Array:
 
 
 def chance_quantiles(state: State, i: Array, j: Array, levels: Sequence[float]) -> Array:
-    """Of the one pair in `i` and `j`."""
+    """Give quantiles of the probability of the one pair in `i` and `j`."""
     if state.draws is not None:
         chances = state.draws.family(state.family).link_chance(state.drawn_predictors(i, j))
         return np.quantile(chances.astype(float), levels)

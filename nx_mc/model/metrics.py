@@ -27,10 +27,12 @@ def rank(links: Array, non_links: Array, weight: float | Array = 1.0) -> Ranking
         return Ranking(np.nan, np.nan, np.nan, np.nan)
     distinct, counts = np.unique(links, return_counts=True)
     levels, level = np.unique(np.concatenate([distinct, non_links]), return_inverse=True)
-    levels, weights = levels[::-1], np.broadcast_to(weight, len(non_links))
+    levels = levels[::-1]
+    weights = np.broadcast_to(weight, len(non_links))
     hits = np.bincount(level[: len(distinct)], counts, len(levels))[::-1]
     misses = np.bincount(level[len(distinct) :], weights, len(levels))[::-1]
-    found, passed = np.cumsum(hits), np.cumsum(hits + misses)
+    found = np.cumsum(hits)
+    passed = np.cumsum(hits + misses)
     pairs = len(links) * misses.sum()
     last = int(np.searchsorted(passed, len(links)))
     surplus = (passed[last] - len(links)) / (hits[last] + misses[last])
@@ -50,11 +52,9 @@ def mean_ndcg(lists: Array, scores: Array, relevant: Array, k: int) -> float:
     if not relevant.any():
         return np.nan
     order = np.lexsort((-scores, lists))
-    lists, scores, relevant = (
-        np.unique(lists[order], return_inverse=True)[1],
-        scores[order],
-        relevant[order],
-    )
+    lists = np.unique(lists[order], return_inverse=True)[1]
+    scores = scores[order]
+    relevant = relevant[order]
     discounts = np.append(1 / np.log2(np.arange(k) + 2), 0)
     place = np.minimum(np.arange(len(lists)) - np.searchsorted(lists, lists), k)
     tie = np.cumsum(np.append(True, (lists[1:] != lists[:-1]) | (scores[1:] != scores[:-1]))) - 1

@@ -134,7 +134,7 @@ class Model(HasRecords, Fitted):
 
     @property
     def diagnostics(self) -> dict[str, float] | None:
-        """Of the sampler, if it ran: the largest "r_hat", the least "ess", and the "divergences".
+        """If the sampler ran, its largest "r_hat", its least "ess", and its "divergences".
 
         They are judged on what no rotation changes: the coefficients, any dispersion, and the
         linear predictors of 50 links and 50 other pairs.
@@ -202,7 +202,10 @@ class Model(HasRecords, Fitted):
 
     @property
     def std_errors(self) -> dict[Any, float]:
-        """Of `coefficients`, allowing for all that the traits could explain instead."""
+        """The standard errors of `coefficients`.
+
+        They allow for all that the traits could explain instead.
+        """
         return self._by_term("std_errors")
 
     @property
@@ -305,7 +308,7 @@ class Model(HasRecords, Fitted):
         return float(self._state.family.mean_weight(self._state, i, j)[0]) if len(i) else np.nan
 
     def probability_matrix(self, plug_in: bool = False) -> Array:
-        """All probabilities: rows are `sources.nodes` and columns `targets.nodes`.
+        """Give all probabilities. The rows are `sources.nodes`, and the columns `targets.nodes`.
 
         Parameters
         ----------
@@ -387,7 +390,10 @@ class Model(HasRecords, Fitted):
 
     @property
     def log_likelihood(self) -> float:
-        """Of the links and non-links under `probability`, and of any weights given a link."""
+        """The log-likelihood of the links and non-links, and of any links' weights.
+
+        A pair has its `probability`.
+        """
         return self._statistics.log_likelihood
 
     @property
@@ -413,7 +419,8 @@ class Model(HasRecords, Fitted):
         TooLargeError
             Above 200 million pairs.
         """
-        rng, network = generator(seed), self._state.network
+        rng = generator(seed)
+        network = self._state.network
         instead = "Fit and sample a subgraph."
         refuse_above(SAMPLE_PAIRS, network.pairs.size, "pairs", "Sampling a graph", instead)
         i, j = draw_links(self._state, rng)

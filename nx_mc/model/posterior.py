@@ -25,7 +25,7 @@ def linear_predictor(sources: Array, targets: Array) -> Array:
 
 def all_predictors(sources: Array, targets: Array) -> Array:
     """`linear_predictor` of every source with every target, as one matrix product."""
-    a, b = (linear_predictor(own, 0 * own[..., :1, :]) for own in (sources, targets))
+    a, b = (linear_predictor(end, 0 * end[..., :1, :]) for end in (sources, targets))
     return a[..., None] + b[..., None, :] + 2 * sources[..., 1:] @ targets[..., 1:].swapaxes(-1, -2)
 
 
@@ -42,7 +42,7 @@ class Gaussians:
         return Gaussians(self.mean[rows], self.variance[rows])
 
     def mirrored(self, signs: Array) -> "Gaussians":
-        """As partners see them, where opposites attract."""
+        """Give the traits as partners see them, where opposites attract."""
         return (
             self if np.all(signs > 0) else Gaussians(self.mean * np.append(1, signs), self.variance)
         )
@@ -69,8 +69,10 @@ def _averages(
     bend: float,
     found: Array,
 ) -> None:
-    """Fill in the fields of `Tilted`: a saddlepoint approximation, from the exact cumulant function
-    K(t) = log E[exp(t e)].
+    """Fill `found` (fields of `Tilted`, pairs) for the cells in `i` and `j`.
+
+    Each role is a mean and a variance (nodes, 1 + dim). This is a saddlepoint approximation, from
+    the exact cumulant function K(t) = log E[exp(t e)].
 
     The predictor e is skewed, so it is treated as normal only under the tilt exp(t e) that brings
     its mean nearest to the `bend` of the link's curve. For a rare link t is 1, and the chance tends
@@ -78,22 +80,28 @@ def _averages(
     """
     for pair in range(len(i)):
         a, b = sources[0][i[pair]], targets[0][j[pair]]
-        a_variance, b_variance = sources[1][i[pair]], targets[1][j[pair]]
+        a_variance = sources[1][i[pair]]
+        b_variance = targets[1][j[pair]]
         centrality = a[0] + b[0] + offsets[pair]
-        spread = a_variance[0] + b_variance[0]
-        at_zero, at_one = centrality, centrality + spread
+        centrality_variance = a_variance[0] + b_variance[0]
+        at_zero = centrality
+        at_one = centrality + centrality_variance
         for k in range(1, len(a)):
-            gap, noise = (a[k] - b[k]) ** 2, a_variance[k] + b_variance[k]
+            gap = (a[k] - b[k]) ** 2
+            noise = a_variance[k] + b_variance[k]
             shrink = 1 / (1 + 2 * noise)
             at_zero -= gap + noise
             at_one -= (gap * shrink + noise) * shrink
         t = min(max((bend - at_zero) / max(at_one - at_zero, _LEAST_PROBABILITY), 0.0), 1.0)
-        cumulant = t * (centrality + t * spread / 2)
-        mean, variance, shrinkage = centrality + t * spread, spread, 1.0
+        cumulant = t * (centrality + t * centrality_variance / 2)
+        mean = centrality + t * centrality_variance
+        variance = centrality_variance
+        shrinkage = 1.0
         for k in range(1, len(a)):
             noise = a_variance[k] + b_variance[k]
             shrink = 1 / (1 + 2 * t * noise)
-            gap, noise = (a[k] - b[k]) ** 2 * shrink, noise * shrink
+            gap = (a[k] - b[k]) ** 2 * shrink
+            noise = noise * shrink
             shrinkage *= shrink
             cumulant -= t * gap
             mean -= gap * shrink + noise
@@ -108,7 +116,7 @@ def _tilted(
     sources: Gaussians, targets: Gaussians, i: Array, j: Array, offsets: Array | None, bend: float
 ) -> Tilted:
     a, b = (
-        (as_input(own.mean, float), as_input(own.variance, float)) for own in (sources, targets)
+        (as_input(end.mean, float), as_input(end.variance, float)) for end in (sources, targets)
     )
     offsets = np.zeros(len(i)) if offsets is None else as_input(offsets, float)
     found = np.empty((4, len(i)))
@@ -134,8 +142,8 @@ def average_probability(
     """The probability of each pair (source `i`, target `j`), whatever other pairs are asked."""
     result = np.empty(len(i))
     for part in cuts(len(i), _PAIRS):
-        own = None if offsets is None else offsets[part]
-        predictor = _tilted(sources, targets, i[part], j[part], own, family.bend)
+        part_offsets = None if offsets is None else offsets[part]
+        predictor = _tilted(sources, targets, i[part], j[part], part_offsets, family.bend)
         if predictor.variance.any():
             result[part] = family.mean_chance(predictor)
         else:

@@ -106,7 +106,8 @@ class Ranker(ABC):
             i, j = self.best_pairs(k)
         else:
             if nodes is None:
-                nodes, among = node_list(network.index, among, "among"), None
+                nodes = node_list(network.index, among, "among")
+                among = None
             searches = _searches(network, chosen_numbers(network, nodes), among, both_ways=True)
             ends = np.hstack(
                 [

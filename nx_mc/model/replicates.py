@@ -31,7 +31,7 @@ def _dyad_chances(given: list[State], i: Array, j: Array) -> Array:
     `given` has the fit without the reverse arc and with it. The first arc's margin is the one that
     those conditional chances leave unchanged.
     """
-    forth, back = ([own.probabilities(*ends) for own in given] for ends in ((i, j), (j, i)))
+    forth, back = ([fit.probabilities(*ends) for fit in given] for ends in ((i, j), (j, i)))
     back = [chances * (i < j) for chances in back]  # a self-loop is one arc
     lift = (forth[1] - forth[0]) * (i < j)
     first = (forth[0] + lift * back[0]) / np.maximum(1 - lift * (back[1] - back[0]), 1e-12)
@@ -88,16 +88,18 @@ def has_reciprocity(state: State) -> bool:
 
 
 def with_every_node(ends: Array, chances: Array, linked: Array, rng: np.random.Generator) -> Array:
-    """Which pairs are linked, once each node without a link has taken one that others can spare.
+    """Mark the linked pairs, once each node without a link has taken one that others can spare.
 
     A file lists only nodes with links, and a fit expects as many links as the file has.
     """
-    size, linked = ends.max() + 1, linked.copy()
+    size = ends.max() + 1
+    linked = linked.copy()
     degree = np.bincount(ends[:, linked].ravel(), minlength=size)
     near = np.flatnonzero((degree[ends] == 0).any(axis=0) & (chances > 0))
     near = near[np.argsort(rng.exponential(size=len(near)) / chances[near])]
     firsts = np.unique(ends[:, near].T.ravel(), return_index=True)[1] // 2
-    links, moved = np.flatnonzero(linked), 0
+    links = np.flatnonzero(linked)
+    moved = 0
     for pair in near[np.unique(firsts)]:
         if not degree[ends[:, pair]].all():
             linked[pair] = True
@@ -119,6 +121,8 @@ def draw_links(state: State, rng: np.random.Generator) -> tuple[Array, Array]:
         found = list(_by_dyads(state, rng))
     else:
         blocks = map(np.stack, state.network.pairs.blocks())
-        found = [own[:, rng.random(own.shape[1]) < state.probabilities(*own)] for own in blocks]
+        found = [
+            block[:, rng.random(block.shape[1]) < state.probabilities(*block)] for block in blocks
+        ]
     i, j = np.hstack(found)
     return i, j

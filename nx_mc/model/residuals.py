@@ -14,12 +14,13 @@ from nx_mc.support.errors import refuse_above
 
 MOST_PAIRS = 2_000_000
 _TAIL = 1e-9
-_QUANTILES, _BINS = 200, 12
+_QUANTILES = 200
+_BINS = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Residuals:
-    """Of every pair in the likelihood."""
+    """The residuals of every pair in the likelihood."""
 
     i: Array
     j: Array
@@ -29,11 +30,14 @@ class Residuals:
 
     @classmethod
     def of(cls, state: State, rng: np.random.Generator) -> "Residuals":
-        pairs, family = state.network.pairs, state.family
+        pairs = state.network.pairs
+        family = state.family
         refuse_above(MOST_PAIRS, pairs.size, "pairs", "Listing residuals", "Fit a subgraph.")
         i, j = pairs.all_where(pairs.counted)
-        expected, linked = state.recorded(i, j), pairs.linked(i, j)
-        drawn, observed = state.one_draw(rng), linked.astype(float)
+        expected = state.recorded(i, j)
+        linked = pairs.linked(i, j)
+        drawn = state.one_draw(rng)
+        observed = linked.astype(float)
         chance = drawn.recorded(i, j)
         low, high = np.zeros(linked.sum()), np.ones(linked.sum())
         if given_link := drawn.recorded_weights(i[linked], j[linked]):
@@ -46,7 +50,7 @@ class Residuals:
         return cls(i, j, observed, expected, ndtri(np.clip(below, _TAIL, 1 - _TAIL)))
 
     def quantiles(self) -> tuple[Array, Array, Array, Array]:
-        """At evenly spaced normal quantiles: those, the residuals, and a pointwise 95% band."""
+        """Give evenly spaced normal quantiles, the residuals at those, and a pointwise 95% band."""
         size = len(self.residual)
         reach = ndtri(1 - 0.5 / size)
         ranks = np.unique(np.ceil(size * ndtr(np.linspace(-reach, reach, _QUANTILES))))
@@ -56,5 +60,5 @@ class Residuals:
     def trend(self) -> tuple[Array, Array]:
         """The median expected value and the mean residual, in bins of equally many pairs."""
         bins = np.array_split(np.argsort(self.expected), min(_BINS, len(self.expected)))
-        middles = [np.median(self.expected[own]) for own in bins]
-        return np.array(middles), np.array([self.residual[own].mean() for own in bins])
+        middles = [np.median(self.expected[rows]) for rows in bins]
+        return np.array(middles), np.array([self.residual[rows].mean() for rows in bins])

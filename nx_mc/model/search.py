@@ -33,7 +33,10 @@ _LEAST_LOG = -700.0
 
 @dataclass(frozen=True, eq=False)
 class _Bound:
-    """Of one role. Products of a `left` and a `right` row are (w_i + w_j) times the bound."""
+    """One role's factors of a bound.
+
+    A `left` row times a `right` row is (w_i + w_j) times the bound.
+    """
 
     height: Array
     width: Array
@@ -43,38 +46,47 @@ class _Bound:
     @classmethod
     def of(cls, state: State, role: int) -> "_Bound":
         traits = state.gaussians[role]
-        variance, x = traits.variance[:, 1:], traits.mean[:, 1:]
+        variance = traits.variance[:, 1:]
+        x = traits.mean[:, 1:]
         h = traits.mean[:, 0] + traits.variance[:, 0] / 2 - np.log1p(4 * variance).sum(axis=1) / 4
         h += _SLACK / 2
         w = 0.5 + 2 * variance.max(axis=1, initial=0)
         squares = np.square(x).sum(axis=1)
-        own = h * w - squares + _ROUNDING * (squares + h**2 + w**2)
-        left = np.column_stack([own, np.ones(len(h)), h, w, 2 * x])
-        right = np.column_stack([np.ones(len(h)), own, w, h, x])
+        constant = h * w - squares + _ROUNDING * (squares + h**2 + w**2)
+        left = np.column_stack([constant, np.ones(len(h)), h, w, 2 * x])
+        right = np.column_stack([np.ones(len(h)), constant, w, h, x])
         return cls(h, *(values.astype(np.float32) for values in (w, left, right)))
 
 
 @compiled
-def _passing(cells: Array, own_widths: Array, widths: Array, bars: Array, found: Array) -> int:
-    """List the flat places of the products whose bound reaches their row's bar."""
+def _passing(cells: Array, row_widths: Array, widths: Array, bars: Array, found: Array) -> int:
+    """List the flat places of the products whose bound reaches their row's bar.
+
+    `cells` is (rows, columns), `row_widths` and `bars` are (rows,), and `widths` is (columns,). The
+    places go in `found`, and their number is given.
+    """
     count = 0
     for row in range(len(cells)):
-        bar, own = bars[row], own_widths[row]
+        bar = bars[row]
+        width = row_widths[row]
         for column in range(cells.shape[1]):
-            if cells[row, column] >= bar * (own + widths[column]):
+            if cells[row, column] >= bar * (width + widths[column]):
                 found[count] = row * cells.shape[1] + column
                 count += 1
     return count
 
 
 def _least_bound(bar: Array) -> Array:
-    """At which a pair's probability can reach `bar`."""
+    """Give the least bound at which a pair's probability can reach `bar`."""
     rate = -np.log1p(-np.clip(bar, np.exp(_LEAST_LOG), 0.999))
     return np.where(bar > np.exp(_LEAST_LOG), np.log(rate), -1e30)
 
 
 class _Search:
-    """Among some `partners` of the nodes in a role. A fit with draws is small, and has no bound."""
+    """A search among some `partners` of the nodes in a role.
+
+    A fit with draws is small, and has no bound.
+    """
 
     def __init__(self, state: State, pairs: Pairs, role: int, partners: Array) -> None:
         self.state = state
@@ -82,16 +94,18 @@ class _Search:
         self.role = role
         self.partners = partners
         if state.draws is None:
-            self.own, other = _Bound.of(state, role), _Bound.of(state, 1 - role)
-            self.heights, self.widths = other.height[partners], other.width[partners]
+            self.bound = _Bound.of(state, role)
+            other = _Bound.of(state, 1 - role)
+            self.heights = other.height[partners]
+            self.widths = other.width[partners]
             self.links = pairs.adjacency_of(role)[:, partners]
             self.right = np.ascontiguousarray(other.right[partners].T)
 
     def products(self, nodes: Array, columns: slice) -> Array:
-        cells = self.own.left[nodes] @ self.right[:, columns]
+        cells = self.bound.left[nodes] @ self.right[:, columns]
         offsets = self.state.offsets(*oriented(self.role, nodes[:, None], self.partners[columns]))
         if offsets is not None:
-            cells += offsets * (self.own.width[nodes, None] + self.widths[columns])
+            cells += offsets * (self.bound.width[nodes, None] + self.widths[columns])
         return cells
 
     def scored(self, nodes: Array, rows: Array, columns: Array, bars: Array) -> list[Array]:
@@ -111,13 +125,14 @@ class _Search:
         """Row, column and chance of all candidates that reach their row's bar."""
         places = np.empty(cells.size, np.int64)
         least = _least_bound(bars).astype(np.float32)
-        count = _passing(cells, self.own.width[nodes], self.widths[columns], least, places)
+        count = _passing(cells, self.bound.width[nodes], self.widths[columns], least, places)
         rows, within = np.divmod(places[:count], cells.shape[1])
         return self.scored(nodes, rows, within + columns.start, bars)
 
     def best(self, nodes: Array, k: int) -> tuple[Array, Array, Array]:
         """Node, partner and chance of each node's `k` likeliest."""
-        width, bars = len(self.partners), np.zeros(len(nodes))
+        width = len(self.partners)
+        bars = np.zeros(len(nodes))
         if self.state.draws is not None or width < 4 * _FIRST_GUESSES * k:
             every = np.indices((len(nodes), width)).reshape(2, -1)
             rows, columns, chances = self.scored(nodes, every[0], every[1], bars)
@@ -149,18 +164,21 @@ def best_pairs(
         return i[best], j[best]
     sources, targets = (np.argsort(-_Bound.of(state, r).height, kind="stable") for r in (0, 1))
     search = _Search(state, pairs, SOURCES, targets)
-    codes, scores, bar = np.empty(0, dtype=np.int64), np.empty(0), 0.0
+    codes = np.empty(0, dtype=np.int64)
+    scores = np.empty(0)
+    bar = 0.0
 
     def hopeful(row: int) -> slice:
         """The columns high enough to reach the bar with this row, or a later one."""
         last = len(targets)
         if state.effects is None:
-            least = _least_bound(np.array(bar)) - search.own.height[sources[row]]
+            least = _least_bound(np.array(bar)) - search.bound.height[sources[row]]
             last -= int(np.searchsorted(search.heights[::-1], least))
         return slice(min(row if pairs.symmetric else 0, last), last)
 
     def work(strip: slice) -> tuple[Array, Array]:
-        nodes, columns = sources[strip], hopeful(strip.start)
+        nodes = sources[strip]
+        columns = hopeful(strip.start)
         cells = search.products(nodes, columns)
         rows, found, chances = search.reaching(nodes, np.full(len(nodes), bar), columns, cells)
         i, j = nodes[rows], targets[found]
@@ -169,17 +187,21 @@ def best_pairs(
             return pairs.code(np.minimum(i, j), np.maximum(i, j))[once], chances[once]
         return pairs.code(i, j), chances
 
-    with threads(n_jobs) as spread, progress_bar("Searching", len(sources), progress) as meter:
+    with (
+        threads(n_jobs) as parallel_map,
+        progress_bar("Searching", len(sources), progress) as meter,
+    ):
         done = 0
         while done < len(sources) and (width := len(targets[hopeful(done)])):
             height = max(8, _STRIP_CELLS // width)
             count = max(_STRIPS_PER_ROUND, done // height // 4) if bar else 1
             end = min(done + count * height, len(sources))
             strips = [slice(first, first + height) for first in range(done, end, height)]
-            found = [(codes, scores), *spread(work, strips)]
+            found = [(codes, scores), *parallel_map(work, strips)]
             codes, scores = (np.concatenate(part) for part in zip(*found, strict=True))
             best = best_of(scores, k, codes)
-            codes, scores = codes[best], scores[best]
+            codes = codes[best]
+            scores = scores[best]
             bar = scores[-1] if len(scores) == k else 0.0
             meter.update(end - done)
             done = end
@@ -196,14 +218,14 @@ def best_partners(
     k: int,
     n_jobs: int | None = None,
 ) -> tuple[Array, Array, Array]:
-    """For each node in a role, its `k` likeliest among the `partners`: node, partner, chance."""
+    """List node, partner and chance of the `k` likeliest `partners` of each node in a role."""
     search = _Search(state, pairs, role, partners)
     nothing = np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)
     strips = cuts(len(nodes), max(8, _STRIP_CELLS // len(partners))) if k and len(partners) else []
-    with threads(n_jobs) as spread:
-        parts = [nothing, *spread(lambda strip: search.best(nodes[strip], k), strips)]
-    own, other, scores = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return own, other, scores
+    with threads(n_jobs) as parallel_map:
+        parts = [nothing, *parallel_map(lambda strip: search.best(nodes[strip], k), strips)]
+    node, other, scores = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return node, other, scores
 
 
 @dataclass(frozen=True, eq=False)

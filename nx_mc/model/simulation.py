@@ -92,11 +92,13 @@ def matching_centrality_graph(
     >>> sorted(G.nodes[0])
     ['bipartite', 'true_centrality', 'true_matching_1']
     """
-    rng, network = generator(seed), _empty_network(n, kind)
+    rng = generator(seed)
+    network = _empty_network(n, kind)
     pairs = network.pairs
     if whole_number(dim, "dim", 0) >= min(pairs.shape):
         raise InputError(f"dim must be below the size of each set of nodes, {min(pairs.shape)}.")
-    weights, (delta1, delta2) = _weights(lambdas, dim, "lambdas"), _weights(deltas, 2, "deltas")
+    weights = _weights(lambdas, dim, "lambdas")
+    (delta1, delta2) = _weights(deltas, 2, "deltas")
     if pairs.symmetric and delta1 != delta2:
         raise InputError("An undirected graph has one centrality, so give one number as deltas.")
     partners = pairs.shape[1] - pairs.square

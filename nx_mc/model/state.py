@@ -39,7 +39,10 @@ class Estimation(Plain):
 
 @dataclass(frozen=True, eq=False)
 class Effects(Plain):
-    """Of the network's terms, in the user's units. `centres` are their means over the links."""
+    """The coefficients of the terms, in the user's units.
+
+    `centres` are the terms' means over the links.
+    """
 
     coefficients: Array
     std_errors: Array
@@ -85,7 +88,7 @@ class State(Plain):
         signs: Array,
         draws: Draws | None,
     ) -> "State":
-        """From the posterior as the likelihood has it: sources, then targets; terms centred."""
+        """Make a state of the likelihood's posterior: sources, then targets, with centred terms."""
         pairs = network.pairs
         rows, cols = pairs.shape
         expected = points.expected()
@@ -112,7 +115,7 @@ class State(Plain):
 
     @property
     def signs(self) -> Array:
-        """Of the dimensions of `gaussians`: -1 where opposites attract."""
+        """The signs of the dimensions of `gaussians`: -1 where opposites attract."""
         if self.draws is not None:
             return self.draws.signs
         if self.network.kind != "undirected":
@@ -125,14 +128,16 @@ class State(Plain):
 
     def _of_draws(self, draws: Draws) -> tuple[Gaussians, Gaussians]:
         """Traits that are taken as independent would expect other degrees, so those are matched."""
-        pairs, points = self.network.pairs, draws.gaussians()
+        pairs = self.network.pairs
+        points = draws.gaussians()
         i, j = pairs.all_where(pairs.possible)
         ends = np.append(i, j + len(points.mean) - pairs.shape[1])
 
         def log_degrees(chances: Array) -> Array:
             return np.log(np.bincount(ends, np.tile(chances, 2), len(points.mean)) + 1e-9)
 
-        wanted, offsets = log_degrees(self.probabilities(i, j)), self.offsets(i, j)
+        wanted = log_degrees(self.probabilities(i, j))
+        offsets = self.offsets(i, j)
         for _ in range(_MATCHING_ROUNDS):
             chances = average_probability(self.family, *self._by_role(points), i, j, offsets)
             points.mean[:, 0] += 0.8 * (wanted - log_degrees(chances))
@@ -140,7 +145,7 @@ class State(Plain):
 
     @cached_property
     def gaussians(self) -> tuple[Gaussians, Gaussians]:
-        """Of the sources and the targets: the posterior, or an approximation to the draws."""
+        """The posterior of the sources and of the targets, or an approximation to their draws."""
         if self.draws is not None:
             return self._of_draws(self.draws)
 
@@ -183,7 +188,7 @@ class State(Plain):
         return replace(self, network=network, traits=traits, sds=sds, family=family, draws=draws)
 
     def offsets(self, i: Array, j: Array, pairs: Pairs | None = None) -> Array | None:
-        """What the terms add to the logits of `gaussians`, if there are terms."""
+        """Give what the terms add to the logits of `gaussians`, if there are terms."""
         if self.effects is None:
             return None
         terms = zip(
@@ -195,7 +200,7 @@ class State(Plain):
         return np.asarray(sum(beta * (term(i, j) - centre) for term, beta, centre in terms))
 
     def offset_sds(self, i: Array, j: Array, pairs: Pairs | None = None) -> Array:
-        """Of `offsets`, for the uncertainty of the coefficients."""
+        """Give the standard deviations of `offsets`, from the uncertainty of the coefficients."""
         assert self.effects is not None
         covariance = np.diag(np.nan_to_num(self.effects.std_errors) ** 2)
         if self.draws is not None:
@@ -206,7 +211,8 @@ class State(Plain):
 
     def components(self, i: Array, j: Array) -> Array:
         """(2 + terms, pairs): what centrality, matching and each term add to the formula."""
-        (v, f), form = self.traits, self.form
+        (v, f) = self.traits
+        form = self.form
         parts = [form.deltas[0] * v[i, 0] + form.deltas[1] * f[j, 0]]
         parts += [-np.square(v[i, 1:] - f[j, 1:]) @ form.lambdas]
         if self.effects is not None:
@@ -214,7 +220,7 @@ class State(Plain):
         return np.stack(parts)
 
     def one_draw(self, rng: np.random.Generator) -> "State":
-        """With one of the posterior draws, if there are any, taken as the truth."""
+        """Take one of the posterior draws, if there are any, as the truth."""
         if self.draws is None:
             return self
         draws = self.draws.only(int(rng.integers(self.draws.count)))
@@ -224,7 +230,8 @@ class State(Plain):
         """(pairs, draws). Twins get the same, as only the sampler's noise parts them."""
         assert self.draws is not None
         pairs = self.network.pairs
-        points, twins = np.stack([i, j + len(self.draws.codes) - pairs.shape[1]]), self.draws.twins
+        points = np.stack([i, j + len(self.draws.codes) - pairs.shape[1]])
+        twins = self.draws.twins
         apart = twins[i] != twins[j] if pairs.square else True
         found = self.draws.predictors(*np.where(apart, self.draws.stand_ins[points], points))
         centres = () if self.effects is None else self.effects.centres
@@ -240,7 +247,7 @@ class State(Plain):
         return found
 
     def probabilities(self, i: Array, j: Array) -> Array:
-        """Of the cells in rows `i` and columns `j`."""
+        """Give the probabilities of the cells in rows `i` and columns `j`."""
         if self.draws is not None:
             chances = self._mean_over_draws(self.draws.family(self.family).link_chance, i, j)
         else:
@@ -249,11 +256,15 @@ class State(Plain):
 
     def recorded(self, i: Array, j: Array) -> Array:
         """The chance of a link in the data: in any of the surveys, if there were several."""
-        chances, meetings = self.probabilities(i, j), self.network.pairs.meetings
+        chances = self.probabilities(i, j)
+        meetings = self.network.pairs.meetings
         return chances if meetings is None else 1 - (1 - chances) ** meetings(i, j)
 
     def recorded_weights(self, i: Array, j: Array) -> LinkWeights | None:
-        """Given a link. None without weights, and for their sums over several surveys."""
+        """Give the distribution of a link's weight.
+
+        There is none without weights, or for sums over surveys.
+        """
         return self.family.link_weights(self, i, j) if self.network.sightings is None else None
 
     def log_mean_rate(self, i: Array, j: Array) -> Array:
@@ -263,6 +274,6 @@ class State(Plain):
         return log_mean_rate(*self.gaussians, i, j, self.offsets(i, j))
 
     def draw_weights(self, i: Array, j: Array, rng: np.random.Generator) -> Array | None:
-        """Of links at these cells; None if the family has no weights."""
+        """Draw the weights of links at these cells, if the family has weights."""
         weights = self.family.link_weights(self, i, j)
         return None if weights is None else weights.draw(rng)

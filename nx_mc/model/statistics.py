@@ -58,7 +58,8 @@ def _links(state: State) -> Array:
 
 def _non_links(state: State) -> tuple[Array, Array | float]:
     """Their probabilities, and how many non-links each stands for."""
-    pairs, wanted = state.network.pairs, _PAIRS_A_NODE * len(state.network.nodes)
+    pairs = state.network.pairs
+    wanted = _PAIRS_A_NODE * len(state.network.nodes)
     if not _in_rounds(state):
         i, j, weight = pairs.non_links(max(wanted, _PAIRS), generator(0))
         return state.recorded(i, j), weight
@@ -69,6 +70,6 @@ def _non_links(state: State) -> tuple[Array, Array | float]:
         levels, counts = np.unique(_rounded(state, i, j), return_counts=True)
         return np.stack([levels, counts * weight / len(rounds)])
 
-    with threads(None) as spread:
-        chances, weights = np.hstack(list(spread(tally, rounds)))
+    with threads(None) as parallel_map:
+        chances, weights = np.hstack(list(parallel_map(tally, rounds)))
     return chances, weights

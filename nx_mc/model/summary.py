@@ -16,7 +16,8 @@ _NAMED_CHANCE = 0.05  # of a dimension
 
 
 def _estimator(model: "Model", state: State) -> str:
-    draws, penalty = state.draws, state.estimation.penalty
+    draws = state.draws
+    penalty = state.estimation.penalty
     if model.method == "ml":
         return f"maximum likelihood, penalty {penalty:g}" if penalty else "maximum likelihood"
     if draws is None:
@@ -62,7 +63,8 @@ def _facts(model: "Model", state: State) -> dict[str, str]:
 
 
 def _notes(model: "Model", state: State, sampled_statistics: bool) -> list[str]:
-    estimation, active = state.estimation, state.form.active
+    estimation = state.estimation
+    active = state.form.active
     others = " or ".join(map(str, estimation.other_dims))
     like_only = bool(np.all(state.signs > 0))
     notes = {

@@ -17,7 +17,10 @@ from nx_mc.support.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Arcs:
-    """By node numbers; an undirected edge gives both. A weight of NaN marks `unexamined` ones."""
+    """A graph's arcs by node numbers; an undirected edge gives both.
+
+    A weight of NaN marks `unexamined` ones.
+    """
 
     ends: Array
     digraph: bool

@@ -38,7 +38,9 @@ def hidden_count(pairs: Pairs, fraction: float) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Split:
-    """`hidden` links are ordinary zeros of `train`, and are ranked against the non-links of
+    """A network with some links hidden.
+
+    The `hidden` links are ordinary zeros of `train`, and are ranked against the non-links of
     `truth`.
 
     After a `cut` in time, both networks hold only the nodes seen before it.
@@ -57,11 +59,15 @@ def hide_cells(network: Network, events: Events | None, i: Array, j: Array) -> S
 
 
 def among_seen(split: Split) -> Split:
-    """Without the nodes left with no link. A survey would not list them, and they would give their
-    hidden links away."""
+    """Drop the nodes left with no link.
+
+    A survey would not list them, and they would give their hidden links away.
+    """
     seen = np.unique(split.train.links)
-    truth, train = split.truth.subset(seen), split.train.subset(seen)
-    number, events = np.zeros(len(split.truth.nodes), np.int64), split.events
+    truth = split.truth.subset(seen)
+    train = split.train.subset(seen)
+    number = np.zeros(len(split.truth.nodes), np.int64)
+    events = split.events
     number[seen] = np.arange(len(seen))
     if events is not None:
         _, i, j = train.cells(*number[split.truth.numbers(events.i, events.j)])
@@ -83,7 +89,8 @@ def by_thinning(
     network: Network, events: Events | None, fraction: float, rng: np.random.Generator
 ) -> Split:
     """Drop each recorded visit with chance `fraction`. Self-loops stay as they are."""
-    pairs, chance = network.pairs, 1 - proportion(fraction, "fraction")
+    pairs = network.pairs
+    chance = 1 - proportion(fraction, "fraction")
     weights = np.empty(0) if pairs.weights is None else pairs.weights
     no_counts = weights[(weights % 1 > 0) | (weights > LARGEST_COUNT)]
     if pairs.weights is None or len(no_counts):
@@ -93,14 +100,13 @@ def by_thinning(
             "edge attribute of counts, as in weight='weight', or use missing='random'."
         )
     i, j = pairs.cells(pairs.present)
-    counts, fixed = (
-        pairs.weight_of(pairs.code(i, j)),
-        ~pairs.counted(i, j) | (pairs.square & (i == j)),
-    )
+    counts = pairs.weight_of(pairs.code(i, j))
+    fixed = ~pairs.counted(i, j) | (pairs.square & (i == j))
     for _ in range(_THINNING_TRIES):
         left = np.where(fixed, counts, rng.binomial(counts.astype(np.int64), chance))
         if 0 < np.count_nonzero(left[~fixed]) < np.sum(~fixed):
-            train, lost = network.with_links(i[left > 0], j[left > 0], left[left > 0]), left == 0
+            train = network.with_links(i[left > 0], j[left > 0], left[left > 0])
+            lost = left == 0
             return Split(network, train, (i[lost], j[lost]), events and events.on_links_of(train))
     raise InputError(
         f"Dropping {fraction:g} of the visits hides {'no link' if left.any() else 'every link'}: "
@@ -110,7 +116,8 @@ def by_thinning(
 
 def until(network: Network, events: Events, cut: float) -> tuple[Network, Events]:
     """The network as it stood before `cut`."""
-    pairs, earlier = network.pairs, events.where(events.times < cut)
+    pairs = network.pairs
+    earlier = events.where(events.times < cut)
     codes, link = np.unique(pairs.code(earlier.i, earlier.j), return_inverse=True)
     weights = None
     if pairs.weights is not None:
@@ -179,7 +186,7 @@ def for_ranking(
     fraction: float,
     rng: np.random.Generator,
 ) -> Split:
-    """As `hide`, but rare links too are only those between nodes that are still seen."""
+    """Hide links as `hide` does, but keep only the rare ones between nodes that are still seen."""
     for _ in range(_THINNING_TRIES):
         split = hide(network, events, missing, fraction, rng)
         split = among_seen(split) if missing == "rare" else split

@@ -81,7 +81,10 @@ class Network(Plain):
         return self.labels(self.members[0][i]), self.labels(self.members[1][j])
 
     def cells(self, u: Array, v: Array) -> tuple[Array, Array, Array]:
-        """Which of the node pairs have a cell (all but those inside a side); its row and column."""
+        """Mark the node pairs that have a cell, and give its row and column.
+
+        All have one but those inside a side.
+        """
         if self.kind != "bipartite" or self.sides is None:
             return np.ones(len(u), dtype=bool), u, v
         across = self.sides[u] != self.sides[v]
@@ -104,8 +107,11 @@ class Network(Plain):
             return None
         kept = (self.links[0] != self.links[1]) | self.self_loops
         across, i, j = self.cells(*self.links[:, kept])
-        width, weights = len(self.members[1]), self.weights[kept][across]
-        codes = [i * width + j, j * width + i][: 1 + (self.kind == "undirected")]
+        width = len(self.members[1])
+        weights = self.weights[kept][across]
+        codes = [i * width + j]
+        if self.kind == "undirected":
+            codes.append(j * width + i)
         places = np.searchsorted(present, np.concatenate(codes))
         return np.bincount(places, np.tile(weights, len(codes)), len(present))
 

@@ -48,9 +48,9 @@ def named_ends(columns: Iterable[Any]) -> tuple[int, int] | None:
     return None
 
 
-def _ambiguous(name: str, doubt: str) -> InputError:
+def _ambiguous(name: str, why: str) -> InputError:
     return InputError(
-        f"{name} is ambiguous: {doubt}. Pass just the two columns of nodes, with a row a pair, as "
+        f"{name} is ambiguous: {why}. Pass just the two columns of nodes, with a row a pair, as "
         "in table[['source', 'target']] or array.T."
     )
 
@@ -68,13 +68,15 @@ def _check_wide_rows(rows: Sequence[Sequence[Any]], known: Container[Any], name:
 
 
 def _table_pairs(table: Any, known: Container[Any], name: str) -> Iterable[Any]:
-    names, columns = list(table.columns), [table.iloc[:, k].tolist() for k in range(table.shape[1])]
+    names = list(table.columns)
+    columns = [table.iloc[:, k].tolist() for k in range(table.shape[1])]
     index = table.index
     if named_ends(names) is None and (any(index.names) or index.nlevels > 1 or len(names) == 1):
         levels = [index.get_level_values(k).tolist() for k in range(index.nlevels)]
         if _all_nodes(levels[0], known):
             rival = len(levels) == 1 and len(names) > 1 and _all_nodes(columns[1], known)
-            names, columns = [*index.names, *names], levels + columns
+            names = [*index.names, *names]
+            columns = levels + columns
             if rival and named_ends(names) is None:
                 raise _ambiguous(name, "its index may be the first end of each pair")
     if ends := named_ends(names):

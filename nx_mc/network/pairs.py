@@ -26,9 +26,9 @@ def _no_codes() -> Array:
     return np.empty(0, dtype=np.int64)
 
 
-def oriented(role: int, own: Array, other: Array) -> tuple[Array, Array]:
+def oriented(role: int, nodes: Array, other: Array) -> tuple[Array, Array]:
     """The rows and columns of the pairs between nodes in a role and their partners."""
-    return (own, other) if role == SOURCES else (other, own)
+    return (nodes, other) if role == SOURCES else (other, nodes)
 
 
 def encode(rows: Array, cols: Array, width: int, symmetric: bool) -> Array:
@@ -109,7 +109,7 @@ class Pairs:
         return self.cells(self.observed)
 
     def weight_of(self, codes: Array) -> Array:
-        """Of the links with these codes; 1 each if there are no weights."""
+        """Give the weights of the links with these codes, or 1 each if there are no weights."""
         if self.weights is None:
             return np.ones(len(codes))
         return self.weights[np.searchsorted(self.present, codes)]
@@ -153,7 +153,8 @@ class Pairs:
 
     def reordered(self, rows: Array, cols: Array) -> "Pairs":
         """The same pairs, with row `rows[0]` and column `cols[0]` first, and so on."""
-        new_row, new_col = np.argsort(rows), np.argsort(cols)
+        new_row = np.argsort(rows)
+        new_col = np.argsort(cols)
 
         def moved(codes: Array) -> Array:
             i, j = np.divmod(codes, self.shape[1])
@@ -199,12 +200,12 @@ class Pairs:
         return not self.partitions and self.meetings is None
 
     def trials(self, i: Array, j: Array, known: bool = False) -> Array:
-        """How often each pair was examined. `known` says that all of them count."""
+        """Count how often each pair was examined. `known` says that all of them count."""
         counted = np.ones(len(i), dtype=bool) if known else self.counted(i, j)
         return counted if self.meetings is None else counted * self.meetings(i, j)
 
     def outcomes(self, counts: bool) -> tuple[Array, tuple[Array, Array]]:
-        """Each link's sum over its trials, of counts or of ones; and a tally of the counts."""
+        """Give each link's sum over its trials, of counts or of ones, and a tally of the counts."""
         if self.meetings is None:
             totals = self.link_weights if counts else np.ones(len(self.links[0]))
             return totals, np.unique(totals if counts else totals[:1], return_counts=True)
@@ -241,7 +242,7 @@ class Pairs:
     def non_links(
         self, limit: int, rng: np.random.Generator, loops: bool = True
     ) -> tuple[Array, Array, float]:
-        """All observed non-links, or a uniform sample of `limit`; and how many each stands for."""
+        """List the observed non-links or a sample of `limit`, and how many each stands for."""
 
         def absent(i: Array, j: Array) -> Array:
             eligible = ~self.linked(i, j) if loops else self.candidate(i, j)

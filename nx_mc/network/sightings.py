@@ -17,7 +17,9 @@ def _no_rows() -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Sightings(PairValues):
-    """By node numbers. As values, it gives the independent trials that a pair's meetings are worth.
+    """The records of several surveys, by node numbers.
+
+    As values, it gives the independent trials that a pair's meetings are worth.
 
     A *record* is a link in one survey; a symmetric one is listed both ways round. A node's `effort`
     is 0 where it was absent, and a meeting counts for the product of its two ends'. `clumping` is
@@ -58,7 +60,7 @@ class Sightings(PairValues):
         )
 
     def sums(self, values: Array | float, u: Array, v: Array) -> Array:
-        """Of a value a record, for each pair."""
+        """Add up a value for each record, over the records of each pair."""
         size = len(self.present)
         values = np.broadcast_to(values, len(self.survey))
         return sparse.coo_array((values, tuple(self.ends)), (size, size)).toarray()[u, v]
@@ -73,14 +75,14 @@ class Sightings(PairValues):
         return np.maximum(exposure, seen)
 
     def _worth(self, u: Array, v: Array) -> Array:
-        """Of each meeting: one over the design effect (Kish 1965)."""
+        """Give the worth of each meeting: one over the design effect (Kish 1965)."""
         return 1 / (1 + self.clumping * np.maximum(self._exposure[u, v] - 1, 0))
 
     def __call__(self, u: Array, v: Array) -> Array:
         return self._exposure[u, v] * self._worth(u, v)
 
     def outcomes(self, u: Array, v: Array, counts: bool) -> tuple[Array, tuple[Array, Array]]:
-        """Of these links, the sum over their trials; and each count with its frequency."""
+        """Give these links' sums over their trials, and each count with its frequency."""
         worth = np.zeros(self._exposure.shape)
         worth[u, v] = self._worth(u, v)
         values, places = np.unique(self.weights, return_inverse=True)
@@ -106,7 +108,7 @@ class Sightings(PairValues):
         )
 
     def stored(self) -> dict[str, Any]:
-        """As JSON."""
+        """Give the sightings as JSON."""
         where = np.nonzero(self.present)
         lists = (
             np.stack(where),

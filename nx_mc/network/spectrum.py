@@ -27,6 +27,7 @@ _FLAT = 1e-6  # variance, relative to the largest, below which a direction is ro
 def _products(
     starts: Array, partners: Array, values: Array, first: int, last: int, X: Array, found: Array
 ) -> None:
+    """Fill some rows of `found` with a sparse matrix times `X`. Both are (nodes, whole lanes)."""
     width = X.shape[1]
     for row in range(first, last):
         for k in range(0, width, LANES):
@@ -41,16 +42,16 @@ def _products(
 class Operator:
     """A sparse matrix that multiplies rows of whole lanes."""
 
-    def __init__(self, A: sparse.csr_array, spread: Map = map) -> None:
+    def __init__(self, A: sparse.csr_array, parallel_map: Map = map) -> None:
         self._arrays = A.indptr.astype(np.int64), A.indices.astype(np.int32), A.data.astype("f")
         self._tasks = by_cost(np.diff(A.indptr) + 1, _TASK_LINKS)
-        self._spread = spread
+        self._parallel_map = parallel_map
 
     def __call__(self, X: Array, found: Array) -> Array:
         def work(rows: slice) -> None:
             _products(*self._arrays, rows.start, rows.stop, X, found)
 
-        list(self._spread(work, self._tasks))
+        list(self._parallel_map(work, self._tasks))
         return found
 
 
@@ -62,15 +63,15 @@ def whitening(X: Array) -> Array | None:
     return (axes / np.sqrt(np.maximum(squares, _FLAT * squares[-1])))[:, ::-1].astype(np.float32)
 
 
-def leading(A: sparse.csr_array, count: int, spread: Map = map) -> tuple[Array, Array]:
-    """Of a symmetric matrix, about the eigenvalues largest in size, and their vectors.
+def leading(A: sparse.csr_array, count: int, parallel_map: Map = map) -> tuple[Array, Array]:
+    """Approximate a symmetric matrix's eigenvalues of the largest size, and their vectors.
 
     By subspace iteration, which unlike an eigensolver cannot fail.
     """
     if A.shape[0] <= max(_DENSE_NODES, 2 * count):
         values, vectors = np.linalg.eigh(A.toarray())
     else:
-        times = Operator(A, spread)
+        times = Operator(A, parallel_map)
         X, Y = aligned(2, A.shape[0], padded(count + _SPARE))
         np.random.default_rng(0).standard_normal(dtype=np.float32, out=X)
         for _ in range(_ROUNDS):
@@ -82,8 +83,8 @@ def leading(A: sparse.csr_array, count: int, spread: Map = map) -> tuple[Array, 
     return values[order], vectors[:, order]
 
 
-def beyond_noise(A: sparse.csr_array, count: int, spread: Map = map) -> tuple[Array, Array]:
-    """As `leading`, on a scale where a graph that is random but for its degrees stays within ±1.
+def beyond_noise(A: sparse.csr_array, count: int, parallel_map: Map = map) -> tuple[Array, Array]:
+    """Give `leading` on a scale where a graph that is random but for its degrees stays within ±1.
 
     That is where the Bethe Hessian turns negative (Saade, Krzakala and Zdeborová 2014). Only the
     eigenvalue of the degrees themselves exceeds it.
@@ -91,7 +92,7 @@ def beyond_noise(A: sparse.csr_array, count: int, spread: Map = map) -> tuple[Ar
     degree = np.diff(A.indptr).astype(float)
     excess = max(degree @ degree / max(degree.sum(), 1) - 1, 1.01)
     scale = sparse.diags(excess**0.25 / np.sqrt(excess - 1 + degree))
-    values, vectors = leading(sparse.csr_array(scale @ A @ scale), count, spread)
+    values, vectors = leading(sparse.csr_array(scale @ A @ scale), count, parallel_map)
     return values, scale @ vectors
 
 

@@ -30,7 +30,7 @@ class PairValues(Plain, ABC):
 
     @abstractmethod
     def numbers(self) -> Array:
-        """All that the values rest on, to tell whether they have changed."""
+        """Give all that the values rest on, to tell whether they have changed."""
 
 
 @dataclass(frozen=True, eq=False)

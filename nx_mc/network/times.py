@@ -44,7 +44,7 @@ def is_row_list(value: Any, rows: int) -> TypeGuard[Any]:
 
 
 def event_weights(data: Mapping[Any, Any], weight: Hashable, events: int) -> list[float]:
-    """Of each of an edge's events: as a list among its attributes has them, or else even."""
+    """Give the weight of each of an edge's events, from a list that it has or else evenly."""
     total = as_weight(data.get(weight, 1))
     if events > 1:
         for value in (data.get(ROW_WEIGHTS), *data.values()):
@@ -67,7 +67,10 @@ class Events:
     @classmethod
     def read(cls, G: nx.Graph, network: Network, name: Hashable) -> "Events":
         require_edge_attribute(G, name, "time")
-        ends, times, weights, examples = [], [], list[float](), dict[str, Any]()
+        ends = []
+        times = []
+        weights = list[float]()
+        examples = dict[str, Any]()
         for u, v, data in G.edges(data=True):
             listed = listed_times(data.get(name)) or [None]
             weights += event_weights(data, network.weight, len(listed))
@@ -90,7 +93,8 @@ class Events:
         arcs = np.array(ends, dtype=np.int64).reshape(-1, 2).T
         values = np.array([times, weights], dtype=float)
         if network.kind == "directed" and not G.is_directed():
-            arcs, values = np.hstack([arcs, arcs[::-1]]), np.tile(values, 2)
+            arcs = np.hstack([arcs, arcs[::-1]])
+            values = np.tile(values, 2)
         has_cell, i, j = network.cells(
             *(np.sort(arcs, axis=0) if network.pairs.symmetric else arcs)
         )

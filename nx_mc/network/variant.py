@@ -26,7 +26,7 @@ _SUSPICIOUS_CYCLES = 2  # one even cycle is just a ring
 
 
 def own_labels(G: nx.Graph, nodes: Sequence[Node], sides: Array | None) -> tuple[Hashable, ...]:
-    """What the `bipartite` attribute calls side 0 and side 1; nothing if it does not tell."""
+    """Tell what the `bipartite` attribute calls side 0 and side 1, if it names them."""
     if sides is None:
         return ()
     labels = tuple(
@@ -85,9 +85,9 @@ def _guess(n: int, u: Array, v: Array) -> Array | None:
     if components == 1 and cycles >= _CONVINCING_CYCLES:
         return sides
     if cycles >= _SUSPICIOUS_CYCLES:
-        doubt = "is disconnected" if components > 1 else "has too few cycles to be sure"
+        why = "is disconnected" if components > 1 else "has too few cycles to be sure"
         warn(
-            f"The graph looks bipartite but {doubt}, so it is treated as undirected. Pass "
+            f"The graph looks bipartite but {why}, so it is treated as undirected. Pass "
             "top_nodes= (or set the 'bipartite' attribute) to name its sides, or kind='undirected'."
         )
     return None
@@ -167,12 +167,14 @@ def pin(G: nx.Graph, kind: str, sides: Array | None, u: Array, v: Array) -> None
     """Label `G`, whose links run from `u` to `v`, wherever `decide` might read it otherwise."""
     if sides is not None:
         try:
-            own = _labelled_sides(G)
+            labelled = _labelled_sides(G)
         except InputError:
-            own = None
-        if own is not None and G.is_directed() and kind == "bipartite":
-            own = own if own[0] == sides[0] else 1 - own  # the direction says which is top
-        if own is None or np.any(own != sides):
+            labelled = None
+        if labelled is not None and G.is_directed() and kind == "bipartite":
+            labelled = (
+                labelled if labelled[0] == sides[0] else 1 - labelled
+            )  # the direction says which is top
+        if labelled is None or np.any(labelled != sides):
             nx.set_node_attributes(G, dict(zip(G, sides.tolist(), strict=True)), "bipartite")
         doubtful = G.is_directed() or kind == "directed"
     else:

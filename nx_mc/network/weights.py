@@ -54,7 +54,7 @@ def _checked(values: list[Any], name: Hashable, ends: Callable[[int], Any]) -> A
 
 
 def edge_weights(edges: Sequence[Any], name: Hashable) -> Array:
-    """Of `(u, v, data)` edges. One without the attribute counts 1."""
+    """Read the weights of `(u, v, data)` edges. One without the attribute counts 1."""
     return _checked([data.get(name, 1) for *_, data in edges], name, lambda place: edges[place][:2])
 
 
@@ -67,7 +67,7 @@ def parallel_arcs(G: nx.Graph, arcs: Array) -> Array:
 
 
 def read_weights(G: nx.Graph, name: Hashable) -> Array:
-    """In the order of `edge_data`."""
+    """Read the weights of a graph, in the order of `edge_data`."""
     if not (
         G.is_multigraph() and isinstance(name, str) and name == "weight"
     ):  # each edge is a count

@@ -19,7 +19,7 @@ from nx_mc.prediction.driver import Scored, ranks_only, read_ebunch, requested, 
 from nx_mc.prediction.neighbourhoods import Neighbourhood
 from nx_mc.prediction.paths import Paths, inverse
 from nx_mc.study.neighbourhood import local_kind
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.support.arguments import Array, Node, Nodes, require_graph
 from nx_mc.support.values import side_label
 
@@ -85,7 +85,8 @@ def _predict(
             return iter([(u, v, _nearby(local, G, u, v, kind == "bipartite")) for u, v in pairs])
     ends = read_ebunch(G, ebunch)
     network = read_study(G, structure, use="structure").network
-    paths, two_sided = Paths.of(network.pairs), network.sides is not None
+    paths = Paths.of(network.pairs)
+    two_sided = network.sides is not None
 
     def scorer(i: Array, j: Array) -> Array:
         return score(paths, two_sided, i, j) * network.pairs.allowed(i, j)
@@ -137,7 +138,7 @@ def jaccard_coefficient(
     kind: Kind | None = None,
     top_nodes: Nodes | None = None,
 ) -> Iterator[Scored]:
-    """Of the neighbours of either u or v, the share that neighbour both.
+    """Yield the share of the neighbours of either u or v that neighbour both.
 
     If directed, those are u's successors and v's predecessors. Between two sides, links take the
     place of neighbours: of the other links of u's neighbours and of v's, the share that are both.

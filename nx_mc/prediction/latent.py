@@ -10,7 +10,7 @@ from nx_mc.model.search import ModelRanker
 from nx_mc.network.pair_lists import PairList
 from nx_mc.prediction.driver import Fitting, Scored, fitted_by, read_ebunch, requested, scored
 from nx_mc.study.options import FitOptions
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 
 
 def _model_ranker(G: nx.Graph, model: Model | None = None, **fit_options: Any) -> ModelRanker:

@@ -17,12 +17,16 @@ def _others(adjacency: Any, node: Node) -> set[Hashable]:
 
 
 class Neighbourhood:
-    """Of a pair `u`, `v`. Self-loops are left out, as in `Paths`."""
+    """The neighbours of a pair `u`, `v`. Self-loops are left out, as in `Paths`."""
 
     def __init__(self, G: nx.Graph, u: Node, v: Node, two_sided: bool) -> None:
-        self.out, self.two_sided, self.u, self.v = G._adj, two_sided, u, v
+        self.out = G._adj
+        self.two_sided = two_sided
+        self.u = u
+        self.v = v
         into = G._pred if G.is_directed() else G._adj
-        self.a, self.b = _others(self.out, u), _others(into, v)
+        self.a = _others(self.out, u)
+        self.b = _others(into, v)
         edges = [*self.out[u].values(), *into[v].values()]
         check_unused_weights(
             [d for keys in edges for d in keys.values()] if G.is_multigraph() else edges
@@ -40,7 +44,8 @@ class Neighbourhood:
         return sum(1 for _ in self._three_steps()) if self.two_sided else len(self.a & self.b)
 
     def jaccard(self) -> float:
-        common, either = self.count(), len(self.a) + len(self.b)
+        common = self.count()
+        either = len(self.a) + len(self.b)
         if self.two_sided:
             either = sum(self._degree(node) - 1 for node in (*self.a, *self.b))
         return common / max(either - common, 1)

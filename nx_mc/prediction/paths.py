@@ -13,7 +13,7 @@ Rows = tuple[Array, Array, Array]  # of a sparse matrix: starts, columns and val
 
 
 def rows_of(matrix: sparse.csr_array) -> Rows:
-    """As kernels take it. The matrix keeps those types, so that it is converted only once."""
+    """Give a matrix as kernels take it. It keeps those types, so that it is converted only once."""
     matrix.indptr = as_input(matrix.indptr, np.int32)
     matrix.indices = as_input(matrix.indices, np.int32)
     matrix.data = as_input(matrix.data, float)
@@ -32,20 +32,24 @@ def scaled(matrix: sparse.csr_array, columns: Array) -> sparse.csr_array:
 
 @compiled
 def _row_products(left: Rows, right: Rows, i: Array, j: Array, dense: Array, found: Array) -> None:
-    """A run of pairs with the same `i` spreads that row out just once."""
+    """Fill `found`, which is (pairs,) as `i` and `j` are.
+
+    `dense` (columns,) starts at 0. A run of pairs with the same `i` copies that row there just
+    once.
+    """
     starts, columns, values = left
     their_starts, their_columns, their_values = right
     for pair in range(len(i)):
-        own = range(starts[i[pair]], starts[i[pair] + 1])
+        entries = range(starts[i[pair]], starts[i[pair] + 1])
         if pair == 0 or i[pair] != i[pair - 1]:
-            for entry in own:
+            for entry in entries:
                 dense[columns[entry]] += values[entry]
         total = 0.0
         for entry in range(their_starts[j[pair]], their_starts[j[pair] + 1]):
             total += dense[their_columns[entry]] * their_values[entry]
         found[pair] = total
         if pair + 1 < len(i) and i[pair] != i[pair + 1]:
-            for entry in own:
+            for entry in entries:
                 dense[columns[entry]] = 0
 
 
@@ -61,21 +65,28 @@ def row_products(left: sparse.csr_array, right: sparse.csr_array, i: Array, j: A
 def _three_steps(
     out: Rows, into: Rows, weights: tuple[Array, Array], i: Array, j: Array, found: Array
 ) -> None:
-    """`i` is sorted. `walks` has the two-step paths from the present one, and `own` its links."""
+    """Fill `found`, which is (pairs,) as `i` and `j` are. `weights` are by column and by row.
+
+    `i` is sorted. `walks` has the two-step paths from the present one, and `direct_links` its
+    links.
+    """
     starts, partners, values = out
     back_starts, holders, back_values = into
     col_weights, row_weights = weights
-    walks, own = np.zeros(len(row_weights)), np.zeros(len(col_weights))
+    walks = np.zeros(len(row_weights))
+    direct_links = np.zeros(len(col_weights))
     for pair in range(len(i)):
-        node, end = i[pair], j[pair]
+        node = i[pair]
+        end = j[pair]
         if pair == 0 or node != i[pair - 1]:
             for link in range(starts[node], starts[node + 1]):
                 a = partners[link]
-                own[a] = values[link]
+                direct_links[a] = values[link]
                 weight = values[link] * col_weights[a]
                 for back in range(back_starts[a], back_starts[a + 1]):
                     walks[holders[back]] += weight * back_values[back]
-        total, direct = 0.0, own[end] * col_weights[end]
+        total = 0.0
+        direct = direct_links[end] * col_weights[end]
         for back in range(back_starts[end], back_starts[end + 1]):
             b = holders[back]
             if b != node:
@@ -84,7 +95,7 @@ def _three_steps(
         if pair + 1 < len(i) and node != i[pair + 1]:
             for link in range(starts[node], starts[node + 1]):
                 a = partners[link]
-                own[a] = 0
+                direct_links[a] = 0
                 for back in range(back_starts[a], back_starts[a + 1]):
                     walks[holders[back]] = 0
 
@@ -93,7 +104,8 @@ class Paths:
     """The links out of each row and into each column. Self-loops are left out."""
 
     def __init__(self, out: sparse.csr_array, symmetric: bool) -> None:
-        self.out, self.symmetric = out, symmetric
+        self.out = out
+        self.symmetric = symmetric
         self.out_degree = np.diff(out.indptr).astype(np.int64)
         self.in_degree = np.bincount(out.indices, minlength=out.shape[1]).astype(np.int64)
 
@@ -111,12 +123,11 @@ class Paths:
 
     @cached_property
     def onward(self) -> tuple[Array, Array]:
-        """For each row, and each column, how many other links its neighbours have."""
+        """For each row, and each column, the number of other links that its neighbours have."""
         return self.out @ (self.in_degree - 1), self.into @ (self.out_degree - 1)
 
     def without_hubs(self, most: int) -> "Paths":
-        """Without the links of nodes that have over `most`: paths through those cost their
-        square."""
+        """Drop the links of nodes that have over `most`: paths through those cost their square."""
         rows = sparse.diags(1.0 * (self.out_degree <= most))
         out = sparse.csr_array(rows @ scaled(self.out, self.in_degree <= most))
         out.eliminate_zeros()

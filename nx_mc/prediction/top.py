@@ -13,11 +13,11 @@ import numpy as np
 from nx_mc.model.fitted import Fitted, ranker_of
 from nx_mc.model.ranker import Ranker, Recommendations, Scored, chosen_numbers
 from nx_mc.network.network import Network
-from nx_mc.network.reading import Structure
+from nx_mc.network.structure import Structure
 from nx_mc.prediction.driver import PairStream, Predictor, fitting_of, requested, unwrap
 from nx_mc.prediction.grown import in_graph
 from nx_mc.prediction.latent import matching_centrality
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.support.arguments import Array, Node, Nodes, node_list, require_graph, whole_number
 from nx_mc.support.batches import by_cost
 from nx_mc.support.errors import InputError, refuse_above
@@ -57,7 +57,8 @@ def _joining(network: Network, nodes: Array, among: Array, both_ways: bool) -> I
     """Yield the candidates from `nodes` to `among`, in the default order, as chunks of pairs."""
     pairs = network.pairs
     rows, cols = network.members
-    in_among, in_nodes = np.isin(cols, among), np.isin(cols, nodes)
+    in_among = np.isin(cols, among)
+    in_nodes = np.isin(cols, nodes)
     # A row takes no column, those in `among`, those in `nodes`, or both.
     choices = [np.flatnonzero(wanted) for wanted in (0, in_among, in_nodes, in_among | in_nodes)]
     sorts = np.isin(rows, nodes) + 2 * (np.isin(rows, among) & both_ways)

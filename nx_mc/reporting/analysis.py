@@ -14,23 +14,24 @@ from nx_mc.evaluation.comparison_result import Comparison
 from nx_mc.missing.links import MissingLinks, missing_links
 from nx_mc.model.model import Model, require_model
 from nx_mc.model.state import State
-from nx_mc.network.reading import Structure
+from nx_mc.network.structure import Structure
 from nx_mc.prediction import baselines
 from nx_mc.prediction.finder import Finder, finder_of
 from nx_mc.prediction.latent import matching_centrality
 from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
 from nx_mc.reporting.inputs import Request, edge_attributes, node_attributes, usable_attributes
 from nx_mc.study.inherited import inputs_of, structure_of
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.study.study import Study
 from nx_mc.support.errors import InputError, warn
 from nx_mc.support.runtime import progress_bar
-from nx_mc.surveys.reading import read_surveys
+from nx_mc.surveys.pooling import read_surveys
 from nx_mc.surveys.result import Surveys
 from nx_mc.traits.regression import TraitRegressions, explain
 
 T = TypeVar("T")
-MODEL, STACKED = "the model", "the list's predictor"
+MODEL = "the model"
+STACKED = "the list's predictor"
 LISTED_LINKS = 100
 HIDDEN = {"random": 0.15, "rare": 0.5, "future": 0.2}
 _BASELINES = {
@@ -114,7 +115,8 @@ def _compared(
     G: nx.Graph, request: Request, study: Study, state: State, found: MissingLinks
 ) -> Comparison:
     """Test the model and the list's predictor, as they were fitted, beside simple rules."""
-    given, survey = request.fit_options, request.survey_in(G)
+    given = request.fit_options
+    survey = request.survey_in(G)
     options = {k: v for k, v in inputs_of(state, G).items() if k in ("terms", "opposites")}
     if "offset" in given:
         options.pop("terms", None)
@@ -163,7 +165,8 @@ def _attributes(
     G: nx.Graph, request: Request, study: Study, state: State
 ) -> tuple[list[Any], dict[str, str]]:
     """Choose the node attributes that are to explain the traits, and say why others are left."""
-    survey, network = request.survey_in(G), state.network
+    survey = request.survey_in(G)
+    network = state.network
     names = node_attributes(G, network, survey)
     if request.covariates is None:
         chosen, left = usable_attributes(names, study.records, network)
@@ -178,7 +181,8 @@ def _attributes(
 
 
 def analyse(G: nx.Graph, request: Request) -> Analysis:
-    survey, informing = request.survey_in(G), request.informing
+    survey = request.survey_in(G)
+    informing = request.informing
     request = replace(request, survey=False if survey is None else survey)  # it is decided once
     correlations = informing.get("correlation", [])
     study = _study(G, request, survey)
@@ -192,7 +196,8 @@ def analyse(G: nx.Graph, request: Request) -> Analysis:
         options = {**informing, **request.fit_options}
         found = missing_links(G, LISTED_LINKS, survey=survey, **question, **options)
         bar.update()
-        state, explained = _uninformed(study, found), None
+        state = _uninformed(study, found)
+        explained = None
         names, left = _attributes(G, request, study, state)
         if names or correlations:
             work = partial(explain, study, state, names, correlations, None, every_side=True)

@@ -39,8 +39,8 @@ def _rounded(values: Array) -> list[Any]:
 def _role_names(network: Network) -> list[str]:
     if network.kind != "bipartite":
         return ["as source", "as target"] if network.kind == "directed" else ["nodes"]
-    own = [label for label in network.side_labels if isinstance(label, str)]
-    return own if len(own) == 2 else ["first side (rows)", "second side (columns)"]
+    labels = [label for label in network.side_labels if isinstance(label, str)]
+    return labels if len(labels) == 2 else ["first side (rows)", "second side (columns)"]
 
 
 def _missing(analysis: Analysis, role: int, places: Array) -> tuple[Array, Array, Array]:
@@ -52,15 +52,20 @@ def _missing(analysis: Analysis, role: int, places: Array) -> tuple[Array, Array
 
 
 def _role(analysis: Analysis, role: int, shown: int, number: Array) -> dict[str, Any]:
-    """Its nodes come in the order of the names. Lists may end before the nodes do."""
-    state, network = analysis.state, analysis.state.network
+    """Describe a role, with its nodes in the order of the names.
+
+    Lists may end before the nodes do.
+    """
+    state = analysis.state
+    network = analysis.state.network
     members, partners = (number[network.members[r]] for r in (role, 1 - role))
-    places, A = np.argsort(members), network.pairs.adjacency_of(role)
+    places = np.argsort(members)
+    A = network.pairs.adjacency_of(role)
     drawn = int(np.sum(members < shown))
     detailed = places if len(number) <= _DETAILED_NODES else places[:drawn]
     missing: dict[int, list[Any]] = {place: [] for place in detailed.tolist()}
-    own, other, chances = _missing(analysis, role, np.sort(detailed))
-    for place, partner, p in zip(own.tolist(), partners[other].tolist(), chances, strict=True):
+    nodes, other, chances = _missing(analysis, role, np.sort(detailed))
+    for place, partner, p in zip(nodes.tolist(), partners[other].tolist(), chances, strict=True):
         missing[place].append([partner, float(f"{p:.3g}")])
     degree = np.diff(A.indptr)[places]
     listed = np.minimum(
@@ -91,27 +96,34 @@ def _colourings(analysis: Analysis, shown: Array) -> list[dict[str, Any]]:
     found: list[dict[str, Any]] = []
     for name in analysis.covariates:
         try:
-            own = read_covariate(records, name)
+            covariate = read_covariate(records, name)
         except InputError:  # none of these nodes has it
             continue
-        if isinstance(own, Numbers):
+        if isinstance(covariate, Numbers):
             found.append(
-                {"name": str(name), "values": [x if x == x else None for x in own.values.tolist()]}
+                {
+                    "name": str(name),
+                    "values": [x if x == x else None for x in covariate.values.tolist()],
+                }
             )
-        elif isinstance(own, Categories) and len(own.levels) <= _MOST_LEVELS:
-            found.append({"name": str(name), "values": own.codes.tolist(), "levels": own.levels})
+        elif isinstance(covariate, Categories) and len(covariate.levels) <= _MOST_LEVELS:
+            found.append(
+                {"name": str(name), "values": covariate.codes.tolist(), "levels": covariate.levels}
+            )
     return found
 
 
 def _matrix(analysis: Analysis, number: Array) -> dict[str, Any]:
-    state, network, axes = analysis.state, analysis.state.network, []
+    state = analysis.state
+    network = analysis.state.network
+    axes = []
     for role, members in enumerate(network.members):
         kept = _busiest(_degrees(network)[members], MATRIX_NODES)
         trait = state.traits[role][kept, 1] if state.form.active else -state.traits[role][kept, 0]
         axes.append(kept[np.argsort(trait, kind="stable")])
     i, j = np.meshgrid(*axes, indexing="ij")
     rows, cols = (
-        number[own[kept]].tolist() for own, kept in zip(network.members, axes, strict=True)
+        number[members[kept]].tolist() for members, kept in zip(network.members, axes, strict=True)
     )
     return {
         "rows": rows,

@@ -17,7 +17,8 @@ _LISTED = 10
 
 
 def network_in_words(analysis: Analysis) -> str:
-    kind, pairs = analysis.model.kind, analysis.state.network.pairs
+    kind = analysis.model.kind
+    pairs = analysis.state.network.pairs
     nodes = counted(pairs.shape[0], "node")
     if kind == "bipartite":
         nodes = f"{nodes} on one side and {pairs.shape[1]:,} on the other"
@@ -59,17 +60,18 @@ def _list(analysis: Analysis) -> Iterator[str]:
 
 
 def _prediction(analysis: Analysis, comparison: Comparison) -> Iterator[str]:
-    means, prefix = {row["predictor"]: row for row in comparison.means}, judged_by(comparison)
+    means = {row["predictor"]: row for row in comparison.means}
+    prefix = judged_by(comparison)
     auc = {name: row[f"{prefix}auc"] for name, row in means.items()}
     rival = max((name for name in auc if name not in (MODEL, STACKED)), key=auc.__getitem__)
     error = means[STACKED][f"{prefix}auc_se"]
-    doubt = (
+    precision = (
         "too few splits for a standard error" if np.isnan(error) else f"standard error {error:.3f}"
     )
     text = (
         f"When {hiding_in_words(analysis)}, the list's predictor had an AUC of {auc[STACKED]:.3f} "
-        f"({doubt}): that is how often it ranked a hidden link above a non-link. Guessing gives "
-        f"0.5, and the best simple rule, {rival}, gave {auc[rival]:.3f}."
+        f"({precision}): that is how often it ranked a hidden link above a non-link. Guessing "
+        f"gives 0.5, and the best simple rule, {rival}, gave {auc[rival]:.3f}."
     )
     if auc[STACKED] < _POOR_AUC:
         text += " That is little better than chance: do not rely on the order of the list."
@@ -109,7 +111,8 @@ def _trust(analysis: Analysis) -> Iterator[str]:
 
 
 def _structure(analysis: Analysis) -> Iterator[str]:
-    active, chances = analysis.state.form.active, analysis.model.dim_probabilities or {}
+    active = analysis.state.form.active
+    chances = analysis.model.dim_probabilities or {}
     shares = {row["part"]: row["share"] for row in tables.shares(analysis)}
     if not active:
         text = (

@@ -17,7 +17,7 @@ from nx_mc.network.network import Network
 from nx_mc.support.arguments import Names, Records
 from nx_mc.support.errors import InputError
 from nx_mc.support.values import ROW_WEIGHTS
-from nx_mc.surveys.reading import SURVEY, has_surveys
+from nx_mc.surveys.pooling import SURVEY, has_surveys
 from nx_mc.traits import gls
 
 _NODES_PER_COLUMN = 4  # of a regression
@@ -44,7 +44,8 @@ class Request:
     @property
     def informing(self) -> dict[str, Any]:
         """The options that name attributes, which the list of missing links then uses too."""
-        names, correlations = attribute_names(self.covariates), correlation_list(self.correlation)
+        names = attribute_names(self.covariates)
+        correlations = correlation_list(self.correlation)
         given = {"covariates": names, "correlation": correlations}
         return {name: value for name, value in given.items() if value}
 
@@ -57,14 +58,14 @@ class Request:
 def _why_not(records: Records, chosen: list[Any], name: Any) -> str | None:
     """Why the attribute cannot join the others in a regression over these nodes, if it cannot."""
     try:
-        covariates = [read_covariate(records, own) for own in (*held_by(records, chosen), name)]
+        covariates = [read_covariate(records, other) for other in (*held_by(records, chosen), name)]
     except InputError:
         return "it holds neither numbers nor categories"
     if not isinstance(covariates[-1], Numbers | Categories):
         return "it holds lists"
     if isinstance(covariates[-1], Categories) and len(covariates[-1].levels) > _MOST_LEVELS:
         return f"it has {len(covariates[-1].levels):,} categories"
-    rows = np.flatnonzero(~np.any([own.missing for own in covariates], axis=0))
+    rows = np.flatnonzero(~np.any([covariate.missing for covariate in covariates], axis=0))
     if len(rows) < (1 - _MOST_GAPS) * len(records):
         return "too many nodes lack it"
     terms, X = design(covariates, len(records), rows)
@@ -78,7 +79,7 @@ def _why_not(records: Records, chosen: list[Any], name: Any) -> str | None:
 
 
 def node_attributes(G: nx.Graph, network: Network, survey: Hashable) -> list[Any]:
-    """Those that describe the nodes, in the order of the graph."""
+    """List the attributes that describe the nodes, in the order of the graph."""
     ours = {"bipartite", survey, network.grouped_by}
     ours.update(key for prefix in stored_prefixes(G) for key in node_keys(G, prefix))
     names = dict.fromkeys(name for data in G.nodes.values() for name in data)
@@ -88,14 +89,14 @@ def node_attributes(G: nx.Graph, network: Network, survey: Hashable) -> list[Any
 def usable_attributes(
     names: list[Any], records: Records, network: Network
 ) -> tuple[list[Any], dict[Any, str]]:
-    """Those by which the traits can be explained together; and why each other one cannot."""
+    """Pick the attributes that can explain the traits together, and say why others cannot."""
     chosen: list[Any] = []
     left = dict.fromkeys(names[_MOST_ATTRIBUTES:], "there are too many attributes")
     sets = [role_records(records, network, role) for role in chosen_roles(network, None)]
     in_terms = {name for name, _ in network.marks}
     for name in names[:_MOST_ATTRIBUTES]:
-        holders = [own for own in sets if held_by(own, [name])]
-        why = next(filter(None, (_why_not(own, chosen, name) for own in holders)), None)
+        holders = [records_of_side for records_of_side in sets if held_by(records_of_side, [name])]
+        why = next(filter(None, (_why_not(holder, chosen, name) for holder in holders)), None)
         if why or not holders:
             left[name] = why or "it is blank"
         elif str(name) not in in_terms:
@@ -104,7 +105,7 @@ def usable_attributes(
 
 
 def edge_attributes(G: nx.Graph, used: set[Any]) -> list[Any]:
-    """Those that are not `used`, nor copies of one that is."""
+    """List the edge attributes that are not `used`, nor copies of one that is."""
     edges = list(edge_data(G))
     names = dict.fromkeys(name for data in edges for name in data)
 

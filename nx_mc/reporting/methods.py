@@ -27,7 +27,7 @@ _LONGEST_ARGUMENT = 2000
 
 def _argument(value: Any) -> str:
     if isinstance(value, Mapping) and len(value) <= 100:
-        return "{" + ", ".join(f"{name!r}: {_argument(own)}" for name, own in value.items()) + "}"
+        return "{" + ", ".join(f"{name!r}: {_argument(item)}" for name, item in value.items()) + "}"
     if isinstance(value, list) and len(value) <= 100:
         return f"[{', '.join(map(_argument, value))}]"
     if type(value).__module__.startswith("nx_mc."):
@@ -47,7 +47,7 @@ def versions() -> dict[str, str]:
 
 
 def links_digest(analysis: Analysis) -> str:
-    """Of the sorted lines of two names and a weight, with tabs between."""
+    """Digest the sorted lines of two names and a weight, with tabs between."""
     network = analysis.state.network
     rows = zip(
         *network.ends(*network.pairs.links), network.pairs.link_weights.tolist(), strict=True
@@ -68,10 +68,11 @@ class Methods:
 
     def _cite(self, *references: Reference) -> str:
         self.cited += references
-        return f"({'; '.join(own.short for own in references)})"
+        return f"({'; '.join(work.short for work in references)})"
 
     def _model(self) -> Iterator[str]:
-        model, network = self.analysis.model, self.analysis.state.network
+        model = self.analysis.model
+        network = self.analysis.state.network
         yield network_in_words(self.analysis)
         yield (
             f"We fitted the {model.kind} matching-centrality model {self._cite(works.MODEL)} to "
@@ -93,7 +94,8 @@ class Methods:
             yield "Pairs that could not link or were not examined were left out."
 
     def _estimator(self) -> Iterator[str]:
-        model, draws = self.analysis.model, self.analysis.state.draws
+        model = self.analysis.model
+        draws = self.analysis.state.draws
         dims = counted(model.dim, "matching dimension")
         if model.method == "ml":
             penalty = self.analysis.state.estimation.penalty

@@ -11,7 +11,7 @@ from typing import Any, Literal, Unpack
 import networkx as nx
 
 from nx_mc.attributes.correlation import Correlations
-from nx_mc.files.reading import DIGESTS, DOUBTS, UNDERSTOOD
+from nx_mc.files.reading import DIGESTS, UNDERSTOOD, WARNINGS
 from nx_mc.files.writing import check_target, csv_text, write_whole
 from nx_mc.network.hiding import Missing
 from nx_mc.reporting import sections, tables
@@ -60,12 +60,15 @@ def _plotting_library() -> str:
 
 
 def _page(analysis: Analysis, G: nx.Graph, warnings: list[str], library: str) -> str:
-    found, curve = findings(analysis), tables.effort(analysis)
+    found = findings(analysis)
+    curve = tables.effort(analysis)
     if warnings:
         found[2].append("There are warnings to read below.")
     surveys, missed = tables.by_survey(analysis)
     answers = (
-        heading(title) + bullets(own) for title, own in zip(_QUESTIONS, found, strict=True) if own
+        heading(title) + bullets(sentences)
+        for title, sentences in zip(_QUESTIONS, found, strict=True)
+        if sentences
     )
     parts = {
         "Findings": f'<div class="findings">{"".join(answers)}</div>',
@@ -81,7 +84,7 @@ def _page(analysis: Analysis, G: nx.Graph, warnings: list[str], library: str) ->
         "effort": curve,
         "promised": tables.calibration(analysis.comparison),
     }
-    data["surveys"] = [[row["survey"], own] for row, own in zip(surveys, missed, strict=True)]
+    data["surveys"] = [[row["survey"], links] for row, links in zip(surveys, missed, strict=True)]
     data["csv"] = csv_text(_LINK_COLUMNS, tables.links(analysis))
     folder = Path(__file__).parent
     return _PAGE.format(
@@ -165,5 +168,5 @@ def report_text(G: nx.Graph, request: Request) -> str:
     digests = [*str(G.graph.get(DIGESTS, "")).splitlines(), *request.digests]
     with noted_warnings() as warnings:
         analysis = analyse(G, replace(request, digests=digests))
-    doubts = list(dict.fromkeys([*str(G.graph.get(DOUBTS, "")).splitlines(), *warnings]))
-    return _page(analysis, G, doubts, library)
+    all_warnings = list(dict.fromkeys([*str(G.graph.get(WARNINGS, "")).splitlines(), *warnings]))
+    return _page(analysis, G, all_warnings, library)

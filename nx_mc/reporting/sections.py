@@ -104,7 +104,8 @@ def trust(analysis: Analysis, warnings: Sequence[str]) -> str:
 
 
 def _trait_map(analysis: Analysis) -> str:
-    size, dim = len(analysis.state.network.nodes), analysis.state.form.active
+    size = len(analysis.state.network.nodes)
+    dim = analysis.state.form.active
     text = (
         "Larger points are more central. Hover to name a node, and click or search for its links "
         "(grey) and its likeliest missing ones (dotted)."
@@ -143,7 +144,8 @@ def _matrix(analysis: Analysis) -> str:
 
 
 def explanation(analysis: Analysis) -> str:
-    html, terms = "", tables.terms(analysis)
+    html = ""
+    terms = tables.terms(analysis)
     if shares := tables.shares(analysis):
         unclear = "Terms without a clear effect are not attributable: the traits could stand in."
         notes = [] if all(row["clear"] for row in terms) else [unclear]
@@ -171,7 +173,8 @@ def explanation(analysis: Analysis) -> str:
 
 
 def _used(analysis: Analysis) -> tables.Rows:
-    request, network = analysis.request, analysis.state.network
+    request = analysis.request
+    network = analysis.state.network
     used = {}
     if analysis.state is analysis.study.stored:
         used["the stored fit"] = "used as the model"
@@ -192,9 +195,10 @@ def _used(analysis: Analysis) -> tables.Rows:
 
 
 def for_a_paper(analysis: Analysis, understood: str | None) -> str:
-    methods, request = Methods(analysis), analysis.request
-    cited = sorted(methods.cited, key=lambda own: own.authors)
-    bibtex = "\n\n".join([*(own.bibtex for own in cited), references.SOFTWARE_BIBTEX])
+    methods = Methods(analysis)
+    request = analysis.request
+    cited = sorted(methods.cited, key=lambda work: work.authors)
+    bibtex = "\n\n".join([*(work.bibtex for work in cited), references.SOFTWARE_BIBTEX])
     digests = [*request.digests, f"{links_digest(analysis)}  (the links, as fitted)"]
     software = versions()
     html = heading("What was used") + paragraph(understood or "The graph was given in Python.")
@@ -205,7 +209,7 @@ def for_a_paper(analysis: Analysis, understood: str | None) -> str:
         + heading("Methods")
         + paragraph(methods.paragraph, "methods")
         + heading("References")
-        + bullets([*(own.text for own in cited), references.SOFTWARE_TEXT])
+        + bullets([*(work.text for work in cited), references.SOFTWARE_TEXT])
         + folded("As BibTeX", code(bibtex, "bibtex"))
         + heading("To make this page again")
         + code(request.call, "call")

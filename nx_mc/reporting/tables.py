@@ -53,7 +53,7 @@ def effort(analysis: Analysis) -> Rows:
         count = sightings.count
         seen = sightings.sums(1.0, *network.numbers(*pairs.links))
         made = np.unique(np.linspace(0, count, _STEPS + 1).round().astype(int)).tolist()
-        past = {own / count: _kept_by_surveys(seen, count, own) for own in made}
+        past = {some / count: _kept_by_surveys(seen, count, some) for some in made}
     elif isinstance(found, Stacked) and found.missing == "rare" and pairs.has_counts:
         shares = np.square(np.linspace(0, 1, _STEPS + 1)).tolist()
         past = {t: float(np.sum(1 - (1 - t) ** pairs.link_weights)) for t in shares}
@@ -69,9 +69,11 @@ def effort(analysis: Analysis) -> Rows:
     rows = [(t, links, links, links, links) for t, links in past.items()]
     now = past[1.0]
     for more in np.linspace(0, found.fraction / (1 - found.fraction), _STEPS + 1)[1:].tolist():
-        own = unseen(more)
-        links, low, high = (min(now + x, pairs.size) for x in (own.count, *own.interval()))
-        rows.append((1 + more, links, low, high, links + own.outside))
+        estimate = unseen(more)
+        links, low, high = (
+            min(now + x, pairs.size) for x in (estimate.count, *estimate.interval())
+        )
+        rows.append((1 + more, links, low, high, links + estimate.outside))
     return [dict(zip(keys, row, strict=True)) for row in rows]
 
 
@@ -96,14 +98,15 @@ def links(analysis: Analysis) -> list[list[Any]]:
 
 
 def calibration(comparison: Comparison | str) -> Rows:
-    """Of the list's predictor."""
+    """Give the calibration of the list's predictor."""
     rows = () if isinstance(comparison, str) else comparison.calibration
-    own = (row for row in rows if row["predictor"] == STACKED)
-    return [{key: value for key, value in row.items() if key != "predictor"} for row in own]
+    of_stack = (row for row in rows if row["predictor"] == STACKED)
+    return [{key: value for key, value in row.items() if key != "predictor"} for row in of_stack]
 
 
 def terms(analysis: Analysis) -> Rows:
-    model, rows = analysis.model, []
+    model = analysis.model
+    rows = []
     for name, value in model.coefficients.items():
         reach = _CRITICAL * model.std_errors[name]
         interval = {"low": value - reach, "high": value + reach}
@@ -133,7 +136,8 @@ def _holm(p_values: Array) -> Array:
 
 def attributes(analysis: Analysis) -> Rows:
     """Tests of each attribute on the matching traits and on centrality, adjusted together."""
-    explained, rows = analysis.explained, []
+    explained = analysis.explained
+    rows = []
     if not isinstance(explained, TraitRegressions):
         return []
     for row in explained.overall if analysis.state.form.active else ():
@@ -142,7 +146,7 @@ def attributes(analysis: Analysis) -> Rows:
             about | {"trait": "matching", "effect": row["share"], "p_value": row["p_value"]}
         )
     roles = list(dict.fromkeys(row["role"] for row in explained.overall))
-    central = [own for trait, own in explained.items() if "_centrality" in trait]
+    central = [regression for trait, regression in explained.items() if "_centrality" in trait]
     for role, regression in zip(roles, central, strict=False):
         for term, value in list(regression.coefficients.items())[1:]:
             about = {"attribute": str(term), "nodes": _ROLES[role], "trait": "centrality"}
@@ -153,7 +157,9 @@ def attributes(analysis: Analysis) -> Rows:
 
 def by_survey(analysis: Analysis) -> tuple[Rows, list[list[list[Any]]]]:
     """A row for each survey; and the links that each most likely missed."""
-    surveys, rows, lists = analysis.surveys, [], []
+    surveys = analysis.surveys
+    rows = []
+    lists = []
     if surveys is None:
         return [], []
     records = np.bincount(sightings_of(surveys).survey, minlength=len(surveys.labels))
@@ -171,8 +177,8 @@ def by_survey(analysis: Analysis) -> tuple[Rows, list[list[list[Any]]]]:
         rows.append({"survey": str(label), **counts, **missed})
         lists.append(
             [
-                [str(u), str(v), f"{p:.2g}", in_words(own)[0]]
-                for (u, v, p), own in zip(best, reasons, strict=True)
+                [str(u), str(v), f"{p:.2g}", in_words(why)[0]]
+                for (u, v, p), why in zip(best, reasons, strict=True)
             ]
         )
     return rows, lists

@@ -9,12 +9,18 @@ import networkx as nx
 from nx_mc.network.arcs import GraphReader
 from nx_mc.network.checks import check_labels
 from nx_mc.network.pair_lists import listed_pairs
-from nx_mc.network.reading import Structure, group_labels
+from nx_mc.network.structure import Structure, group_labels
 from nx_mc.network.weights import edge_weights
 from nx_mc.study.inherited import completed
 from nx_mc.study.options import Options
 from nx_mc.study.question import ask
-from nx_mc.study.reading import assemble, current_fit, suits, warn_of_dropped_inputs, with_question
+from nx_mc.study.resolving import (
+    assemble,
+    current_fit,
+    suits,
+    warn_of_dropped_inputs,
+    with_question,
+)
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import Node, Records, node_list
 from nx_mc.support.errors import InputError
@@ -39,7 +45,8 @@ def _set_apart(
         listed_pairs(getattr(structure, name), records, name) for name in ("forbidden", "unknown")
     )
     present = [node for node in new if node in G]
-    sides, groups = {}, None
+    sides = {}
+    groups = None
     if structure.top_nodes is not None:
         top = node_list(records, structure.top_nodes, "top_nodes")
         sides = dict.fromkeys(present, 1) | {node: 0 for node in top if node in new}

@@ -8,7 +8,7 @@ import networkx as nx
 from nx_mc.model import storage
 from nx_mc.model.model import Model
 from nx_mc.study.options import DEFAULTS, FitOptions, KeywordOptions
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 
 
 def fit(

@@ -10,7 +10,7 @@ import numpy as np
 from nx_mc.attributes.terms import Fitted
 from nx_mc.model.state import State
 from nx_mc.network.network import Network
-from nx_mc.network.reading import Structure, group_labels
+from nx_mc.network.structure import Structure, group_labels
 from nx_mc.support.arguments import Array, Node, Records, node_data
 from nx_mc.support.errors import InputError, warn
 
@@ -33,7 +33,7 @@ def _pairs(network: Network, ends: Array) -> list[Any]:
 
 
 def _membership(network: Network, records: Records) -> _Membership:
-    """Of the network's nodes and, going by their attribute, of the other nodes in `records`."""
+    """Give the groups of the network's nodes and, by their attribute, of the other nodes."""
     assert network.groups is not None
     groups = _Membership(zip(network.nodes, map(_Group, network.groups.tolist()), strict=True))
     groups.name = name = network.grouped_by
@@ -43,8 +43,8 @@ def _membership(network: Network, records: Records) -> _Membership:
                 "The stored fit does not name its group attribute. Pass groups= again."
             )
         known = {records[node].get(name): group for node, group in groups.items()}
-        own = {node: data.get(name) for node, data in others.items()}
-        labels = group_labels(others, own)
+        given = {node: data.get(name) for node, data in others.items()}
+        labels = group_labels(others, given)
         groups.update((node, known.get(g, g)) for node, g in zip(others, labels, strict=True))
     return groups
 
@@ -96,7 +96,8 @@ def completed(given: Structure, parent: Network, records: Records) -> Structure:
 
 def inputs_of(state: State, G: nx.Graph) -> dict[str, Any]:
     """The weights, terms and covariates of a fit, as options for other fits of the graph."""
-    network, informed_by = state.network, state.estimation.informed_by
+    network = state.network
+    informed_by = state.estimation.informed_by
     known = {str(name): name for data in node_data(G) for name in data} if informed_by else {}
     if lost := [name for name in informed_by if name not in known]:
         warn(

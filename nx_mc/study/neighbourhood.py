@@ -23,7 +23,7 @@ _MOST_VISITS = 3000  # arcs followed in search of an odd cycle
 
 @lru_cache(maxsize=2)
 def _exclusions(details: str) -> tuple[bool, bool, frozenset[Any], frozenset[Any]]:
-    """From a fit's details: whether it has sides, and edges that are no links; what it forbids."""
+    """Read a fit's details: whether it has sides or edges that are no links; what it forbids."""
     parsed = json.loads(details)
     forbidden, barred = (
         frozenset(map(frozenset, zip(*parsed[name], strict=True)))
@@ -83,19 +83,23 @@ def _labels_alternate(G: nx.Graph, ends: Sequence[Node]) -> bool:
     """Whether these nodes and their neighbours carry two labels, with every link across."""
     seen = set()
     for node in ends:
-        own = side_label(G.nodes[node].get("bipartite"))
+        side = side_label(G.nodes[node].get("bipartite"))
         others = {side_label(G.nodes[other].get("bipartite")) for other in G.adj[node]}
-        if own in others:
+        if side in others:
             return False
-        seen |= {own, *others}
+        seen |= {side, *others}
     return len(seen) == 2 and None not in seen
 
 
 def local_kind(G: nx.Graph, pairs: Sequence[Any], kind: str | None) -> str | None:
-    """The kind that `read_study` would find, if no pair is excluded; None if it takes the whole
-    graph."""
-    plain, ends = "directed" if G.is_directed() else "undirected", list(chain.from_iterable(pairs))
-    asked, found = kind or pinned_kind(G), None
+    """Give the kind that `read_study` would find, if no pair is excluded.
+
+    None says that it takes the whole graph to tell.
+    """
+    plain = "directed" if G.is_directed() else "undirected"
+    ends = list(chain.from_iterable(pairs))
+    asked = kind or pinned_kind(G)
+    found = None
     if asked == plain:
         found = plain
     elif any("bipartite" in G.nodes[node] for node in ends):

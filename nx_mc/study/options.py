@@ -16,7 +16,7 @@ from nx_mc.inference.estimator import Estimator
 from nx_mc.inference.schedule import Effort
 from nx_mc.model.storage import PREFIX
 from nx_mc.network.pair_lists import PairList
-from nx_mc.network.reading import Groups, Structure
+from nx_mc.network.structure import Groups, Structure
 from nx_mc.network.variant import Kind
 from nx_mc.support.arguments import Names, Nodes, Seed
 from nx_mc.support.errors import InputError

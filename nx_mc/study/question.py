@@ -153,9 +153,12 @@ def ask(
             "missing='future' needs the times of the links. Name their edge attribute, as in"
             " time='year'."
         )
-    name, weight_type, weights = options.structure.weight, None, np.empty(0)
+    name = options.structure.weight
+    weight_type = None
+    weights = np.empty(0)
     if name is None and inherited is not None and inherited.weights is not None:
-        name, weight_type = inherited.weight, inherited.weight_type
+        name = inherited.weight
+        weight_type = inherited.weight_type
     is_named = name is not None
     if is_named:
         weights = reader.link_weights(name)
@@ -172,7 +175,8 @@ def ask(
 
     why = ""
     if missing == "auto" and has_rare_links(weight_type, weights):
-        missing, why = "rare", f"Rare links were sought, as {name!r} holds counts."
+        missing = "rare"
+        why = f"Rare links were sought, as {name!r} holds counts."
     elif missing == "auto":
         missing = "random"
         why = f"Random links were sought, as {_why_random(name, weight_type, options)}."

@@ -49,7 +49,7 @@ class Study:
         return replace(self, options=self.options.with_estimator(**changes))
 
     def variational(self) -> "Study":
-        """Without the sampler, or a fit that came from it."""
+        """Give the study without the sampler, and without a fit that came from it."""
         method = "ml" if self.estimator.method == "ml" else "bayes"
         study = self
         if self.stored is not None and self.stored.draws is not None:
@@ -73,7 +73,7 @@ class Study:
         return replace(state, estimation=replace(state.estimation, informed_by=names))
 
     def uninformed(self) -> State:
-        """As `fitted`, but with traits that no attribute has shaped, so they can be explained."""
+        """Give a fit whose traits no attribute has shaped, so that attributes can explain them."""
         state = self.fitted()
         if not state.estimation.informed_by:
             return state

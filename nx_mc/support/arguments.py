@@ -62,7 +62,7 @@ def require_graph(G: Any) -> None:
 
 
 def node_data(G: nx.Graph) -> list[dict[Any, Any]]:
-    """Each node's attribute dict; several times quicker than `G.nodes.values()`."""
+    """List each node's attribute dict, several times quicker than `G.nodes.values()` does."""
     return [data for _, data in G.nodes(data=True)]
 
 

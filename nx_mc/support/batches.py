@@ -20,12 +20,12 @@ def by_cost(costs: Array, budget: int = 2**20) -> list[slice]:
 
 
 def thinned(rows: Array, most: int, rng: np.random.Generator) -> Array:
-    """All the rows, or a random sample of `most` of them."""
+    """Give all the rows, or a random sample of `most` of them."""
     return rows if len(rows) <= most else np.sort(rng.choice(rows, most, replace=False))
 
 
 def contains(ordered: Array, values: Array) -> Array:
-    """Which of `values` occur in the sorted array `ordered`."""
+    """Mark the `values` that occur in the sorted array `ordered`."""
     if not len(ordered):
         return np.zeros(np.shape(values), dtype=bool)
     return ordered[np.minimum(np.searchsorted(ordered, values), len(ordered) - 1)] == values

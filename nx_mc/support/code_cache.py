@@ -16,7 +16,7 @@ from nx_mc.support.cache_folder import code_folder
 
 
 class CodeCache(NullCache):
-    """Takes the place of Numba's cache, which watches only the kernel's own file.
+    """A cache in place of Numba's own, which watches only the kernel's own file.
 
     Each entry repeats its key and has a checksum. Damaged machine code would crash the process,
     and two processes that save at once can leave an index that points at each other's entries.

@@ -58,13 +58,13 @@ def as_input(values: Any, dtype: Any) -> Any:
 
 
 def inlined(function: F) -> F:
-    """For a function that only compiled code calls."""
+    """Compile a function that only compiled code calls."""
     options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(F, numba.njit(forceinline=True, **_AS_NUMPY, **options)(function))
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
-    """For a function that writes LLVM code. Its callers leave out the first argument."""
+    """Declare a function that writes LLVM code. Its callers leave out the first argument."""
     return _refuse_to_interpret if _IS_DISABLED else numba.extending.intrinsic(function)
 
 

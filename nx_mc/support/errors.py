@@ -65,9 +65,11 @@ def warn(message: str, category: type[Warning] = InputWarning) -> None:
     """Issue a warning that points at the first line outside this package."""
     if (noted := _noted.get()) is not None:
         noted.append(message)
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, category, stacklevel=level)
 
 

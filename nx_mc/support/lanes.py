@@ -63,7 +63,7 @@ def _as_lanes(context: Any, builder: Any, value: Any, own_type: Any) -> Any:
 
 
 def _lowered(build: Callable[..., Any]) -> Callable[..., Any]:
-    """From a function of a builder and lanes, one of lanes or numbers that Numba can call."""
+    """Turn a function of a builder and lanes into one of lanes or numbers that Numba can call."""
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         both = zip(arguments, signature.args, strict=True)
@@ -188,7 +188,7 @@ def _polynomial(builder: Any, x: Any, coefficients: list[float]) -> Any:
 
 @intrinsic
 def exp(typing: Any, lanes: Any) -> Any:
-    """As 2^n exp(r), with n whole and r small."""
+    """Give the exponential, as 2^n exp(r) with n whole and r small."""
 
     def build(builder: Any, x: Any) -> Any:
         low, high = _constant(-_EXP_LIMIT), _constant(_EXP_LIMIT)
@@ -207,7 +207,7 @@ def exp(typing: Any, lanes: Any) -> Any:
 
 @intrinsic
 def log1p(typing: Any, lanes: Any) -> Any:
-    """Of numbers from 0 to 1, as 2 artanh(x / (2 + x))."""
+    """Give log(1 + x) of numbers from 0 to 1, as 2 artanh(x / (2 + x))."""
 
     def build(builder: Any, x: Any) -> Any:
         s = builder.fdiv(x, builder.fadd(x, _constant(2.0)))

@@ -79,10 +79,10 @@ class Plain:
         }
 
     def __reduce_ex__(self, protocol: Any) -> Any:
-        own = type(self)
-        if not own.__module__.startswith(f"nx_mc.{_HOME_OF.get(own.__name__, 'families')}"):
+        cls = type(self)
+        if not cls.__module__.startswith(f"nx_mc.{_HOME_OF.get(cls.__name__, 'families')}"):
             return super().__reduce_ex__(protocol)  # a user's subclass
-        return blank, (own.__name__, _VERSION), self.__getstate__()
+        return blank, (cls.__name__, _VERSION), self.__getstate__()
 
 
 def moved_classes(module: str, *names: str) -> Callable[[str], Any]:

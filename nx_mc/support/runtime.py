@@ -80,7 +80,7 @@ def threads(n_jobs: int | None) -> Iterator[Map]:
     np.empty(_LARGE_BLOCK, np.uint8)
     with serial_libraries(), ThreadPoolExecutor(count) as pool:
 
-        def spread(work: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
+        def parallel_map(work: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
             if min(count, len(items)) < 2:
                 return map(work, items)
             # A few runs a thread: handing over each small item costs as much as doing it.
@@ -88,7 +88,7 @@ def threads(n_jobs: int | None) -> Iterator[Map]:
             runs = (items[start : start + size] for start in range(0, len(items), size))
             return chain.from_iterable(pool.map(lambda run: list(map(work, run)), runs))
 
-        yield spread
+        yield parallel_map
 
 
 class _NoBar(AbstractContextManager["_NoBar"]):
@@ -162,7 +162,8 @@ def run_jobs(
     """
     _check_jobs(n_jobs)
     results = []
-    with _start_method_kept(), progress_bar(label, len(jobs), progress) as bar:
+    # Libraries are held from this thread, as threadpoolctl may ignore a worker thread's request.
+    with _start_method_kept(), serial_libraries(), progress_bar(label, len(jobs), progress) as bar:
         prefer = "threads" if compiled else None
         backend = joblib.parallel.get_active_backend(prefer=prefer)[0]
         if compiled and isinstance(backend, joblib.parallel.ThreadingBackend):

@@ -11,10 +11,15 @@ _MOST_INSERTED = 500  # for a larger k, sorting is quicker
 
 @compiled
 def _select(starts: Array, scores: Array, places: Array) -> None:
-    """Keep each row's best in order, by insertion. Hardly any later score beats the last kept."""
+    """Keep each row's best in order, by insertion. Hardly any later score beats the last kept.
+
+    `starts` (rows + 1,) cuts the flat `scores` into rows, and `places` is (rows, k).
+    """
     k = places.shape[1]
     for row in range(len(places)):
-        best, count, bar = places[row], 0, -np.inf
+        best = places[row]
+        count = 0
+        bar = -np.inf
         for place in range(np.uintp(starts[row]), np.uintp(starts[row + 1])):
             score = scores[place]
             if score > bar:
@@ -45,7 +50,10 @@ def best_in_rows(starts: Array, scores: Array, k: int) -> Array:
 
 
 def best_by_group(groups: Array, scores: Array, k: int, ties: Array | None = None) -> Array:
-    """As `best_in_rows`, group by group; of equals, those with the lower `ties`."""
+    """Find the places of each group's `k` best scores.
+
+    Among equals, those with the lower `ties` win.
+    """
     order = np.argsort(groups, kind="stable") if ties is None else np.lexsort((ties, groups))
     starts = np.flatnonzero(np.diff(groups[order], prepend=-1, append=-1))
     return order[best_in_rows(starts if len(order) else np.zeros(1, int), scores[order], k)]
@@ -56,7 +64,7 @@ def best_of(scores: Array, k: int, ties: Array | None = None) -> Array:
 
 
 def nearest(similarity: Array, k: int) -> sparse.csr_array:
-    """Each row's `k` largest similarities, and 0 for the others."""
+    """Keep each row's `k` largest similarities, and 0 for the others."""
     height, width = similarity.shape
     places = best_in_rows(width * np.arange(height + 1), similarity.ravel(), k)
     rows, columns = np.divmod(places, width)

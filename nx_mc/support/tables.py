@@ -131,7 +131,7 @@ class Listing(HasRecords, list[dict[str, Any]]):
 
     @property
     def records(self) -> list[dict[str, Any]]:
-        """As a plain list."""
+        """The rows as a plain list."""
         return list(self)
 
     def _table(self) -> Table:

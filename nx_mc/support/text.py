@@ -15,14 +15,15 @@ def _marked_encoding(raw: bytes) -> str:
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     head = raw[:_PROBE]
-    even, odd = head[::2].count(0), head[1::2].count(0)
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and not min(even, odd):
         return "utf-16-be" if even else "utf-16-le"
     return "utf-8"
 
 
 def _mended(raw: bytes) -> str:
-    """As Windows-1252; or, if it is mostly UTF-8, just the stray bytes so."""
+    """Decode as Windows-1252 or, if the text is mostly UTF-8, just its stray bytes so."""
     text = raw.decode("utf-8", "surrogateescape")
     if len(_STRAY.findall(text)) > len(re.findall("[\x80-\ud7ff]", text)):
         return raw.decode("cp1252", "replace")
@@ -38,7 +39,8 @@ def decode(raw: bytes, what: str, encoding: str | None = None) -> str:
         raise InputError(f"{encoding!r} is not the name of an encoding, as 'cp1250' is.") from None
     except UnicodeError as error:
         start = getattr(error, "start", 0)
-        line, guess = raw.count(b"\n", 0, start) + 1, _mended(raw)
+        line = raw.count(b"\n", 0, start) + 1
+        guess = _mended(raw)
         if encoding or chosen != "utf-8" or "\ufffd" in guess or "\0" in guess:
             raise InputError(
                 f"{what} is binary, truncated or not valid {chosen}, at line {line}. Save it as "

@@ -42,7 +42,7 @@ def is_null(value: Any) -> bool:
 
 
 def is_missing(value: Any) -> bool:
-    """As `is_null`, or text that spells it."""
+    """Tell whether a value `is_null`, or is text that spells that."""
     return value.strip() in _MISSING if isinstance(value, str) else is_null(value)
 
 
@@ -79,7 +79,7 @@ def is_table(value: Any) -> bool:
 
 
 def spelling(label: Any) -> str:
-    """One spelling for a label: 7, 7.0 and "7" agree, and so do underscores and spaces."""
+    """Give one spelling for a label: 7, 7.0 and "7" agree, and so do underscores and spaces."""
     if isinstance(label, Real) and float(label).is_integer():
         return str(int(label))  # type: ignore[call-overload]
     if isinstance(label, str) and re.fullmatch(r"\d+\.0", label):
@@ -88,7 +88,7 @@ def spelling(label: Any) -> str:
 
 
 def side_label(value: Any) -> Hashable:
-    """One spelling for a value of `bipartite`: 0, "0", 0.0 and False are the same side."""
+    """Give one spelling for a value of `bipartite`: 0, "0", 0.0 and False are the same side."""
     if is_null(value):
         return None
     if isinstance(value, str):

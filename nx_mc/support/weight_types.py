@@ -28,7 +28,8 @@ IN_WORDS = {
 
 # Evidence is in points, against 0 for sightings. A lead of `CLEAR` points needs no warning.
 CLEAR = 1.5
-_STRONG, _WEAK = 2.0, 0.5
+_STRONG = 2.0
+_WEAK = 0.5
 _HEADING = 4.0
 
 _DUPLICATE_SHARES = (0.03, 0.06, 0.1)  # of links above 1: surely, likely and maybe duplicates

@@ -10,8 +10,9 @@ _USUAL_UNEVENNESS = 0.3  # of surveys' numbers of links that only they saw: vari
 
 
 def _share_among_known(sightings: Sightings, ends: Array) -> float:
-    """Of further new links. Those that just one survey saw, with these `ends`, were new to the
-    rest.
+    """Estimate the share of further new links that join two nodes already seen.
+
+    The links that just one survey saw, with these `ends`, were new to the rest.
 
     The rest are a survey fewer, so the share of unknown ends falls by Chao and Jost's (2012)
     factor.
@@ -25,14 +26,16 @@ def _share_among_known(sightings: Sightings, ends: Array) -> float:
 
 def count_in_more_surveys(sightings: Sightings, symmetric: bool, fraction: float) -> Unseen:
     u, v = sightings.ends
-    records, count = np.flatnonzero((u < v) if symmetric else (u != v)), sightings.count
+    records = np.flatnonzero((u < v) if symmetric else (u != v))
+    count = sightings.count
     codes = (u * len(sightings.present) + v)[records]
     _, link, seen = np.unique(codes, return_inverse=True, return_counts=True)
-    unique, twice = records[seen[link] == 1], np.sum(seen == 2) * count / (count - 1)
-    total, doubt = extrapolated(len(unique), twice, fraction / (1 - fraction))
+    unique = records[seen[link] == 1]
+    twice = np.sum(seen == 2) * count / (count - 1)
+    total, relative_variance = extrapolated(len(unique), twice, fraction / (1 - fraction))
     share = _share_among_known(sightings, sightings.ends[:, unique])
 
     each = np.bincount(sightings.survey[unique], minlength=count) + 0.5
     unevenness = (np.square(each / each.mean() - 1).sum() + _USUAL_UNEVENNESS) / count
-    doubt += 2 * unevenness / count  # of the surveys made, and of those to come
-    return Unseen(total * share, float(doubt), total * (1 - share), "surveys")
+    relative_variance += 2 * unevenness / count  # of the surveys made, and of those to come
+    return Unseen(total * share, float(relative_variance), total * (1 - share), "surveys")

@@ -62,7 +62,8 @@ def _likeness(site: Site) -> Array:
 
 
 def _usual_degrees(site: Site, role: int) -> dict[str, Array]:
-    history, nodes = site.history, site.nodes[role]
+    history = site.history
+    nodes = site.nodes[role]
     degree = _by_node(history, role, 1.0)
     mean_degree = degree.sum(axis=0) / np.maximum((degree > 0).sum(axis=0), 1)
     relative_degree = degree[nodes] / np.maximum(mean_degree, 1)
@@ -135,7 +136,8 @@ def _lookalike_votes(A: Array) -> Array:
 
 def _shared_partners(site: Site, A: Array) -> dict[str, Array]:
     damped = A / np.sqrt(np.outer(A.sum(axis=1), A.sum(axis=0)) + 1)
-    by_sources, by_targets = _lookalike_votes(A), _lookalike_votes(A.T).T
+    by_sources = _lookalike_votes(A)
+    by_targets = _lookalike_votes(A.T).T
     tables = {
         "three_step_paths": np.log(np.linalg.multi_dot([A, damped.T, A]) + 0.05),
         "sum_votes": by_sources + by_targets,

@@ -10,12 +10,12 @@ from nx_mc.model.storage import erase_all
 from nx_mc.prediction.stacking.predictor import build_stack
 from nx_mc.prediction.stacking.stacked import Stacked
 from nx_mc.study.options import FitOptions
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.support.arguments import generator
 from nx_mc.support.runtime import progress_bar, serial_libraries
 from nx_mc.surveys.counting import count_in_more_surveys
 from nx_mc.surveys.learning import Trainer
-from nx_mc.surveys.reading import Surveyed, read_surveys
+from nx_mc.surveys.pooling import Surveyed, read_surveys
 from nx_mc.surveys.result import Surveys
 from nx_mc.surveys.settings import Settings
 
@@ -27,7 +27,10 @@ def _without_fits(G: nx.Graph) -> nx.Graph:
 
 
 def _of_one_survey(surveyed: Surveyed) -> Surveys:
-    """With nothing to learn from other surveys, the question is that of `missing_links`."""
+    """Fit a single survey.
+
+    With no others to learn from, the question is that of `missing_links`.
+    """
     G = _without_fits(surveyed.G)
     alone = read_study(G, surveyed.options, "inputs", missing="auto", fraction=surveyed.fraction)
     stack = build_stack(alone)

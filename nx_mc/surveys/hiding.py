@@ -12,30 +12,32 @@ from nx_mc.network.variant import pin
 from nx_mc.support.arguments import proportion
 from nx_mc.support.errors import InputError
 from nx_mc.support.values import ROW_WEIGHTS
-from nx_mc.surveys.reading import Surveyed, listed_surveys, survey_weights
+from nx_mc.surveys.pooling import Surveyed, listed_surveys, survey_weights
 from nx_mc.surveys.site import with_sightings
 
 _TRIES = 20  # the hidden surveys may have no new link among known nodes
 
 
 def _with_surveys(G: nx.Graph, survey: Hashable, weight: Hashable, kept: set[Hashable]) -> nx.Graph:
-    """A copy whose edges have just those surveys and their weights: other attributes may tell of
-    the hidden ones."""
+    """Copy the graph with just those surveys and their weights on its edges.
+
+    Other attributes may tell of the hidden surveys.
+    """
     train = G.copy()
     erase_all(train)
     for *edge, data in list(train.edges(data=True, **{"keys": True} if G.is_multigraph() else {})):
         labels = listed_surveys(data[survey])
         names = [name for name in dict.fromkeys([weight, "weight"]) if name in data]
-        own = [k for k, label in enumerate(labels) if label in kept]
-        rows = {name: np.take(survey_weights(data, name, len(labels)), own) for name in names}
-        if not own:
+        places = [k for k, label in enumerate(labels) if label in kept]
+        rows = {name: np.take(survey_weights(data, name, len(labels)), places) for name in names}
+        if not places:
             train.remove_edge(*edge)
-        elif len(own) < len(labels):
+        elif len(places) < len(labels):
             lists = {name: x for name, x in data.items() if is_row_list(x, len(labels))}
             data.clear()
-            data.update({name: [values[k] for k in own] for name, values in lists.items()})
+            data.update({name: [values[k] for k in places] for name, values in lists.items()})
             data.update({name: float(np.nansum(values)) for name, values in rows.items()})
-            data[survey] = [labels[k] for k in own]
+            data[survey] = [labels[k] for k in places]
             if names:
                 data[ROW_WEIGHTS] = rows[names[0]].tolist()
     for data in train.nodes.values():
@@ -48,7 +50,8 @@ def without_surveys(
     surveyed: Surveyed, survey: Hashable, fraction: float, rng: np.random.Generator
 ) -> tuple[Split, nx.Graph, float]:
     """The split, its training graph, and the share of the surveys that it hides."""
-    sightings, network = surveyed.sightings, surveyed.study.network
+    sightings = surveyed.sightings
+    network = surveyed.study.network
     if sightings.count < 2:
         raise InputError("Hiding some surveys and keeping some takes 2. Leave out survey=.")
     count = int(

@@ -15,7 +15,7 @@ from nx_mc.network.pair_lists import PairList, listed_pairs
 from nx_mc.support.arguments import Array, Node, Nodes, node_list, whole_number
 from nx_mc.support.errors import InputError, UnknownNodeError
 from nx_mc.surveys.answers import Answer
-from nx_mc.surveys.reading import SURVEY
+from nx_mc.surveys.pooling import SURVEY
 
 
 def read_present(network: Network, present: Any) -> tuple[Array, dict[Node, Any]]:
@@ -84,8 +84,8 @@ class Newcomers:
 
     def top_links(self, k: int, nodes: Nodes | None, *, among: Nodes | None) -> list[Scored]:
         a, b = (
-            self._index if own is None else set(node_list(self._index, own, name))
-            for own, name in ((nodes, "nodes"), (among, "among"))
+            self._index if chosen is None else set(node_list(self._index, chosen, name))
+            for chosen, name in ((nodes, "nodes"), (among, "among"))
         )
         found = self.answer.top_links(int(self.answer.once.sum()))
         found += [(*pair, chance) for pair, chance in self.chances.items()]

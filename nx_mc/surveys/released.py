@@ -38,7 +38,10 @@ class Learnt:
 
 
 def _regression(old: Any, names: tuple[str, ...]) -> Logistic:
-    """Its first slope includes the 1 of the starting log odds, which were not held to bounds."""
+    """Convert a regression.
+
+    Its first slope includes the 1 of the starting log odds, which had no bounds.
+    """
     count = len(old.slopes)
     bounds = old.bounds - old.centre
     bounds[:, 0] = -np.inf, np.inf

@@ -84,7 +84,8 @@ class Surveys(FittedFinder):
 
     @cached_property
     def _ranker(self) -> MoreSurveys:
-        network, models = self._state.network, self._site_models
+        network = self._state.network
+        models = self._site_models
         site = everywhere(network, self._sightings)
         stack = stack_of(self._stacked)
         parts = {}
@@ -271,7 +272,8 @@ class Surveys(FittedFinder):
         return self._answer(survey, present, fraction).reasons([(u, v)])[0]
 
     def _table(self) -> Table:
-        network, sightings = self._state.network, self._sightings
+        network = self._state.network
+        sightings = self._sightings
         recurs = sightings.present.sum(axis=1) > 1
         is_apart = ~sightings.present[recurs].any(axis=0)
         facts = {

@@ -14,7 +14,10 @@ def _shipped_slopes() -> dict[str, float]:
 
 @dataclass(frozen=True)
 class Settings:
-    """One set of values serves all studies. `benchmarks/ablation.py` changes one at a time."""
+    """The constants of a fit of surveys.
+
+    One set serves all studies, and `benchmarks/ablation.py` changes one at a time.
+    """
 
     folds: int = 4  # quick fits, of which each leaves out some surveys
     most_surveys: int = 150  # that give examples

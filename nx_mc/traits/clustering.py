@@ -76,7 +76,8 @@ def trait_distance(model: Model, *, weighted: bool = True, side: Any = None) -> 
     heights = heights - heights.min()
     above = heights[heights > _TIE * max(heights.max(), 1)]
     if weighted and len(above):
-        least, start = above.min(), 0
+        least = above.min()
+        start = 0
         for row, height in enumerate(heights):
             others = heights[row + 1 :]
             distances[start : start + len(others)] /= np.maximum(height + others, least)

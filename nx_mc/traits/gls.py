@@ -54,8 +54,9 @@ class Gls:
 
 def _least_squares(X: Array, y: Array, eigenvalues: Array, scale: float, share: float) -> Gls:
     """Fit `X` and `y`, given along the eigenvectors of the similarity matrix."""
-    spread = np.maximum(1 - share + share * eigenvalues, _LEAST_EIGENVALUE)
-    X, y = X / np.sqrt(spread)[:, None], y / np.sqrt(spread)
+    variances = np.maximum(1 - share + share * eigenvalues, _LEAST_EIGENVALUE)
+    X = X / np.sqrt(variances)[:, None]
+    y = y / np.sqrt(variances)
     norms = np.linalg.norm(X, axis=0)
     norms[norms == 0] = 1
     inverse = np.linalg.pinv(X / norms, rcond=COLLINEAR**1.5) / norms[:, None]
@@ -63,7 +64,7 @@ def _least_squares(X: Array, y: Array, eigenvalues: Array, scale: float, share: 
     n, p = X.shape
     squares = max(float(np.square(y - X @ coefficients).sum()), np.finfo(float).tiny)
     variance = squares / max(n - p, 1)
-    log_likelihood = -(n * (np.log(2 * np.pi * squares / n) + 1) + np.log(spread).sum()) / 2
+    log_likelihood = -(n * (np.log(2 * np.pi * squares / n) + 1) + np.log(variances).sum()) / 2
     return Gls(coefficients, variance * inverse @ inverse.T, variance, log_likelihood, scale, share)
 
 
@@ -87,7 +88,7 @@ def independent(X: Array, y: Array) -> Gls:
 
 
 def fit_gls(X: Array, Y: Array, layout: Layout | None, rows: Array) -> list[Gls]:
-    """One fit for each column of `Y`. The nodes are `rows` of the layout."""
+    """Fit each column of `Y`. The nodes are `rows` of the layout."""
     plain = [independent(X, y) for y in Y.T]
     if layout is None:
         return plain
@@ -95,7 +96,8 @@ def fit_gls(X: Array, Y: Array, layout: Layout | None, rows: Array) -> list[Gls]
     def profile(log_scale: float, responses: Array) -> list[Gls]:
         scale = float(np.exp(log_scale))
         values, vectors = np.linalg.eigh(layout.similarity(rows, rows, scale))
-        turned, shares = vectors.T @ X, _SHARES if layout.free_share else _SHARES[-1:]
+        turned = vectors.T @ X
+        shares = _SHARES if layout.free_share else _SHARES[-1:]
         if layout.free_share and values[0] < _LEAST_EIGENVALUE:
             shares = shares * (1 - _LEAST_NUGGET)
         return [
@@ -116,7 +118,9 @@ def conditional(
     fit: Gls, X: Array, y: Array, layout: Layout | None, known: Array, new: Array
 ) -> tuple[Array, Array]:
     """The mean and variance at rows `new` of `X`, given the responses `y` at rows `known`."""
-    mean, unexplained, terms = X[new] @ fit.coefficients, np.ones(len(new)), X[new]
+    mean = X[new] @ fit.coefficients
+    unexplained = np.ones(len(new))
+    terms = X[new]
     if layout is not None and fit.share:
         among = fit.share * layout.similarity(known, known, fit.scale)
         np.fill_diagonal(among, 1 + _LEAST_EIGENVALUE)

@@ -10,7 +10,7 @@ from nx_mc.attributes.sides import chosen_roles
 from nx_mc.model.model import Model
 from nx_mc.model.state import State
 from nx_mc.study.options import FitOptions
-from nx_mc.study.reading import state_of
+from nx_mc.study.resolving import state_of
 from nx_mc.support.arguments import Array, Node
 
 
@@ -58,7 +58,8 @@ def trait_layout(
     """
     state = state_of(G, fit_options)
     network = state.network
-    points, counts = np.zeros((len(network.nodes), 2)), np.zeros(len(network.nodes))
+    points = np.zeros((len(network.nodes), 2))
+    counts = np.zeros(len(network.nodes))
     for role in chosen_roles(network, side):
         points[network.members[role]] += plane(state, role)[0]
         counts[network.members[role]] += 1

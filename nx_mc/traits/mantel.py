@@ -18,7 +18,7 @@ from nx_mc.attributes.sides import (
     role_records,
 )
 from nx_mc.study.options import ThreadOptions
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.support.arguments import Array, Names, Seed, generator, require_graph, whole_number
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import progress_bar, serial_libraries
@@ -124,7 +124,8 @@ def mantel_test(
     """
     require_graph(G)
     correlations = correlation_list(correlation)
-    names, rng = attribute_names(covariates), generator(seed)
+    names = attribute_names(covariates)
+    rng = generator(seed)
     permutations = whole_number(permutations, "permutations", 1)
     if not names and not correlations:
         raise InputError("There is nothing to test against. Give covariates or a correlation.")

@@ -19,26 +19,30 @@ def _residuals(X: Array, Y: Array) -> Array:
 
 
 def _whitened(X: Array, Y: Array, layout: Layout) -> tuple[Array, Array]:
-    """By the likeliest correlation, on a grid, for all columns of `Y` together."""
-    rows, best, found = np.arange(len(X)), np.inf, (X, Y)
+    """Whiten by the likeliest correlation, on a grid, for all columns of `Y` together."""
+    rows = np.arange(len(X))
+    best = np.inf
+    found = (X, Y)
     for scale in layout.scales(rows)[::2]:
         values, vectors = np.linalg.eigh(layout.similarity(rows, rows, scale))
         turned = vectors.T @ X, vectors.T @ Y
         for share in _SHARES:
             root = np.sqrt(1 - share + share * np.maximum(values, 0))[:, None]
-            own = turned[0] / root, turned[1] / root
+            whitened = turned[0] / root, turned[1] / root
             cost = (
-                len(X) * np.log(np.square(_residuals(*own)).sum() + 1e-300) / 2 + np.log(root).sum()
+                len(X) * np.log(np.square(_residuals(*whitened)).sum() + 1e-300) / 2
+                + np.log(root).sum()
             )
             if cost < best:
-                best, found = cost, own
+                best = cost
+                found = whitened
     return found
 
 
 def shares_and_tests(
     X: Array, Y: Array, widths: Sequence[int], layout: Layout | None
 ) -> list[tuple[float, float]]:
-    """For each covariate, its share of the variance of `Y` beyond the others, and a p-value.
+    """Give each covariate's share of the variance of `Y` beyond the others, and a p-value.
 
     `X` has an intercept, and then `widths` columns a covariate. The test is an F test on sums of
     squares pooled over the columns of `Y`. Its degrees of freedom are multiplied by the effective
@@ -47,11 +51,9 @@ def shares_and_tests(
     if not Y.any():
         return [(0.0, 1.0)] * len(widths)
     X, Y = (X, Y) if layout is None else _whitened(X, Y, layout)
-    left, total, freedom = (
-        _residuals(X, Y),
-        np.square(_residuals(X[:, :1], Y)).sum(),
-        len(X) - X.shape[1],
-    )
+    left = _residuals(X, Y)
+    total = np.square(_residuals(X[:, :1], Y)).sum()
+    freedom = len(X) - X.shape[1]
     S = left.T @ left
     error = max(float(np.trace(S)), np.finfo(float).tiny)
     plain = error**2 / max(float(np.square(S).sum()), np.finfo(float).tiny)
@@ -69,11 +71,12 @@ def shares_and_tests(
 
 
 def loose_axes(state: State) -> Array:
-    """Which matching axes the data do not fix: idle or doubtful ones, and those of like lambda.
+    """Mark the axes that the data do not fix: idle or uncertain ones, or those of like lambda.
 
     Two axes turn into each other by about sqrt(a b / n) / (a - b), for lambdas a > b and n nodes.
     """
-    lambdas, n = np.abs(state.form.lambdas), np.mean(state.network.pairs.shape)
+    lambdas = np.abs(state.form.lambdas)
+    n = np.mean(state.network.pairs.shape)
     loose = np.arange(len(lambdas)) >= min((state.form.active, *state.estimation.other_dims))
     close = np.sqrt(lambdas[:-1] * lambdas[1:] / n) >= _LOOSE_ANGLE * -np.diff(lambdas)
     loose[:-1] |= close

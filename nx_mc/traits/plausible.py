@@ -26,9 +26,10 @@ def _features(X: Array) -> Array:
 def plausible_traits(
     estimator: Estimator, state: State, designs: Mapping[int, Array], count: int
 ) -> dict[int, Array]:
-    """By role, (draws, nodes, 1 + dim): turned to the traits of `state`, and standardised."""
+    """Draw traits (draws, nodes, 1 + dim) by role, turned to those of `state` and standardised."""
     assert state.draws is not None
-    pairs, dim = state.network.pairs, len(state.form.lambdas)
+    pairs = state.network.pairs
+    dim = len(state.form.lambdas)
     again = replace(estimator.like(state), method="bayes", sampled=None)
     features = {role: _features(X) for role, X in designs.items()}
     draws = again.fit(state.network, features=features).draws
@@ -44,13 +45,14 @@ def plausible_traits(
     heights = traits[..., 0] - np.square(traits[..., 1:]).sum(axis=2)
     found = {}
     for role in designs:
-        own, other = sets[role], sets[-1 - role]
+        points = sets[role]
+        other = sets[-1 - role]
         partners = traits[:, other, 1:].mean(axis=1, keepdims=True) * draws.signs
-        matching = turned[:, own] - turned[:, own].mean(axis=1, keepdims=True)
+        matching = turned[:, points] - turned[:, points].mean(axis=1, keepdims=True)
         matching /= matching.std(axis=1, keepdims=True) + 1e-12
-        lambdas = turned[:, own].std(axis=1) * turned[:, other].std(axis=1)
+        lambdas = turned[:, points].std(axis=1) * turned[:, other].std(axis=1)
         lambdas *= np.sign(state.form.lambdas)
-        centrality = heights[:, own] + 2 * (traits[:, own, 1:] * partners).sum(axis=2)
+        centrality = heights[:, points] + 2 * (traits[:, points, 1:] * partners).sum(axis=2)
         centrality += (np.square(matching) * lambdas[:, None]).sum(axis=2)
         centrality -= centrality.mean(axis=1, keepdims=True)
         centrality /= centrality.std(axis=1, keepdims=True) + 1e-12

@@ -37,7 +37,8 @@ def best_plane(state: State, roles: list[int], records: Records, name: Any) -> A
     """
     _, X, rows = _described(state, roles, records, name)
     Y = np.vstack([state.scaled_matching(role) for role in roles])[rows]
-    X, Y = X - X.mean(axis=0), Y - Y.mean(axis=0)
+    X = X - X.mean(axis=0)
+    Y = Y - Y.mean(axis=0)
     fitted = X @ np.linalg.lstsq(X, Y, rcond=None)[0]
     axes = np.linalg.eigh(fitted.T @ fitted + 1e-9 * Y.T @ Y)[1][:, :-3:-1]
     return axes * np.where(X[:, 0] @ Y @ axes < 0, -1, 1)

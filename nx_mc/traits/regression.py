@@ -31,7 +31,7 @@ from nx_mc.model.storage import PREFIX, informing_attributes, prefix_of_trait, t
 from nx_mc.network.arcs import GraphReader
 from nx_mc.network.pairs import ROLES
 from nx_mc.study.options import LinkOptions
-from nx_mc.study.reading import current_fit, read_study
+from nx_mc.study.resolving import current_fit, read_study
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import (
     Array,
@@ -102,9 +102,9 @@ class Regression(HasRecords, Tabular):
         return [dict(zip(keys, row, strict=True)) for row in rows]
 
     def _count(self) -> str:
-        return f"{self.n} nodes" + f" ({self.dropped} dropped for missing values)" * bool(
-            self.dropped
-        )
+        if self.dropped:
+            return f"{self.n} nodes ({self.dropped} dropped for missing values)"
+        return f"{self.n} nodes"
 
     def _table(self) -> Table:
         title = f"Regression of {self.response} on {self._count()}"
@@ -158,7 +158,7 @@ class TraitRegressions(HasRecords, Tabular, Mapping[str, Regression]):
     def _table(self) -> Table:
         counts = " and ".join(dict.fromkeys(fit._count() for fit in self.values()))
         rows = [
-            row | {"trait": row["trait"] + " *" * (row["trait"] in self.loose)}
+            row | {"trait": row["trait"] + (" *" if row["trait"] in self.loose else "")}
             for row in self.records
         ]
         traits = "their uncertainty is allowed for" if self.uncertain else "are treated as known"
@@ -190,8 +190,8 @@ def complete_cases(
 
 
 def _pooled(fit: gls.Gls, drawn: Sequence[gls.Gls]) -> gls.Gls:
-    estimates = np.array([own.coefficients for own in drawn])
-    within = np.mean([own.covariance for own in drawn], axis=0)
+    estimates = np.array([fit.coefficients for fit in drawn])
+    within = np.mean([fit.covariance for fit in drawn], axis=0)
     between = np.diag(estimates.var(axis=0, ddof=1)) * (1 + 1 / len(drawn))
     return replace(fit, coefficients=estimates.mean(axis=0), covariance=within + between)
 
@@ -204,7 +204,7 @@ def _regressions(
     space: Array | None = None,
     plausible: Array | None = None,
 ) -> tuple[list[Regression], list[tuple[float, float]]]:
-    """One for each response; and each covariate's share of `space`, with its p-value.
+    """Regress each response, and give each covariate's share of `space` with its p-value.
 
     With `plausible` draws of the responses, coefficients are pooled over those by Rubin's rules.
     """
@@ -213,7 +213,8 @@ def _regressions(
     covariates, rows, kept = complete_cases(records, names, correlations, ~np.isnan(Y[:, 0]))
     gls.check_size(len(rows), correlation)
     terms, X = design(covariates, len(records), rows)
-    X, Y = X[rows], Y[rows]
+    X = X[rows]
+    Y = Y[rows]
     layout = None if correlation is None else correlation._layout(kept)
     gls.check_design(terms, X)
     for response, y in zip(responses, Y.T, strict=True):
@@ -234,7 +235,8 @@ def _regressions(
         )
 
     def report(response: Any, y: Array, fit: gls.Gls) -> Regression:
-        errors, plain = np.sqrt(np.diag(fit.covariance)), gls.independent(X, y).log_likelihood
+        errors = np.sqrt(np.diag(fit.covariance))
+        plain = gls.independent(X, y).log_likelihood
         columns = (
             fit.coefficients,
             errors,
@@ -304,14 +306,16 @@ def regress(
     True
     """
     reader = GraphReader(G)
-    records, names = reader.records, attribute_names(covariates)
+    records = reader.records
+    names = attribute_names(covariates)
     correlations = correlation_list(correlation)
     response = attribute_name(response, "response")
     if nodes is not None:
         records = {node: records[node] for node in node_list(records, nodes, "nodes")}
     if not records:
         raise InputError("nodes is empty. Name some, or leave it out to use all.")
-    prefix, plausible = prefix_of_trait(G, response), None
+    prefix = prefix_of_trait(G, response)
+    plausible = None
     if prefix is not None and (informed := informing_attributes(G, prefix)):
         warn(
             f"{response!r} comes from a fit informed by {', '.join(informed)}, so explaining it by "
@@ -383,12 +387,15 @@ def _plausible(
     names: Sequence[Any],
     correlations: Sequence[Correlation],
 ) -> dict[int, Array]:
-    """By role, draws of the traits; none without the sampler, or without covariates."""
+    """Draw the traits of each role.
+
+    There are no draws without the sampler, or without covariates.
+    """
     designs = {}
     for role in roles if state.draws is not None else ():
         records = role_records(study.records, state.network, role)
-        own = own_attributes(state.network, records, names, correlations)[0]
-        covariates = [read_covariate(records, name) for name in own]
+        held = own_attributes(state.network, records, names, correlations)[0]
+        covariates = [read_covariate(records, name) for name in held]
         X = design(covariates, len(records), np.arange(len(records)))[1][:, 1:]
         if np.nan_to_num(X - X[np.isfinite(X).argmax(axis=0), range(X.shape[1])]).any():
             designs[role] = X
@@ -406,20 +413,21 @@ def _plausible_trait(
     correlations: Sequence[Correlation],
 ) -> Array | None:
     """(draws, nodes, 1), of one stored trait."""
-    state, network = study.fitted(), study.network
+    state = study.fitted()
+    network = study.network
     numbers = np.array([network.index[node] for node in nodes])
     found = {}
     for role in ROLES[: 1 if network.kind == "undirected" else 2]:
         traits = role_trait_names(state, role, study.options.prefix)
-        own = np.isin(numbers, network.members[role])
-        if trait in traits and own.any():
-            found[role] = own, traits.index(trait)
+        in_role = np.isin(numbers, network.members[role])
+        if trait in traits and in_role.any():
+            found[role] = in_role, traits.index(trait)
     draws = _plausible(study, state, list(found), names, correlations)
     if not draws or draws.keys() != found.keys():
         return None
     values = np.empty((len(next(iter(draws.values()))), len(nodes), 1))
-    for role, (own, column) in found.items():
-        values[:, own, 0] = draws[role][:, network.place[numbers[own]], column]
+    for role, (in_role, column) in found.items():
+        values[:, in_role, 0] = draws[role][:, network.place[numbers[in_role]], column]
     return values
 
 
@@ -438,8 +446,10 @@ def explain(
             (r, role_records(study.records, state.network, r))
             for r in chosen_roles(state.network, None)
         )
-        roles = [role for role, own in held if role in roles or held_by(own, names)]
-    found, overall, loose = [], [], []
+        roles = [role for role, of_side in held if role in roles or held_by(of_side, names)]
+    found = []
+    overall = []
+    loose = []
     plausible = _plausible(study, state, roles, names, correlations)
     for role in roles:
         traits = role_trait_names(state, role, study.options.prefix)
@@ -447,9 +457,14 @@ def explain(
             traits = [f"{trait} ({('top', 'bottom')[role]})" for trait in traits]
         responses = dict(zip(traits, state.traits[role].T, strict=True))
         records = role_records(study.records, state.network, role)
-        own, structures = own_attributes(state.network, records, names, correlations)
+        held_names, structures = own_attributes(state.network, records, names, correlations)
         fits, shares = _regressions(
-            records, responses, own, structures, state.scaled_matching(role), plausible.get(role)
+            records,
+            responses,
+            held_names,
+            structures,
+            state.scaled_matching(role),
+            plausible.get(role),
         )
         found += fits
         loose += list(compress(traits[1:], loose_axes(state)))
@@ -460,7 +475,7 @@ def explain(
                 "share": share,
                 "p_value": p,
             }
-            for name, (share, p) in zip(own, shares, strict=True)
+            for name, (share, p) in zip(held_names, shares, strict=True)
         ]
     return TraitRegressions(
         {fit.response: fit for fit in found}, overall, tuple(loose), bool(plausible)

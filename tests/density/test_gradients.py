@@ -14,7 +14,7 @@ from nx_mc.density.prior import OPTIONAL, Prior
 from nx_mc.families import Bernoulli, NegativeBinomial, Poisson
 from nx_mc.inference.ascent import Ascent
 from nx_mc.inference.schedule import Schedule
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.support.lanes import aligned
 from tests.graphs import candidates, example
 
@@ -129,7 +129,7 @@ def reference_posterior(case, posterior, features, position):
     squares = np.square(x).sum(axis=1)
     centrality = squares + hyper[joint.INTERCEPT, 0]
     for role, points in enumerate(sets):
-        centrality[points] += np.exp(hyper[joint.SPREAD, role]) * y[points, 0]
+        centrality[points] += np.exp(hyper[joint.HEIGHT_SD, role]) * y[points, 0]
         centrality[points] -= (1 - hyper[joint.GAMMA, role]) * (squares[points] - scales @ scales)
     shared = np.roll(rest[hyper.size :], -1)[: len(case.shared)]
     offsets, widths = rest - posterior.joint.centres, posterior.joint.widths

@@ -10,7 +10,7 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 
 import nx_mc
 from nx_mc.network.arcs import GraphReader
-from nx_mc.network.reading import read_network
+from nx_mc.network.structure import read_network
 from tests.graphs import candidates, oddly_labelled, snapshot
 
 

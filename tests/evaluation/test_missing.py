@@ -13,7 +13,7 @@ from sklearn.metrics import ndcg_score
 import nx_mc
 from nx_mc.model.metrics import mean_ndcg
 from nx_mc.network.hiding import by_time
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from tests.graphs import example, scores, snapshot
 
 HIDING = {"random": {}, "rare": {"weight": "weight"}, "future": {"time": "time"}}
@@ -126,6 +126,7 @@ def test_the_stack_learns_who_is_active_now(kind):
     ],
 )
 @pytest.mark.parametrize("call", [nx_mc.split_edges, nx_mc.compare_predictors])
+@pytest.mark.filterwarnings("ignore:.*whole counts but for a few")
 def test_errors(karate, call, change, options, message):
     annotated(karate).edges[0, 1].update(change)
     with pytest.raises(nx_mc.InputError, match=message):

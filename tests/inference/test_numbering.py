@@ -8,7 +8,7 @@ from stability import shuffled
 import nx_mc
 from nx_mc.inference import numbering
 from nx_mc.network.arcs import GraphReader
-from nx_mc.network.reading import Structure, read_network
+from nx_mc.network.structure import Structure, read_network
 from tests.graphs import candidates
 
 

@@ -23,10 +23,10 @@ def scaled_up(times):
 @pytest.mark.parametrize("effort", ["quick", "normal"])
 def test_counts_that_no_negative_binomial_fits_are_taken_as_log_normal(effort):
     G = scaled_up(10_000)
-    for u, v in list(G.edges)[::6]:  # with these singletons, they look like counts
+    for u, v in list(G.edges)[::6]:
         G.edges[u, v]["weight"] = 1
     with pytest.warns(nx_mc.ConvergenceWarning, match="log-normal instead"):
-        model = nx_mc.fit(G, weight="weight", effort=effort)
+        model = nx_mc.fit(G, weight="weight", weight_type="sightings", effort=effort)
     assert model.family == nx_mc.Model.from_graph(G).family == "lognormal"
     assert model.expected_links == pytest.approx(G.number_of_edges(), rel=0.05)
 
@@ -71,7 +71,7 @@ def test_a_huge_weight_is_no_count(weight, karate):
     model = nx_mc.fit(karate, weight="weight", effort="quick")
     assert model.family == "lognormal"
     assert np.isfinite(model.probability_matrix()).all()
-    assert np.isfinite(nx_mc.missing_links(karate, 1, effort="quick").expected_missing)
+    assert np.isfinite(nx_mc.missing_links(karate, 1).expected_missing)
     with pytest.raises(nx_mc.InputError, match="lognormal"):
         nx_mc.fit(karate, weight="weight", family="poisson")
 

@@ -11,7 +11,7 @@ from terms import PLANTED, TERMS, planted, reference_fit
 import nx_mc
 from nx_mc import Difference, Phylogenetic, Same, Source, Spatial, Target
 from nx_mc.model.storage import terms as stored_terms
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from tests.graphs import candidates, example, rounded, scores, snapshot
 
 

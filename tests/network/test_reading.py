@@ -4,7 +4,7 @@ import pytest
 
 import nx_mc
 from nx_mc.network.arcs import GraphReader
-from nx_mc.network.reading import Structure, read_network
+from nx_mc.network.structure import Structure, read_network
 from tests.graphs import example
 
 

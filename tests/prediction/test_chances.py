@@ -4,16 +4,16 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
-from nx_mc.prediction.stacking.chances import Curve
 from scipy import stats
 from scipy.special import expit, logit
 
 import nx_mc
 from nx_mc.network.arcs import GraphReader
-from nx_mc.network.reading import Structure, read_network
-from nx_mc.prediction.stacking import pretrained, stacked
-from nx_mc.prediction.stacking.examples import Examples
+from nx_mc.network.structure import Structure, read_network
+from nx_mc.prediction.calibration import Calibrator
+from nx_mc.prediction.stacking import pretrained, stack
 from nx_mc.prediction.stacking.sample import unlinked_pairs
+from nx_mc.prediction.stacking.stacked import stack_of
 from nx_mc.prediction.unseen import Unseen, count_unseen
 from tests.graphs import candidates, example, small_graphs, snapshot
 
@@ -120,12 +120,12 @@ def test_the_interval_is_negative_binomial():
 def test_a_sample_of_pairs_stands_for_all(kind, monkeypatch):
     G = nx_mc.matching_centrality_graph(300, kind=kind, mean_degree=6)
     exact = nx_mc.fit_stacked(G, effort="quick")
-    sample = unlinked_pairs(exact._view.features, 4000, np.random.default_rng(0))
+    sample = unlinked_pairs(stack_of(exact).view.features, 4000, np.random.default_rng(0))
     assert len(sample.i) <= 4000
     assert sample.weight.sum() == pytest.approx(len(candidates(G)), rel=0.05)
     best = [link[:2] for link in exact.top_links(5)]
     chances, sampled = exact.probabilities(best), pickle.loads(pickle.dumps(exact))
-    monkeypatch.setattr(stacked, "_SAMPLED_PAIRS", 4000)
+    monkeypatch.setattr(stack, "_SAMPLED_PAIRS", 4000)
     assert sampled.probabilities(best) == pytest.approx(chances, rel=0.05)
     assert list(sampled.probabilities(best)) != list(chances)
 
@@ -135,7 +135,7 @@ def test_the_curve_learns_where_scores_are_too_modest():
     scores = rng.normal(-3, 2, 200_000)
     linked = rng.random(len(scores)) < expit(0.6 * scores + 0.9 * np.maximum(scores, 0) - 1)
     ones = np.ones(len(scores))
-    curve = Curve.straight(1).refined(scores, Examples(ones, linked, ones, ones))
+    curve = Calibrator.straight().bent_to(scores, linked, ones)
     low, high = np.diff(curve(np.array([-6.0, -4, 1, 3])))[::2] / 2
     assert (low, high) == pytest.approx((0.6, 1.5), abs=0.15)
 
@@ -148,7 +148,8 @@ def test_auto_says_what_it_assumed(karate):
 
     assert asked(karate) == ("rare", 0.5)
     assert asked(nx.Graph(karate.edges)) == ("random", 0.1)
-    assert asked(nx.MultiGraph([*karate.edges, (0, 1)])) == ("rare", 0.5)
+    assert asked(nx.MultiGraph([*karate.edges, (0, 1)])) == ("random", 0.1)
+    assert asked(nx.MultiGraph([*karate.edges, *karate.edges(0), *karate.edges(33)]))[0] == "rare"
     for *_, data in karate.edges(data=True):
         data.update(visits=data["weight"], twice=2 * data["weight"], weight=data["weight"] + 0.5)
     assert asked(karate) == asked(karate, weight="twice") == ("random", 0.1)
@@ -161,7 +162,9 @@ def test_the_count_of_rare_links_uses_counts_that_the_fit_was_not_given(karate):
         for options in ({"weight": "weight"}, {})
     )
     assert told.expected_missing == untold.expected_missing
-    assert "no whole counts" in str(nx_mc.fit_stacked(nx.Graph(karate.edges), missing="rare"))
+    assert "no counts of sightings" in str(
+        nx_mc.fit_stacked(nx.Graph(karate.edges), missing="rare")
+    )
 
 
 @pytest.mark.parametrize("fraction", [0, 1, -0.1, 10, "0.1", float("nan"), True, [0.1]])

@@ -1,18 +1,20 @@
 import networkx as nx
 import numpy as np
 import pytest
-from nx_mc.prediction.stacking.communities import Communities
 from scipy import sparse
 from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 import nx_mc
 from nx_mc.network.arcs import GraphReader
-from nx_mc.network.reading import read_network
+from nx_mc.network.structure import read_network
 from nx_mc.prediction.paths import Paths
 from nx_mc.prediction.stacking import boosting, overlaps
 from nx_mc.prediction.stacking.degree_shapes import degree_shapes
-from nx_mc.support.logistic import fit_logistic
+from nx_mc.support.columns import Columns
+from nx_mc.support.logistic import Logistic, solve_logistic
 from tests.graphs import example
 
 
@@ -41,19 +43,13 @@ def test_overlaps_are_those_of_the_graph_without_the_pair(kind):
         assert row[list(expected)] == pytest.approx(list(expected.values()))
 
 
-def test_communities_find_planted_groups():
-    G = nx.planted_partition_graph(4, 15, 0.5, 0.02, seed=0)
-    pairs = read_network(GraphReader(G)).pairs
-    i, j = np.nonzero(pairs.candidate(*np.indices(pairs.shape)))
-    four = Communities(pairs)(i, j)[:, 1]
-    assert np.quantile(four[i // 15 == j // 15], 0.1) > np.quantile(four[i // 15 != j // 15], 0.9)
-
-
 def test_a_node_below_the_usual_degree_stands_out():
     G = nx.random_regular_graph(4, 40, seed=0)
     u, v = next(iter(G.edges))
     G.remove_edge(u, v)
-    robbins = degree_shapes(sparse.csr_array(nx.to_numpy_array(G, range(40))))[:, 0]
+    robbins = degree_shapes(sparse.csr_array(nx.to_numpy_array(G, range(40)))).column(
+        "robbins_narrow"
+    )
     assert set(np.flatnonzero(robbins > 0)) == {u, v}
     assert set(nx_mc.fit_stacked(G).top_links(1)[0][:2]) & {u, v}
 
@@ -81,5 +77,15 @@ def test_logistic_regression_is_that_of_scikit_learn():
     X, weight = rng.normal(size=(300, 3)), rng.random(300)
     linked = X @ [1, -2, 0] + rng.logistic(size=300) > 1
     theirs = LogisticRegression(C=1 / 4, tol=1e-8).fit(X, linked, sample_weight=weight)
-    ours = fit_logistic(X, linked, weight, 4).coefficients
+    ours = solve_logistic(X, linked, weight, 4).coefficients
     assert ours == pytest.approx([*theirs.intercept_, *theirs.coef_[0]], abs=1e-4)
+
+
+def test_the_logistic_learner_standardises_and_picks_its_features_by_name():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(300, 3)) * [1, 100, 0.01]
+    linked = X @ [1, -0.02, 0] + rng.logistic(size=300) > 1
+    theirs = make_pipeline(StandardScaler(), LogisticRegression(C=1 / 4, tol=1e-8)).fit(X, linked)
+    ours = Logistic.fit(Columns(("a", "b", "c"), X), linked, np.ones(300), 4)
+    shuffled = Columns.of({"c": X[:, 2], "new": X[:, 0] ** 2, "a": X[:, 0], "b": X[:, 1]})
+    assert ours(shuffled) == pytest.approx(theirs.decision_function(X), abs=1e-3)

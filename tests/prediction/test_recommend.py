@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import nx_mc
-from nx_mc.prediction.stacking import stacked
+from nx_mc.prediction.stacking import stack
 from nx_mc.prediction.stacking.candidates import Candidates
+from nx_mc.prediction.stacking.stacked import stack_of
 from tests.graphs import candidates, example, scores
 
 pytestmark = pytest.mark.usefixtures("brief_fits")
@@ -87,8 +88,8 @@ def test_candidates_hold_most_of_the_best_on_a_large_graph(kind, monkeypatch):
     ranker = nx_mc.fit_stacked(nx_mc.matching_centrality_graph(300, kind=kind), effort="quick")
     nodes = range(0, 300, 10)
     exact = ranker.recommend(5, nodes)
-    monkeypatch.setattr(stacked, "SCORED_PAIRS", 0)
-    monkeypatch.setattr(stacked, "_LIST_CANDIDATES", (20, 1000))
+    monkeypatch.setattr(stack, "SCORED_PAIRS", 0)
+    monkeypatch.setattr(stack, "_LEAST_CANDIDATES", 1000)
     quick = ranker.recommend(5, nodes)
     assert np.mean([len(dict(exact[n]).keys() & dict(quick[n])) for n in nodes]) > 4
     assert ranker.top_links(1)[0][2] >= max(own[0][1] for own in exact.values())
@@ -97,13 +98,13 @@ def test_candidates_hold_most_of_the_best_on_a_large_graph(kind, monkeypatch):
         assert {partner for partner, _ in quick[node] if partner % 2 == 0} <= dict(own).keys()
 
 
-def test_nodes_that_no_path_leads_from_get_their_best_strangers():
+def test_nodes_that_no_path_leads_from_get_their_best_partners():
     G = nx_mc.matching_centrality_graph(400, mean_degree=12)
     G.add_edges_from([(400, 401), (402, 403)])
-    features = nx_mc.fit_stacked(G, effort="quick")._view.features
+    features = stack_of(nx_mc.fit_stacked(G, effort="quick")).view.features
     appeal = np.random.default_rng(0).permutation(len(G)).astype(float)
     search = Candidates(features, 0, np.arange(len(G)))
-    own, other, _ = search.best(np.arange(400, 404), 10, lambda i, j: appeal[j], 1)
+    own, other, _ = search.best(np.arange(400, 404), 10, lambda i, j: appeal[j], 30_000, 1)
     for node in range(400, 404):
         best = sorted(nx.non_neighbors(G, node), key=appeal.item)[-10:]
         assert set(best) <= set(other[own == node].tolist()) - {node, *G[node]}

@@ -9,12 +9,14 @@ from sklearn.metrics import roc_auc_score
 
 import nx_mc
 from nx_mc.network.arcs import GraphReader
-from nx_mc.network.reading import read_network
-from nx_mc.prediction.stacking import teaching
+from nx_mc.network.structure import read_network
 from nx_mc.prediction.stacking.examples import Examples
 from nx_mc.prediction.stacking.learner import Learner
 from nx_mc.prediction.stacking.lookalikes import Lookalikes
+from nx_mc.prediction.stacking.settings import Settings
+from nx_mc.prediction.stacking.view import START
 from nx_mc.prediction.stacking.walks import FAR, Walks
+from nx_mc.support.columns import Columns
 from tests.graphs import candidates, example, scores
 
 
@@ -30,13 +32,13 @@ def test_it_learns_what_the_model_cannot():
     assert stacked > 0.9 > alone
 
 
-def test_scores_are_independent_of_other_pairs_and_of_workers(kind, monkeypatch):
-    monkeypatch.setattr(teaching, "_LEAST_LINKS", 0)
-    monkeypatch.setattr(teaching, "_ENOUGH_LINKS", {"normal": 40})
+@pytest.mark.usefixtures("brief_fits")
+def test_scores_are_independent_of_other_pairs_and_of_workers(kind):
     G = example(kind, 40)
     pairs = candidates(G)
-    every = scores(nx_mc.stacked_matching_centrality(G, forbidden=pairs[:1], ebunch=pairs))
-    few = scores(nx_mc.stacked_matching_centrality(G, pairs[:9], forbidden=pairs[:1], n_jobs=2))
+    stacked = partial(nx_mc.stacked_matching_centrality, forbidden=pairs[:1], covariates="niche")
+    every = scores(stacked(G, pairs, n_jobs=1))
+    few = scores(stacked(G, pairs[:9], n_jobs=2))
     np.testing.assert_allclose(few, every[:9], rtol=1e-12)
     assert every[0] == 0 < every[1:].min() <= every.max() < 1
     assert not np.allclose(every, scores(nx_mc.matching_centrality(G, pairs, forbidden=pairs[:1])))
@@ -47,9 +49,11 @@ def test_a_feature_that_hardly_varied_in_the_examples_cannot_overturn_the_rankin
     X = rng.normal(size=(3000, 8))
     linked = rng.random(len(X)) < 1 / (1 + np.exp(-3 * X[:, 0]))
     X[:, -1] = 1e-3 * (X[:, -1] - 0.3 * linked)
-    learner = Learner.fit(Examples(X, linked, *np.ones((2, len(X)))), False, False, 0)
+    features = Columns((START, *"abcdefg"), X)
+    examples = Examples(features, linked, *np.ones((2, len(X))))
+    learner = Learner.fit(examples, Settings(), informed=False, future=False, seed=0)
     X[:, -1] = X[:, 0]  # as when the model of the whole graph has a dimension that refits lacked
-    assert roc_auc_score(linked, learner(X)) > 0.8
+    assert roc_auc_score(linked, learner(features)) > 0.8
 
 
 def test_distance_bounds_hold():

@@ -6,18 +6,27 @@ import io
 import json
 import pickle
 import warnings
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import nx_mc
 from nx_mc.__main__ import main
-from tests.released.values import values_of
+from nx_mc.prediction.stacking.attribute_features import AttributeFeatures
+from nx_mc.prediction.stacking.features import Features
+from nx_mc.prediction.stacking.patterns import Patterns
+from nx_mc.prediction.stacking.time_features import TimeFeatures
+from nx_mc.support.columns import Columns
+from nx_mc.surveys import features
+from tests.released.values import karate, values_of
 from tests.test_project import run
 
 HERE = Path(__file__).parent
 RELEASES = ["a82c155", "23913bc", "3c55a52"]
+ADDED_SINCE = {"UnknownNodeError"}  # the public classes that the last release lacks
 VALUES = {release: json.loads((HERE / release / "values.json").read_text()) for release in RELEASES}
 COMMANDS = {
     (release, command): output
@@ -76,7 +85,7 @@ def test_a_pickle_loads_prints_and_keeps_its_values(path):
 def test_every_public_class_of_the_last_release_is_frozen():
     frozen = {type(unpickled(path)) for path in (HERE / RELEASES[-1]).glob("*.pickle.gz")}
     classes = {name for name in nx_mc.__all__ if isinstance(getattr(nx_mc, name), type)}
-    assert classes <= {kind.__name__ for kind in frozen}
+    assert classes - ADDED_SINCE <= {kind.__name__ for kind in frozen}
 
 
 def test_a_pickle_that_names_an_old_module_loads_before_any_import(tmp_path):
@@ -114,3 +123,48 @@ def test_a_command_keeps_its_columns_and_what_no_search_decides(
         keys = ["source", "target"] if "source" in expected[0] else list(expected[0])[:1]
         named = [{tuple(map(row.get, keys)) for row in rows} for rows in (found, expected)]
         assert named[0] & named[1]
+
+
+@pytest.fixture
+def rearranged_features(monkeypatch):
+    """Every group of features gains a column, and has its columns in another order."""
+
+    def rearranged(method):
+        def call(*arguments):
+            columns = method(*arguments)
+            added = Columns.of({f"new_in_{method.__qualname__}": np.full(len(columns), 7.0)})
+            parts = [added, columns.select(columns.names[::-1])]
+            return Columns.side_by_side(parts, columns.values.dtype)
+
+        return call
+
+    def apply():
+        for kind in (Features, Patterns, AttributeFeatures, TimeFeatures):
+            monkeypatch.setattr(kind, "__call__", rearranged(kind.__call__))
+        monkeypatch.setattr(Features, "of_graph", rearranged(Features.of_graph))
+        for name in ("from_elsewhere", "from_within"):
+            monkeypatch.setattr(features, name, partial(with_a_table, getattr(features, name)))
+
+    def with_a_table(function, *arguments):
+        found = function(*arguments)
+        return {
+            reason: {f"new_{reason}": np.ones((1, 1))} | dict(reversed(tables.items()))
+            for reason, tables in found.items()
+        }
+
+    return apply
+
+
+@saved("s[tu][ar][cv]*.pickle.gz")
+def test_a_new_feature_breaks_no_released_pickle(path, rearranged_features):
+    rearranged_features()
+    assert_holds(values_of(unpickled(path)), expected_of(path))
+
+
+@pytest.mark.usefixtures("brief_fits")
+def test_a_new_feature_breaks_no_pickle_of_today(rearranged_features):
+    fitted = nx_mc.fit_stacked(karate(), covariates=["age", "club"], time="year")
+    pickled, expected = pickle.dumps(fitted), values_of(fitted)
+    assert "hidden from this graph" in str(fitted)
+    rearranged_features()
+    assert_holds(values_of(pickle.loads(pickled)), expected)

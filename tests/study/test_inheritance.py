@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import nx_mc
 from nx_mc.reporting import analysis, page
-from nx_mc.study import reading
+from nx_mc.study import resolving
 from tests.graphs import KINDS, candidates, example, unfitted
 
 pytestmark = pytest.mark.usefixtures("brief_fits")
@@ -146,16 +146,16 @@ def test_all_functions_agree(kind, situation, monkeypatch):
     pairs -= impossible
     studies, fits = [], {}
 
-    class Recorded(reading.Study):
+    class Recorded(resolving.Study):
         def __init__(self, *arguments, **named):
             super().__init__(*arguments, **named)
             studies.append(self)
 
-        def fitted(self):  # one fit serves all that read the graph alike, as checked below
+        def fitted(self, **_):  # one fit serves all that read the graph alike; see below
             key = self.network.pairs.present.tobytes()
             return self.stored or fits.get(key) or fits.setdefault(key, super().fitted())
 
-    monkeypatch.setattr(reading, "Study", Recorded)
+    monkeypatch.setattr(resolving, "Study", Recorded)
     monkeypatch.setattr(page, "_plotting_library", str)
     monkeypatch.setattr(analysis, "_SPLITS", ())
     monkeypatch.setattr(analysis, "_CHECKED_NODES", ((99, 1),))

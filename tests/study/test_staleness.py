@@ -7,7 +7,7 @@ import pytest
 
 import nx_mc
 from nx_mc.study.options import FitOptions
-from nx_mc.study.reading import has_current_fit
+from nx_mc.study.resolving import has_current_fit
 
 pytestmark = pytest.mark.usefixtures("brief_fits")
 
@@ -70,5 +70,6 @@ def test_every_option_is_known_to_read_the_graph_or_not():
     of_links = {"kind", "top_nodes", "groups", "self_loops", "weight"}  # see test_storage.py
     blind = {"dim", "method", "penalty", "forbidden", "unknown", "store", "prefix", "sampled"}
     blind |= {"effort", "family", "n_jobs", "seed", "progress", "opposites", "chains", "draws"}
+    blind |= {"weight_type"}
     watched = {name for options, _ in READERS for name in options}
     assert FitOptions.__annotations__.keys() == of_links | blind | watched

@@ -17,6 +17,8 @@ from nx_mc.prediction.stacking import pretrained, walks
 from nx_mc.prediction.stacking.trees import Trees
 from nx_mc.support import lanes
 from nx_mc.support.selection import best_by_group
+from nx_mc.prediction.stacking.released.learners import plain_trees
+from nx_mc.support.columns import Columns
 from tests.test_project import run
 
 rng = np.random.default_rng(0)
@@ -65,19 +67,20 @@ def test_walks(monkeypatch):
 def test_trees_score_as_scikit_learn_does():
     X = rng.integers(20, size=(501, 5)).astype(float)
     booster = HistGradientBoostingClassifier(max_iter=10).fit(X, X[:, 0] * X[:, 1] > 60)
-    trees = Trees.of(booster, [np.arange(20)] * 5)
+    trees = Trees(**plain_trees(booster, [np.arange(20)] * 5))
     np.testing.assert_allclose(trees(X), booster.decision_function(X))
 
 
 def test_the_learnt_networks():
-    numbers = pretrained.installed()
+    ensemble = pretrained.installed()
+    numbers = ensemble.numbers
     inputs = rng.normal(numbers["centre"], numbers["spread"], (33, len(numbers["centre"])))
     held = np.clip(inputs, numbers["low"], numbers["high"])
     layer = np.clip(2 * np.arcsinh((held - numbers["centre"]) / numbers["spread"] / 2), -8, 8)
     for depth in range(sum(name.startswith("weights") for name in numbers)):
         layer = np.maximum(layer, 0) if depth else layer
         layer = layer @ numbers[f"weights_{depth}"] + numbers[f"biases_{depth}"][:, None]
-    found = pretrained.log_odds(numbers, inputs)
+    found = ensemble.log_odds(Columns(ensemble.names, inputs))
     np.testing.assert_allclose(found, layer.mean(axis=0).ravel(), atol=1e-3)
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import nx_mc
 from nx_mc.__main__ import main
-from nx_mc.surveys import reading
+from nx_mc.surveys import pooling
 
 PAIR = "Evelyn Jefferson", "E8"
 
@@ -64,11 +64,11 @@ def test_a_single_survey_refuses_another_label():
 
 
 def test_the_command_says_when_it_has_to_pool_the_surveys(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(reading, "MOST_NODES", 20)
+    monkeypatch.setattr(pooling, "MOST_NODES", 20)
     rows = [f"s{k},{u},{v}\n" for k, G in rounds([1, 1]).items() for u, v in G.edges]
     (tmp_path / "visits.csv").write_text("".join(["survey,plant,pollinator\n", *rows]))
     with pytest.warns(nx_mc.InputWarning, match="pooled.*20 nodes"):
-        assert not reading.has_surveys(nx_mc.read_graph(tmp_path / "visits.csv"))
+        assert not pooling.has_surveys(nx_mc.read_graph(tmp_path / "visits.csv"))
     command = ["links", str(tmp_path / "visits.csv"), "--effort", "quick"]
     assert main([*command, "--no-survey"]) == 0
     assert "pooled" not in capsys.readouterr().err

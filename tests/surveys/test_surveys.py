@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from scipy import special
 from sklearn.metrics import roc_auc_score
-from survey_questions import load_surveys, new_survey
+from survey_questions import load_surveys, new_survey, rivals
 
 import nx_mc
 from nx_mc.surveys.hiding import without_surveys
-from nx_mc.surveys.reading import pooled, read_surveys
+from nx_mc.surveys.pooling import pooled, read_surveys
 from tests.graphs import candidates, example, rounded, snapshot
 
 SIZE = 40
@@ -239,5 +239,8 @@ def test_it_beats_frequency_on_a_published_study(data):
     if not (folder := data.parent / "surveys").is_dir():
         pytest.skip("the surveys are absent: put them in 'surveys', beside NX_MC_DATA")
     surveys, rng = load_surveys(folder, "pollinators_chacoff"), np.random.default_rng(0)
-    run = new_survey(surveys, rng, {"draws": 0})
-    assert run["Surveys"][0] > run["Frequency"][0]
+    task = new_survey(surveys, rng)
+    chances = nx_mc.fit_surveys(task.surveys, draws=0).probabilities(
+        task.split.pairs, **task.question
+    )
+    assert task.split.measures(chances)[0] > rivals(task)["Frequency"][0]

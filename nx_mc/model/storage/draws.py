@@ -20,7 +20,7 @@ _TYPES = {
 
 def serialise(draws: Draws) -> tuple[dict[str, Any], str]:
     """The entry in the details, and the text."""
-    arrays = {name: getattr(draws, name).astype(own) for name, own in _TYPES.items()}
+    arrays = {name: getattr(draws, name).astype(dtype) for name, dtype in _TYPES.items()}
     raw = b"".join(array.tobytes() for array in arrays.values())
     about = {
         "shapes": {name: array.shape for name, array in arrays.items()},
@@ -37,10 +37,11 @@ def restore(about: dict[str, Any], text: str) -> Draws:
     raw = base64.b64decode(text, validate=True)
     if zlib.crc32(raw) != about["crc32"]:
         raise ValueError("the posterior draws have changed")
-    arrays, start = {}, 0
-    for name, own in _TYPES.items():
+    arrays = {}
+    start = 0
+    for name, dtype in _TYPES.items():
         shape = about["shapes"][name]
-        arrays[name] = np.frombuffer(raw, own, int(np.prod(shape)), start).reshape(shape)
+        arrays[name] = np.frombuffer(raw, dtype, int(np.prod(shape)), start).reshape(shape)
         start += arrays[name].nbytes
     return Draws(
         **arrays,

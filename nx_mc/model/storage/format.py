@@ -13,7 +13,7 @@ import numpy as np
 from nx_mc.attributes.covariates import Numbers, Vectors, read_covariate
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import encode
-from nx_mc.network.reading import numbered
+from nx_mc.network.structure import numbered
 from nx_mc.support.arguments import Array, node_data
 from nx_mc.support.errors import InputError, StoredFitError
 from nx_mc.support.values import side_label
@@ -59,12 +59,12 @@ def digest_of(text: str, numbers: Array) -> str:
 
 
 def fingerprint_of(network: Network) -> str:
-    """Of the links by stored node number, so neither labels nor order matter."""
+    """Digest the links by stored node number, so that neither labels nor order matter."""
     return digest_of(network.kind, network.pairs.present)
 
 
 def arcs_digest(network: Network) -> str:
-    """Of what the fingerprint leaves out: the directions and self-loops that the kind ignores."""
+    """Digest what the fingerprint leaves out: directions and self-loops that the kind ignores."""
     ends = network.links if network.digraph else network.idle_loops
     assert ends is not None
     return digest_of(
@@ -74,7 +74,8 @@ def arcs_digest(network: Network) -> str:
 
 def signature_of(values: Array) -> list[float]:
     """Two weighted sums, and one of absolute values. Unlike a digest, it survives rounding."""
-    flat, total = np.ravel(values), np.zeros(3)
+    flat = np.ravel(values)
+    total = np.zeros(3)
     for start in range(0, len(flat), _CHUNK):
         part = flat[start : start + _CHUNK]
         places = np.arange(start + 1, start + 1 + len(part), dtype=float)
@@ -94,8 +95,9 @@ def signature_holds(values: Array, signature: list[float]) -> bool:
 
 
 def covariate_values(G: nx.Graph, network: Network, names: Iterable[str]) -> dict[str, Array]:
-    """Of those attributes that are numbers or categories. Vectors seldom survive a file."""
-    records, found = {node: G.nodes[node] for node in network.nodes}, {}
+    """Collect the attributes that are numbers or categories. Vectors seldom survive a file."""
+    records = {node: G.nodes[node] for node in network.nodes}
+    found = {}
     for name in names:
         with suppress(InputError):
             covariate = read_covariate(records, name)
@@ -106,7 +108,7 @@ def covariate_values(G: nx.Graph, network: Network, names: Iterable[str]) -> dic
 
 
 def label_pattern(G: nx.Graph, network: Network) -> Array:
-    """Which nodes share a value of `bipartite`, whatever its spelling."""
+    """Tell which nodes share a value of `bipartite`, whatever its spelling."""
     values = dict(G.nodes(data="bipartite"))
     return numbered(None if values[n] is None else side_label(values[n]) for n in network.nodes)[0]
 
@@ -116,7 +118,7 @@ def parameter_keys(dim: int) -> list[str]:
 
 
 def checksum_of(header: dict[str, Any]) -> str:
-    """Of the text attributes. The details hold the signature of the numbers."""
+    """Digest the text attributes. The details hold the signature of the numbers."""
     text = json.dumps(
         [header["kind"], int(header["dim"]), header["fingerprint"], header["details"]]
     )
@@ -134,7 +136,10 @@ def stored_prefixes(G: nx.Graph) -> list[str]:
 
 
 def node_keys(G: nx.Graph, prefix: str) -> list[str]:
-    """Those of the fit under `prefix`. `run_out_centrality` may be of `run` or of `run_out`."""
+    """List the node attributes of the fit under `prefix`.
+
+    `run_out_centrality` may be of `run` or of `run_out`.
+    """
     keys = matching_keys(set().union(*node_data(G)), prefix, _NODE_KEYS)
     for other in stored_prefixes(G):
         directed = G.graph.get(f"{other}_kind") == "directed"

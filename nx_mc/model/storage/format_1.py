@@ -31,7 +31,7 @@ def is_intact(
     values: Array,
     traits: tuple[Array, Array],
 ) -> bool:
-    """By the checksum or, if a tool has rounded every number, by the traits' constraints."""
+    """Judge by the checksum or, if a tool has rounded every number, by the traits' constraints."""
     labels: dict[str, Any] = {
         "index": np.arange(len(values)),
         "side": network.sides,

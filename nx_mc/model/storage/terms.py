@@ -49,7 +49,7 @@ def _plain(name: Any) -> Any:
 
 
 def _described(network: Network, term: Term) -> tuple[dict[str, Any], Array | None]:
-    """What goes in the details, and the numbers to be stored, if any."""
+    """Give what goes in the details, and the numbers to be stored, if any."""
     about: dict[str, Any] = {
         "name": _plain(term.name),
         "signature": signature_of(term.values.numbers()),
@@ -64,23 +64,26 @@ def _described(network: Network, term: Term) -> tuple[dict[str, Any], Array | No
             return about | {"form": type(recipe).__name__, "arguments": arguments}, None
     rows, cols = network.members
     if isinstance(term.values, LinkValues) and 2 * len(term.values.codes) <= MOST_CELLS:
-        form, numbers = "links", term.values.numbers()
+        form = "links"
+        numbers = term.values.numbers()
     elif len(rows) * len(cols) <= MOST_CELLS:
-        form, numbers = "table", term(rows[:, None], cols)
+        form = "table"
+        numbers = term(rows[:, None], cols)
     else:
         return about | {"form": "absent"}, None
     return about | {"form": form, "stored": signature_of(numbers)}, numbers
 
 
 def serialise(network: Network) -> tuple[list[dict[str, Any]], str | None]:
-    """Each term's entry in the details, and the text of the tables."""
+    """Give each term's entry in the details, and the text of the tables."""
     described = [_described(network, term) for term in network.terms]
     tables = [None if numbers is None else _packed(numbers) for _, numbers in described]
     return [about for about, _ in described], json.dumps(tables) if any(tables) else None
 
 
 def _from_table(network: Network, about: dict[str, Any], text: str) -> Term:
-    numbers, n = _unpacked(text), len(network.nodes)
+    numbers = _unpacked(text)
+    n = len(network.nodes)
     if not signature_holds(numbers, about["stored"]):
         raise ValueError(f"the table of the term {about['name']!r} has changed")
     values: LinkValues | TableValues

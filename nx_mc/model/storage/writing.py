@@ -84,7 +84,8 @@ def erase_all(G: nx.Graph) -> None:
 
 def _extras(G: nx.Graph, state: State) -> dict[str, Any]:
     """The details that only fits with weights, terms or covariates have."""
-    network, found = state.network, dict[str, Any]()
+    network = state.network
+    found = dict[str, Any]()
     if network.pairs.weights is not None:
         if not isinstance(network.weight, str | int):
             raise InputError(
@@ -104,9 +105,11 @@ def _extras(G: nx.Graph, state: State) -> dict[str, Any]:
 
 def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], list[str], Array]:
     """The graph attributes, the node keys, and a row of their values for each node."""
-    network, form = state.network, state.form
+    network = state.network
+    form = state.form
     as_built = GraphReader(G).into(network) if network.digraph is None else network
-    dim, uncertain = len(form.lambdas), state.estimation.method != "ml"
+    dim = len(form.lambdas)
+    uncertain = state.estimation.method != "ml"
     labels = {
         "index": np.arange(len(network.nodes)),
         "side": network.sides,
@@ -114,7 +117,9 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
     }
     columns = {name: column for name, column in labels.items() if column is not None}
     roles = range(1 + (network.kind != "undirected"))
-    blocks = [np.hstack([state.traits[r], state.sds[r]][: 1 + uncertain]) for r in roles]
+    blocks = [
+        np.hstack([state.traits[r], state.sds[r]]) if uncertain else state.traits[r] for r in roles
+    ]
     family_details, of_nodes = state.family.stored()
     for parameter in of_nodes:
         blocks = [np.column_stack([blocks[r], parameter[r]]) for r in roles]
@@ -122,7 +127,8 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
         traits = np.hstack(blocks)
     else:
         traits = np.empty((len(network.nodes), blocks[0].shape[1]))
-        traits[network.members[1]], traits[network.members[0]] = blocks[1], blocks[0]
+        traits[network.members[1]] = blocks[1]
+        traits[network.members[0]] = blocks[0]
     del blocks
     values = np.column_stack([*columns.values(), traits])
     parameters = [form.intercept, *form.deltas, *form.lambdas.tolist()]
@@ -160,7 +166,10 @@ def _serialise(G: nx.Graph, state: State, prefix: str) -> tuple[dict[str, Any], 
 
 
 def _rows(values: Array) -> Iterator[list[float]]:
-    """On a large graph, memory is freed as they go, and equal short numbers share one object."""
+    """Yield the rows as lists.
+
+    On a large graph, memory is freed as they go, and equal short numbers share one object.
+    """
     if len(values) <= _CHUNK_ROWS:
         yield from map(np.ndarray.tolist, values)  # all at once, they would start a collection
         return
@@ -170,7 +179,8 @@ def _rows(values: Array) -> Iterator[list[float]]:
     while chunks:
         chunk = chunks.pop()
         half = np.clip(chunk, -6e4, 6e4).astype(np.float16)
-        rows, long = shared[half.view(np.uint16)], half != chunk
+        rows = shared[half.view(np.uint16)]
+        long = half != chunk
         rows[long] = chunk[long]
         yield from map(np.ndarray.tolist, rows)
 
@@ -184,7 +194,8 @@ def write(G: nx.Graph, state: State, prefix: str) -> None:
         )
         return
     header, keys, values = _serialise(G, state, prefix)
-    rows, holders = _rows(values), [G.graph, *node_data(G)]
+    rows = _rows(values)
+    holders = [G.graph, *node_data(G)]
     before = [data.copy() if data else () for data in holders]
     del values
     try:

@@ -25,7 +25,8 @@ class Dendrogram:
     """
 
     def __init__(self, adjacency: Array, rng: np.random.Generator) -> None:
-        self.rng, self.n = rng, len(adjacency)
+        self.rng = rng
+        self.n = len(adjacency)
         self.size = [1] * self.n
         self.members = [_FULL_LANE << _LANE * leaf for leaf in range(self.n)]
         self.reach = [sum(1 << _LANE * k for k in np.flatnonzero(a).tolist()) for a in adjacency]
@@ -51,14 +52,19 @@ class Dendrogram:
         """Propose to swap a subtree with its parent's sibling, `moves` times."""
         if self.n < 3:
             return
-        size, members, reach = self.size, self.members, self.reach
-        children, parent, links = self.children, self.parent, self.links
+        size = self.size
+        members = self.members
+        reach = self.reach
+        children = self.children
+        parent = self.parent
+        links = self.links
         picks = self.rng.integers(self.n, 2 * self.n - 2, moves).tolist()
         flips = self.rng.integers(2, size=moves).tolist()
         allowances = self.rng.exponential(size=moves).tolist()
         for low, flip, allowance in zip(picks, flips, allowances, strict=True):
             high = parent[low]
-            stays, leaves = children[low][flip], children[low][1 - flip]
+            stays = children[low][flip]
+            leaves = children[low][1 - flip]
             joins = sum(children[high]) - low
             below = (reach[stays] & members[joins]) % _FULL_LANE
             above = links[low] + links[high] - below
@@ -69,15 +75,19 @@ class Dendrogram:
                 - _log_likelihood(links[high], size[low] * size[joins])
             )
             if gain > -allowance:
-                children[low], children[high] = [stays, joins], [low, leaves]
-                parent[joins], parent[leaves] = low, high
-                links[low], links[high] = below, above
+                children[low] = [stays, joins]
+                children[high] = [low, leaves]
+                parent[joins] = low
+                parent[leaves] = high
+                links[low] = below
+                links[high] = above
                 for totals in (size, members, reach):
                     totals[low] = totals[stays] + totals[joins]
 
     def probabilities(self) -> Array:
-        """For each pair, the density of links across its lowest common ancestor."""
-        matrix, place = np.zeros((self.n, self.n)), np.empty(self.n, dtype=np.int64)
+        """Give, for each pair, the density of links across its lowest common ancestor."""
+        matrix = np.zeros((self.n, self.n))
+        place = np.empty(self.n, dtype=np.int64)
         pending = [(2 * self.n - 2, 0)]
         while pending:
             node, first = pending.pop()
@@ -85,7 +95,8 @@ class Dendrogram:
                 place[node] = first
                 continue
             a, b = self.children[node]
-            middle, last = first + self.size[a], first + self.size[node]
+            middle = first + self.size[a]
+            last = first + self.size[node]
             matrix[first:middle, middle:last] = self.links[node] / (self.size[a] * self.size[b])
             pending += [(a, first), (b, middle)]
         return (matrix + matrix.T)[np.ix_(place, place)]

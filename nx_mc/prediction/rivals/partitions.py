@@ -60,14 +60,16 @@ class Blocks:
             if not self.sizes[old]:
                 self._close(old, ties)
             k = self.count + 1
-            links, pairs = self.links[:k, :k], self._pairs(k)
+            links = self.links[:k, :k]
+            pairs = self._pairs(k)
             joined = self._log_weight(links + ties[:k], pairs + self.sizes[:k])
             gain = (joined - self._log_weight(links, pairs)).sum(axis=1)
             new = int(np.argmax(gain + self.rng.gumbel(size=k)))
-            self.block[node], self.count = new, max(self.count, new + 1)
+            self.block[node] = new
+            self.count = max(self.count, new + 1)
             self._add(new, ties, 1)
 
     def probabilities(self) -> Array:
-        """For each pair, the posterior mean link probability of its two blocks."""
+        """Give, for each pair, the posterior mean link probability of its two blocks."""
         k = self.count
         return ((self.links[:k, :k] + 1) / (self._pairs(k) + 2))[np.ix_(self.block, self.block)]

@@ -9,7 +9,7 @@ from nx_mc.network.pair_lists import PairList
 from nx_mc.prediction.driver import Scored, read_ebunch, requested, scored
 from nx_mc.prediction.rivals.dendrograms import Dendrogram
 from nx_mc.prediction.rivals.partitions import Blocks
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.support.arguments import Array, Seed, child_seed, generator, require_graph, whole_number
 from nx_mc.support.errors import refuse_above
 from nx_mc.support.runtime import run_jobs
@@ -22,7 +22,8 @@ def _chain(
     sampler: type[Dendrogram] | type[Blocks], adjacency: Array, samples: int, seed: int
 ) -> Array:
     """The mean probabilities of a chain that burns in for as long as it then samples."""
-    chain, total = sampler(adjacency, generator(seed)), np.zeros(adjacency.shape)
+    chain = sampler(adjacency, generator(seed))
+    total = np.zeros(adjacency.shape)
     for number in range(2 * samples):
         chain.advance(chain.sweep)
         if number >= samples:
@@ -46,7 +47,8 @@ def _average(
         )
     instead = "Use matching_centrality or stacked_matching_centrality."
     refuse_above(MOST_NODES, len(G), "nodes", "This MCMC sampler", instead)
-    ends, rng = read_ebunch(G, ebunch), generator(seed)
+    ends = read_ebunch(G, ebunch)
+    rng = generator(seed)
     network = read_study(G, {}, use="structure").network
     each = -(-whole_number(samples, "samples", 1) // _CHAINS)
     adjacency = np.zeros((len(G), len(G)), dtype=bool)

@@ -143,7 +143,8 @@ class AttributeFeatures:
         return columns
 
     def __call__(self, i: Array, j: Array) -> Columns:
-        described, pairs = self.described, self.features.pairs
+        described = self.described
+        pairs = self.features.pairs
         v = j + self.features.first_target
         columns = {name: _row_dots(X, i, v) for name, X in self.smoothed.items()}
         for number, words in enumerate(described.words):

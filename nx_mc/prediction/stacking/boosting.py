@@ -24,9 +24,10 @@ _COLUMN_SHARE = 0.3  # tried at each split
 def _best_split(
     bins: Array, columns: Array, rows: Array, slopes: Array, sums: Array, histogram: Array
 ) -> tuple[float, int, int]:
-    """The gain, the column and the last bin on the left.
+    """Find the best split: its gain, its column, and the last bin on the left.
 
-    `slopes` has the gradient and the curvature of each of the `rows`, and `sums` their sums.
+    `bins` is (features, examples). `slopes` (rows, 2) has the gradient and the curvature of each of
+    the `rows`, and `sums` their sums. `histogram` (bins, 3) is scratch space.
     """
     best = 0.0, -1, 0
     whole = sums[0] * sums[0] / (sums[1] + _RIDGE)
@@ -34,10 +35,10 @@ def _best_split(
         for place in range(_BINS):
             histogram[place, 0] = histogram[place, 1] = histogram[place, 2] = 0
         for k in range(len(rows)):
-            own = bins[column, rows[k]]
-            histogram[own, 0] += slopes[k, 0]
-            histogram[own, 1] += slopes[k, 1]
-            histogram[own, 2] += 1
+            bin_number = bins[column, rows[k]]
+            histogram[bin_number, 0] += slopes[k, 0]
+            histogram[bin_number, 1] += slopes[k, 1]
+            histogram[bin_number, 2] += 1
         gradient = curvature = count = 0.0
         for place in range(_BINS):
             gradient += histogram[place, 0]
@@ -67,9 +68,11 @@ def _tree(bins: Array, slopes: Array, leaves: int, rng: np.random.Generator) -> 
     histogram = np.empty((_BINS, 3))
 
     def leaf(rows: Array) -> _Node:
-        own = slopes.take(rows, axis=0)
-        sums = np.einsum("rk->k", own)
-        split = _best_split(bins, rng.permutation(len(bins))[:tried], rows, own, sums, histogram)
+        row_slopes = slopes.take(rows, axis=0)
+        sums = np.einsum("rk->k", row_slopes)
+        split = _best_split(
+            bins, rng.permutation(len(bins))[:tried], rows, row_slopes, sums, histogram
+        )
         return _Node(rows, -_RATE * sums[0] / (sums[1] + _RIDGE), *split)
 
     nodes = [leaf(np.arange(len(slopes), dtype=np.uintp))]

@@ -119,7 +119,8 @@ class Candidates:
 
     def _quick_features(self, node: Array, partner: Array) -> Array:
         """Give the features of these pairs that cost little, and their products."""
-        features, role = self.features, self.role
+        features = self.features
+        role = self.role
         u = node + role * features.first_target
         v = partner + (1 - role) * features.first_target
         strengths = [row_products(*factors, node, partner) for factors in self._transposed]
@@ -152,7 +153,8 @@ class Candidates:
         self, nodes: Array, places: int, score: Score, n_jobs: int | None
     ) -> tuple[Array, Array, Array]:
         """List node and partner of each candidate, and whether it is a fallback pair."""
-        pairs, role = self.pairs, self.role
+        pairs = self.pairs
+        role = self.role
         from_model = best_partners(
             self.features.state, pairs, role, nodes, self.partners, _FROM_MODEL * places, n_jobs
         )[:2]

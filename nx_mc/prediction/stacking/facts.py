@@ -176,7 +176,8 @@ class Facts:
         role = int(self.degrees[1][j] < self.degrees[0][i])
         node, other = (j, i) if role else (i, j)
         out, into = ((self.paths.out, self.paths.into), (self.paths.into, self.paths.out))[role]
-        name, partner = self._name(role, node), self._name(1 - role, other)
+        name = self._name(role, node)
+        partner = self._name(1 - role, other)
         peers = _row(into, other).astype(np.int64)
         common = row_products(out, out, np.full(len(peers), node), peers)
         if not common.any():

@@ -21,7 +21,7 @@ __getattr__ = moved_classes(__name__, "_Head")
 
 @dataclass(frozen=True, eq=False)
 class Learner:
-    """Takes the features of a `View`, and gives log odds.
+    """A learner that takes the features of a `View`, and gives log odds.
 
     Attributes
     ----------

@@ -15,10 +15,11 @@ _PRIOR_WEIGHT = 1e-3  # of an imagined look-alike without links, which damps wea
 
 
 class Lookalikes:
-    """Of the rows of `out`, whose transpose is `into`."""
+    """The look-alikes of the rows of `out`, whose transpose is `into`."""
 
     def __init__(self, out: sparse.csr_array, into: sparse.csr_array) -> None:
-        self.into, self.degree = into, np.diff(out.indptr)
+        self.into = into
+        self.degree = np.diff(out.indptr)
         partner_degree = np.diff(into.indptr).astype(np.int64)
         telling = scaled(out, partner_degree <= _HUB).copy()
         telling.eliminate_zeros()
@@ -29,8 +30,9 @@ class Lookalikes:
         self.total = self.weights @ np.ones(len(self.degree))
 
     def _closest(self, shared: sparse.csr_array, first: int) -> sparse.csr_array:
-        """From the counts of shared partners of the rows from `first` on."""
-        row, other = np.repeat(np.arange(shared.shape[0]), np.diff(shared.indptr)), shared.indices
+        """Weigh the look-alikes of the rows from `first` on, by their shared partners."""
+        row = np.repeat(np.arange(shared.shape[0]), np.diff(shared.indptr))
+        other = shared.indices
         jaccard = shared.data / (self.degree[row + first] + self.degree[other] - shared.data)
         jaccard[other == row + first] = 0
         kept = best_in_rows(shared.indptr, jaccard, _KEPT)

@@ -21,7 +21,7 @@ from nx_mc.prediction.stacking.training import train
 from nx_mc.prediction.stacking.view import View
 from nx_mc.prediction.unseen import count_unseen
 from nx_mc.study.options import FitOptions
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.study.study import Study
 from nx_mc.support.errors import warn
 from nx_mc.support.runtime import serial_libraries
@@ -42,7 +42,8 @@ def _warn_without_singletons(study: Study) -> None:
 
 def build_stack(study: Study, settings: Settings = DEFAULT_SETTINGS) -> Stack:
     _warn_without_singletons(study)
-    question, pairs = study.question, study.network.pairs
+    question = study.question
+    pairs = study.network.pairs
     given_options = study.options.keywords()
     study = study.variational()
     if study.stored is None and study.estimator.method != "ml" and opposites_attract(pairs):

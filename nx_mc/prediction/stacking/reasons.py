@@ -28,7 +28,10 @@ def reason(name: str, log_odds: float, evidence: str) -> Reason:
 
 
 class Reasons:
-    """Is learnt from the `chances` of the `unlinked` pairs, which add up to `count`."""
+    """The regressions behind reasons, learnt from the `chances` of the `unlinked` pairs.
+
+    Those add up to `count`.
+    """
 
     def __init__(self, view: View, unlinked: Sample, chances: Array, count: float) -> None:
         pairs = view.state.network.pairs

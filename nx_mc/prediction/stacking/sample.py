@@ -19,7 +19,7 @@ from nx_mc.support.arguments import Array
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Each pair stands for `weight` pairs."""
+    """Some cells, of which each stands for `weight` pairs."""
 
     i: Array
     j: Array
@@ -37,7 +37,7 @@ class Sample:
 
 
 def _entry_in(matrix: sparse.csr_array, rows: Array, rng: np.random.Generator) -> Array:
-    """For each of these rows, a column drawn in proportion to its entry."""
+    """Draw a column for each of these rows, in proportion to its entry."""
     sums = np.append(0, np.cumsum(matrix.data, dtype=float))
     first, last = matrix.indptr[rows], matrix.indptr[rows + 1]
     places = np.searchsorted(sums, rng.uniform(sums[first], sums[last]), "right") - 1
@@ -56,16 +56,17 @@ class _Product:
 
     def draw(self, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
         middle = rng.choice(len(self.masses), count, p=self.masses / self.masses.sum())
-        own = _entry_in(sparse.csr_array(self.first.T), middle, rng)
-        return oriented(self.role, own, _entry_in(self.second, middle, rng))
+        nodes = _entry_in(sparse.csr_array(self.first.T), middle, rng)
+        return oriented(self.role, nodes, _entry_in(self.second, middle, rng))
 
     def chance(self, i: Array, j: Array) -> Array:
-        own, other = oriented(self.role, i, j)
-        return row_products(self.first, self.turned, own, other) / self.masses.sum()
+        nodes, other = oriented(self.role, i, j)
+        return row_products(self.first, self.turned, nodes, other) / self.masses.sum()
 
 
 def _ways(features: Features) -> list[_Product]:
-    pairs, paths = features.pairs, features.paths
+    pairs = features.pairs
+    paths = features.paths
     ways = []
     for power in (0, 1):
         rows, cols = ((degree + 1.0) ** power for degree in (paths.out_degree, paths.in_degree))

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Settings:
-    """One set of values serves all graphs. `benchmarks/ablation.py` changes one at a time.
+    """The constants of a stack.
+
+    One set serves all graphs, and `benchmarks/ablation.py` changes one at a time.
 
     The constants inside a feature's formula stay with that formula, since its name stands for them.
     """
@@ -39,7 +41,7 @@ class Settings:
     even_share_links: float = 450  # with fewer examples, what was learnt elsewhere weighs more
     # The past is a fickle guide to the future, and shared partners are a steady one. So this much
     # of their score is added to whatever was learnt.
-    future_shared_partners: float = 0.75
+    future_shared_partners: float = 0.5
 
     # The calibrator's slope before it is bent to the examples.
     slope: float = 1.0

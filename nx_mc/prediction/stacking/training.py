@@ -25,7 +25,7 @@ from nx_mc.support.runtime import run_jobs, serial_libraries, threads
 
 @dataclass(frozen=True, eq=False)
 class Trained:
-    """What a graph taught: its learners, if any, and the number of hidden `links` behind them."""
+    """A graph's own learners, the number of hidden `links` behind them, and its calibrator."""
 
     learners: tuple[Learner, ...]
     links: int
@@ -42,7 +42,7 @@ def _random_folds(study: Study, settings: Settings, rng: np.random.Generator) ->
 
 
 def _thinnings(study: Study, settings: Settings, rng: np.random.Generator) -> Iterator[Split]:
-    """Without counts to thin there are none, and what was learnt elsewhere has to do."""
+    """Thin the counts, if there are any. If not, what was learnt elsewhere has to do."""
     for _ in range(settings.thinnings if study.network.pairs.has_counts else 0):
         try:
             yield hiding.for_ranking(
@@ -88,7 +88,8 @@ def _refitted_examples(
 ) -> Examples:
     """Fit the model without a split's hidden links, and describe those as that fit sees them."""
     rng = generator(seed)
-    train, network = split.train, whole.state.network
+    train = split.train
+    network = whole.state.network
     described = whole.described
     if len(train.nodes) < len(network.nodes):
         numbers = np.array([network.index[node] for node in train.nodes])
@@ -165,7 +166,8 @@ def cross_fit(
 
 def train(study: Study, view: View, settings: Settings) -> Trained:
     """Train the graph's own learners and its calibrator, if it has enough links for that."""
-    question, estimator = study.question, study.estimator
+    question = study.question
+    estimator = study.estimator
     future = question.missing == "future"
     calibrator = Calibrator.straight(settings.future_slope if future else settings.slope)
     untrained = Trained((), 0, calibrator)

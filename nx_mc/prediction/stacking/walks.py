@@ -22,37 +22,48 @@ FAR = 1000.0  # the distance between components
 
 @compiled
 def _walk(A: Rows, first: int, last: int, least: float, sizes: Array, found: Rows) -> int:
-    """Personalised PageRank, and first arrivals, from these nodes for as long as `found` has room.
+    """Walk from these nodes, for as long as `found` has room.
 
-    Gives the first node that is not done.
+    `found` gets, flat, the nodes reached, their personalised PageRank and their first arrivals, and
+    `sizes` (nodes,) the number that each walk reached. Gives the first node that is not done.
     """
     starts, partners, _ = A
     reached, visits, arrivals = found
     n = len(starts) - 1
     mass, places = np.zeros(n), np.zeros(n, np.int64)  # places count from 1
-    front, touched, front_mass = np.zeros(n, np.uint32), np.zeros(n, np.uint32), np.zeros(n)
+    front = np.zeros(n, np.uint32)
+    touched = np.zeros(n, np.uint32)
+    front_mass = np.zeros(n)
     filled = 0
     for source in range(first, last):
         if filled + starts[source + 1] - starts[source] + _STEPS / least >= len(reached):
             return source
-        begun, count, arrival = filled, 1, 1.0
-        touched[0], mass[source] = source, 1.0
+        begun = filled
+        count = 1
+        arrival = 1.0
+        touched[0] = source
+        mass[source] = 1.0
         for step in range(_STEPS + 1):
             going_on = 0
             for node in touched[:count]:
-                own, mass[node] = mass[node], 0
-                if step > 1 and own < least:
+                arrived = mass[node]
+                mass[node] = 0
+                if step > 1 and arrived < least:
                     continue
                 if not places[node]:
-                    reached[filled], visits[filled], arrivals[filled] = node, 0, arrival
+                    reached[filled] = node
+                    visits[filled] = 0
+                    arrivals[filled] = arrival
                     filled += 1
                     places[node] = filled
-                visits[places[node] - 1] += own
+                visits[places[node] - 1] += arrived
                 degree = np.float64(starts[node + 1] - starts[node])
-                if step < _STEPS and degree and (step == 0 or own >= least * degree):
-                    front[going_on], front_mass[going_on] = node, own / degree * _CONTINUE
+                if step < _STEPS and degree and (step == 0 or arrived >= least * degree):
+                    front[going_on] = node
+                    front_mass[going_on] = arrived / degree * _CONTINUE
                     going_on += 1
-            count, arrival = 0, arrival * 2.0**-_BITS_PER_STEP
+            count = 0
+            arrival = arrival * 2.0**-_BITS_PER_STEP
             for k in range(going_on):
                 for link in range(starts[front[k]], starts[front[k] + 1]):
                     if mass[partners[link]] == 0:
@@ -66,9 +77,11 @@ def _walk(A: Rows, first: int, last: int, least: float, sizes: Array, found: Row
 
 
 class Walks:
-    """Of a symmetric adjacency matrix. Memory is linear in its nodes and links."""
+    """The random walks on a symmetric adjacency matrix. Memory is linear in its nodes and links."""
 
-    def __init__(self, A: sparse.csr_array, rng: np.random.Generator, spread: Map = map) -> None:
+    def __init__(
+        self, A: sparse.csr_array, rng: np.random.Generator, parallel_map: Map = map
+    ) -> None:
         n = A.shape[0]
         self.degree = np.diff(A.indptr)
         self.component = connected_components(A, directed=False)[1]
@@ -77,19 +90,21 @@ class Walks:
         landmarks = rng.choice(largest, min(_LANDMARKS, len(largest)), replace=False)
         hops = dijkstra(A, indices=landmarks, unweighted=True)
         self.hops = np.ascontiguousarray(np.minimum(hops, FAR).T, dtype=np.float32)
-        least, sizes = max(_LEAST_MASS, n / _ENTRIES), np.zeros(n, np.int64)
+        least = max(_LEAST_MASS, n / _ENTRIES)
+        sizes = np.zeros(n, np.int64)
         room = 2 * int(self.degree.max() + _STEPS / least) + _ROOM * min(n, _ROWS)
 
         def work(rows: slice) -> list[list[Array]]:
             found = np.empty(room, np.uint32), np.empty(room), np.empty(room)
-            parts, first = [], rows.start
+            parts = []
+            first = rows.start
             while first < rows.stop:
                 done = _walk(rows_of(A), first, rows.stop, least, sizes, found)
                 parts.append([values[: sizes[first:done].sum()].copy() for values in found])
                 first = done
             return parts
 
-        parts = [part for own in spread(work, cuts(n, _ROWS)) for part in own]
+        parts = [part for task in parallel_map(work, cuts(n, _ROWS)) for part in task]
         reached, visits, arrivals = map(np.concatenate, zip(*parts, strict=True))
         visits *= np.sqrt(inverse(self.degree))[reached]
         pattern = reached.view(np.int32), np.append(0, np.cumsum(sizes)).astype(np.int32)

@@ -29,7 +29,8 @@ def _settle(
     `scale` gets each community's. `sizes` are the prior counts of a node, of all sources and of all
     targets. The lanes hold the starts of two communities.
     """
-    width, prior = len(scale), sizes[0]
+    width = len(scale)
+    prior = sizes[0]
     for link in range(len(u)):
         for k in range(0, width, LANES):
             for at in (u[link] * width + k, v[link] * width + k):
@@ -41,10 +42,12 @@ def _settle(
                 links += load(shares, link * width + k)
             store(scale, k, (links + 1) / (links + sizes[1]) / (links + sizes[2]))
         for link in range(len(u) if sweep < _SWEEPS else 0):
-            own, a, b = link * width, u[link] * width, v[link] * width
+            first_share = link * width
+            a = u[link] * width
+            b = v[link] * width
             norm = repeated(0)
             for k in range(0, width, LANES):
-                rest = prior - load(shares, own + k)
+                rest = prior - load(shares, first_share + k)
                 fresh = (load(held, a + k) + rest) * (load(held, b + k) + rest) * load(scale, k)
                 store(scratch, k, fresh)
                 norm += fresh
@@ -52,8 +55,8 @@ def _settle(
             store(scratch, width + LANES, norm)
             inverse = 1 / (norm + load(scratch, width + _STARTS))  # which swaps the two halves
             for k in range(0, width, LANES):
-                change = load(scratch, k) * inverse - load(shares, own + k)
-                store(shares, own + k, load(shares, own + k) + change)
+                change = load(scratch, k) * inverse - load(shares, first_share + k)
+                store(shares, first_share + k, load(shares, first_share + k) + change)
                 store(held, a + k, load(held, a + k) + change)
                 store(held, b + k, load(held, b + k) + change)
 
@@ -71,7 +74,8 @@ class Communities:
             shares = np.square(rng.standard_normal((len(u), count, _STARTS), np.float32)) + 1e-6
             shares /= shares.sum(axis=1, keepdims=True)
             width = count * _STARTS
-            held, scale = aligned(size, width), aligned(width)
+            held = aligned(size, width)
+            scale = aligned(width)
             sizes = np.array([1, *np.divide(pairs.shape, 1 + pairs.symmetric)], np.float32)
             sizes *= _PRIOR_LINKS / count
             _settle(u, v, shares, held, scale, sizes, aligned(width + 2 * LANES))

@@ -22,7 +22,7 @@ class Inputs:
     """Receives the `centre` and `spread` of the features of release 0.2's graph."""
 
 
-def _plain_trees(booster: Any, edges: list[Array]) -> dict[str, Any]:
+def plain_trees(booster: Any, edges: list[Array]) -> dict[str, Any]:
     """Convert scikit-learn's booster, which saw each column's place among its `edges`."""
     trees = [tree.nodes for (tree,) in booster._predictors]
     sizes = list(map(len, trees))
@@ -48,14 +48,17 @@ def _plain_trees(booster: Any, edges: list[Array]) -> dict[str, Any]:
 def learner_of_0_2(pickled: Any) -> dict[str, Any]:
     """Give a learner of release 0.2 as release 0.3 pickles one."""
     plain = dict(vars(pickled))
-    plain["trees"] = _plain_trees(plain["trees"], plain.pop("edges"))
+    plain["trees"] = plain_trees(plain["trees"], plain.pop("edges"))
     plain["head"] = plain["head"] and dict(vars(plain["head"]))
     return plain
 
 
 @dataclass(frozen=True, eq=False)
 class ReleasedLearner:
-    """Takes its features by position. `head` is a second regression, for the top of the list."""
+    """A learner that takes its features by position.
+
+    `head` is a second regression, for the top of the list.
+    """
 
     centre: Array
     spread: Array

@@ -24,7 +24,7 @@ _SLOPES_0_2 = {"random": 0.87, "rare": 0.75, "future": 0.75}  # which calibrate 
 
 @dataclass(frozen=True, eq=False)
 class ReleasedStack(Stack):
-    """Is pickled again as release 0.3 would, since only that form has its kinds of learner."""
+    """A stack that pickles again as release 0.3 would, as only that form has its learners."""
 
     as_pickled: dict[str, Any] = field(default_factory=dict)
 
@@ -36,7 +36,8 @@ def _as_in_0_3(pickled: dict[str, Any]) -> dict[str, Any]:
     file = Path(__file__).with_name(f"learners_0_2_{'rare' if view['rare'] else 'random'}.npz")
     reference = np.stack([view["inputs"].centre, view["inputs"].spread])
     extras = {type(extra).__name__: extra for extra in view["extras"]}
-    attributes, times = extras.get("AttributeFeatures"), extras.get("TimeFeatures")
+    attributes = extras.get("AttributeFeatures")
+    times = extras.get("TimeFeatures")
     unseen = count_unseen(view["state"].network, None, missing, FRACTIONS[missing])
     return {
         "version": 1,

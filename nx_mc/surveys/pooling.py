@@ -18,7 +18,7 @@ from nx_mc.network.terms import check_offset_range
 from nx_mc.network.times import event_weights, is_row_list
 from nx_mc.network.weights import as_weight, edge_weights, require_edge_attribute
 from nx_mc.study.question import about_surveys
-from nx_mc.study.reading import read_study
+from nx_mc.study.resolving import read_study
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import Array
 from nx_mc.support.errors import InputError, refuse_above, warn
@@ -65,8 +65,8 @@ def has_surveys(G: nx.Graph) -> bool:
     return False
 
 
-def _add_nodes(G: nx.Graph, label: Any, own: nx.Graph) -> None:
-    for node, data in own.nodes(data=True):
+def _add_nodes(G: nx.Graph, label: Any, graph: nx.Graph) -> None:
+    for node, data in graph.nodes(data=True):
         G.add_node(node)
         known = G.nodes[node]
         if "bipartite" in data and str(known.get("bipartite", data["bipartite"])) != str(
@@ -82,28 +82,30 @@ def _add_nodes(G: nx.Graph, label: Any, own: nx.Graph) -> None:
 
 
 def pooled(surveys: Mapping[Any, nx.Graph], weight: Hashable) -> nx.Graph:
-    """One graph whose edges and nodes list their surveys. A node's first attributes hold."""
-    if not surveys or not all(isinstance(own, nx.Graph) for own in surveys.values()):
+    """Make one graph whose edges and nodes list their surveys. A node's first attributes hold."""
+    if not surveys or not all(isinstance(graph, nx.Graph) for graph in surveys.values()):
         raise InputError(
             "surveys must be a dict from labels to NetworkX graphs, or one graph whose edges name "
             "their surveys."
         )
-    if len({own.is_directed() for own in surveys.values()}) > 1:
+    if len({graph.is_directed() for graph in surveys.values()}) > 1:
         raise InputError("Some surveys are directed and some are not. Convert them to one sort.")
     G = nx.DiGraph() if next(iter(surveys.values())).is_directed() else nx.Graph()
-    name, weighed = "weight" if weight is None else weight, False
-    for label, own in surveys.items():
-        if not own.number_of_edges():
+    name = "weight" if weight is None else weight
+    weighed = False
+    for label, graph in surveys.items():
+        if not graph.number_of_edges():
             raise InputError(f"Survey {label!r} is empty: it has no links. Leave it out.")
-        G.graph.update(own.graph)
-        _add_nodes(G, label, own)
-        edges = list(own.edges(data=True))
+        G.graph.update(graph.graph)
+        _add_nodes(G, label, graph)
+        edges = list(graph.edges(data=True))
         if weight is not None:
             edge_weights(edges, weight)  # which refuses what is no weight
         for u, v, data in edges:
             G.add_edge(u, v)
-            joint, value = G.edges[u, v], as_weight(data.get(name, 1))
-            weighed |= name in data or own.is_multigraph()
+            joint = G.edges[u, v]
+            value = as_weight(data.get(name, 1))
+            weighed |= name in data or graph.is_multigraph()
             joint.setdefault(SURVEY, []).append(label)
             joint.setdefault(ROW_WEIGHTS, []).append(0 if np.isinf(value) else value)
     for u, v, data in G.edges(data=True) if weighed else ():
@@ -131,7 +133,8 @@ def _records(
     """The number of each label; rows of two nodes and a survey; and the weights of those."""
     require_edge_attribute(G, survey, "survey")
     labels: dict[Any, int] = {}
-    rows, weights = [], []
+    rows = []
+    weights = []
     for u, v, data in G.edges(data=True):
         listed = listed_surveys(data.get(survey)) or [None]
         if any(is_null(label) or not isinstance(label, Hashable) for label in listed):
@@ -149,12 +152,16 @@ def _sightings(G: nx.Graph, survey: Hashable, network: Network) -> tuple[dict[An
     effort = np.zeros((2, len(G), len(labels)), np.float32)
     effort[:, rows[:2], rows[2]] = 1
     for node, value in G.nodes(data=survey):
-        own = [labels[x] for x in listed_surveys(value) if isinstance(x, Hashable) and x in labels]
-        effort[:, network.index[node], own] = 1
+        surveys = [
+            labels[x] for x in listed_surveys(value) if isinstance(x, Hashable) and x in labels
+        ]
+        effort[:, network.index[node], surveys] = 1
     if network.kind == "undirected" or (network.kind == "directed" and not G.is_directed()):
-        rows, weights = np.hstack([rows, rows[[1, 0, 2]]]), np.tile(weights, 2)
+        rows = np.hstack([rows, rows[[1, 0, 2]]])
+        weights = np.tile(weights, 2)
     has_cell, i, j = network.cells(*rows[:2])
-    rows, weights = np.vstack([network.numbers(i, j), rows[2, has_cell]]), weights[has_cell]
+    rows = np.vstack([network.numbers(i, j), rows[2, has_cell]])
+    weights = weights[has_cell]
     is_seen = network.pairs.linked(i, j) & network.pairs.counted(i, j) & (weights > 0)
     records, record = np.unique(rows[:, is_seen], axis=1, return_inverse=True)
     totals = np.bincount(record.ravel(), weights[is_seen], records.shape[1])
@@ -175,9 +182,9 @@ def _log_efforts(offset: Any, surveys: Any, labels: Mapping[Any, int], network: 
     found = np.zeros((2, len(network.nodes), len(labels)))
     for label, number in labels.items():
         if not isinstance(offset, Mapping):
-            own = np.array([network.index[node] for node in surveys[label]])
-            term = read_term(network.subset(own), surveys[label].nodes, "offset", offset)
-            found[:, own, number] = term.values.source, term.values.target  # type: ignore[attr-defined]
+            present = np.array([network.index[node] for node in surveys[label]])
+            term = read_term(network.subset(present), surveys[label].nodes, "offset", offset)
+            found[:, present, number] = term.values.source, term.values.target  # type: ignore[attr-defined]
         elif isinstance(offset.get(label), Real) and np.isfinite(offset[label]):
             found[..., number] = offset[label] / 2
         else:
@@ -190,9 +197,12 @@ def _log_efforts(offset: Any, surveys: Any, labels: Mapping[Any, int], network: 
 def _with_efforts(sightings: Sightings, logs: Array) -> Sightings:
     """Relative to that of an average record."""
     usual = np.array(
-        [own[end, sightings.survey].mean() for own, end in zip(logs, sightings.ends, strict=True)]
+        [
+            of_role[end, sightings.survey].mean()
+            for of_role, end in zip(logs, sightings.ends, strict=True)
+        ]
     )
-    check_offset_range(sum(np.ptp(own[sightings.present]) for own in logs))
+    check_offset_range(sum(np.ptp(of_role[sightings.present]) for of_role in logs))
     logs = np.clip(logs - usual[:, None, None], -20, 20)
     return replace(sightings, effort=(sightings.effort * np.exp(logs)).astype(np.float32))
 
@@ -220,7 +230,7 @@ def _differs_by_survey(offset: Any, surveys: Any, G: nx.Graph, survey: Hashable)
 
 
 class _RecordReader(GraphReader):
-    """Has the type of the weights judged survey by survey: sums of ratings look like counts."""
+    """A reader that judges weights survey by survey, since sums of ratings look like counts."""
 
     def __init__(self, G: nx.Graph, survey: Hashable) -> None:
         super().__init__(G)

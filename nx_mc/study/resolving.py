@@ -26,7 +26,7 @@ from nx_mc.model.state import State
 from nx_mc.network.arcs import GraphReader
 from nx_mc.network.hiding import Missing, first_times
 from nx_mc.network.network import Network
-from nx_mc.network.reading import Structure, read_network
+from nx_mc.network.structure import Structure, read_network
 from nx_mc.network.times import Events
 from nx_mc.study.inherited import completed, inputs_of
 from nx_mc.study.options import Options
@@ -67,7 +67,8 @@ def _with_model(reader: GraphReader, model: Model, options: Options) -> Study:
         raise InputError(
             f"Pass either model= or options for a new fit, not {sorted(options.shaping)} too."
         )
-    G, state = reader.G, require_model(model)
+    G = reader.G
+    state = require_model(model)
     for node in (*G, *state.network.nodes):
         if node not in G or node not in state.network.index:
             raise nx.NodeNotFound(

@@ -39,10 +39,12 @@ class Structure:
 def group_labels(records: Records, groups: Any) -> list[Hashable]:
     """The group of each node in `records`."""
     if isinstance(groups, Mapping):
-        labels, where = [groups.get(node) for node in records], "groups="
+        labels = [groups.get(node) for node in records]
+        where = "groups="
     else:
         name = attribute_name(groups, "groups")
-        labels, where = [data.get(name) for data in records.values()], repr(name)
+        labels = [data.get(name) for data in records.values()]
+        where = repr(name)
         if len(records) > 1 and not any(name in data for data in records.values()):
             raise unknown_attribute(records.values(), name)
     for node, label in zip(records, labels, strict=True):
@@ -54,13 +56,17 @@ def group_labels(records: Records, groups: Any) -> list[Hashable]:
 
 
 def numbered(labels: Iterable[Hashable]) -> tuple[Array, dict[Hashable, int]]:
-    """Each label's number, counting in order of first appearance; and those numbers by label."""
+    """Number the labels in order of first appearance.
+
+    Give each entry's number, and the numbers by label.
+    """
     seen: dict[Hashable, int] = {}
     return np.fromiter((seen.setdefault(label, len(seen)) for label in labels), np.int64), seen
 
 
 def _with_exclusions(G: nx.Graph, network: Network, structure: Structure) -> Network:
-    index, groups = network.index, structure.groups
+    index = network.index
+    groups = structure.groups
     numbers, group_index = (None, {}) if groups is None else numbered(group_labels(G.nodes, groups))
     of_groups: list[Any] = []
     of_nodes: list[Any] = []
@@ -96,7 +102,8 @@ def _with_exclusions(G: nx.Graph, network: Network, structure: Structure) -> Net
 
 
 def read_network(reader: GraphReader, structure: Structure = Structure()) -> Network:
-    G, nodes = reader.G, reader.nodes
+    G = reader.G
+    nodes = reader.nodes
     arcs = reader.arcs(structure.weight)
     self_loops = structure.self_loops
     if arcs.weights is None:

@@ -38,8 +38,8 @@ from nx_mc.model.storage.format import (
 )
 from nx_mc.network.arcs import GraphReader
 from nx_mc.network.network import Network
-from nx_mc.network.reading import numbered
 from nx_mc.network.sightings import Sightings
+from nx_mc.network.structure import numbered
 from nx_mc.network.variant import KINDS, own_labels, pinned_kind
 from nx_mc.support.arguments import Array, Node
 from nx_mc.support.errors import InputError, StoredFitError
@@ -80,7 +80,8 @@ def _header(G: nx.Graph, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 def _columns(G: nx.Graph, nodes: list[Node], keys: list[str]) -> Array:
-    values, fetch = np.empty((len(nodes), len(keys))), itemgetter(*keys)
+    values = np.empty((len(nodes), len(keys)))
+    fetch = itemgetter(*keys)
     for row, node in zip(values, nodes, strict=True):
         try:
             row[:] = fetch(G.nodes[node])
@@ -171,7 +172,8 @@ class Stored:
 
     def _sides_hold(self, G: nx.Graph) -> bool:
         """False if `bipartite` was set or changed after the fit, and now gives other sides."""
-        pattern, sides = label_pattern(G, self.network), self.network.sides
+        pattern = label_pattern(G, self.network)
+        sides = self.network.sides
         if not pattern.any() or digest_of("", pattern) == self.details["bipartite"]:
             return True
         return sides is not None and np.array_equal(pattern, sides ^ sides[0])
@@ -199,7 +201,7 @@ class Stored:
         return self._sides_hold(G) and self._groups_hold(G) and self._inputs_hold(G)
 
     def _marks(self, G: nx.Graph) -> dict[str, Array | None]:
-        """Of each node attribute that the fit read; None if it has changed since."""
+        """Give the marks of each node attribute that the fit read, or None if it has changed."""
         signatures = self.details.get("inputs", {})
         records = [G.nodes[node] for node in self.network.nodes] if signatures else []
         names = {str(name): name for name in set().union(*records)}
@@ -220,19 +222,24 @@ class Stored:
         )
 
     def _marks_as_fitted(self, G: nx.Graph) -> tuple[tuple[str, Array], ...]:
-        """Those that have changed are lost, and get marks that no values have."""
+        """Give the marks as they were.
+
+        Those that have changed are lost, and get marks that no values have.
+        """
         records = [G.nodes[node] for node in self.network.nodes]
         marks = self._marks(G)
         for name in self.details.get("covariates", {}):
             marks[name] = marks_of(records, name) if self._inputs_hold(G) else None
         lost = np.full(len(records), np.pi)
-        return tuple((name, lost if own is None else own) for name, own in marks.items())
+        return tuple((name, lost if values is None else values) for name, values in marks.items())
 
     def state(self, G: nx.Graph, given_terms: Terms | None = None) -> State:
         """The fit, unless its numbers were edited."""
         if self.opened is not None:
             return self.opened
-        network, header, details = self.network, self.header, self.details
+        network = self.network
+        header = self.header
+        details = self.details
         with _parsing():
             about: dict[str, Any] = {
                 k: tuple(v) if isinstance(v, list) else v for k, v in details["estimation"].items()
@@ -262,8 +269,8 @@ class Stored:
             intact = all(map(signature_holds, (parameters, values), details["signatures"]))
         if not intact:
             raise _damaged(f"its values do not match '{self.prefix}_checksum'")
-        spread = slice(dim + 1, 2 * dim + 2)
-        sds = (a[:, spread], b[:, spread]) if uncertain else (0 * np.abs(a), 0 * np.abs(b))
+        sd_columns = slice(dim + 1, 2 * dim + 2)
+        sds = (a[:, sd_columns], b[:, sd_columns]) if uncertain else (0 * np.abs(a), 0 * np.abs(b))
         intercept, delta1, delta2 = parameters[:3].tolist()
         form = Form(
             parameters[3:],
@@ -281,7 +288,7 @@ class Stored:
 
 
 def prefix_of_trait(G: nx.Graph, key: Any) -> str | None:
-    """That of the stored fit of which the node attribute `key` is a trait, if it is one."""
+    """Give the prefix of the stored fit that has the node attribute `key` as a trait, if any."""
     for prefix in stored_prefixes(G):
         if matching_keys([key], prefix, r"((out|in)_)?(centrality|matching_\d+)"):
             return prefix
@@ -289,7 +296,7 @@ def prefix_of_trait(G: nx.Graph, key: Any) -> str | None:
 
 
 def informing_attributes(G: nx.Graph, prefix: str) -> list[str]:
-    """Those that informed a stored fit."""
+    """List the attributes that informed a stored fit."""
     with suppress(StoredFitError, KeyError, TypeError):
         return list(_header(G, prefix)[1]["estimation"]["informed_by"])
     return []

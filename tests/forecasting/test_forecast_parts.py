@@ -1,0 +1,66 @@
+"""Each fitted part of the default forecaster, on a planted case that is worse without it."""
+
+import networkx as nx
+import numpy as np
+from scipy.special import expit
+from splits import Split
+
+import nx_mc
+from nx_mc.forecasting.forecast import build_forecast
+from nx_mc.forecasting.settings import Settings
+
+
+def gains(G, new, covariates, without):
+    """Give the default's lead in AUC, average precision and skill."""
+    train = G.copy()
+    train.remove_nodes_from(new)
+    nx_mc.fit(train, draws=0)
+    records = {node: G.nodes[node] for node in new}
+    found = []
+    for settings in (Settings(), without):
+        triples = list(
+            build_forecast(train, records, covariates, fit_options={}, settings=settings)
+        )
+        split = Split(G, triples, np.array([G.has_edge(u, v) for u, v, _ in triples]))
+        chances = np.array([chance for *_, chance in triples])
+        found.append([*split.measures(chances), split.skill(chances)])
+    return np.subtract(*found)
+
+
+def sites_and_species(linked, X):
+    G = nx.Graph()
+    for site, row in enumerate(X.tolist()):
+        G.add_node(site, bipartite=0, **{f"x{k}": value for k, value in enumerate(row)})
+    G.add_nodes_from(~np.arange(linked.shape[1]), bipartite=1)
+    G.add_edges_from((i, ~j) for i, j in np.argwhere(linked).tolist())
+    return G, range(len(X) // 4), [f"x{k}" for k in range(X.shape[1])]
+
+
+def test_the_gaussian_process_finds_the_one_covariate_that_matters():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(80, 10))
+    chance = expit(1.5 - 4 * np.square(X[:, :1] - rng.normal(size=60)))
+    case = sites_and_species(rng.random(chance.shape) < chance, X)
+    assert gains(*case, Settings(learners=("population", "neighbours")))[2] > 0.05
+
+
+def test_the_blend_gives_the_shares_to_the_learners_that_work():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(80, 1))
+    chance = expit(3 - 6 * np.square(X - rng.normal(size=60)))
+    case = sites_and_species(rng.random(chance.shape) < chance, X)
+    assert gains(*case, Settings(learns_blend=False))[2] > 0.04
+
+
+def test_the_blend_learns_that_like_links_to_like_in_more_groups_than_traits_hold():
+    G = nx.planted_partition_graph(100, 4, 0.5, 0.002, seed=0)
+    for node, data in G.nodes.items():
+        data["topics"] = {f"topic {node // 4}", f"word {node % 29}"}
+    assert gains(G, range(0, 400, 4), "topics", Settings(learns_blend=False))[1] > 0.1
+
+
+def test_the_forest_finds_each_partners_own_threshold():
+    rng = np.random.default_rng(0)
+    X = rng.random((120, 20))
+    case = sites_and_species(X[:, rng.integers(20, size=30)] > rng.uniform(0.4, 0.9, 30), X)
+    assert gains(*case, Settings(forest_cells=0))[1] > 0.005
