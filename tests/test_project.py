@@ -20,7 +20,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LAYERS = [
     ["support"],
     ["network", "files"],
-    ["attributes"],
+    ["attributes", "rules"],
     ["families"],
     ["model"],
     ["density"],

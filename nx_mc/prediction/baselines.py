@@ -14,10 +14,10 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.network.pair_lists import PairList, listed_pairs
+from nx_mc.network.paths import Paths, inverse
 from nx_mc.network.variant import Kind
 from nx_mc.prediction.driver import Scored, ranks_only, read_ebunch, requested, scored
 from nx_mc.prediction.neighbourhoods import Neighbourhood
-from nx_mc.prediction.paths import Paths, inverse
 from nx_mc.study.neighbourhood import local_kind
 from nx_mc.study.resolving import read_study
 from nx_mc.support.arguments import Array, Node, Nodes, require_graph

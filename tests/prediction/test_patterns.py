@@ -9,8 +9,8 @@ from sklearn.preprocessing import StandardScaler
 
 import nx_mc
 from nx_mc.network.arcs import GraphReader
+from nx_mc.network.paths import Paths
 from nx_mc.network.structure import read_network
-from nx_mc.prediction.paths import Paths
 from nx_mc.prediction.stacking import boosting, overlaps
 from nx_mc.prediction.stacking.degree_shapes import degree_shapes
 from nx_mc.support.columns import Columns

@@ -14,11 +14,11 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 
 from nx_mc.network.spectrum import Operator
 from nx_mc.prediction.stacking import pretrained, walks
+from nx_mc.prediction.stacking.released.learners import plain_trees
 from nx_mc.prediction.stacking.trees import Trees
 from nx_mc.support import lanes
-from nx_mc.support.selection import best_by_group
-from nx_mc.prediction.stacking.released.learners import plain_trees
 from nx_mc.support.columns import Columns
+from nx_mc.support.selection import best_by_group
 from tests.test_project import run
 
 rng = np.random.default_rng(0)

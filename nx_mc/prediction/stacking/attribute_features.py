@@ -9,7 +9,7 @@ from scipy import sparse
 from nx_mc.attributes.bases import Bases
 from nx_mc.attributes.kernels import Attributes
 from nx_mc.network.pairs import SOURCES, TARGETS, oriented
-from nx_mc.prediction.paths import inverse, row_products
+from nx_mc.network.paths import inverse, row_products
 from nx_mc.prediction.stacking.features import Features, safe_log
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts

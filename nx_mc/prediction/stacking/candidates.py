@@ -9,7 +9,7 @@ from scipy import sparse
 from nx_mc.model.posterior import log_odds
 from nx_mc.model.search import best_partners
 from nx_mc.network.pairs import encode, oriented
-from nx_mc.prediction.paths import inverse, row_products, scaled
+from nx_mc.network.paths import inverse, row_products, scaled
 from nx_mc.prediction.stacking.features import Features, safe_log
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import by_cost

@@ -7,7 +7,7 @@ By Robbins's (1956) formula, a node seen with k links has lost a number in propo
 import numpy as np
 from scipy import sparse
 
-from nx_mc.prediction.paths import inverse
+from nx_mc.network.paths import inverse
 from nx_mc.support.arguments import Array
 from nx_mc.support.columns import Columns
 

@@ -10,8 +10,8 @@ from scipy import sparse
 
 from nx_mc.attributes.terms import Difference, Same
 from nx_mc.network.pairs import ROLES
+from nx_mc.network.paths import inverse, row_products
 from nx_mc.network.terms import Term
-from nx_mc.prediction.paths import inverse, row_products
 from nx_mc.prediction.stacking.features import safe_log
 from nx_mc.prediction.stacking.sample import Sample
 from nx_mc.prediction.stacking.view import View

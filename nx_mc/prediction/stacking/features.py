@@ -6,7 +6,7 @@ from scipy import sparse
 from nx_mc.model.posterior import log_odds
 from nx_mc.model.state import State
 from nx_mc.network.pairs import ROLES, SOURCES, TARGETS
-from nx_mc.prediction.paths import Paths, inverse, row_products, scaled
+from nx_mc.network.paths import Paths, inverse, row_products, scaled
 from nx_mc.prediction.stacking.ease import Ease
 from nx_mc.prediction.stacking.lookalikes import Lookalikes
 from nx_mc.prediction.stacking.walks import Walks

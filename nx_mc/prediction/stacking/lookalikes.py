@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from nx_mc.prediction.paths import row_products, scaled
+from nx_mc.network.paths import row_products, scaled
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import by_cost
 from nx_mc.support.selection import best_in_rows

@@ -6,7 +6,7 @@ link is left out, so that links and non-links can be compared.
 
 import numpy as np
 
-from nx_mc.prediction.paths import Paths
+from nx_mc.network.paths import Paths
 from nx_mc.support.arguments import Array
 from nx_mc.support.compiled import compiled
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from nx_mc.network.hiding import hideable
 from nx_mc.network.pairs import ROLES, SOURCES, TARGETS, oriented
-from nx_mc.prediction.paths import inverse, row_products
+from nx_mc.network.paths import inverse, row_products
 from nx_mc.prediction.stacking import overlaps
 from nx_mc.prediction.stacking.degree_shapes import degree_shapes
 from nx_mc.prediction.stacking.features import Features

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from nx_mc.network.pairs import ROLES, SOURCES, oriented
-from nx_mc.prediction.paths import row_products
+from nx_mc.network.paths import row_products
 from nx_mc.prediction.stacking.candidates import short_paths
 from nx_mc.prediction.stacking.features import Features
 from nx_mc.support.arguments import Array

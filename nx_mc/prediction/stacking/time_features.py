@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from nx_mc.network.pairs import Pairs
+from nx_mc.network.paths import Paths, row_products, scaled
 from nx_mc.network.times import Events
-from nx_mc.prediction.paths import Paths, row_products, scaled
 from nx_mc.prediction.stacking.features import safe_log
 from nx_mc.support.arguments import Array
 from nx_mc.support.columns import Columns

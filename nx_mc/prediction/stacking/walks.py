@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from nx_mc.prediction.paths import Rows, inverse, row_products, rows_of
+from nx_mc.network.paths import Rows, inverse, row_products, rows_of
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts
 from nx_mc.support.compiled import compiled

@@ -1,0 +1,150 @@
+"""The backend's compiled side: from a NetworkX call to its stream of `(u, v, score)`.
+
+Whatever is irregular, such as an unknown node or a node without a community, raises `Irregular`
+before any score is given. NetworkX then takes the call, so that the error is its own.
+"""
+
+import struct
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from functools import partial
+from itertools import chain, islice
+from operator import itemgetter
+from typing import Any, NoReturn
+
+import networkx as nx
+import numpy as np
+
+from nx_mc.network.arcs import GraphReader
+from nx_mc.rules.formulas import Communities, Neighbours
+from nx_mc.rules.labels import community_numbers
+from nx_mc.support.arguments import Array, Node
+
+Scorer = Callable[[Array, Array], Array]
+Ends = tuple[list[Node], Array]  # of some pairs: the labels in turn, and a (2, pairs) array
+
+_CHUNK = 2**12  # so many Python pairs stay in the processor's cache while they are read
+_FIRST_BATCH = 2**10  # of the non-links, so that the first score comes soon
+_LARGEST_BATCH = 2**18
+
+
+class Irregular(Exception):
+    """A call that is left to NetworkX."""
+
+
+def _read(pairs: Iterable[Any], index: dict[Node, int]) -> Ends:
+    stream = iter(pairs)
+    labels: list[Node] = []
+    packed = []
+    try:
+        while chunk := list(islice(stream, _CHUNK)):
+            if set(map(len, chunk)) != {2}:
+                raise Irregular
+            ends = list(chain.from_iterable(chunk))
+            packed.append(struct.pack(f"{len(ends)}q", *itemgetter(*ends)(index)))
+            labels += ends
+    except (KeyError, TypeError):
+        raise Irregular from None
+    return labels, np.frombuffer(b"".join(packed), np.int64).reshape(-1, 2).T.copy()
+
+
+def _non_links(G: nx.Graph, index: dict[Node, int]) -> Iterator[Ends]:
+    pairs = nx.non_edges(G)
+    size = _FIRST_BATCH
+    while (ends := _read(islice(pairs, size), index))[0]:
+        yield ends
+        size = min(2 * size, _LARGEST_BATCH)
+
+
+def _whole_zeros(scores: Array, is_whole: Array) -> Array:
+    """NetworkX gives the whole number 0 for an empty sum, which prints otherwise than 0.0."""
+    mixed = np.zeros(len(scores), dtype=object)
+    mixed[~is_whole] = scores[~is_whole]
+    return mixed
+
+
+def _as_sum(scorer: Scorer, i: Array, j: Array) -> Array:
+    scores = scorer(i, j)
+    return _whole_zeros(scores, scores == 0)
+
+
+def _fail(error: Exception) -> Iterator[NoReturn]:
+    raise error
+    yield
+
+
+class Call:
+    """One call of NetworkX. Each of its methods is a predictor, and takes the other arguments."""
+
+    def __init__(self, G: nx.Graph, ebunch: Collection[Any] | None) -> None:
+        self.G = G
+        index = dict(zip(G, range(len(G)), strict=True))
+        self.batches = _non_links(G, index) if ebunch is None else iter([_read(ebunch, index)])
+        u, v = GraphReader(G).arcs(None).ends
+        self.neighbours = Neighbours.of_arcs(u, v, len(G))
+
+    def _stream(
+        self, scorer: Scorer, fails: Scorer | None = None, error: Exception | None = None
+    ) -> Iterator[Any]:
+        """Give the scores, up to the first pair that `fails` with the `error`."""
+
+        def triples(ends: Ends) -> Iterator[Any]:
+            labels, (i, j) = ends
+            failures = np.flatnonzero(fails(i, j)) if fails else []
+            count = failures[0] if len(failures) else len(i)
+            in_turn = iter(labels)
+            scored = zip(in_turn, in_turn, scorer(i[:count], j[:count]).tolist(), strict=False)
+            return chain(scored, _fail(error)) if error and len(failures) else scored
+
+        return chain.from_iterable(map(triples, self.batches))
+
+    def _communities(self, attribute: Hashable) -> Communities:
+        numbers, unlabelled = community_numbers(self.G, attribute)
+        if unlabelled:
+            raise Irregular
+        return Communities(self.neighbours, numbers)
+
+    def resource_allocation_index(self) -> Iterator[Any]:
+        return self._stream(partial(_as_sum, self.neighbours.resource_allocation))
+
+    def jaccard_coefficient(self) -> Iterator[Any]:
+        def scorer(i: Array, j: Array) -> Array:
+            scores = self.neighbours.jaccard(i, j)
+            are_alone = self.neighbours.degree[i] + self.neighbours.degree[j] == 0
+            return _whole_zeros(scores, are_alone) if are_alone.any() else scores
+
+        return self._stream(scorer)
+
+    def adamic_adar_index(self) -> Iterator[Any]:
+        has_leaf = self.neighbours.links @ (self.neighbours.degree == 1) > 0
+        return self._stream(
+            partial(_as_sum, self.neighbours.adamic_adar),
+            fails=lambda i, j: (i == j) & has_leaf[i],
+            error=ZeroDivisionError("float division by zero"),
+        )
+
+    def preferential_attachment(self) -> Iterator[Any]:
+        return self._stream(self.neighbours.degree_product)
+
+    def common_neighbor_centrality(self, alpha: float) -> Iterator[Any]:
+        return self._stream(
+            partial(self.neighbours.centrality, alpha),
+            fails=np.equal,
+            error=nx.NetworkXAlgorithmError("Self loops are not supported"),
+        )
+
+    def cn_soundarajan_hopcroft(self, community: Hashable) -> Iterator[Any]:
+        return self._stream(self._communities(community).common)
+
+    def ra_index_soundarajan_hopcroft(self, community: Hashable) -> Iterator[Any]:
+        return self._stream(partial(_as_sum, self._communities(community).resource_allocation))
+
+    def within_inter_cluster(self, delta: float, community: Hashable) -> Iterator[Any]:
+        if delta <= 0:
+            raise Irregular
+        communities = self._communities(community)
+
+        def scorer(i: Array, j: Array) -> Array:
+            are_apart = communities.community[i] != communities.community[j]
+            return _whole_zeros(communities.within_inter(delta, i, j), are_apart)
+
+        return self._stream(scorer)
