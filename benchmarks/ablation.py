@@ -21,6 +21,7 @@ from joblib import Parallel, delayed
 from learners import fold_of, use_held_out_slopes
 from missing_links import TIMED, groups_of
 from networks import index, load, load_events
+from opposites import on_ddi
 from splits import Split, in_time, lost
 
 from nx_mc.forecasting.forecast import build_forecast
@@ -153,13 +154,13 @@ def on_forecasts(data: Path, learners: Path, case: str, seed: int) -> Gains:
 
 
 def completion(data: Path, learners: Path) -> None:
-    arrays = np.load(data.parent / "ddi" / "ddi.npz")
-    pairs = np.vstack([arrays["valid_links"], arrays["valid_non_links"]])
-    labels = np.arange(len(pairs)) < len(arrays["valid_links"])
-    split = Split(nx.Graph(arrays["train"].tolist()), pairs.tolist(), labels)
-    stacks = (fitted_stack(split.train, learners, 0, Settings(completes=x)) for x in (True, False))
+    def with_completion(completes: bool, G: nx.Graph, ebunch: list[Any]) -> list[Any]:
+        scores = fitted_stack(G, learners, 0, Settings(completes=completes)).scores(ebunch)
+        return [(*pair, score) for pair, score in zip(ebunch, scores, strict=True)]
+
+    stacks = {str(completes): partial(with_completion, completes) for completes in (True, False)}
     header("ogbl-ddi", "With the completion", "Without")
-    row("Hits@20", *figures((split.hits(stack.scores(split.pairs), 20) for stack in stacks), 1))
+    row("Hits@20", *figures((100 * r["hits@20"] for r in on_ddi(data.parent / "ddi", stacks)), 1))
 
 
 def guess(data: Path, learners: Path) -> None:

@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from harness import arguments, figures, header, row, timed
+from harness import arguments, figures, header, row
 from joblib import Parallel, delayed
 from networks import public_split
-from sklearn.metrics import roc_auc_score
+from splits import Split
 
 import nx_mc
 
@@ -28,8 +28,8 @@ PREDICTORS: dict[str, Any] = {
 def one_split(data: Path, name: str, number: int) -> list[float]:
     """The AUC of each predictor, then the seconds of the last two."""
     train, pairs, labels = public_split(data, name, number)
-    runs = [timed(lambda f: [s for *_, s in f(train, pairs)], f) for f in PREDICTORS.values()]
-    return [100 * roc_auc_score(labels, scores) for scores, _ in runs] + [s for _, s in runs[-2:]]
+    records = Split(train, pairs, np.array(labels)).compared(PREDICTORS)
+    return [100 * record["auc"] for record in records] + [r["seconds"] for r in records[-2:]]
 
 
 if __name__ == "__main__":

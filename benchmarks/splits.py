@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import networkx as nx
@@ -34,9 +35,14 @@ class Split:
         score = np.average(np.log(likelihoods), weights=self.weights)
         return float(1 - score / (rate * np.log(rate) + (1 - rate) * np.log1p(-rate)))
 
-    def hits(self, scores: np.ndarray, k: int) -> float:
-        """The percentage of the hidden links that outscore the k-th best non-link."""
-        return 100 * float(np.mean(scores[self.labels] > np.sort(scores[~self.labels])[-k]))
+    def compared(self, predictors: Any, **options: Any) -> list[dict[str, Any]]:
+        """Give the records of `compare_predictors` for this split's links and non-links."""
+        from nx_mc import compare_predictors
+
+        test = list(compress(self.pairs, self.labels))
+        negatives = list(compress(self.pairs, ~self.labels))
+        given = {"test": test, "negatives": negatives} | options
+        return compare_predictors(self.train, predictors, **given).records
 
 
 def sides(G: nx.Graph) -> tuple[list[Any], list[Any]]:

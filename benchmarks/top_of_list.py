@@ -2,6 +2,7 @@
 attributes."""
 
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ def hits(data: Path, name: str, seed: int) -> float:
     G = load(data, name)
     G.graph["model_kind"] = "undirected"
     split = at_random(G, 0.2, seed, most=None, unused=0.1)
-    return split.hits(split.scores(nx_mc.stacked_matching_centrality), 50)
+    return 100 * split.compared(nx_mc.stacked_matching_centrality)[0]["hits@50"]
 
 
 def ndcg(lists: dict[Any, list[Any]], wanted: dict[Any, set[Any]]) -> float:
@@ -100,8 +101,10 @@ def with_attributes(data: Path, name: str, seed: int) -> list[float]:
             [(r["source"], r["target"]) for r in test],
             np.array([r["label"] == "1" for r in test]),
         )
-    scores = split.scores(nx_mc.stacked_matching_centrality, **options)
-    return split.measures(scores) if name == "dti_gpcr" else [split.hits(scores, 100)]
+    (record,) = split.compared(partial(nx_mc.stacked_matching_centrality, **options), hits=100)
+    if name == "dti_gpcr":
+        return [record["auc"], record["average_precision"]]
+    return [100 * record["hits@100"]]
 
 
 if __name__ == "__main__":

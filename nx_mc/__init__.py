@@ -24,14 +24,17 @@ if TYPE_CHECKING:
     from nx_mc.evaluation.forecast_validation import ForecastValidation, validate_forecast
     from nx_mc.evaluation.goodness import GoodnessOfFit, goodness_of_fit
     from nx_mc.evaluation.model_comparison import compare_models
+    from nx_mc.evaluation.negatives import sample_non_links
     from nx_mc.evaluation.splitting import split_edges
     from nx_mc.files.reading import from_table, read_graph
     from nx_mc.forecasting.forecast import forecast, forecast_links
     from nx_mc.forecasting.result import Forecast
     from nx_mc.missing.links import MissingLinks, missing_links
+    from nx_mc.missing.spurious import SpuriousLinks, spurious_links
     from nx_mc.model.model import Model, Traits
     from nx_mc.model.simulation import matching_centrality_graph
     from nx_mc.prediction.baselines import (
+        adamic_adar_index,
         common_neighbor_count,
         degree_product,
         jaccard_coefficient,
@@ -43,6 +46,12 @@ if TYPE_CHECKING:
     from nx_mc.prediction.stacking.predictor import fit_stacked, stacked_matching_centrality
     from nx_mc.prediction.stacking.stacked import Stacked
     from nx_mc.prediction.top import recommend, top_links
+    from nx_mc.prediction.undirected_rules import (
+        cn_soundarajan_hopcroft,
+        common_neighbor_centrality,
+        ra_index_soundarajan_hopcroft,
+        within_inter_cluster,
+    )
     from nx_mc.reporting.page import report
     from nx_mc.study.fit import fit
     from nx_mc.support.errors import (
@@ -66,6 +75,12 @@ __version__ = "0.3.0"
 forward_old_modules()
 
 _HOMES = {
+    "missing.spurious": "SpuriousLinks spurious_links",
+    "evaluation.negatives": "sample_non_links",
+    "prediction.undirected_rules": (
+        "cn_soundarajan_hopcroft common_neighbor_centrality ra_index_soundarajan_hopcroft "
+        "within_inter_cluster"
+    ),
     "attributes.phylogenetic": "Phylogenetic",
     "attributes.similarity": "Similarity",
     "attributes.spatial": "Spatial",
@@ -88,7 +103,7 @@ _HOMES = {
     "model.model": "Model Traits",
     "model.simulation": "matching_centrality_graph",
     "prediction.baselines": (
-        "common_neighbor_count degree_product jaccard_coefficient "
+        "adamic_adar_index common_neighbor_count degree_product jaccard_coefficient "
         "preferential_attachment resource_allocation_index"
     ),
     "prediction.latent": "matching_centrality",
@@ -130,6 +145,7 @@ __all__ = [
     "Similarity",
     "Source",
     "Spatial",
+    "SpuriousLinks",
     "Stacked",
     "StoredFitError",
     "Surveys",
@@ -138,7 +154,10 @@ __all__ = [
     "TraitRegressions",
     "Traits",
     "UnknownNodeError",
+    "adamic_adar_index",
     "clusters",
+    "cn_soundarajan_hopcroft",
+    "common_neighbor_centrality",
     "common_neighbor_count",
     "compare_models",
     "compare_predictors",
@@ -165,18 +184,22 @@ __all__ = [
     "matching_centrality_graph",
     "missing_links",
     "preferential_attachment",
+    "ra_index_soundarajan_hopcroft",
     "read_graph",
     "recommend",
     "regress",
     "report",
     "resource_allocation_index",
+    "sample_non_links",
     "split_edges",
+    "spurious_links",
     "stacked_matching_centrality",
     "stochastic_block_model",
     "top_links",
     "trait_distance",
     "trait_layout",
     "validate_forecast",
+    "within_inter_cluster",
 ]
 
 

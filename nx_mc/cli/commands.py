@@ -1,5 +1,6 @@
 """The commands. Each is named as on the command line, and takes the parsed flags."""
 
+import inspect
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,6 +12,7 @@ import networkx as nx
 
 import nx_mc
 from nx_mc.cli.flag_values import (
+    benchmark_options,
     fit_options,
     graph_of,
     hiding_options,
@@ -20,7 +22,7 @@ from nx_mc.cli.flag_values import (
     survey_of,
 )
 from nx_mc.cli.flags import PREDICTORS, as_flags, model_flags, with_model_flags
-from nx_mc.evaluation.comparison import built_in
+from nx_mc.evaluation.predictors import built_in
 from nx_mc.files.cells import word
 from nx_mc.files.links import own_names
 from nx_mc.files.reading import node_records
@@ -54,6 +56,7 @@ _SHARED = (
     "weight_type",
 )  # options that a comparison takes itself
 _OF_ANY_LIST = ("kind", "groups", "seed", "n_jobs", "quiet")  # flags that need no fit
+_OF_RULES = ("community", "alpha", "delta")
 _NO_PAGES = (".pdf", ".docx", ".csv", ".xlsx", ".json", ".png", ".svg", ".graphml")
 _LINK_COLUMNS = ["source", "target", "score"]
 _SCORES = {
@@ -100,10 +103,12 @@ def _emit(text: str, target: Path | None = None) -> None:
         sys.stdout.write(text)
 
 
-def _predictor(name: str, options: dict[str, Any], hiding: dict[str, Any]) -> Any:
+def _predictor(name: str, flags: Namespace, options: dict[str, Any], hiding: dict[str, Any]) -> Any:
     function = getattr(nx_mc, PREDICTORS[name])
     if name not in ("model", "stacked"):
-        return partial(function, kind=options.get("kind"))
+        taken = inspect.signature(function).parameters.keys() & _OF_RULES
+        given = {key: getattr(flags, key) for key in taken if getattr(flags, key) is not None}
+        return partial(function, kind=options.get("kind"), **given)
     return partial(function, **options, **(hiding if name == "stacked" else {}))
 
 
@@ -146,7 +151,7 @@ def _by_predictor(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> lis
     hiding = hiding_options(flags, G, options, "random")
     if hiding["missing"] == "auto":
         hiding["missing"] = "random"
-    predictor = _predictor(flags.predictor, options, hiding)
+    predictor = _predictor(flags.predictor, flags, options, hiding)
     unused = [] if flags.predictor == "stacked" else ["time", "missing"]
     if flags.predictor not in ("model", "stacked"):
         unused += [name for name in model_flags() if name not in _OF_ANY_LIST]
@@ -198,6 +203,20 @@ def links(flags: Namespace) -> None:
     _emit_table(header, _with_own_names(G, rows), target)
 
 
+def spurious(flags: Namespace) -> None:
+    target = _table_target(flags)
+    G = graph_of(flags)
+    _warn_of_unused(flags, ["survey", "time"], "a search for false links")
+    found = nx_mc.spurious_links(G, flags.k, fraction=flags.fraction, **fit_options(flags, G))
+    rows = [
+        [*link, *(in_words(record["reasons"]) if flags.reasons else ())]
+        for link, record in zip(found, found.records, strict=True)
+    ]
+    say(flags, f"The scores are chances. {found.question} Change the share with --fraction.")
+    header = _LINK_COLUMNS + (["reasons", "against"] if flags.reasons else [])
+    _emit_table(header, _with_own_names(G, rows), target)
+
+
 def compare(flags: Namespace) -> None:
     target = _table_target(flags)
     G = graph_of(flags)
@@ -206,9 +225,10 @@ def compare(flags: Namespace) -> None:
     shared = {
         name: options.pop(name) for name in (*_SHARED, "n_jobs", "progress") if name in options
     }
-    named = {PREDICTORS[name]: _predictor(name, options, {}) for name in PREDICTORS}
+    named = {PREDICTORS[name]: _predictor(name, flags, options, {}) for name in PREDICTORS}
     if "all" in flags.predictors:
-        predictors = {f.__name__: named.get(f.__name__, f) for f in built_in(G)}
+        suitable = built_in(G, flags.community or "community")
+        predictors = {f.__name__: named.get(f.__name__, f) for f in suitable}
     else:
         predictors = {PREDICTORS[name]: named[PREDICTORS[name]] for name in flags.predictors}
     result = nx_mc.compare_predictors(
@@ -219,6 +239,7 @@ def compare(flags: Namespace) -> None:
         chances=flags.chances,
         survey="survey" if flags.survey else None,
         seed=flags.seed or 0,
+        **benchmark_options(flags, G),
         **hiding,
         **shared,
     )

@@ -14,6 +14,7 @@ from nx_mc.files.links import UNKNOWN, own_names
 from nx_mc.files.reading import UNDERSTOOD, read_silently, table_grids
 from nx_mc.files.request import some
 from nx_mc.model.storage.format import stored_prefixes
+from nx_mc.network import pair_lists
 from nx_mc.study.options import DEFAULTS
 from nx_mc.study.resolving import has_current_fit
 from nx_mc.support.errors import InputError
@@ -44,8 +45,9 @@ def input_files(flags: Namespace) -> list[str]:
         for _, sort, what in map(_term_parts, [*flags.term, flags.offset or ""])
         if sort in _FILE_TERMS
     ]
-    new = [flags.new] if "new" in flags else []
-    return [flags.file, *flags.nodes, *flags.tree, *flags.similarity, *terms, *new]
+    others = [getattr(flags, name, None) for name in ("new", "test", "negatives")]
+    others = [name for name in others if name not in (None, "hard")]
+    return [flags.file, *flags.nodes, *flags.tree, *flags.similarity, *terms, *others]
 
 
 def graph_of(flags: Namespace) -> nx.Graph:
@@ -70,6 +72,43 @@ def named_nodes(G: nx.Graph, names: list[str] | None, side: int) -> list[Any] | 
     return [
         second[name] if name in second and (side == 1 or name not in G) else name for name in names
     ]
+
+
+def _listed_pairs(path: str, flags: Namespace, G: nx.Graph) -> list[list[Any]]:
+    """Read rows of node names. A first row that names no node of the graph is a header."""
+    grids, request = table_grids(path, flags.encoding, flags.decimal, command=True)
+    rows = [list(map(label, row)) for row in trimmed(grids[0], request).rows]
+    known = {*G, *own_names(G).values()}
+    is_header = len(rows) > 1 and known.isdisjoint(rows[0])
+    columns: list[int] = list(range(min(map(len, rows), default=0)))
+    if is_header:
+        # Where the ends are named, as in "id,source,target", they need not come first.
+        ends = pair_lists.named_ends(rows[0]) if len(columns) != 4 else None
+        columns = list(ends or columns)
+        are_ids = not ends and any(character.isdigit() for character in "".join(rows[0][:2]))
+        rows = rows if are_ids and not named_ends(rows[0][:2]) else rows[1:]
+    if len(columns) < 2:
+        raise request.error("Each row needs the two nodes of a pair.")
+    sides = [named_nodes(G, [row[k] for row in rows], place % 2) for place, k in enumerate(columns)]
+    return list(map(list, zip(*sides, strict=True)))
+
+
+def benchmark_options(flags: Namespace, G: nx.Graph) -> dict[str, Any]:
+    """Collect the test links, negatives and measures of a comparison."""
+    options: dict[str, Any] = {"keep_connected": flags.keep_connected}
+    if flags.hits:
+        options["hits"] = flags.hits
+    test = [tuple(row[:2]) for row in _listed_pairs(flags.test, flags, G)] if flags.test else None
+    negatives: Any = flags.negatives
+    if negatives not in (None, "hard"):
+        rows = _listed_pairs(negatives, flags, G)
+        negatives = [tuple(row[:2]) for row in rows]
+        links = set(map(frozenset, test or ()))
+        if rows and len(rows[0]) == 4 and frozenset(negatives[0]) in links:
+            negatives = {}
+            for row in rows:
+                negatives.setdefault(tuple(row[:2]), []).append(tuple(row[2:]))
+    return options | {"test": test, "negatives": negatives}
 
 
 def _pair_table(path: str, flags: Namespace, column: str = "") -> dict[tuple[Any, Any], Any]:

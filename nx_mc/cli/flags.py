@@ -18,7 +18,14 @@ PREDICTORS = {
     "common-neighbors": "common_neighbor_count",
     "resource-allocation": "resource_allocation_index",
     "degree-product": "degree_product",
+    "adamic-adar": "adamic_adar_index",
+    "preferential-attachment": "preferential_attachment",
+    "common-neighbor-centrality": "common_neighbor_centrality",
+    "cn-soundarajan-hopcroft": "cn_soundarajan_hopcroft",
+    "ra-soundarajan-hopcroft": "ra_index_soundarajan_hopcroft",
+    "within-inter-cluster": "within_inter_cluster",
 }
+_COMPARED = list(PREDICTORS)[:6]  # by default
 _SPELT_AS_FLAGS = {
     "directed=True": "--directed",
     "directed=False": "--undirected",
@@ -32,6 +39,9 @@ _SPELT_AS_FLAGS = {
     "correlation=": "--tree, --taxonomy, --spatial or --similarity",
     "terms=": "--term",
     "opposites=True": "--opposites",
+    "keep_connected=True": "--keep-connected",
+    "keep_connected=": "--keep-connected",
+    "chances=": "--chances",
 }
 _ROLES = {
     "weight-column": "that of the counts or weights",
@@ -210,6 +220,18 @@ def _hiding(command: argparse.ArgumentParser, lists: bool) -> None:
         )
 
 
+def _predictor_name(text: str) -> str:
+    """Take the name of a predictor's function too."""
+    by_function = {function: name for name, function in PREDICTORS.items()}
+    return by_function.get(text.replace("-", "_"), text)
+
+
+def _rules(add: Callable[..., Any]) -> None:
+    add("--community", metavar="NAME", help="the node attribute for the rules of communities")
+    add("--alpha", type=float, help="of common-neighbor-centrality (default: 0.8)")
+    add("--delta", type=float, help="of within-inter-cluster (default: 0.001)")
+
+
 def _parser() -> argparse.ArgumentParser:
     root = _Parser(
         prog="nx-mc",
@@ -253,8 +275,21 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--predictor",
         choices=list(PREDICTORS),
-        help="list by this one's scores, instead of by the stack's chances",
+        type=_predictor_name,
+        metavar="NAME",
+        help=f"list by the scores of one of {', '.join(PREDICTORS)}, and not by chances",
     )
+    _rules(add)
+    add = command("spurious", "list the links that are likeliest to be false, as CSV", table, False)
+    add("-k", type=int, default=10, help="how many (default: 10)")
+    add(
+        "--fraction",
+        type=float,
+        default=0.05,
+        metavar="SHARE",
+        help="of the links that is false (default: 0.05)",
+    )
+    add("--reasons", action="store_true", help="add what makes each link doubtful, and what not")
     add = command(
         "compare",
         "hide links, and see which predictor finds them again",
@@ -265,10 +300,23 @@ def _parser() -> argparse.ArgumentParser:
         "--predictors",
         nargs="+",
         choices=["all", *PREDICTORS],
-        default=list(PREDICTORS),
+        type=_predictor_name,
+        default=_COMPARED,
         metavar="NAME",
-        help=f"among {', '.join(PREDICTORS)} (the default), or all",
+        help=f"among {', '.join(PREDICTORS)} (default: the first six), or all",
     )
+    _rules(add)
+    add("--test", metavar="FILE", help="your own test links; the main file is then for training")
+    add(
+        "--negatives",
+        metavar="FILE",
+        help=(
+            "non-links to rank against, in two columns; or in four, where the first two name the"
+            " test link that each is for; or the word hard"
+        ),
+    )
+    add("--hits", nargs="+", type=int, metavar="K", help="of Hits@K (default: 10 50)")
+    add("--keep-connected", action="store_true", help="hide no link that holds the graph together")
     add(
         "--fractions",
         "--fraction",
@@ -326,7 +374,8 @@ def as_flags(message: str) -> str:
     for option, flag in _SPELT_AS_FLAGS.items():
         message = message.replace(option, flag)
     actions = _actions(_reading, _fitting, partial(_hiding, lists=True))
-    names = {"header", "side"} | {action.dest for action in actions if action.nargs != 0}
+    names = {"header", "side", "test", "negatives", "community", "fractions"}
+    names |= {action.dest for action in actions if action.nargs != 0}
     names -= {"file", "nodes"}  # which mean something else to the functions
 
     def as_flag(match: re.Match[str]) -> str:

@@ -1,39 +1,29 @@
 """Predictors side by side, on the same hidden links."""
 
-import copy
-import random
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 from numbers import Real
 from time import perf_counter
-from types import FunctionType, MethodType
 from typing import Any, Literal, NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from nx_mc.evaluation.comparison_result import Comparison
-from nx_mc.evaluation.measures import BINS, TOP, Trial
+from nx_mc.evaluation import predictors as calling
+from nx_mc.evaluation.comparison_result import HITS, Comparison
+from nx_mc.evaluation.given_test import given_split, with_all_ends
+from nx_mc.evaluation.measures import BINS, Trial
+from nx_mc.evaluation.negatives import Negatives, non_links_of
 from nx_mc.evaluation.splitting import check_reverse_arcs, training_graph, weights_to_split
-from nx_mc.model.fitted import Fitted, ranker_of
-from nx_mc.network.hiding import Missing, Split, for_ranking
-from nx_mc.network.network import Network
-from nx_mc.network.pair_lists import PairList, look_up
+from nx_mc.model.fitted import Fitted
+from nx_mc.network.hiding import Missing, Split, check_connectable, for_ranking
+from nx_mc.network.pair_lists import PairList, listed_pairs
 from nx_mc.network.structure import Groups
-from nx_mc.network.times import listed_times
 from nx_mc.network.variant import Kind
-from nx_mc.prediction.baselines import (
-    common_neighbor_count,
-    degree_product,
-    jaccard_coefficient,
-    resource_allocation_index,
-)
 from nx_mc.prediction.driver import Predictor, fitting_of, may_give_chances, unwrap
-from nx_mc.prediction.latent import matching_centrality
-from nx_mc.prediction.rivals import predictors as rivals
 from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
-from nx_mc.prediction.top import fitted_ranker
 from nx_mc.study.inherited import exclusion_options
 from nx_mc.study.question import check_survey_question
 from nx_mc.study.resolving import read_study
@@ -50,176 +40,43 @@ from nx_mc.support.arguments import (
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import run_jobs
 from nx_mc.support.weight_types import WeightType
-from nx_mc.surveys.fit import fit_surveys
 from nx_mc.surveys.hiding import without_surveys
 from nx_mc.surveys.pooling import Surveyed, read_surveys
 
-_GENERATORS = np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random
-_SAMPLING = ("method", "effort", "draws", "chains")
-_SAMPLER_NODES = 200
-_LOOKED_AT = 10 * TOP  # best pairs, of which some have a node without links
-_DEFAULTS = matching_centrality, jaccard_coefficient, common_neighbor_count, degree_product
-
-
-def built_in(G: nx.Graph) -> list[Predictor]:
-    """List every predictor that suits the graph.
-
-    The samplers would take minutes a split on a large one.
-    """
-    found: list[Predictor] = [stacked_matching_centrality, *_DEFAULTS, resource_allocation_index]
-    if not G.is_directed() and len(G) <= _SAMPLER_NODES:
-        found += [rivals.hierarchical_random_graph, rivals.stochastic_block_model]
-    return found
-
-
-def _name_of(predictor: Any) -> str:
-    function = unwrap(predictor)[0]
-    if isinstance(function, Fitted):
-        return type(function).__name__
-    return getattr(function, "__name__", repr(predictor))
-
-
-def _named(predictors: Any) -> dict[Any, Predictor]:
-    if callable(predictors):
-        predictors = [predictors]
-    if isinstance(predictors, Iterable) and not isinstance(predictors, Mapping | str):
-        listed = list(predictors)
-        predictors = {_name_of(predictor): predictor for predictor in listed}
-        if len(predictors) < len(listed):
-            raise InputError("Two predictors have one name. Pass a dict from names to functions.")
-    if not (
-        isinstance(predictors, Mapping) and predictors and all(map(callable, predictors.values()))
-    ):
-        raise InputError(
-            "predictors must be 'all', or map names to functions of (G, ebunch), such as "
-            f"{{'Jaccard': nx.jaccard_coefficient}}, not {predictors!r}."
-        )
-    return dict(predictors)
-
-
-def _prepared(predictor: Predictor) -> Predictor:
-    """Check a predictor, and make its one-shot options reusable."""
-    if isinstance(predictor, partial):
-        predictor = partial(predictor.func, *predictor.args, **_reusable(predictor.keywords))
-    function, options = unwrap(predictor)
-    if isinstance(function, Fitted) or isinstance(options.get("model"), Fitted):
-        raise InputError(
-            "A fitted predictor, or one with model=, has already seen the links to be hidden. Pass "
-            "matching_centrality or stacked_matching_centrality with fit options, so that it is "
-            "refitted on each split."
-        )
-    return predictor
-
-
-def _told(predictor: Predictor, fit_options: dict[str, Any], hiding: dict[str, Any]) -> Predictor:
-    """Tell the model and the stack the exclusions and weights, and the stack the question."""
-    function, options = unwrap(predictor)
-    if (fitting := fitting_of(predictor)) is None:
-        return predictor
-    told = fit_options | (hiding if fitting.takes_question else {})
-    if options.get("method") == "ml" or "weight" in options:
-        told = {name: told[name] for name in told.keys() - {"weight", "weight_type"}}
-    if not fitting.takes_question and options.keys().isdisjoint(_SAMPLING):
-        told["chains"] = 1  # which ranks as well as four, in a quarter of the time
-    return partial(function, **(told | options))
-
-
-def _reusable(options: dict[str, Any]) -> dict[str, Any]:
-    return {k: list(v) if isinstance(v, Iterator) else v for k, v in options.items()}
-
-
-def _rewound(value: Any) -> Any:
-    """A predictor with copies of its random generators, so that no split moves another's."""
-    if isinstance(value, _GENERATORS):
-        return copy.deepcopy(value)
-    if isinstance(value, partial):
-        options = {name: _rewound(option) for name, option in value.keywords.items()}
-        return partial(_rewound(value.func), *map(_rewound, value.args), **options)
-    if isinstance(value, MethodType):
-        return MethodType(value.__func__, _rewound(value.__self__))
-    held = {} if isinstance(value, type | FunctionType) else getattr(value, "__dict__", {})
-    if names := [name for name, part in held.items() if isinstance(part, _GENERATORS)]:
-        value = copy.copy(value)
-        vars(value).update({name: copy.deepcopy(held[name]) for name in names})
-    return value
-
-
-def _scores(name: Any, triples: list[Any], network: Network, codes: Array) -> Array:
-    """The predictor's scores in the order of `codes`, in whatever order it gave them."""
-    try:
-        values = np.array([score for _, _, score in triples], dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"Predictor {name!r} must yield (u, v, number): {error}.") from None
-    ends = look_up([t[:2] for t in triples], network.index, f"the output of {name!r}")
-    _, i, j = network.cells(*(np.sort(ends, axis=0) if network.pairs.symmetric else ends))
-    given = network.pairs.code(i, j)
-    order = np.argsort(given)
-    if len(values) != len(codes) or not np.array_equal(given[order], codes):
-        raise InputError(
-            f"Predictor {name!r} must score each pair of its ebunch once: it was given "
-            f"{len(codes):,} pairs, and its {len(values):,} scores are not for those."
-        )
-    if np.isnan(values).any():
-        raise InputError(f"Predictor {name!r} gave NaN as a score. Make it give a number.")
-    return values[order]
-
-
-def _plain(train: nx.Graph, weight: Hashable, time: Hashable) -> nx.Graph:
-    """A copy without what NetworkX's own predictors refuse or miscount.
-
-    Parallel edges become one, with the sum of their weights and a list of their times.
-    """
-    if not train.is_multigraph():
-        plain = train.copy()
-    else:
-        plain = nx.DiGraph(train) if train.is_directed() else nx.Graph(train)
-        for u, v, data in plain.edges(data=True):
-            parallel = train[u][v].values()
-            if weight is not None:
-                data[weight] = sum(float(edge.get(weight, 1)) for edge in parallel)
-            if time is not None:
-                data[time] = [t for edge in parallel for t in listed_times(edge[time])]
-    if not train.is_directed():
-        plain.remove_edges_from(list(nx.selfloop_edges(plain)))
-    return plain
-
-
-def _chances_of(
-    told: Predictor, G: nx.Graph, ebunch: list[Any], network: Network
-) -> tuple[list[Any], Array, tuple[Array, Array]]:
-    """Fit the model or the stack.
-
-    Give scores, chances, and the codes and chances of its best pairs.
-    """
-    options = unwrap(told)[1]
-    ranker = ranker_of(fit_surveys(G, **options)) if "survey" in options else fitted_ranker(G, told)
-    assert ranker is not None
-    chances = ranker.probabilities
-    linked = set(network.labels(np.unique(network.links)))
-    best = [link[:2] for link in ranker.top_links(_LOOKED_AT) if linked.issuperset(link[:2])][:TOP]
-    _, i, j = network.cells(*look_up(best, network.index, "the list"))
-    triples = [(*pair, score) for pair, score in zip(ebunch, ranker.scores(ebunch), strict=True)]
-    return triples, chances(ebunch), (network.pairs.code(i, j), chances(best))
-
-
-# From a fraction and a generator: a split, its training graph, and what the stack is told of it.
-Splitter = Callable[[float, np.random.Generator], tuple[Split, nx.Graph, dict[str, Any]]]
+# A split, its training graph, and what the stack is told of it.
+Hidden = tuple[Split, nx.Graph, dict[str, Any]]
+Splitter = Callable[[float, np.random.Generator], Hidden]  # from a fraction and a generator
 
 
 def _of_links(
-    G: nx.Graph, study: Study, time: Hashable, fraction: float, rng: np.random.Generator
-) -> tuple[Split, nx.Graph, dict[str, Any]]:
+    G: nx.Graph, study: Study, keep_connected: bool, fraction: float, rng: np.random.Generator
+) -> Hidden:
     missing = study.question.missing
-    split = for_ranking(study.network, study.events, missing, fraction, rng)
+    time = study.question.time
+    split = for_ranking(study.network, study.events, missing, fraction, rng, keep_connected)
     hiding = {"missing": missing, "fraction": fraction, "time": time}
     return split, training_graph(G, split, missing, time, rng), hiding
 
 
 def _of_surveys(
     surveyed: Surveyed, survey: Hashable, fraction: float, rng: np.random.Generator
-) -> tuple[Split, nx.Graph, dict[str, Any]]:
+) -> Hidden:
     split, train, share = without_surveys(surveyed, survey, fraction, rng)
     return split, train, {"survey": survey, "fraction": share, "draws": 0}
+
+
+def _as_given(hidden: Hidden, fraction: float, rng: np.random.Generator) -> Hidden:
+    return hidden
+
+
+@dataclass(frozen=True)
+class _Judging:
+    """What is asked of every predictor, and against which non-links."""
+
+    negatives: Negatives | None
+    most_non_links: int
+    hits: tuple[int, ...]
+    chances: bool
 
 
 class _Judged(NamedTuple):
@@ -229,54 +86,58 @@ class _Judged(NamedTuple):
     sampled: bool
 
 
+def _linked(measures: dict[str, float]) -> dict[str, float]:
+    return {f"linked_{key}": value for key, value in measures.items()}
+
+
 def _one_split(
     splitter: Splitter,
     predictors: dict[Any, Predictor],
     fraction: float,
-    limit: int,
-    judge_chances: bool,
+    judging: _Judging,
     seed: int,
 ) -> _Judged:
     rng = generator(seed)
     split, train, hiding = splitter(fraction, rng)
     network = split.train
-    trial = Trial.of(split, limit, rng)
+    chosen = None if judging.negatives is None else non_links_of(split, judging.negatives, rng)
+    trial = Trial.of(split, judging.most_non_links, rng, chosen)
     linked = trial.among_linked()
+    cells = np.divmod(trial.codes, network.pairs.shape[1])
     fit_options = exclusion_options(network, train.nodes)
     if network.weights is not None:
         fit_options |= {"weight": network.weight, "weight_type": network.weight_type or "auto"}
     results = []
     binned = {}
     for name, predictor in predictors.items():
-        told = _told(_rewound(predictor), fit_options, hiding)
-        ours = fitting_of(told) is not None
-        graph = train.copy() if ours else _plain(train, network.weight, hiding.get("time"))
-        ebunch = list(
-            zip(*network.ends(*np.divmod(trial.codes, network.pairs.shape[1])), strict=True)
-        )
+        told = calling.told_of(calling.rewound(predictor), fit_options, hiding)
+        ours = fitting_of(told) is not None or isinstance(told, Fitted)
+        time = hiding.get("time")
+        graph = train.copy() if ours else calling.plain_copy(train, network.weight, time)
+        ebunch = list(zip(*network.ends(*cells), strict=True))
         chances = None
         top = None
         began = perf_counter()
         try:
-            if ours and (judge_chances or "survey" in unwrap(told)[1]):
-                triples, chances, top = _chances_of(told, graph, ebunch, network)
+            if ours and (judging.chances or "survey" in unwrap(told)[1]):
+                triples, chances, top = calling.chances_of(told, graph, ebunch, network)
             else:
                 triples = list(told(graph, ebunch))
         except Exception as error:
             error.add_note(f"Raised by the predictor {name!r}.")
             raise
         seconds = perf_counter() - began
-        scores = _scores(name, triples, network, trial.codes)
-        measures = trial.ranking(scores) | {"seconds": seconds}
-        measures |= {f"linked_{key}": value for key, value in linked.ranking(scores).items()}
-        if judge_chances:
+        scores = calling.scores_in_order(name, triples, network, trial.codes)
+        measures = trial.ranking(scores) | {"seconds": seconds} | _linked(linked.ranking(scores))
+        if judging.chances:
             could_be_chances = scores.min() >= 0 and scores.max() <= 1
             if not ours and could_be_chances and may_give_chances(told):
                 chances = scores
             measures |= linked.judged(chances, top)
             if chances is not None:
                 binned[name] = linked.binned(chances)
-        results.append(measures)
+        measures |= trial.by_rank(scores, judging.hits)
+        results.append(measures | _linked(linked.by_rank(scores, judging.hits)))
     return _Judged(results, binned, len(trial.others), trial.weight > 1)
 
 
@@ -293,12 +154,48 @@ def _calibration(results: list[_Judged]) -> tuple[dict[str, Any], ...]:
     return tuple(found)
 
 
+def _reusable_negatives(G: nx.Graph, negatives: Any) -> tuple[Any, list[Any]]:
+    """Read negatives that the user listed. Give them in the same shape, and all in one list."""
+    if negatives is None or isinstance(negatives, str):
+        return negatives, []
+    if isinstance(negatives, Mapping) and not isinstance(negatives, nx.reportviews.OutEdgeView):
+        lists = {link: listed_pairs(pairs, G, "negatives") for link, pairs in negatives.items()}
+        return lists, [pair for pairs in lists.values() for pair in pairs]
+    pairs = listed_pairs(negatives, G, "negatives")
+    return pairs, pairs
+
+
+def _sort_of(negatives: Any) -> str:
+    if negatives is None or isinstance(negatives, str):
+        return negatives or "all"
+    return "own" if isinstance(negatives, dict) else "shared"
+
+
+def _several(values: Any) -> list[Any]:
+    return [values] if isinstance(values, Real | str) else list(values)
+
+
+def _check_design(test: Any, negatives: Any, chances: bool, **of_hiding: Any) -> None:
+    if test is not None and (given := [name for name, value in of_hiding.items() if value]):
+        raise InputError(f"With test=, no links are hidden, so leave out {given[0]}=.")
+    if isinstance(negatives, dict) and test is None:
+        raise InputError("A dict of negatives needs test=, as its keys are the test links.")
+    if chances and negatives is not None:
+        raise InputError(
+            "Chances can only be judged against all non-links. Leave out negatives= or chances=."
+        )
+
+
 def compare_predictors(
     G: nx.Graph,
     predictors: Mapping[Any, Predictor] | Iterable[Predictor] | Literal["all"] | None = None,
     *,
     fractions: float | Iterable[float] | None = None,
     repeats: int = 10,
+    test: PairList | None = None,
+    negatives: Negatives | None = None,
+    hits: int | Iterable[int] = HITS,
+    keep_connected: bool = False,
     missing: Missing = "random",
     weight: Hashable = None,
     weight_type: WeightType | Literal["auto"] = "auto",
@@ -331,7 +228,15 @@ def compare_predictors(
         Shares of the links to hide, by default 0.1; or of the surveys, by default 0.5.
     repeats : int
         Splits for each fraction. A cut in time is made just once, as it is always the same.
-    missing, weight, time
+    test : iterable of pairs, optional
+        Your own test links. `G` is then the training graph, nothing is hidden, and every test link
+        counts. A predictor that was fitted on `G` may take part.
+    negatives : iterable of pairs, dict or "hard", optional
+        The non-links to rank against, instead of all: one list for all test links, or a dict from
+        each test link to its own list. "hard" draws 500 for each, as `sample_non_links` does.
+    hits : int or iterable of ints
+        The k of Hits@k.
+    missing, weight, time, keep_connected
         How links are hidden, as for `split_edges`. The model and the stack are told of them.
         Nodes that a thinning leaves without links are not ranked, as a survey would miss them.
     weight_type : str
@@ -361,10 +266,15 @@ def compare_predictors(
         `chances`, there are also `log_score`, `skill`, the links `expected` and `hidden`, and those
         `promised` and `found` among the best 20.
 
+        A link's rank is one more than the number of its non-links that score higher, plus half of
+        those that tie. `mrr` is the mean of 1 / rank, and `hits@10` the share of the ranks that are
+        at most 10. If non-links were sampled, the ranks are among that sample.
+
     Raises
     ------
     InputError
-        If a fraction would hide no link or all, or a predictor does not score each pair once.
+        If a fraction would hide no link or all, a test link is in `G`, a negative is a link, or a
+        predictor does not score each pair once.
 
     Examples
     --------
@@ -376,38 +286,71 @@ def compare_predictors(
     require_graph(G)
     given = {"groups": groups, "forbidden": forbidden, "unknown": unknown, "kind": kind}
     given |= {"top_nodes": top_nodes} | weights_to_split(G, missing, weight, weight_type)
+    given = calling.reusable(given)
+    links = None if test is None else listed_pairs(test, G, "test")
+    negatives, all_negatives = _reusable_negatives(G, negatives)
+    of_hiding = {"fractions": fractions is not None, "survey": survey is not None}
+    _check_design(links, negatives, chances, keep_connected=keep_connected, **of_hiding)
+    check_connectable(keep_connected, missing if survey is None else "rare")
+    judging = _Judging(
+        negatives=negatives,
+        most_non_links=whole_number(max_non_links, "max_non_links", 1),
+        hits=tuple(whole_number(k, "hits", 1) for k in _several(hits)),
+        chances=chances,
+    )
+    if isinstance(predictors, str) and predictors == "all":
+        predictors = calling.built_in(G)
+    elif predictors is None:
+        predictors = [stacked_matching_centrality] if survey is not None else []
+        predictors = [*predictors, *calling.DEFAULTS]
+
     source = G.copy() if nx.is_frozen(G) else G  # a view cannot always be sent to a worker
     splitter: Splitter
-    if survey is None:
-        study = read_study(G, _reusable(given), use="structure", missing=missing, time=time)
+    if links is not None:
+        graph = with_all_ends(G, links + all_negatives)
+        split, train = given_split(graph, links, given, missing, time)
+        fractions = len(split.hidden[0]) / len(split.truth.pairs.links[0])
+        # The share of the links does not tell what share of the fieldwork they took.
+        told = {"missing": missing, "fraction": None if missing == "rare" else fractions}
+        splitter = partial(_as_given, (split, train, told | {"time": time}))
+    elif survey is None:
+        study = read_study(G, given, use="structure", missing=missing, time=time)
         check_reverse_arcs(study.network, kind, missing)
-        splitter = partial(_of_links, source, study, time)
+        splitter = partial(_of_links, source, study, keep_connected)
     else:
         check_survey_question("auto" if missing == "random" else missing, time)
-        splitter = partial(_of_surveys, read_surveys(source, survey, _reusable(given)), survey)
-        predictors = (stacked_matching_centrality, *_DEFAULTS) if predictors is None else predictors
+        splitter = partial(_of_surveys, read_surveys(source, survey, given), survey)
         missing = "rare"
     if fractions is None:
         fractions = 0.1 if survey is None else 0.5
-    if isinstance(predictors, str) and predictors == "all":
-        predictors = built_in(G)
-    named = _named(_DEFAULTS if predictors is None else predictors)
-    named = {name: _prepared(predictor) for name, predictor in named.items()}
-    shares: Any = dict.fromkeys([fractions] if isinstance(fractions, Real | str) else fractions)  # type: ignore[arg-type]
+    named = calling.named_predictors(predictors)
+    named = {name: calling.prepared(predictor, links) for name, predictor in named.items()}
+    shares = dict.fromkeys(_several(fractions))
     if not shares:
         raise InputError("fractions is empty. Give at least one, such as (0.1,).")
     for fraction in shares:  # so that a useless one is refused before any slow work
         splitter(fraction, generator(0))
-    limit = whole_number(max_non_links, "max_non_links", 1)
+
     rng = generator(seed)
     count = whole_number(repeats, "repeats", 1)
-    splits = [(f, repeat) for f in shares for repeat in range(1 if missing == "future" else count)]
-    jobs = [(splitter, named, f, limit, chances, child_seed(rng)) for f, _ in splits]
-    results = run_jobs(_one_split, jobs, "Comparing", n_jobs, progress)
+    is_fixed = missing == "future" or links is not None
+    splits = [(f, repeat) for f in shares for repeat in range(1 if is_fixed else count)]
+    jobs = [(splitter, named, f, judging, child_seed(rng)) for f, _ in splits]
+    if links is not None:  # one split, whose predictors can have all the threads
+        results = [_one_split(*jobs[0])]
+    else:
+        results = run_jobs(_one_split, jobs, "Comparing", n_jobs, progress)
     records = [
         {"predictor": name, "fraction": float(fraction), "repeat": repeat, **measures}
         for (fraction, repeat), result in zip(splits, results, strict=True)
         for name, measures in zip(named, result.measures, strict=True)
     ]
-    first = results[0]
-    return Comparison(records, first.non_links, first.sampled, missing, _calibration(results))
+    return Comparison(
+        records=records,
+        non_links=results[0].non_links,
+        sampled=results[0].sampled,
+        missing=missing,
+        calibration=_calibration(results),
+        test_given=links is not None,
+        negatives=_sort_of(negatives),
+    )

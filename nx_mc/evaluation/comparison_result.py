@@ -11,9 +11,15 @@ from nx_mc.model.metrics import mean_and_error
 from nx_mc.support.arguments import Array
 from nx_mc.support.tables import HasRecords, Table, Tabular, counted, shortened
 
+HITS = (10, 50)  # the k of Hits@k, by default
 LEAST_SPLITS = 3  # for a standard error
 _NAME_WIDTH = 28  # keeps the table within 100 columns
 _SOUGHT = {"random": "Hidden", "rare": "Rare", "future": "Future"}
+_NON_LINKS = {
+    "shared": "{:,} given non-links",
+    "own": "their own non-links, {:,} in all",
+    "hard": "their own hard non-links, {:,} in all",
+}
 _LABELS = ("predictor", "fraction", "repeat")
 
 
@@ -44,6 +50,10 @@ class Comparison(HasRecords, Tabular):
     calibration : tuple of dicts
         If chances were judged: for each predictor and range of `chance`, the `pairs` of all splits,
         and the links `promised` and `found` among them.
+    test_given : bool
+        Whether the test links were the user's own. The tables then count every one of them.
+    negatives : "all", "shared", "own" or "hard"
+        Which non-links they were ranked against.
     """
 
     records: list[dict[str, Any]]
@@ -51,6 +61,8 @@ class Comparison(HasRecords, Tabular):
     sampled: bool
     missing: str = "random"
     calibration: tuple[dict[str, Any], ...] = ()
+    test_given: bool = False
+    negatives: str = "all"
 
     def _values(self, measure: str, fraction: float) -> dict[Any, Array]:
         """List each predictor's values over the splits, the best predictor first."""
@@ -105,9 +117,8 @@ class Comparison(HasRecords, Tabular):
         prefix = judged_by(self)
         has_lists = not np.isnan(self.records[0].get(f"{prefix}ndcg_at_10", np.nan))
         overall = self._leader(f"{prefix}auc", fraction)
-        first = self._leader(
-            prefix + ("ndcg_at_10" if has_lists else "average_precision"), fraction
-        )
+        of_the_top = "ndcg_at_10" if has_lists else "average_precision"
+        first = self._leader(prefix + (of_the_top if self.negatives == "all" else "mrr"), fraction)
         second = "also" if first == overall else first
         return f"Use {overall} for overall ranking, and {second} for the top of the list."
 
@@ -141,7 +152,8 @@ class Comparison(HasRecords, Tabular):
             cells |= {"AUC": with_error(row, "auc"), "less the best": with_error(row, "difference")}
             cells["AP"] = _figure(row[f"{prefix}average_precision"])
             cells["P@k"] = _figure(row[f"{prefix}precision_at_k"])
-            cells["nDCG@10"] = _figure(row.get(f"{prefix}ndcg_at_10", np.nan))
+            if self.negatives == "all":
+                cells["nDCG@10"] = _figure(row.get(f"{prefix}ndcg_at_10", np.nan))
             if prefix and self.missing == "random":
                 cells["all"] = _figure(row["auc"])
             rows.append(cells | {"seconds": _figure(row["seconds"], 2)})
@@ -154,21 +166,42 @@ class Comparison(HasRecords, Tabular):
             key.append("There are too few splits for standard errors, so a lead may be noise.")
         else:
             key.append("In brackets: standard errors, paired for the differences.")
-        key.append(
-            "AP: average precision. P@k: precision among as many pairs as were hidden. nDCG@10: "
-            "each node's ten best."
-        )
+        key.append("AP: average precision. P@k: precision among as many pairs as were hidden.")
+        if self.negatives == "all":
+            key.append("nDCG@10: each node's ten best.")
         which = "a sample of" if self.sampled else "all"
-        return Table(
-            f"{_SOUGHT[self.missing]} links ranked against {which} {self.non_links:,} non-links: "
-            f"means of {counted(splits, 'split')}",
-            rows,
-            [self.advice, " ".join(key)],
+        against = _NON_LINKS.get(self.negatives, which + " {:,} non-links").format(self.non_links)
+        title = f"{_SOUGHT[self.missing]} links ranked against {against}: means of "
+        title += counted(splits, "split")
+        if self.test_given:
+            title = f"Test links ranked against {against}"
+        return Table(title, rows, [self.advice, " ".join(key)])
+
+    def _ranks_table(self, hits: list[str]) -> Table:
+        prefix = judged_by(self)
+        rows = [
+            cells
+            | {"MRR": _figure(row[f"{prefix}mrr"])}
+            | {key.capitalize(): _figure(row[prefix + key]) for key in hits}
+            for cells, row in self._named()
+        ]
+        key = (
+            "A link's rank is its place among its non-links, where a tie takes the mean place. "
+            "MRR: the mean of 1 / rank. Hits@k: the share of the links whose rank is at most k."
         )
+        return Table("The top of the list", rows, [key])
 
     def _tables(self) -> list[Table]:
-        if CHANCES[0] not in self.records[0]:
-            return [self._table()]
+        tables = [self._table()]
+        hits = [key for key in self.records[0] if key.startswith("hits@")]
+        are_usual = hits in ([], [f"hits@{k}" for k in HITS])
+        if self.test_given or self.negatives != "all" or not are_usual:
+            tables.append(self._ranks_table(hits))
+        if CHANCES[0] in self.records[0]:
+            tables.append(self._chances_table())
+        return tables
+
+    def _chances_table(self) -> Table:
         titles = "log score", "skill", "expected", "were hidden", "promised", "found"
         digits = 4, 3, 1, 1, 1, 1
         rows = [
@@ -182,10 +215,10 @@ class Comparison(HasRecords, Tabular):
             f"chances. Promised and found: links among the best {TOP} pairs. The model's "
             "probability is read as it is, though it is the chance of being recorded."
         )
-        return [self._table(), Table("Chances, among nodes that still have a link", rows, [key])]
+        return Table("Chances, among nodes that still have a link", rows, [key])
 
 
 def judged_by(comparison: Comparison) -> str:
     """Give the prefix of the measures that the advice rests on. Old pickles have just one sort."""
     aucs = [record.get("linked_auc", np.nan) for record in comparison.records]
-    return "" if np.isnan(aucs).all() else "linked_"
+    return "" if comparison.test_given or np.isnan(aucs).all() else "linked_"

@@ -1,10 +1,12 @@
 """The pairs that one split ranks, and the measures of a predictor's scores on them."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nx_mc.model.metrics import mean_ndcg, rank
+from nx_mc.evaluation.negatives import NonLinks
+from nx_mc.model.metrics import mean_ndcg, rank, ranks_among_own, ranks_among_shared
 from nx_mc.network.hiding import Split
 from nx_mc.network.pairs import SOURCES, TARGETS, oriented
 from nx_mc.support.arguments import Array
@@ -50,7 +52,8 @@ class Trial:
     """`hidden`, `others` and `listed` are places in the sorted `codes`, whose order tells nothing.
 
     Each of the `others` stands for `weight` non-links. `owner` numbers the node in whose list each
-    `listed` pair is. `linked` says which pairs join two nodes that still have a link.
+    `listed` pair is. `linked` says which pairs join two nodes that still have a link. If each
+    hidden link has its own non-links, `link_of` numbers the link of each of the `others`.
     """
 
     codes: Array
@@ -60,26 +63,56 @@ class Trial:
     owner: Array
     listed: Array
     linked: Array
+    link_of: Array | None = None
 
     @classmethod
-    def of(cls, split: Split, limit: int, rng: np.random.Generator) -> "Trial":
+    def of(
+        cls, split: Split, limit: int, rng: np.random.Generator, chosen: NonLinks | None = None
+    ) -> "Trial":
+        """Rank the hidden links against the `chosen` non-links, or else against up to `limit`."""
         pairs = split.truth.pairs
-        *absent, weight = pairs.non_links(limit, rng, loops=False)
-        if not len(absent[0]):
+        weight = 1.0
+        owner = listed = np.empty(0, np.int64)
+        if chosen is None:
+            *absent, weight = pairs.non_links(limit, rng, loops=False)
+            chosen = NonLinks(pairs.code(*absent))
+            if len(chosen.codes):
+                owner, listed = _node_lists(split, limit if weight > 1 else None, rng)
+        if not len(chosen.codes):
             raise InputError("Every possible pair is linked, so hidden links cannot be ranked.")
-        owner, listed = _node_lists(split, limit if weight > 1 else None, rng)
-        parts = pairs.code(*split.hidden), pairs.code(*absent), listed
+        parts = pairs.code(*split.hidden), chosen.codes, listed
         codes = np.unique(np.concatenate(parts))
         hidden, others, listed = (np.searchsorted(codes, part) for part in parts)
         ends = split.train.numbers(*np.divmod(codes, pairs.shape[1]))
         linked = np.asarray(np.isin(ends, split.train.links).all(axis=0))
-        return cls(codes, hidden, others, weight, owner, listed, linked)
+        return cls(codes, hidden, others, weight, owner, listed, linked, chosen.link_of)
 
     def among_linked(self) -> "Trial":
-        hidden, others = (places[self.linked[places]] for places in (self.hidden, self.others))
-        kept = self.linked[self.listed]
-        lists = self.owner[kept], self.listed[kept]
-        return Trial(self.codes, hidden, others, self.weight, *lists, self.linked)
+        keeps_link = self.linked[self.hidden]
+        keeps_other = self.linked[self.others]
+        keeps_listed = self.linked[self.listed]
+        link_of = None
+        if self.link_of is not None:
+            keeps_other &= keeps_link[self.link_of]
+            link_of = (np.cumsum(keeps_link) - 1)[self.link_of[keeps_other]]
+        return replace(
+            self,
+            hidden=self.hidden[keeps_link],
+            others=self.others[keeps_other],
+            owner=self.owner[keeps_listed],
+            listed=self.listed[keeps_listed],
+            link_of=link_of,
+        )
+
+    def by_rank(self, scores: Array, hits: Iterable[int]) -> dict[str, float]:
+        """Give the mean reciprocal rank, and the share of the links within each of the `hits`."""
+        links = scores[self.hidden]
+        if self.link_of is None:
+            ranks = ranks_among_shared(links, scores[self.others])
+        else:
+            ranks = ranks_among_own(links, scores[self.others], self.link_of)
+        values = {"mrr": 1 / ranks} | {f"hits@{k}": ranks <= k for k in hits}
+        return {name: float(each.mean()) if len(ranks) else np.nan for name, each in values.items()}
 
     def ranking(self, scores: Array) -> dict[str, float]:
         found = rank(scores[self.hidden], scores[self.others], self.weight)

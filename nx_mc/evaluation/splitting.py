@@ -10,7 +10,7 @@ import numpy as np
 
 from nx_mc.model.storage import erase_all
 from nx_mc.network.checks import edge_data
-from nx_mc.network.hiding import Missing, Split, hide, hideable
+from nx_mc.network.hiding import Missing, Split, check_connectable, hide, hideable
 from nx_mc.network.network import Network
 from nx_mc.network.times import as_time, event_weights, is_row_list, listed_times
 from nx_mc.network.variant import Kind, pin
@@ -162,6 +162,7 @@ def split_edges(
     weight: Hashable = None,
     weight_type: WeightType | Literal["auto"] = "auto",
     time: Hashable = None,
+    keep_connected: bool = False,
     seed: Seed = 0,
     kind: Kind | None = None,
     top_nodes: Nodes | None = None,
@@ -183,6 +184,9 @@ def split_edges(
         For "rare": the counts of sightings.
     time : edge attribute name
         For "future": a number or a date, or a list of them.
+    keep_connected : bool
+        For "random": whether to hide only links whose loss splits no component, so that every node
+        keeps a link. Directions are ignored in this.
     seed : int, None, Generator or RandomState
     weight_type, kind, top_nodes
         As for `fit`.
@@ -209,9 +213,10 @@ def split_edges(
         G, missing, weight, weight_type
     )
     study = read_study(G, options, "structure", missing=missing, time=time)
+    check_connectable(keep_connected, missing)
     rng = generator(seed)
     check_reverse_arcs(study.network, kind, missing)
-    split = hide(study.network, study.events, missing, fraction, rng)
+    split = hide(study.network, study.events, missing, fraction, rng, keep_connected)
     hidden = list(zip(*split.train.ends(*split.hidden), strict=True))
     if G.is_directed():  # each as the graph has it
         hidden = [(u, v) if G.has_edge(u, v) else (v, u) for u, v in hidden]

@@ -10,19 +10,17 @@ from nx_mc.model.ranker import Scored
 from nx_mc.network.hiding import Missing
 from nx_mc.prediction.finder import finder_of
 from nx_mc.prediction.stacking.predictor import build_stack
-from nx_mc.prediction.stacking.reasons import in_words
+from nx_mc.prediction.stacking.reasons import listed_with_reasons
 from nx_mc.prediction.stacking.stacked import Stacked
 from nx_mc.prediction.top import chosen_nodes
 from nx_mc.study.options import FitOptions
 from nx_mc.study.question import check_survey_question
 from nx_mc.study.resolving import read_study
 from nx_mc.support.arguments import Node, Nodes
-from nx_mc.support.tables import HasRecords, Table, Tabular, shortened
+from nx_mc.support.tables import HasRecords, Table, Tabular
 from nx_mc.surveys.fit import build_surveys
 from nx_mc.surveys.pooling import read_surveys
 from nx_mc.surveys.result import Surveys
-
-_REASON_WIDTH = 52
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,16 +77,8 @@ class MissingLinks(HasRecords, Tabular):
             yield record["source"], record["target"], record["probability"]
 
     def _table(self) -> Table:
-        rows = [
-            {
-                "source": str(record["source"]),
-                "target": str(record["target"]),
-                "chance": f"{record['probability']:.2f}",
-                "reasons": shortened(in_words(record["reasons"])[0], _REASON_WIDTH),
-            }
-            for record in self.records
-        ]
-        return Table("The likeliest missing links", rows, [count_in_words(self), self.assumed])
+        notes = [count_in_words(self), self.assumed]
+        return listed_with_reasons("The likeliest missing links", self.records, notes)
 
 
 def count_in_words(found: MissingLinks) -> str:

@@ -65,6 +65,20 @@ def mean_ndcg(lists: Array, scores: Array, relevant: Array, k: int) -> float:
     return float(np.mean(gains[counts > 0] / np.cumsum(discounts)[counts[counts > 0] - 1]))
 
 
+def ranks_among_shared(links: Array, non_links: Array) -> Array:
+    """Rank each link among all the non-links. A tie takes the mean of the best and worst rank."""
+    ordered = np.sort(non_links)
+    best = len(ordered) - np.searchsorted(ordered, links, "right")
+    worst = len(ordered) - np.searchsorted(ordered, links, "left")
+    return 1 + (best + worst) / 2
+
+
+def ranks_among_own(links: Array, non_links: Array, link_of: Array) -> Array:
+    """Rank each link among its own non-links. `link_of` has the link of each non-link."""
+    theirs = links[link_of]
+    return 1 + np.bincount(link_of, (non_links > theirs) + (non_links == theirs) / 2, len(links))
+
+
 def mean_and_error(values: Array) -> tuple[float, float]:
     """The mean and its standard error, which is NaN for a single value."""
     error = values.std(ddof=1) / len(values) ** 0.5 if len(values) > 1 else np.nan

@@ -10,6 +10,7 @@ from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList, read_pairs
 from nx_mc.network.pairs import ROLES, SOURCES, oriented
 from nx_mc.support.arguments import Array, Node, Nodes, node_list, whole_number
+from nx_mc.support.errors import warn
 from nx_mc.support.selection import best_of
 
 Scored: TypeAlias = tuple[Node, Node, float]
@@ -23,6 +24,13 @@ def chosen_numbers(network: Network, nodes: Nodes | None, name: str = "nodes") -
     return np.fromiter(map(network.index.__getitem__, chosen), np.int64)
 
 
+def are_on_one_side(network: Network, nodes: Array, among: Array) -> bool:
+    """Tell whether no pair of these nodes and partners lies across the sides of the graph."""
+    if network.sides is None or not len(nodes) or not len(among):
+        return False
+    return not np.ptp(network.sides[np.append(nodes, among)])
+
+
 def _searches(
     network: Network, nodes: Array, among: Nodes | None, both_ways: bool
 ) -> Iterator[tuple[int, Array, Array]]:
@@ -31,6 +39,11 @@ def _searches(
     `both_ways` includes the role of target in a directed graph.
     """
     partners = np.sort(chosen_numbers(network, among, "among"))
+    if are_on_one_side(network, nodes, partners):
+        warn(
+            "nodes= and among= are all on one side of the graph, where the model allows no link. "
+            "For nodes that are alike, use trait_distance, or predictor=jaccard_coefficient."
+        )
     if network.kind == "bipartite":
         assert network.sides is not None
         for role in ROLES:

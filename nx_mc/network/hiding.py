@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import Pairs
@@ -82,6 +84,38 @@ def at_random(
 ) -> Split:
     i, j = hideable(network.pairs)
     chosen = np.sort(rng.choice(len(i), hidden_count(network.pairs, fraction), replace=False))
+    return hide_cells(network, events, i[chosen], j[chosen])
+
+
+def check_connectable(keep_connected: bool, missing: Missing) -> None:
+    if keep_connected and missing != "random":
+        raise InputError(
+            "keep_connected=True chooses which links to hide, so it needs missing='random' and no "
+            "survey=. Leave it out."
+        )
+
+
+def keeping_components(
+    network: Network, events: Events | None, fraction: float, rng: np.random.Generator
+) -> Split:
+    """Hide links in a random order, but pass over each one whose loss would split a component.
+
+    Those are just the links of the spanning forest that is least in the reverse of that order.
+    """
+    i, j = hideable(network.pairs)
+    count = hidden_count(network.pairs, fraction)
+    order = rng.permutation(len(i))
+    ends = network.numbers(i[order], j[order])
+    size = len(network.nodes)
+    turns = sparse.csr_array((np.arange(1.0, len(i) + 1), ends.astype(np.int32)), (size, size))
+    in_forest = minimum_spanning_tree(turns).data.astype(np.int64) - 1
+    spare = np.delete(order, in_forest)[::-1]
+    if len(spare) < count:
+        raise InputError(
+            f"Only {len(spare):,} of the {len(i):,} links can be hidden without splitting the "
+            f"graph, and this fraction hides {count:,}. Lower it, or leave out keep_connected=True."
+        )
+    chosen = np.sort(spare[:count])
     return hide_cells(network, events, i[chosen], j[chosen])
 
 
@@ -172,7 +206,10 @@ def hide(
     missing: Missing,
     fraction: float,
     rng: np.random.Generator,
+    keep_connected: bool = False,
 ) -> Split:
+    if keep_connected:
+        return keeping_components(network, events, fraction, rng)
     if missing == "future":
         assert events is not None
         return by_time(network, events, fraction)
@@ -185,10 +222,11 @@ def for_ranking(
     missing: Missing,
     fraction: float,
     rng: np.random.Generator,
+    keep_connected: bool = False,
 ) -> Split:
     """Hide links as `hide` does, but keep only the rare ones between nodes that are still seen."""
     for _ in range(_THINNING_TRIES):
-        split = hide(network, events, missing, fraction, rng)
+        split = hide(network, events, missing, fraction, rng, keep_connected)
         split = among_seen(split) if missing == "rare" else split
         if len(split.hidden[0]):
             return split

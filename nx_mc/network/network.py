@@ -170,6 +170,11 @@ class Network(Plain):
             else replace(self, weights=None, terms=())
         )
 
+    def without_sides(self) -> "Network":
+        """The same bare links, in a network where any two nodes may link."""
+        kind = "directed" if self.kind == "directed" else "undirected"
+        return Network(self.nodes, kind, self.links, self_loops=self.self_loops)
+
     def subset(self, kept: Array) -> "Network":
         """The network among the nodes numbered `kept`, in that order."""
         number = np.full(len(self.nodes), -1, dtype=np.int64)

@@ -114,6 +114,12 @@ def pinned_kind(G: nx.Graph) -> str | None:
     return None if G.graph.get(_PINNED_FOR) == _stamp(pinned, not G.is_directed()) else pinned
 
 
+def names_its_sides(G: nx.Graph) -> bool:
+    """Tell whether the graph says that it has sides, so that they need not be inferred."""
+    labels = (side_label(data.get("bipartite")) for data in G.nodes.values())
+    return pinned_kind(G) is not None or any(label is not None for label in labels)
+
+
 def decide(
     G: nx.Graph, u: Array, v: Array, kind: str | None, top_nodes: Any, grouped_by: Any
 ) -> tuple[str, Array | None]:

@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.model.fitted import Fitted, ranker_of
-from nx_mc.model.ranker import Ranker, Recommendations, Scored, chosen_numbers
+from nx_mc.model.ranker import Ranker, Recommendations, Scored, are_on_one_side, chosen_numbers
 from nx_mc.network.network import Network
 from nx_mc.network.structure import Structure
 from nx_mc.prediction.driver import PairStream, Predictor, fitting_of, requested, unwrap
@@ -86,6 +86,9 @@ def _scan(
     chunks = partial(requested, network, None)
     if nodes is not None or among is not None:
         ends = chosen_numbers(network, nodes), chosen_numbers(network, among)
+        if are_on_one_side(network, *ends):  # asked for by name, and a rule can score them
+            network = network.without_sides()
+            size = network.pairs.size
         size = min(size, prod(min(len(end), max(network.pairs.shape)) for end in ends))
         chunks = partial(_joining, network, *ends, incoming or network.kind != "directed")
     instead = "Pass nodes=, or use the model or the stack, which need no full scan."

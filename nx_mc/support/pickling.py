@@ -32,6 +32,7 @@ HOMES = {
     "network.sightings": "Sightings",
     "network.terms": "EndValues LinkValues ReverseArcs TableValues Term",
     "missing.links": "MissingLinks",
+    "missing.spurious": "SpuriousLinks",
     "prediction.stacking.stacked": "Stacked",
     "prediction.stacking.released.learners": "Inputs _Head",
     "prediction.unseen": "Unseen",

@@ -11,6 +11,7 @@ from nx_mc.support.imports import extra_library
 from nx_mc.support.pickling import Plain
 
 _WIDTH = 100
+_INDENT = "    "
 HEAD_ROWS = 10  # how much of a long result is shown
 
 
@@ -28,6 +29,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
+def chance_in_words(chance: float) -> str:
+    """Round a chance, but never to certainty."""
+    return ">0.99" if chance > 0.99 else "<0.01" if 0 < chance < 0.01 else f"{chance:.2f}"
+
+
 def shortened(label: Any, most: int) -> str:
     text = str(label)
     return text if len(text) <= most else text[: most - 3] + "..."
@@ -40,11 +46,15 @@ def _markup(text: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """A title, rows that share their keys, and notes below."""
+    """A title, rows that share their keys, and notes below.
+
+    In plain text, the cell of the `long_column` stands whole, below the rest of its row.
+    """
 
     title: str
     rows: Sequence[Mapping[str, Any]]
     notes: Sequence[str] = ()
+    long_column: str | None = None
 
     def _grid(self) -> list[list[str]]:
         if not self.rows:
@@ -55,10 +65,16 @@ class Table:
         grid = self._grid()
         columns = []
         for key, *cells in zip(*grid, strict=True):
+            if key == self.long_column:
+                continue
             width = max(map(len, [key, *cells]))
             words = any(isinstance(row[key], str) for row in self.rows)
             columns.append([c.ljust(width) if words else c.rjust(width) for c in [key, *cells]])
         lines = ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
+        if self.long_column is not None:
+            for place, row in enumerate(self.rows, 1):
+                below = textwrap.fill(row[self.long_column], _WIDTH - len(_INDENT))
+                lines[place] += "\n" + textwrap.indent(below, _INDENT)
         return "\n".join(
             [self.title, *lines, *(textwrap.fill(note, _WIDTH) for note in self.notes)]
         )

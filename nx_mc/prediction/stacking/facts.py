@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from nx_mc.attributes.terms import Difference, Same
+from nx_mc.network.network import Network
 from nx_mc.network.pairs import ROLES
 from nx_mc.network.paths import inverse, row_products
 from nx_mc.network.terms import Term
@@ -47,7 +48,11 @@ def _listed(names: list[Any]) -> str:
 class Facts:
     """Iterates from the plainest to the most abstract. Pairs are compared with the `sample`."""
 
-    def __init__(self, view: View, sample: Sample) -> None:
+    def __init__(
+        self, view: View, sample: Sample, counted: Network | None = None, of_links: bool = False
+    ) -> None:
+        self.counted = (counted or view.state.network).pairs
+        self.of_links = of_links
         self.view = view
         self.sample = sample
         self.network = view.state.network
@@ -56,6 +61,8 @@ class Facts:
         self.degrees = self.paths.out_degree, self.paths.in_degree
 
     def __iter__(self) -> Iterator[Fact]:
+        if self.of_links and self.counted.has_counts:
+            yield Fact("sightings", self._sightings, self._sightings_text)
         yield Fact("number of partners", self._activity, self._activity_text)
         if self.view.times is not None:
             yield Fact("recent activity", self.view.times, self._recency_text)
@@ -78,6 +85,14 @@ class Facts:
         value = measure(np.array([i]), np.array([j]))
         others = measure(self.sample.i, self.sample.j)
         return float(np.average((np.sign(value - others) + 1) / 2, weights=self.sample.weight))
+
+    def _sightings(self, i: Array, j: Array) -> Columns:
+        counts = self.counted.weight_of(self.counted.code(i, j))
+        return Columns.of({"count": np.log(counts), "is_single": counts == 1})
+
+    def _sightings_text(self, i: int, j: int, log_odds: float) -> str:
+        count = int(self.counted.weight_of(self.counted.code(np.array([i]), np.array([j])))[0])
+        return "seen just once" if count == 1 else f"seen {count:,} times"
 
     def _activity(self, i: Array, j: Array) -> Columns:
         ends = []
@@ -179,7 +194,9 @@ class Facts:
         name = self._name(role, node)
         partner = self._name(1 - role, other)
         peers = _row(into, other).astype(np.int64)
-        common = row_products(out, out, np.full(len(peers), node), peers)
+        peers = peers[peers != node]
+        # The pair's own link, if it has one, is no evidence.
+        common = row_products(out, out, np.full(len(peers), node), peers) - self.of_links
         if not common.any():
             return f"{name} shares no partner with those that link to {partner}"
         jaccard = common / (self.degrees[role][node] + self.degrees[role][peers] - common)

@@ -40,28 +40,36 @@ def _warn_without_singletons(study: Study) -> None:
         )
 
 
-def build_stack(study: Study, settings: Settings = DEFAULT_SETTINGS) -> Stack:
-    _warn_without_singletons(study)
-    question = study.question
+def fitted_view(
+    study: Study, rare: bool, may_complete: bool, uses_pretrained: bool = True
+) -> tuple[Study, View]:
+    """Fit the model. Give the study by which refits follow that fit, and the view of its pairs."""
     pairs = study.network.pairs
-    given_options = study.options.keywords()
     study = study.variational()
     if study.stored is None and study.estimator.method != "ml" and opposites_attract(pairs):
         study = study.with_estimator(opposites=True)
     state = study.fitted(for_ranking=True)
     if state.family.name == "lognormal":  # which the refits might not choose by themselves
         study = study.with_estimator(family="lognormal")
-    # Filling in likely links costs accuracy on other graphs, and for other questions.
-    suits_completion = study.estimator.opposites and question.missing == "random"
     with serial_libraries():
-        view = View(
+        return study, View(
             state=state,
-            pretrained=pretrained.installed() if settings.uses_pretrained else None,
-            rare=question.missing != "random",
+            pretrained=pretrained.installed() if uses_pretrained else None,
+            rare=rare,
             described=Described.of(study.attributes, study.bases) if study.attributes else None,
             times=TimeFeatures.of(pairs, study.events) if study.events else None,
-            completed=settings.completes and suits_completion and worth_completing(pairs),
+            completed=may_complete and study.estimator.opposites and worth_completing(pairs),
         )
+
+
+def build_stack(study: Study, settings: Settings = DEFAULT_SETTINGS) -> Stack:
+    _warn_without_singletons(study)
+    question = study.question
+    given_options = study.options.keywords()
+    is_random = question.missing == "random"
+    # Filling in likely links costs accuracy for the other questions.
+    may_complete = settings.completes and is_random
+    study, view = fitted_view(study, not is_random, may_complete, settings.uses_pretrained)
     trained = train(study, view, settings)
     counted = study.counted or study.network
     return Stack(

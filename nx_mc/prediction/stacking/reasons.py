@@ -5,9 +5,13 @@ fact and the earlier ones alone. A reason is the step from one such expectation 
 facts that go together are not counted twice.
 """
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from scipy.special import logit
 
+from nx_mc.network.network import Network
 from nx_mc.prediction.finder import Reason
 from nx_mc.prediction.stacking.facts import Facts
 from nx_mc.prediction.stacking.sample import Sample
@@ -15,6 +19,7 @@ from nx_mc.prediction.stacking.view import View
 from nx_mc.support.arguments import Array
 from nx_mc.support.columns import Columns
 from nx_mc.support.logistic import Logistic
+from nx_mc.support.tables import Table, chance_in_words
 
 BASE_RATE = "base rate"
 REST = "other patterns"
@@ -30,10 +35,20 @@ def reason(name: str, log_odds: float, evidence: str) -> Reason:
 class Reasons:
     """The regressions behind reasons, learnt from the `chances` of the `unlinked` pairs.
 
-    Those add up to `count`.
+    Those add up to `count`. With `of_links`, the pairs are links instead, and the chances are those
+    of being false. `counted` is the network with its counts, if the fit ignores those.
     """
 
-    def __init__(self, view: View, unlinked: Sample, chances: Array, count: float) -> None:
+    def __init__(
+        self,
+        view: View,
+        unlinked: Sample,
+        chances: Array,
+        count: float,
+        counted: Network | None = None,
+        of_links: bool = False,
+    ) -> None:
+        self.of_links = of_links
         pairs = view.state.network.pairs
         # Likely pairs are drawn more often, as those are the ones that users ask about.
         merits = [np.ones(len(chances)), chances, chances**3]
@@ -43,7 +58,7 @@ class Reasons:
 
         self.rate = count / float(unlinked.weight.sum())
         self.base = float(logit(self.rate))
-        self.facts = list(Facts(view, sample))
+        self.facts = list(Facts(view, sample, counted, of_links))
         blocks = self._blocks(sample.i, sample.j)
         self.regressions = []
         for revealed in range(1, len(blocks) + 1):
@@ -67,13 +82,15 @@ class Reasons:
         expected = [self.base + regression(features) for regression in self.regressions]
         steps = np.diff(np.column_stack([*expected, log_odds]), prepend=self.base)
         often = f"1 in {1 / self.rate:,.0f}" if self.rate < 0.1 else f"{self.rate:.0%} of"
+        noun = "links" if self.of_links else "unlinked pairs"
+        sign = -1 if self.of_links else 1  # evidence is worded as for a true link, or against one
         by_cell = []
         for row, col, (*explained, rest) in zip(
             i.tolist(), j.tolist(), steps.tolist(), strict=True
         ):
-            reasons = [reason(BASE_RATE, self.base, f"{often} unlinked pairs")]
+            reasons = [reason(BASE_RATE, self.base, f"{often} {noun}")]
             for fact, step in zip(self.facts, explained, strict=True):
-                reasons.append(reason(fact.reason, step, fact.evidence(row, col, step)))
+                reasons.append(reason(fact.reason, step, fact.evidence(row, col, sign * step)))
             by_cell.append([*reasons, reason(REST, rest, "the wider pattern of links")])
         return by_cell
 
@@ -85,3 +102,17 @@ def in_words(reasons: list[Reason]) -> tuple[str, str]:
     for_it = [record["evidence"] for record in steps if record["log_odds"] > _WORTH_SAYING]
     against = [record["evidence"] for record in steps if record["log_odds"] < -_WORTH_SAYING]
     return "; ".join(for_it) or "nothing beyond the base rate", "; ".join(against)
+
+
+def listed_with_reasons(title: str, records: list[dict[str, Any]], notes: Sequence[str]) -> Table:
+    """Lay out links with their chances, and below each what speaks for it."""
+    rows = [
+        {
+            "source": str(record["source"]),
+            "target": str(record["target"]),
+            "chance": chance_in_words(record["probability"]),
+            "reasons": in_words(record["reasons"])[0],
+        }
+        for record in records
+    ]
+    return Table(title, rows, notes, long_column="reasons")
