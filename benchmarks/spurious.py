@@ -57,12 +57,10 @@ def one_network(
     use_held_out(learners, corpus, name)
     rng = np.random.default_rng([11, seed])
     G = load(corpus, name)
-    false = set(planted(G, by_degree, rng))
+    false = type(G)(planted(G, by_degree, rng))
     found = list(nx_mc.spurious_links(G, G.number_of_edges(), fraction=SHARE / (1 + SHARE)))
     links = [link[:2] for link in found]
-    labels = np.array(
-        [(u, v) in false or (not G.is_directed() and (v, u) in false) for u, v in links]
-    )
+    labels = np.array([false.has_edge(u, v) for u, v in links])
     chances = np.array([chance for *_, chance in found])
     doubts = -in_folds(G, links, rng), -nx_mc.fit_stacked(G, effort="quick").scores(links), chances
     measures = roc_auc_score, average_precision_score

@@ -54,6 +54,7 @@ if TYPE_CHECKING:
     )
     from nx_mc.reporting.page import report
     from nx_mc.study.fit import fit
+    from nx_mc.study.updating import update
     from nx_mc.support.errors import (
         ConvergenceWarning,
         InputError,
@@ -75,6 +76,7 @@ __version__ = "0.3.0"
 forward_old_modules()
 
 _HOMES = {
+    "study.updating": "update",
     "missing.spurious": "SpuriousLinks spurious_links",
     "evaluation.negatives": "sample_non_links",
     "prediction.undirected_rules": (
@@ -198,6 +200,7 @@ __all__ = [
     "top_links",
     "trait_distance",
     "trait_layout",
+    "update",
     "validate_forecast",
     "within_inter_cluster",
 ]

@@ -37,6 +37,10 @@ class Layout(Plain, ABC):
     def features(self, known: Array) -> Array:
         """Numbers that place every node, for learners that take no correlation matrix."""
 
+    def anchored(self, fitted: Any) -> "Layout":
+        """Make the first nodes lie as they do in the `fitted` layout, whatever nodes were added."""
+        return self
+
     def scales(self, rows: Array) -> Array:
         """Values of the scale that span all it can usefully be; one if there is none."""
         return np.ones(1)

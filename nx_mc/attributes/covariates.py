@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -12,10 +13,13 @@ from scipy import sparse
 
 from nx_mc.support.arguments import Array, Node, Records, attribute_name, unknown_attribute
 from nx_mc.support.errors import InputError
+from nx_mc.support.pickling import Plain
 from nx_mc.support.values import days, is_missing
 
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?)", re.IGNORECASE)
 _BADLY_WRITTEN = re.compile(r"[+-]?[.,]?\d[\d.,'\s]*(e[+-]?\d+)?%?", re.IGNORECASE)
+_WORD = re.compile(r"\w+")
+_LEAST_TEXTS = 8  # different ones; fewer are categories, however long
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 
@@ -25,7 +29,7 @@ def category(value: Any) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Numbers:
+class Numbers(Plain):
     name: Any
     values: Array
 
@@ -39,7 +43,7 @@ class Numbers:
 
 
 @dataclass(frozen=True, eq=False)
-class Categories:
+class Categories(Plain):
     name: Any
     codes: Array  # -1 where missing
     levels: list[str]
@@ -58,11 +62,16 @@ class Categories:
 
 
 @dataclass(frozen=True, eq=False)
-class Vectors:
+class Vectors(Plain):
     name: Any
     values: sparse.csr_array
     missing: Array
     keys: Sequence[Any]
+    is_text: bool = False  # the keys are the words of sentences
+
+    @cached_property
+    def places(self) -> dict[Any, int]:
+        return {key: place for place, key in enumerate(self.keys)}
 
     def columns(self, known: Array, contrasts: bool) -> tuple[list[Any], Array]:
         values = self.values.toarray()
@@ -138,7 +147,22 @@ def _vectors(name: Any, nodes: list[Node], values: list[Any], missing: Array) ->
     return Vectors(name, matrix, missing, list(keys) or range(width))
 
 
-def read_covariate(records: Records, name: Any) -> Covariate:
+def _words(text: Any) -> set[str]:
+    return set(_WORD.findall(str(text).casefold()))
+
+
+def _are_sentences(values: list[Any]) -> bool:
+    """Tell text from categories: its values are long, or have several words and seldom recur."""
+    if not all(isinstance(value, str) for value in values):
+        return False
+    distinct = set(map(category, values))
+    length = np.mean([len(text.split()) for text in distinct])
+    are_unique = len(distinct) > 0.8 * len(values)
+    return len(distinct) >= _LEAST_TEXTS and length >= (1.5 if are_unique else 4)
+
+
+def read_covariate(records: Records, name: Any, sentences: bool = False) -> Covariate:
+    """With `sentences`, text is read as sets of words."""
     name = attribute_name(name, "This")
     nodes = list(records)
     values = [data.get(name) for data in records.values()]
@@ -150,6 +174,8 @@ def read_covariate(records: Records, name: Any) -> Covariate:
     if any(map(_is_vector, values)):
         return _vectors(name, nodes, values, missing)
     present = np.flatnonzero(~missing).tolist()
+    if sentences and _are_sentences([values[row] for row in present]):
+        return replace(_vectors(name, nodes, list(map(_words, values)), missing), is_text=True)
     plain = set(map(type, values)) <= {int, float, bool, type(None)}
     times = {} if plain else {row: days(values[row]) for row in present}
     if dated := [row for row, time in times.items() if time is not None]:
@@ -176,6 +202,58 @@ def read_covariate(records: Records, name: Any) -> Covariate:
     codes = np.full(len(nodes), -1)
     codes[present] = [number[category(values[row])] for row in present]
     return Categories(name, codes, [spellings[level] for level in number])
+
+
+def _more_vectors(old: Vectors, nodes: list[Node], values: list[Any], missing: Array) -> Vectors:
+    """Entries that no fitted node has can say nothing, and are dropped."""
+    if old.is_text:
+        values = [value if _is_vector(value) else _words(value) for value in values]
+    new = sparse.csr_array((len(nodes), len(old.keys)))
+    if not missing.all():
+        read = _vectors(old.name, nodes, values, missing)
+        if isinstance(old.keys, range) != isinstance(read.keys, range) and len(read.keys):
+            first = int(missing.argmin())
+            raise _bad(nodes[first], old.name, values[first], "unlike the fitted nodes' values.")
+        if isinstance(old.keys, range) and read.keys != old.keys:
+            first = int(missing.argmin())
+            advice = f"but the fitted nodes have {len(old.keys)} numbers. Use one length."
+            raise _bad(nodes[first], old.name, values[first], advice)
+        columns = np.array([old.places.get(key, -1) for key in read.keys], np.int64)
+        entries = read.values.tocoo()
+        kept = columns[entries.col] >= 0
+        cells = entries.row[kept], columns[entries.col[kept]]
+        new = sparse.csr_array((entries.data[kept], cells), new.shape)
+    stacked = sparse.csr_array(sparse.vstack([old.values, new], format="csr"))
+    return replace(old, values=stacked, missing=np.append(old.missing, missing))
+
+
+def extended(old: Covariate, records: Records) -> Covariate:
+    """Add new nodes' values, which must be of the same sort as those of the fitted nodes."""
+    nodes = list(records)
+    values = [data.get(old.name) for data in records.values()]
+    missing = np.array([is_missing(value) for value in values])
+    if isinstance(old, Vectors):
+        return _more_vectors(old, nodes, values, missing)
+    present = np.flatnonzero(~missing).tolist()
+    if isinstance(old, Numbers):
+        numbers = np.full(len(nodes), np.nan)
+        for row in present:
+            number = days(values[row])
+            number = _scalar(nodes[row], old.name, values[row]) if number is None else number
+            if number is None:
+                raise _bad(nodes[row], old.name, values[row], "but the fitted nodes have numbers.")
+            numbers[row] = number
+        return replace(old, values=np.append(old.values, numbers))
+    levels = list(old.levels)
+    number_of = {category(level): code for code, level in enumerate(levels)}
+    codes = np.full(len(nodes), -1)
+    for row in present:
+        if _is_vector(values[row]) or type(values[row]) in (int, float):
+            raise _bad(nodes[row], old.name, values[row], "but the fitted nodes have words.")
+        codes[row] = number_of.setdefault(category(values[row]), len(levels))
+        if codes[row] == len(levels):
+            levels.append(str(values[row]).strip())
+    return Categories(old.name, np.append(old.codes, codes), levels)
 
 
 def read_numbers(records: Records, name: Any, use: str) -> Array:

@@ -9,17 +9,28 @@ import numpy as np
 from scipy import sparse
 
 from nx_mc.attributes.correlation import Correlation, Layout, covering, single
-from nx_mc.attributes.covariates import Categories, Covariate, Numbers, Vectors, read_covariate
+from nx_mc.attributes.covariates import (
+    Categories,
+    Covariate,
+    Numbers,
+    Vectors,
+    extended,
+    read_covariate,
+)
 from nx_mc.attributes.sides import check_present, chosen_roles, held_by, role_records
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import ROLES, SOURCES
+from nx_mc.network.paths import scaled
 from nx_mc.support.arguments import Array, Node, Records
 from nx_mc.support.errors import warn
+from nx_mc.support.pickling import Plain
 
 _WIDE = 32  # a vector or a set of categories longer than this is compared by cosine
 _SKEWED = 1.0  # a non-negative covariate more skewed than this is tried on a log scale
 _FAR = 0.5  # of the training range, beyond its ends
 _OUTLYING = 6.0  # standard deviations at which the default forecaster stops extrapolating
+_FEW_ROWS = 4
+_LEAST_NAMES = 20
 _PLACE_SAMPLE = 300
 _PLACE_QUANTILES = (0.05, 0.5)  # of the distances between nodes: a local and a regional range
 
@@ -37,13 +48,22 @@ def skew(values: Array) -> float:
 
 
 def unit_rows(matrix: sparse.csr_array) -> sparse.csr_array:
-    norms = np.sqrt(matrix.multiply(matrix) @ np.ones(matrix.shape[1]))
-    return sparse.csr_array(sparse.diags(1 / np.where(norms > 0, norms, 1)) @ matrix)
+    layout = matrix.indices, matrix.indptr
+    squares = sparse.csr_array((np.square(matrix.data), *layout), matrix.shape)
+    norms = np.sqrt(squares @ np.ones(matrix.shape[1]))
+    data = matrix.data / np.repeat(np.where(norms > 0, norms, 1), np.diff(matrix.indptr))
+    return sparse.csr_array((data, *layout), matrix.shape)
 
 
 def _distances(a: Array, b: Array) -> Array:
     squares = np.square(a).sum(axis=1)[:, None] + np.square(b).sum(axis=1) - 2 * a @ b.T
     return np.sqrt(np.maximum(squares, 0))
+
+
+def _cosines(directions: sparse.csr_array, rows: Array, cols: Array) -> Array:
+    if len(rows) <= _FEW_ROWS:  # a dense product with every row is then quicker than picking some
+        return (directions @ directions[rows].toarray().T)[cols].T
+    return (directions[rows] @ directions[cols].T).toarray()
 
 
 def _evened(values: Array, known: Array) -> Array:
@@ -57,12 +77,12 @@ def _evened(values: Array, known: Array) -> Array:
 
 
 def _matern(distance: Array) -> Array:
-    scaled = 3**0.5 * distance
-    return (1 + scaled) * np.exp(-scaled)
+    stretched = 3**0.5 * distance
+    return (1 + stretched) * np.exp(-stretched)
 
 
 @dataclass(frozen=True, eq=False)
-class Attributes:
+class Attributes(Plain):
     """Covariates and layout of some nodes. Scaling is learnt from the `known` rows alone."""
 
     nodes: list[Node]
@@ -75,7 +95,7 @@ class Attributes:
         cls, records: Records, known: int, names: Sequence[Any], correlations: Sequence[Correlation]
     ) -> "Attributes":
         """The first `known` records are those of fitted nodes."""
-        covariates = [read_covariate(records, name) for name in names]
+        covariates = [read_covariate(records, name, sentences=True) for name in names]
         layouts = [correlation._layout(records) for correlation in correlations]
         return cls(list(records), np.arange(known), covariates, layouts)
 
@@ -106,6 +126,20 @@ class Attributes:
             )
         return found
 
+    def with_new(
+        self, new: Records, everyone: Records, correlations: Sequence[Correlation]
+    ) -> "Attributes":
+        """Add new nodes after the known ones, which have their attributes in `everyone`."""
+        layouts = []
+        if self.layouts:
+            records = {node: everyone[node] for node in self.nodes} | dict(new)
+            both = zip(correlations, self.layouts, strict=True)
+            layouts = [each._layout(records).anchored(old) for each, old in both]
+        covariates = [extended(covariate, new) for covariate in self.covariates]
+        larger = Attributes([*self.nodes, *new], self.known, covariates, layouts)
+        vars(larger)["_scales"] = self._scales  # they are slow to find, and cannot have changed
+        return larger
+
     @property
     def layout(self) -> Layout | None:
         """The only layout, for methods that take just one."""
@@ -114,21 +148,24 @@ class Attributes:
     @property
     def new(self) -> Array:
         """The rows that are not `known`."""
-        return np.setdiff1d(np.arange(len(self.nodes)), self.known)
+        return np.delete(np.arange(len(self.nodes)), self.known)
 
     def warn_of_oddities(self) -> None:
-        """Say what is imputed, and which new nodes are unlike the fitted ones."""
+        """Say what is imputed and what is unusual: of the new nodes, or of all if none is new."""
         for covariate in self.covariates:
             name = repr(covariate.name)
             self._warn(covariate.missing, f"are missing {name}, which is imputed")
             if isinstance(covariate, Categories):
+                is_fitted = len(self.nodes) == len(self.known)
+                if is_fitted and len(covariate.levels) == len(self.nodes) >= _LEAST_NAMES:
+                    warn(f"Every node has its own {name}, so that says nothing. Leave it out.")
                 unseen = ~np.isin(covariate.codes, [-1, *covariate.codes[self.known]])
                 level = covariate.levels[covariate.codes[unseen.argmax()]]
                 problem = f"have a category of {name} unseen in training, such as {level!r}"
                 self._warn(unseen, f"{problem}, which is treated as missing")
             elif isinstance(covariate, Numbers):
                 self._warn_if_far(covariate.values[:, None], name)
-            elif len(covariate.keys):  # by its largest entry, as one unseen word is ordinary
+            elif isinstance(covariate.keys, range):  # unseen words are ordinary
                 largest = abs(covariate.values).max(axis=1).toarray().reshape(-1, 1)
                 self._warn_if_far(np.where(covariate.missing[:, None], np.nan, largest), name)
         for layout in (layout for layout in self.layouts if layout.parameter == "range"):
@@ -137,6 +174,9 @@ class Attributes:
             self._warn_if_far(points, "the coordinates")
 
     def _warn(self, affected: Array, problem: str) -> None:
+        if len(self.nodes) > len(self.known):
+            affected = affected.copy()
+            affected[self.known] = False
         if affected.any():
             first = self.nodes[int(affected.argmax())]
             warn(f"{affected.sum()} of the nodes, starting with {first!r}, {problem}.")
@@ -156,7 +196,7 @@ class Attributes:
         for covariate in self.covariates:
             if isinstance(covariate, Vectors) and len(covariate.keys) > _WIDE:
                 wide.append(covariate.values)
-            elif isinstance(covariate, Categories) and len(covariate.levels) > _WIDE:
+            elif isinstance(covariate, Categories) and covariate.codes[self.known].max() >= _WIDE:
                 rows = np.flatnonzero(~covariate.missing)
                 shape = len(self.nodes), len(covariate.levels)
                 wide.append(
@@ -199,28 +239,29 @@ class Attributes:
         for block in self.wide:
             used = np.bincount(block[self.known].indices, minlength=block.shape[1])
             rarity = np.log((2 + len(self.known)) / (1 + used))
-            directions.append(unit_rows(block @ sparse.diags(rarity)))
+            directions.append(unit_rows(scaled(block, rarity)))
         return directions
 
     @cached_property
-    def _scaled_layouts(self) -> list[tuple[Layout, float]]:
-        """Give each layout with its scale. A spatial one has a local and a regional range."""
-        found = [(layout, 1.0) for layout in self.layouts if layout.parameter != "range"]
+    def _scales(self) -> list[tuple[int, float]]:
+        """Give each layout's number with a scale. A spatial one has a local and a regional one."""
+        is_spatial = [layout.parameter == "range" for layout in self.layouts]
+        found = [(number, 1.0) for number, spatial in enumerate(is_spatial) if not spatial]
         some = self.known[:: -(-len(self.known) // _PLACE_SAMPLE)]
-        for layout in (layout for layout in self.layouts if layout.parameter == "range"):
-            distances = layout.distance(some, some)
+        for number in np.flatnonzero(is_spatial).tolist():
+            distances = self.layouts[number].distance(some, some)
             distances = distances[np.isfinite(distances) & (distances > 0)]
             if len(distances):
-                found += [(layout, r) for r in np.quantile(distances, _PLACE_QUANTILES).tolist()]
+                found += [(number, r) for r in np.quantile(distances, _PLACE_QUANTILES).tolist()]
         return found
 
     def similarities(self, rows: Array, cols: Array, wide: bool = True) -> list[Array]:
         """Kernels that are 1 between twins: each wide covariate, all narrow ones, the layouts."""
-        kernels = [(block[rows] @ block[cols].T).toarray() for block in self.directions if wide]
+        kernels = [_cosines(block, rows, cols) for block in self.directions if wide]
         if blocks := self._standardised:
             a, b = (np.hstack([x[at] for x in blocks]) / len(blocks) ** 0.5 for at in (rows, cols))
             kernels.append(_matern(_distances(a, b)))
-        return kernels + [layout.similarity(rows, cols, r) for layout, r in self._scaled_layouts]
+        return kernels + [self.layouts[k].similarity(rows, cols, r) for k, r in self._scales]
 
     def likeness(self, rows: Array, cols: Array) -> Array:
         """The mean of the `similarities`, from 0 to 1."""

@@ -66,6 +66,14 @@ class _Tips(Layout):
         """The length of the path between the nodes."""
         return np.where(u == v, 0, self.depth[u] + self.depth[v] - 2 * self._shared(u, v))
 
+    def anchored(self, fitted: Any) -> "_Tips":
+        """A new node outside the fitted nodes' clade moves the root, which is moved back."""
+        shift = self.depth[0] - fitted.depth[0]
+        if shift > 0:
+            self.forks = np.maximum(self.forks - shift, 0)
+            self.depth = np.maximum(self.depth - shift, 0)
+        return self
+
     def features(self, known: Array) -> Array:
         ordered = known[np.argsort(self.place[known])]
         landmarks = ordered[:: -(-len(known) // _LANDMARKS)]
@@ -82,6 +90,11 @@ class _Forest(_Tips):
         if len(self.place) ** 2 <= _MEAN_CELLS:
             everyone = np.arange(len(self.place))
             self.mean = self.similarity(everyone, everyone, 1)
+
+    def anchored(self, fitted: Any) -> "_Forest":
+        return _Forest(
+            [new.anchored(old) for new, old in zip(self.trees, fitted.trees, strict=True)]
+        )
 
     def similarity(self, rows: Array, cols: Array, scale: float) -> Array:
         if self.mean is not None:

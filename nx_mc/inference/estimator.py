@@ -15,11 +15,13 @@ from nx_mc.density.sampled import SampledLikelihood, should_sample
 from nx_mc.families import Family, check_family_name, family_for
 from nx_mc.inference import annealing, sampling
 from nx_mc.inference.ascent import Ascent, require_finite
+from nx_mc.inference.continuing import continue_variational
+from nx_mc.inference.earlier import Earlier, Purpose
 from nx_mc.inference.numbering import Renumbered
 from nx_mc.inference.schedule import EFFORTS, Effort, schedule_for
 from nx_mc.inference.standard_errors import coefficient_covariance
 from nx_mc.inference.summary import summarise
-from nx_mc.inference.variational import Outcome, continue_variational, fit_variational
+from nx_mc.inference.variational import Outcome, fit_variational
 from nx_mc.model.draws import Draws
 from nx_mc.model.posterior import Gaussians
 from nx_mc.model.state import Effects, Estimation, State
@@ -172,9 +174,9 @@ class Estimator:
         plan = sampling.Plan(self.chains, self.draws_for(ascent.pairs), short)
         features = sampling.features_of(ascent) | dict(features)
         run = sampling.sample(
-            ascent, features, dim is None, self.opposites, plan, parallel_map, tick
+            ascent, features, self.dim == "auto", self.opposites, plan, parallel_map, tick
         )
-        draws, points = summarise(likelihood, run, dim, short)
+        draws, points = summarise(likelihood, run, dim, self.dim == "auto", short)
         dim = points.mean.shape[1] - 1
         others = [k for k, p in draws.dim_probabilities.items() if p >= _DOUBTFUL and k != dim]
         finished = short or run.converged  # whether a short run has settled is read off its draws
@@ -193,18 +195,18 @@ class Estimator:
         fixed = state.draws is not None and len(state.signs) == len(state.form.lambdas)
         return replace(found, dim=len(state.signs)) if fixed else found
 
-    def refit(self, state: State, bases: Bases) -> State:
-        """Carry on a Bayesian fit that had no `bases`, and keep all its dimensions."""
+    def refit(self, state: State, bases: Bases, purpose: Purpose) -> State:
+        """Carry on a Bayesian fit on its own network, without the sampler."""
         sampled = state.estimation.sampled
         again = replace(self.like(state), dim="auto", method="bayes", sampled=sampled, draws=0)
-        return again.fit(state.network, bases, earlier=state)
+        return again.fit(state.network, bases, earlier=Earlier.of(state, state.network, purpose))
 
     def fit(
         self,
         network: Network,
         bases: Bases = NO_BASES,
         *,
-        earlier: State | None = None,
+        earlier: Earlier | None = None,
         features: Mapping[int, Array] = MappingProxyType({}),
     ) -> State:
         """Fit a network.
@@ -214,13 +216,18 @@ class Estimator:
         rng = generator(self.seed)
         dim = self._checked_dim(network.pairs)
         family = family_for(network, self.family)
+        follows = earlier is not None and earlier.purpose == "follow"
+        kept_dim = len(earlier.signs) if earlier and follows else dim
         sampled = should_sample(network.pairs) if self.sampled is None else bool(self.sampled)
         sampled &= self.method != "ml"
         with (
             threads(self.n_jobs) as parallel_map,
             progress_bar("Fitting", None, self.progress) as bar,
         ):
-            order = Renumbered.of(network.pairs, bases, not sampled and self.method != "ml", rng)
+            # An earlier fit has settled all that the order of the nodes could decide.
+            is_warm = earlier is not None and self.draws_for(network.pairs) == 0
+            canonical = not (sampled or is_warm or self.method == "ml")
+            order = Renumbered.of(network.pairs, bases, canonical, rng)
             pairs = order.pairs
             likelihood: Likelihood
             if sampled:
@@ -231,25 +238,32 @@ class Estimator:
             if self.draws_for(pairs) != 0:  # it is only a start
                 schedule = replace(schedule, draws=1, length=min(schedule.length, 2))
             context = order.bases, schedule, rng, bar.update
-            if earlier is not None:
-                means, signs, shared = order.start_of(earlier)
-                outcome = continue_variational(likelihood, means, signs, shared, *context)
-            elif self.method != "ml" or dim is None:
+            if earlier is not None and self.method != "ml":
+                start = order.start_of(earlier)
+                outcome = continue_variational(likelihood, earlier, start, *context)
+            elif self.method != "ml" or kept_dim is None:
                 outcome = fit_variational(likelihood, dim, self.opposites, *context)
             if self.method == "ml":
-                dim = outcome.ascent.dim if dim is None else dim
+                dim = outcome.ascent.dim if kept_dim is None else kept_dim
                 found = self._annealed(likelihood, dim, rng, bar.update)
             elif self.draws_for(pairs) == 0:
-                found = _variational(outcome, with_errors=earlier is None)
+                found = _variational(outcome, with_errors=earlier is None or follows)
             else:
                 reordered = order.by_role(features)
-                found = self._sampled(outcome.ascent, dim, reordered, parallel_map, bar.update)
+                found = self._sampled(outcome.ascent, kept_dim, reordered, parallel_map, bar.update)
             likelihood = outcome = pairs = None  # type: ignore[assignment]  # they are large
             require_finite(found.points.mean, found.points.variance)
             points = order.restored(found.points)
             draws = found.draws and order.restored_draws(found.draws)
             state = State.from_points(
-                network, points, found.estimation, found.effects, found.family, found.signs, draws
+                network=network,
+                points=points,
+                estimation=replace(found.estimation, first_links=len(network.pairs.links[0])),
+                effects=found.effects,
+                family=found.family,
+                signs=found.signs,
+                draws=draws,
+                previous=earlier.matching if earlier and follows else None,
             )
         if not state.estimation.converged:
             warn(_advice(state, self.draws), ConvergenceWarning)

@@ -9,10 +9,10 @@ from nx_mc.attributes.bases import Bases
 from nx_mc.density.design import Design
 from nx_mc.density.likelihood import point_count, roles
 from nx_mc.inference.canonical import Canonical
+from nx_mc.inference.earlier import Earlier
 from nx_mc.inference.starts import smoothed_noise
 from nx_mc.model.draws import Draws
 from nx_mc.model.posterior import Gaussians
-from nx_mc.model.state import State
 from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
 from nx_mc.support.imports import filters_kept
@@ -78,15 +78,13 @@ class Renumbered:
             role: values[order[sets[role]] - sets[role].start] for role, values in columns.items()
         }
 
-    def start_of(self, state: State) -> tuple[Array, Array, Array]:
-        """A fit's means, signs and shared parameters, as the likelihood has them."""
-        dim = len(state.form.lambdas)
-        found = np.vstack([g.mean for g in state.gaussians[: len(roles(self.pairs))]])
-        means = np.empty((len(found), 1 + dim))
-        means[self.back] = found[:, : 1 + dim]
+    def start_of(self, earlier: Earlier) -> tuple[Gaussians, Array]:
+        """Give an earlier fit's points and shared parameters, as the likelihood has them."""
+        state = earlier.state
+        order = np.argsort(np.arange(len(earlier.is_old))[self.back])
         betas = np.empty(0) if state.effects is None else state.effects.coefficients
         shared = np.append(Design.of(self.pairs).scales * betas, state.family.shape)
-        return means, state.signs[:dim], shared
+        return earlier.points[order], shared
 
     def restored_draws(self, draws: Draws) -> Draws:
         draws = draws.take(np.arange(len(draws.codes))[self.back])

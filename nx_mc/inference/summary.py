@@ -60,7 +60,7 @@ def _dimensions(likelihood: Likelihood, traits: Array, information: float) -> Ar
 
 
 def summarise(
-    likelihood: Likelihood, run: Run, dim: int | None, short: bool
+    likelihood: Likelihood, run: Run, dim: int | None, counts_dims: bool, short: bool
 ) -> tuple[Draws, Gaussians]:
     """The draws; and the traits of the `dim` leading dimensions, by default the likeliest."""
     each = len(run.traits) // run.chains
@@ -86,11 +86,11 @@ def summarise(
     draws = Draws(*Draws.coded(traits), signs, coefficients, shared[terms:], *about, {}, alone)
 
     dims = np.full(1, dim)
-    if dim is None:
+    if counts_dims:
         dims = _dimensions(
             likelihood, traits[:: max(len(traits) // _COUNTED, 1)], _information(likelihood, draws)
         )
-        dim = int(np.bincount(dims).argmax())
+    dim = int(np.bincount(dims).argmax()) if dim is None else dim
     chances = {k: float(share) for k, share in enumerate(np.bincount(dims) / len(dims)) if share}
     return replace(draws, dim_probabilities=chances), leading(traits, signs, dim)
 

@@ -8,7 +8,7 @@ import numpy as np
 from nx_mc.attributes.bases import Bases
 from nx_mc.density.likelihood import Likelihood, point_count
 from nx_mc.density.prior import FIRM, OPTIONAL, Prior, requested
-from nx_mc.inference.ascent import START_SD, Ascent
+from nx_mc.inference.ascent import Ascent
 from nx_mc.inference.schedule import Schedule
 from nx_mc.inference.starts import like_positions, signed_positions, start
 from nx_mc.inference.updates import MEAN
@@ -17,10 +17,9 @@ from nx_mc.support.arguments import Array
 from nx_mc.support.selection import best_of
 
 _MOST_DIMENSIONS = 15  # with the centrality, they fill the lanes
-_WARM_VARIANCE = 0.25  # least prior variance in the first window, while nodes find their places
+WARM_VARIANCE = 0.25  # least prior variance in the first window, while nodes find their places
 _WARM_UP_DEGREE = 5  # with fewer links a point, dimensions held open learn noise and keep it
 _SPARE_DIMENSIONS = 3  # beyond those asked for, in which nodes first get past each other
-_FAINT_DIMENSIONS = 2  # with attributes, patterns too faint for the links alone become usable
 _LEAST_SIGNAL = 0.2  # variance between nodes over variance within, below which a dimension goes
 _HELD_OUT = (100, 1000)  # a twentieth of the links if that is so many; beyond, a fiftieth
 _LEAST_AGREEMENT = 3.0  # standard errors
@@ -33,7 +32,7 @@ class Outcome:
     objective: float = 0.0  # minus the evidence bound
 
 
-def _cool(ascent: Ascent) -> None:
+def cool(ascent: Ascent) -> None:
     schedule = ascent.schedule
     ascent.likelihood.partners = schedule.partners[1]
     ascent.run(np.linspace(schedule.rate, 0, schedule.cooling, endpoint=False))
@@ -42,7 +41,7 @@ def _cool(ascent: Ascent) -> None:
 def _converge(ascent: Ascent, choose_dim: bool) -> Outcome:
     schedule = ascent.schedule
     steady = np.full(schedule.window, schedule.rate)
-    previous = sum(ascent.run(steady, _WARM_VARIANCE))
+    previous = sum(ascent.run(steady, WARM_VARIANCE))
     for _ in range(schedule.most_windows):
         objective = sum(ascent.run(steady))
         idle = ascent.signals() < (_LEAST_SIGNAL if choose_dim else 0)
@@ -79,7 +78,7 @@ def _choosing(
     ascent = begin(pairs.without(*(end[held_out] for end in pairs.links)), _MOST_DIMENSIONS)
     dense = 2 * len(pairs.links[0]) >= _WARM_UP_DEGREE * point_count(pairs)
     with likelihood.without(held_out):
-        _warm_up(ascent, FIRM[1] if dense else _WARM_VARIANCE)
+        _warm_up(ascent, FIRM[1] if dense else WARM_VARIANCE)
     ascent.turn()
     if len(held_out) and (idle := _agreement(ascent, held_out) < _LEAST_AGREEMENT).any():
         ascent.drop(idle)
@@ -132,27 +131,5 @@ def fit_variational(
     best = min(
         (outcome for outcome in outcomes if outcome.ascent.dim == median), key=lambda o: o.objective
     )
-    _cool(best.ascent)
+    cool(best.ascent)
     return best
-
-
-def continue_variational(
-    likelihood: Likelihood,
-    means: Array,
-    signs: Array,
-    shared: Array,
-    bases: Bases,
-    schedule: Schedule,
-    rng: np.random.Generator,
-    tick: Callable[[], object],
-) -> Outcome:
-    """Carry a fit on from these values, now that attributes inform the prior."""
-    extra = min(_FAINT_DIMENSIONS, min(likelihood.pairs.shape) - means.shape[1])
-    traits = np.hstack([means, START_SD * rng.standard_normal((len(means), extra))])
-    signs = np.append(signs, np.ones(extra))
-    prior = Prior.build(likelihood, [FIRM] * len(signs), bases)
-    ascent = Ascent(likelihood, prior, traits, signs, schedule, rng, tick)
-    ascent.shared[:] = shared
-    ascent.run(np.full(2 * schedule.window, schedule.rate), _WARM_VARIANCE)
-    _cool(ascent)
-    return Outcome(ascent, True)

@@ -85,11 +85,22 @@ def mirror_signs(sources: Array, targets: Array) -> Array:
     return np.where(np.einsum("pk,pk->k", sources[:, 1:], targets[:, 1:]) < 0, -1, 1)
 
 
-def constrain(sources: Array, targets: Array, symmetric: bool) -> tuple[Form, Array, Array]:
+def _turn_towards(matching: Array, previous: Array) -> Array:
+    """Find the rotation that brings traits nearest to their previous values (Procrustes)."""
+    left, _, right = np.linalg.svd(matching.T @ previous)
+    return left @ right
+
+
+def constrain(
+    sources: Array, targets: Array, symmetric: bool, previous: tuple[Array, Array] | None = None
+) -> tuple[Form, Array, Array]:
     """The form, and the constrained traits of both sets, for these free traits.
 
     Dimensions are sorted by the size of lambda, and signed so that the sources' largest value is
     positive. If `symmetric`, the targets are the sources, mirrored where opposites attract.
+
+    With `previous` matching traits, the dimensions follow those instead. The formula then leaves
+    out the small products of different dimensions that have arisen since.
     """
     free = sources, targets
     Q1, R1 = _basis(sources[:, 1:])
@@ -106,6 +117,10 @@ def constrain(sources: Array, targets: Array, symmetric: bool) -> tuple[Form, Ar
     matching = v, v if symmetric else Q2 @ right.T * len(targets) ** 0.5 * signs
     del Q1, Q2
     lambdas = singular / (len(sources) * len(targets)) ** 0.5
+    if previous is not None and len(lambdas):
+        turns = [_turn_towards(*both) for both in zip(matching, previous, strict=True)]
+        matching = matching[0] @ turns[0], matching[1] @ turns[1]
+        lambdas = lambdas @ (turns[0] * turns[1])
     origins = sources[:, 1:].mean(axis=0), targets[:, 1:].mean(axis=0)
     a, b = (m.T @ traits[:, 1:] / len(m) for m, traits in zip(matching, free, strict=True))
     unscaled = Form(lambdas, (1.0, 1.0), 0.0, origins, (a, b))

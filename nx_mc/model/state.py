@@ -35,6 +35,7 @@ class Estimation(Plain):
     informed_by: tuple[str, ...] = ()  # the attributes behind the prior
     other_dims: tuple[int, ...] = ()  # that the data support about as well
     widening: float = 0.0  # how far intervals allow for traits that move together
+    first_links: int = 0  # the number of links when it was last fitted afresh
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,8 +88,12 @@ class State(Plain):
         family: Family,
         signs: Array,
         draws: Draws | None,
+        previous: Array | None = None,
     ) -> "State":
-        """Make a state of the likelihood's posterior: sources, then targets, with centred terms."""
+        """Make a state of the likelihood's posterior: sources, then targets, with centred terms.
+
+        If the points had `previous` matching traits, the axes are turned to agree with those.
+        """
         pairs = network.pairs
         rows, cols = pairs.shape
         expected = points.expected()
@@ -98,7 +103,8 @@ class State(Plain):
         partners = (
             expected[-cols:] * np.append(1, signs) if signs.min(initial=1) < 0 else expected[-cols:]
         )
-        form, sources, targets = constrain(expected[:rows], partners, pairs.symmetric)
+        by_role = None if previous is None else (previous[:rows], previous[-cols:])
+        form, sources, targets = constrain(expected[:rows], partners, pairs.symmetric, by_role)
         targets = sources if pairs.symmetric else targets
         if len(sd) > _ROUNDED_POINTS:
             sd = sd.astype(np.float16).astype(np.float32)
@@ -175,15 +181,17 @@ class State(Plain):
 
     def in_order_of(self, nodes: Iterable[Node]) -> "State":
         """The same fit, with its nodes numbered in another order."""
+        order = self.network.order_of(nodes)
+        return self if order is None else self.among(order)
+
+    def among(self, order: Array) -> "State":
+        """The same fit of just the nodes with these numbers, in this order."""
         old = self.network
-        order = old.order_of(nodes)
-        if order is None:
-            return self
         network = old.subset(order)
         rows, cols = (old.place[order[members]] for members in network.members)
         traits, sds = ((a[rows], b[cols]) for a, b in (self.traits, self.sds))
         family = self.family.reordered(rows, cols)
-        points = rows if old.kind == "undirected" else np.append(rows, len(rows) + cols)
+        points = rows if old.kind == "undirected" else np.append(rows, old.pairs.shape[0] + cols)
         draws = self.draws and self.draws.take(points)
         return replace(self, network=network, traits=traits, sds=sds, family=family, draws=draws)
 

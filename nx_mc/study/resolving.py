@@ -58,6 +58,15 @@ def current_fit(
     return stored if stored.describes(G) else None
 
 
+def warn_if_stale(G: nx.Graph, prefix: str) -> None:
+    """Say that a graph is fitted anew, if it holds a fit that is no longer current."""
+    if f"{prefix}_checksum" in G.graph:
+        warn(
+            "The graph has changed since its stored fit, so it is fitted anew, with default "
+            "options. To keep the fit's options and axes, and save time, call nx_mc.update(G)."
+        )
+
+
 def has_current_fit(G: nx.Graph) -> bool:
     return current_fit(GraphReader(G), storage.PREFIX) is not None
 
@@ -196,6 +205,8 @@ def read_study(
     stored = None
     if use != "nothing":
         stored = current_fit(reader, options.prefix, needed=borrows and not options.shaping)
+    if use == "traits" and stored is None and not options.shaping:
+        warn_if_stale(reader.G, options.prefix)
     reuse = borrows and stored is not None and suits(stored, options)
     takes_counts = takes_counts and not reuse
     question = ask(

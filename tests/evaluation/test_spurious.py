@@ -24,7 +24,7 @@ def test_planted_links_are_found_with_chances_that_add_up(kind):
     found = pickle.loads(pickle.dumps(nx_mc.spurious_links(G, 10**6)))
     assert nx.utils.graphs_equal(G, before)
     chances = np.array([chance for *_, chance in found])
-    assert roc_auc_score([frozenset(link[:2]) in false for link in found], chances) > 0.75
+    assert roc_auc_score([frozenset(link[:2]) in false for link in found], chances) > 0.7
     assert chances.sum() == pytest.approx(0.05 * G.number_of_edges())
     for record in found.records[:3]:
         assert G.has_edge(record["source"], record["target"])

@@ -45,13 +45,14 @@ from nx_mc.support.arguments import Array, Node
 from nx_mc.support.errors import InputError, StoredFitError
 
 _REFIT = "Call nx_mc.fit(G) again."
+_UPDATE = "Call nx_mc.update(G) to carry it on, or nx_mc.fit(G) to start afresh."
 
 
-def _damaged(cause: str) -> StoredFitError:
+def damaged(cause: str) -> StoredFitError:
     return StoredFitError(f"The stored fit was edited or partly deleted: {cause}. {_REFIT}")
 
 
-def _header(G: nx.Graph, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
+def header_of(G: nx.Graph, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
     """The graph attributes without their prefix, and the parsed details."""
     keys = matching_keys(G.graph, prefix, GRAPH_KEYS)
     header = {key.removeprefix(f"{prefix}_"): G.graph[key] for key in keys}
@@ -68,27 +69,30 @@ def _header(G: nx.Graph, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
             needed += header.keys() & {"tables", "draws"}
             return {key: header[key] for key in needed}, json.loads(header["details"])
     except KeyError as error:
-        raise _damaged(f"the graph attribute '{prefix}_{error.args[0]}' is missing") from None
+        raise damaged(f"the graph attribute '{prefix}_{error.args[0]}' is missing") from None
     except (TypeError, ValueError) as error:
-        raise _damaged(f"a graph attribute cannot be read ({error})") from None
+        raise damaged(f"a graph attribute cannot be read ({error})") from None
     if version > FORMAT:
         raise StoredFitError(
             f"The stored fit has {prefix}_format {version:g}, newer than format {FORMAT}, which "
             "this release reads. Upgrade nx_mc, or fit the graph again."
         )
-    raise _damaged(f"{prefix}_format is {header['format']!r}")
+    raise damaged(f"{prefix}_format is {header['format']!r}")
 
 
-def _columns(G: nx.Graph, nodes: list[Node], keys: list[str]) -> Array:
-    values = np.empty((len(nodes), len(keys)))
+def columns_of(G: nx.Graph, nodes: list[Node], keys: list[str]) -> Array:
     fetch = itemgetter(*keys)
+    with suppress(KeyError, TypeError, ValueError):  # the loop below names the node at fault
+        rows = list(map(fetch, map(G._node.__getitem__, nodes)))
+        return np.array(rows, dtype=float).reshape(len(nodes), len(keys))
+    values = np.empty((len(nodes), len(keys)))
     for row, node in zip(values, nodes, strict=True):
         try:
             row[:] = fetch(G.nodes[node])
         except KeyError as error:
-            raise _damaged(f"node {node!r} lacks {error.args[0]!r}") from None
+            raise damaged(f"node {node!r} lacks {error.args[0]!r}") from None
         except (TypeError, ValueError):
-            raise _damaged(f"node {node!r} has a value that is not a number") from None
+            raise damaged(f"node {node!r} has a value that is not a number") from None
     return values
 
 
@@ -98,20 +102,20 @@ def _network(G: nx.Graph, prefix: str, header: dict[str, Any], details: Any) -> 
     if len(nodes) != details["nodes"]:
         raise no_current_fit(
             f"The stored fit is of {details['nodes']} nodes, but {len(nodes)} carry traits: nodes "
-            f"were removed or copied, or their attributes deleted. {_REFIT}"
+            f"were removed or copied, or their attributes deleted. {_UPDATE}"
         )
-    columns = _columns(G, nodes, [f"{prefix}_fit_{name}" for name in details["labels"]])
+    columns = columns_of(G, nodes, [f"{prefix}_fit_{name}" for name in details["labels"]])
     order = np.argsort(columns[:, 0])
     if not np.isfinite(columns).all() or np.any(columns[order, 0] != np.arange(len(nodes))):
-        raise _damaged(f"the values of '{prefix}_fit_index' no longer number the nodes")
+        raise damaged(f"the values of '{prefix}_fit_index' no longer number the nodes")
     labels = dict(zip(details["labels"], columns[order].T.astype(np.int64), strict=True))
     if "numbering" in details and (
         np.any(columns % 1)
         or digest_of("", columns[order].astype(np.int64)) != details["numbering"]
     ):
-        raise _damaged(f"'{prefix}_fit_side' or '{prefix}_fit_group' has changed")
+        raise damaged(f"'{prefix}_fit_side' or '{prefix}_fit_group' has changed")
     if header["kind"] == "bipartite" and set(labels["side"].tolist()) != {0, 1}:
-        raise _damaged(f"'{prefix}_fit_side' is not 0 or 1")
+        raise damaged(f"'{prefix}_fit_side' is not 0 or 1")
     ordered = tuple(nodes[k] for k in order)
     lists: dict[str, Any] = {name: np.array(details[name], dtype=np.int64) for name in PAIR_LISTS}
     return Network(
@@ -138,13 +142,13 @@ def _family_name(details: dict[str, Any]) -> str:
 
 
 @contextmanager
-def _parsing() -> Iterator[None]:
+def parsing() -> Iterator[None]:
     try:
         yield
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, IndexError, zlib.error) as error:
-        raise _damaged(f"a graph attribute cannot be read ({error})") from None
+        raise damaged(f"a graph attribute cannot be read ({error})") from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -240,51 +244,64 @@ class Stored:
         network = self.network
         header = self.header
         details = self.details
-        with _parsing():
-            about: dict[str, Any] = {
-                k: tuple(v) if isinstance(v, list) else v for k, v in details["estimation"].items()
-            }
-            dim = int(header["dim"])
-            estimation = Estimation(**about)
-            family = FAMILIES[_family_name(details)]
+        with parsing():
             if found := terms.restore(
                 network, G.nodes, details.get("terms", []), header.get("tables"), given_terms
             ):
                 network = replace(network, terms=found)
             if details.keys() & {"inputs", "covariates"}:
                 network = replace(network, marks=self._marks_as_fitted(G))
-            uncertain = estimation.method != "ml"
             drawn = draws.restore(details["draws"], header["draws"]) if "draws" in details else None
-            keys = trait_keys(network.kind, dim, self.prefix, uncertain, family.node_parameters)
-            values = _columns(G, list(network.nodes), keys)
-            parameters = np.array([float(header[key]) for key in parameter_keys(dim)])
-            origins = np.array(details["origins"], dtype=float).reshape(2, dim)
-            axes = np.array(details["axes"], dtype=float).reshape(2, dim, dim)
-        directed = network.kind == "directed"
-        a, b = np.hsplit(values, 2) if directed else (values[m] for m in network.members)
-        traits = a[:, : dim + 1].copy(), b[:, : dim + 1].copy()
-        if self._is_format_1:
-            intact = format_1.is_intact(header, details, network, values, traits)
-        else:
-            intact = all(map(signature_holds, (parameters, values), details["signatures"]))
-        if not intact:
-            raise _damaged(f"its values do not match '{self.prefix}_checksum'")
-        sd_columns = slice(dim + 1, 2 * dim + 2)
-        sds = (a[:, sd_columns], b[:, sd_columns]) if uncertain else (0 * np.abs(a), 0 * np.abs(b))
-        intercept, delta1, delta2 = parameters[:3].tolist()
-        form = Form(
-            parameters[3:],
-            (delta1, delta2),
-            intercept,
-            (origins[0], origins[1]),
-            (axes[0], axes[1]),
-        )
-        effects = None
-        if "effects" in details:
-            effects = Effects(**{name: np.array(x) for name, x in details["effects"].items()})
-        of_nodes = [(a[:, k], b[:, k]) for k in range(-len(family.node_parameters), 0)]
-        fitted = family.restored(details, of_nodes)
-        return State(network, form, traits, sds, estimation, effects, fitted, drawn)
+        return replace(read_state(G, self.prefix, header, details, network), draws=drawn)
+
+
+def read_state(
+    G: nx.Graph, prefix: str, header: dict[str, Any], details: dict[str, Any], network: Network
+) -> State:
+    """Read the fit of the network's nodes, without draws. If it has them all, check the numbers."""
+    with parsing():
+        about: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in details["estimation"].items()
+        }
+        dim = int(header["dim"])
+        estimation = Estimation(**about)
+        family = FAMILIES[_family_name(details)]
+        uncertain = estimation.method != "ml"
+        keys = trait_keys(network.kind, dim, prefix, uncertain, family.node_parameters)
+        values = columns_of(G, list(network.nodes), keys)
+        parameters = np.array([float(header[key]) for key in parameter_keys(dim)])
+        origins = np.array(details["origins"], dtype=float).reshape(2, dim)
+        axes = np.array(details["axes"], dtype=float).reshape(2, dim, dim)
+    directed = network.kind == "directed"
+    a, b = np.hsplit(values, 2) if directed else (values[m] for m in network.members)
+    traits = a[:, : dim + 1].copy(), b[:, : dim + 1].copy()
+    is_whole = len(network.nodes) == details["nodes"]
+    if float(header["format"]) == 1:  # its one checksum covers the links too
+        has_links = bool(network.links.size)
+        intact = not has_links or format_1.is_intact(header, details, network, values, traits)
+    elif is_whole:
+        intact = all(map(signature_holds, (parameters, values), details["signatures"]))
+    else:
+        intact = bool(np.isfinite(values).all())
+    if not intact:
+        raise damaged(f"its values do not match '{prefix}_checksum'")
+    sd_columns = slice(dim + 1, 2 * dim + 2)
+    sds = (a[:, sd_columns], b[:, sd_columns]) if uncertain else (0 * np.abs(a), 0 * np.abs(b))
+    intercept, delta1, delta2 = parameters[:3].tolist()
+    form = Form(
+        lambdas=parameters[3:],
+        deltas=(delta1, delta2),
+        intercept=intercept,
+        origins=(origins[0], origins[1]),
+        axes=(axes[0], axes[1]),
+    )
+    effects = None
+    if "effects" in details:
+        effects = Effects(**{name: np.array(x) for name, x in details["effects"].items()})
+    of_nodes = [(a[:, k], b[:, k]) for k in range(-len(family.node_parameters), 0)]
+    return State(
+        network, form, traits, sds, estimation, effects, family.restored(details, of_nodes)
+    )
 
 
 def prefix_of_trait(G: nx.Graph, key: Any) -> str | None:
@@ -298,18 +315,18 @@ def prefix_of_trait(G: nx.Graph, key: Any) -> str | None:
 def informing_attributes(G: nx.Graph, prefix: str) -> list[str]:
     """List the attributes that informed a stored fit."""
     with suppress(StoredFitError, KeyError, TypeError):
-        return list(_header(G, prefix)[1]["estimation"]["informed_by"])
+        return list(header_of(G, prefix)[1]["estimation"]["informed_by"])
     return []
 
 
 def find(reader: GraphReader, prefix: str = PREFIX) -> Stored:
     """The stored fit, if the links among its nodes are unchanged."""
     G = reader.G
-    header, details = _header(G, prefix)
-    with _parsing():
+    header, details = header_of(G, prefix)
+    with parsing():
         is_format_1 = float(header["format"]) == 1
         if not is_format_1 and checksum_of(header) != header["checksum"]:
-            raise _damaged(f"its graph attributes do not match '{prefix}_checksum'")
+            raise damaged(f"its graph attributes do not match '{prefix}_checksum'")
         network = _network(G, prefix, header, details)
         try:
             network = reader.into(network)
@@ -324,17 +341,17 @@ def find(reader: GraphReader, prefix: str = PREFIX) -> Stored:
         and not signature_holds(network.pairs.weight_of(network.pairs.present), details["weights"])
     ):
         raise no_current_fit(
-            f"The weights have changed since the stored fit, so it is stale. {_REFIT}"
+            f"The weights have changed since the stored fit, so it is stale. {_UPDATE}"
         )
     if not same or not network.cells(*network.links)[0].all():
         raise no_current_fit(
-            f"The links have changed since the stored fit, so it is stale. {_REFIT}"
+            f"The links have changed since the stored fit, so it is stale. {_UPDATE}"
         )
     stored = Stored(network, prefix, header, details)
     if is_format_1:  # one checksum guards both its structure and its traits
         return replace(stored, opened=stored.state(G))
     if arcs_digest(network) != details["arcs"]:
         raise no_current_fit(
-            f"Directions or self-loops have changed since the stored fit, so it is stale. {_REFIT}"
+            f"Directions or self-loops have changed since the stored fit, so it is stale. {_UPDATE}"
         )
     return stored

@@ -12,6 +12,7 @@ import numpy as np
 from nx_mc.attributes.spatial import Spatial
 from nx_mc.attributes.terms import (
     Difference,
+    Fitted,
     Level,
     Offset,
     Reciprocity,
@@ -145,6 +146,22 @@ def restore(
             term = replace(term, recipe=term.recipe and Offset(term.recipe), is_offset=True)
         found.append(term)
     return tuple(found)
+
+
+def as_options(
+    entries: list[dict[str, Any]], tables: str | None, network: Network | None
+) -> dict[Any, Any]:
+    """Give the terms as `fit` takes them. A table needs the fitted `network`, or else is None."""
+    texts = json.loads(tables) if tables else [None] * len(entries)
+    found = {}
+    for about, text in zip(entries, texts, strict=True):
+        term = None
+        if about["form"] in _RECIPES:
+            term = _RECIPES[about["form"]](**about["arguments"])
+        elif network is not None and text is not None:
+            term = Fitted(_from_table(network, about, text), network.index)
+        found[about["name"]] = Offset(term) if about.get("offset") and term else term
+    return found
 
 
 def recipes_hold(network: Network, records: Records, entries: list[dict[str, Any]]) -> bool:
