@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +23,12 @@ from learners import fold_of, use_held_out_slopes
 from missing_links import TIMED, groups_of
 from networks import index, load, load_events
 from opposites import on_ddi
+from public_splits import SEAL
+from serving import revealed
 from splits import Split, in_time, lost
 
-from nx_mc.forecasting.forecast import build_forecast
-from nx_mc.forecasting.settings import Settings as ForecastSettings
+from nx_mc.forecasting.forecast import build_forecaster
+from nx_mc.forecasting.settings import ForecastSettings
 from nx_mc.prediction.stacking import pretrained
 from nx_mc.prediction.stacking.predictor import build_stack
 from nx_mc.prediction.stacking.reasons import BASE_RATE, REST
@@ -56,7 +59,7 @@ OF_OWN_LEARNER = {
 OF_FORECASTS = {
     "Gaussian process": ForecastSettings(learners=("population", "neighbours")),
     "Blend": ForecastSettings(learns_blend=False),
-    "Forest on the links": ForecastSettings(forest_cells=0),
+    "Regression on known links": ForecastSettings(learns_from_links=False),
 }
 
 
@@ -87,6 +90,11 @@ def on_corpus(data: Path, learners: Path, name: str, seed: int) -> Gains:
     split = lost(load(corpus, name), 0.15, seed)
     fit_with = partial(fitted_stack, split.train, learners, fold_of(corpus, name), fraction=0.15)
     return stack_gains(split, fit_with)
+
+
+def on_public(data: Path, learners: Path, name: str, seed: int) -> Gains:
+    split = lost(load(data, name), 0.15, seed)
+    return stack_gains(split, partial(fitted_stack, split.train, learners, 0, fraction=0.15))
 
 
 def with_attributes(data: Path, learners: Path, case: str, seed: int) -> Gains:
@@ -132,25 +140,32 @@ def on_surveys(data: Path, learners: Path, study: str, seed: int) -> Gains:
 
 
 def on_forecasts(data: Path, learners: Path, case: str, seed: int) -> Gains:
-    """Forecast each node once, in five folds."""
+    """Forecast each node once, in five folds. The last part is judged with three known links."""
     warnings.simplefilter("ignore")
     G, nodes, covariates, correlation = forecasts.prepare(data, case)
     order = np.random.default_rng(seed).permutation(nodes).tolist()
     variants = {"": ForecastSettings(), **OF_FORECASTS}
-    triples: dict[str, list[Any]] = {part: [] for part in variants}
+    triples: dict[tuple[str, int], list[Any]] = {(p, k): [] for p in variants for k in (0, 3)}
     for fold in range(5):
         new = {node: G.nodes[node] for node in order[fold::5]}
         train = G.copy()
         train.remove_nodes_from(new)
         fit(train, draws=0)
+        known = revealed(G, train, new, 3, np.random.default_rng(seed))
         for part, settings in variants.items():
-            triples[part] += build_forecast(
-                train, new, covariates, correlation=correlation, fit_options={}, settings=settings
+            forecaster = build_forecaster(
+                train, covariates, correlation=correlation, fit_options={}, settings=settings
             )
-    pairs = [triple[:2] for triple in triples[""]]
-    split = Split(G, pairs, np.array([G.has_edge(*pair) for pair in pairs]))
-    found = {part: measures(split, np.array([p for *_, p in triples[part]])) for part in variants}
-    return {part: found[""] - found[part] for part in OF_FORECASTS}
+            triples[part, 0] += forecaster.forecast(new)
+            triples[part, 3] += forecaster.forecast(new, links=chain(*known.values()))
+
+    def measured(part: str, known: int) -> np.ndarray:
+        pairs = [triple[:2] for triple in triples[part, known]]
+        split = Split(G, pairs, np.array([G.has_edge(*pair) for pair in pairs]))
+        return measures(split, np.array([chance for *_, chance in triples[part, known]]))
+
+    counts = {part: 0 if s.learns_from_links else 3 for part, s in OF_FORECASTS.items()}
+    return {part: measured("", known) - measured(part, known) for part, known in counts.items()}
 
 
 def completion(data: Path, learners: Path) -> None:
@@ -206,6 +221,7 @@ def gains_table(title: str, by_case: Iterable[list[Gains]]) -> None:
 def paired_tasks(data: Path) -> dict[str, tuple[Callable[..., Gains], list[str]]]:
     return {
         "corpus": (on_corpus, groups_of("random", data.parent / "corpus")["all"]),
+        "public": (on_public, list(SEAL)),
         "attributes": (with_attributes, list(forecasts.CASES)),
         "times": (with_times, TIMED),
         "surveys": (on_surveys, list(index(data.parent / "surveys"))),
@@ -215,7 +231,7 @@ def paired_tasks(data: Path) -> dict[str, tuple[Callable[..., Gains], list[str]]
 
 if __name__ == "__main__":
     single_tasks = {"completion": completion, "guess": guess, "reasons": reasons}
-    names = ["corpus", "attributes", "times", "surveys", "forecasts", *single_tasks]
+    names = ["corpus", "public", "attributes", "times", "surveys", "forecasts", *single_tasks]
     options = arguments(__doc__, names, repeats=1)
     for task in options.only:
         if task in single_tasks:

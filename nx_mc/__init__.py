@@ -27,7 +27,8 @@ if TYPE_CHECKING:
     from nx_mc.evaluation.negatives import sample_non_links
     from nx_mc.evaluation.splitting import split_edges
     from nx_mc.files.reading import from_table, read_graph
-    from nx_mc.forecasting.forecast import forecast, forecast_links
+    from nx_mc.forecasting.forecast import fit_forecaster, forecast, forecast_links
+    from nx_mc.forecasting.forecaster import Forecaster
     from nx_mc.forecasting.result import Forecast
     from nx_mc.missing.links import MissingLinks, missing_links
     from nx_mc.missing.spurious import SpuriousLinks, spurious_links
@@ -76,6 +77,7 @@ __version__ = "0.3.0"
 forward_old_modules()
 
 _HOMES = {
+    "forecasting.forecaster": "Forecaster",
     "study.updating": "update",
     "missing.spurious": "SpuriousLinks spurious_links",
     "evaluation.negatives": "sample_non_links",
@@ -100,7 +102,7 @@ _HOMES = {
     "evaluation.splitting": "split_edges",
     "files.reading": "read_graph from_table",
     "study.fit": "fit",
-    "forecasting.forecast": "forecast forecast_links",
+    "forecasting.forecast": "fit_forecaster forecast forecast_links",
     "forecasting.result": "Forecast",
     "model.model": "Model Traits",
     "model.simulation": "matching_centrality_graph",
@@ -133,6 +135,7 @@ __all__ = [
     "Difference",
     "Forecast",
     "ForecastValidation",
+    "Forecaster",
     "GoodnessOfFit",
     "InputError",
     "InputWarning",
@@ -172,6 +175,7 @@ __all__ = [
     "draw_traits",
     "explain_traits",
     "fit",
+    "fit_forecaster",
     "fit_stacked",
     "fit_surveys",
     "forecast",

@@ -197,8 +197,8 @@ class Attributes(Plain):
             if isinstance(covariate, Vectors) and len(covariate.keys) > _WIDE:
                 wide.append(covariate.values)
             elif isinstance(covariate, Categories) and covariate.codes[self.known].max() >= _WIDE:
-                rows = np.flatnonzero(~covariate.missing)
-                shape = len(self.nodes), len(covariate.levels)
+                shape = len(self.nodes), covariate.codes[self.known].max() + 1
+                rows = np.flatnonzero(~covariate.missing & (covariate.codes < shape[1]))
                 wide.append(
                     sparse.csr_array((np.ones(len(rows)), (rows, covariate.codes[rows])), shape)
                 )

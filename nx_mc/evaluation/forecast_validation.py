@@ -8,14 +8,17 @@ import networkx as nx
 import numpy as np
 from scipy.special import stdtr
 
-from nx_mc.attributes.correlation import Correlation, Correlations, correlation_list
+from nx_mc.attributes.correlation import Correlation, Correlations, correlation_list, covering
 from nx_mc.attributes.covariates import attribute_names
 from nx_mc.attributes.kernels import Attributes
 from nx_mc.attributes.sides import described_roles, one_role, role_records
-from nx_mc.forecasting.forecaster import Forecaster, check_inputs, check_regressor
+from nx_mc.forecasting.engine import Engine
+from nx_mc.forecasting.regressors import check_inputs, check_regressor
+from nx_mc.forecasting.settings import ForecastSettings
 from nx_mc.inference.estimator import Estimator
 from nx_mc.model.metrics import mean_and_error, rank
 from nx_mc.model.model import MATRIX_CELLS, Model
+from nx_mc.model.state import State
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import oriented
 from nx_mc.study.options import UnseededOptions
@@ -112,6 +115,13 @@ class _Trial:
     def attributes(self, network: Network, known: tuple[int, int]) -> dict[int, Attributes]:
         return Attributes.by_role(network, known, self.records, self.names, self.correlations)
 
+    def engine(
+        self, state: State, inputs: dict[int, Attributes], rng: np.random.Generator
+    ) -> Engine:
+        estimator = replace(self.estimator, seed=rng)
+        how = self.roles, self.regressor, estimator, ForecastSettings()
+        return Engine.learn(state, inputs, *how, expects_links=False)
+
     def remove(self, rows: Array, seed: int) -> Array:
         """Fit without these nodes. Each pair of theirs with the rest gives a column of:
 
@@ -127,21 +137,25 @@ class _Trial:
             return np.empty((5, 0))
         state = replace(self.estimator, seed=rng).fit(rest)
         blind = replace(whole, links=rest.links, weights=None).pairs
-        inputs = self.attributes(whole, rest.pairs.shape)
-        forecaster = Forecaster(
-            state, blind, inputs, self.roles, self.regressor, self.estimator, rng
-        )
+        fitted = self.attributes(rest, rest.pairs.shape)
+        engine = self.engine(state, fitted, rng)
+        new = {node: self.records[node] for node in network.labels(removed)}
         cutoff = Model(state).cutoff
         columns = []
         for role in self.roles:
             others = np.arange(rest.pairs.shape[1 - role])
-            cells = oriented(role, inputs[role].new[:, None], others[None])
-            forecast = forecaster.probabilities(role)[:, : len(others)]
+            own = role_records(self.records, rest, role)
+            correlations = (
+                self.correlations if rest.pairs.square else covering(self.correlations, own)
+            )
+            inputs = fitted[role].with_new(new, self.records, correlations)
+            cells = oriented(role, inputs.new[:, None], others[None])
+            forecast = engine.predict(role, inputs, blind, complete=False).chances
             table = (
                 rows[:, None],
                 whole.pairs.linked(*cells),
                 forecast,
-                forecaster.baseline(role),
+                engine.baseline(role),
                 cutoff,
             )
             columns.append(np.stack(np.broadcast_arrays(*table))[:, whole.pairs.counted(*cells)])
@@ -269,11 +283,14 @@ def validate_forecast(
     jobs: list[tuple[Any, ...]] = [(group, child_seed(rng)) for group in groups]
     removed = run_jobs(trial.remove, jobs, "Removing nodes", n_jobs, progress)
     singles = thinned(order, _LEFT_OUT_NODES, rng)
-    forecaster = Forecaster(state, network.pairs, inputs, roles, regressor, estimator, rng)
     batches = cuts(len(singles), max(1, len(records) // _LEFT_OUT_NODES))  # at most 1% at a time
     with serial_libraries():
+        engine = trial.engine(state, inputs, rng)
         predicted = np.block(
-            [[forecaster.left_out_traits(r, singles[part]) for r in roles] for part in batches]
+            [
+                [engine.left_out_traits(r, inputs[r], singles[part], regressor) for r in roles]
+                for part in batches
+            ]
         )
 
     fitted = np.hstack([state.traits[role][singles] for role in roles])

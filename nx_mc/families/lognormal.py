@@ -36,6 +36,14 @@ class Sizes(Plain):
             + self.effects[1][j]
         )
 
+    def mean_of_new(self, features: Array, i: Array, j: Array) -> Array:
+        """Give the mean weight of links, of which an end may lie beyond the fitted nodes."""
+        log_mean = self.coefficients[0] + self.coefficients[1:] @ features + self.variance / 2
+        for effects, ends in zip(self.effects, (i, j), strict=True):
+            of_anyone = np.log(np.exp(effects).mean())
+            log_mean += np.append(effects, of_anyone)[np.minimum(ends, len(effects))]
+        return np.exp(log_mean)
+
     @classmethod
     def fit(
         cls,

@@ -1,203 +1,194 @@
-"""From a fit and attributes to the traits and link probabilities of new nodes."""
+"""`Forecaster`: fitted once, it forecasts new nodes as they come."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections import ChainMap
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
-from nx_mc.attributes.bases import bases_of
-from nx_mc.attributes.covariates import design
-from nx_mc.attributes.kernels import Attributes, impute
-from nx_mc.forecasting.blending import Blend, can_blend
-from nx_mc.forecasting.forests import forest_means
-from nx_mc.forecasting.learners import Learners
-from nx_mc.forecasting.mixture import Mixture
-from nx_mc.forecasting.settings import Settings
-from nx_mc.inference.estimator import Estimator
-from nx_mc.model.state import State
-from nx_mc.network.pairs import SOURCES, Pairs, oriented
-from nx_mc.support.arguments import Array
-from nx_mc.support.errors import InputError
-from nx_mc.traits import gls
+from nx_mc.attributes.correlation import Correlation
+from nx_mc.attributes.kernels import Attributes
+from nx_mc.attributes.sides import chosen_roles
+from nx_mc.forecasting.engine import Engine, Predicted
+from nx_mc.forecasting.new_nodes import Joining, NewNodes, new_records
+from nx_mc.forecasting.result import Forecast
+from nx_mc.forecasting.uncertainty import Uncertainty
+from nx_mc.model.model import MATRIX_CELLS, Model, traits_of
+from nx_mc.network.network import Network
+from nx_mc.network.pair_lists import PairList
+from nx_mc.study.arrivals import Arrivals
+from nx_mc.support.arguments import Node, Records
+from nx_mc.support.errors import InputError, refuse_above, warn
+from nx_mc.support.runtime import serial_libraries
+from nx_mc.support.tables import Table, Tabular
+
+_LEARNERS = {"population": "any node", "neighbours": "similar nodes", "process": "a regression"}
 
 
-def check_regressor(regressor: Any) -> None:
-    named = regressor is None or (isinstance(regressor, str) and regressor == "gls")
-    usable = all(hasattr(regressor, method) for method in ("fit", "predict", "get_params"))
-    if not named and (isinstance(regressor, type) or not usable):
-        raise InputError(
-            "regressor must be None, 'gls' or a scikit-learn regressor such as Ridge(), not "
-            f"{regressor!r}."
-        )
+def check_size(new: int, everyone: int) -> None:
+    instead = "Forecast the new nodes in batches."
+    refuse_above(MATRIX_CELLS, new * everyone, "pairs", "A forecast", instead)
 
 
-def check_inputs(inputs: Attributes, regressor: Any) -> None:
-    """Refuse, before any slow work, what this regressor cannot use, and warn of the doubtful."""
-    if isinstance(regressor, str):
-        gls.check_size(len(inputs.known), inputs.layout)
-        terms, X = design(inputs.covariates, len(inputs.nodes), inputs.known)
-        gls.check_design(terms, impute(X, inputs.known)[inputs.known])
-    elif regressor is not None and not inputs.covariates and not inputs.layouts:
-        raise InputError("A regressor needs something to learn from. Give covariates.")
-    inputs.warn_of_oddities()
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecaster(Tabular):
+    """A fitted forecaster, from `fit_forecaster`. It holds all it needs of the graph, and pickles.
 
-
-def _predicted(
-    learners: Learners, regressor: Any, blend: Blend | None, known: Array, new: Array
-) -> Mixture:
-    if blend is not None:
-        return blend.predict(learners, known, new)
-    if regressor is None:
-        return learners.population(known, new)
-    return (
-        learners.gls(known, new)
-        if isinstance(regressor, str)
-        else learners.custom(regressor, known, new)
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class Forecaster:
-    """Use it under `serial_libraries`.
-
-    `joined` has the new nodes after the fitted ones, with any links they already have. `inputs`
-    has the attributes of every role, and `roles` says which of those are forecast.
+    Attributes
+    ----------
+    model : Model
+        The fit of the graph, on whose scale the new nodes' traits are given.
     """
 
-    state: State
-    joined: Pairs
-    inputs: Mapping[int, Attributes]
-    roles: list[int]
-    regressor: Any
-    estimator: Estimator
-    rng: np.random.Generator
-    settings: Settings = field(default_factory=Settings)
-
-    def _learners_of(self, state: State) -> dict[int, Learners]:
-        return {r: Learners(self.inputs[r], state.gaussians[r], self.rng) for r in self.roles}
+    model: Model
+    _engine: Engine
+    _graph: nx.Graph  # a copy of the user's, without stored fits
+    _joining: Joining
+    _inputs: dict[int, Attributes]  # of the fitted nodes, by role
+    _correlations: dict[int, list[Correlation]]  # those behind the layouts of `_inputs`
 
     @cached_property
-    def _learners(self) -> dict[int, Learners]:
-        return self._learners_of(self.state)
+    def _attribute_names(self) -> set[Any]:
+        return set().union(*self._graph.nodes.values())
 
-    @cached_property
-    def _blends(self) -> dict[int, Blend]:
-        return {
-            role: Blend.learn(learners, self.state, role, self.settings)
-            for role, learners in self._learners.items()
-            if self.regressor is None and can_blend(learners.inputs)
-        }
+    def forecast(
+        self,
+        new_nodes: NewNodes,
+        *,
+        links: PairList = (),
+        complete: bool = False,
+        side: Hashable = None,
+    ) -> Forecast:
+        """Predict the traits and links of new nodes. Nothing is fitted again.
 
-    def _offsets(self, state: State, role: int, nodes: Array, other: Array) -> Array | None:
-        return state.offsets(*oriented(role, nodes[:, None], other[None]), self.joined)
+        Parameters
+        ----------
+        new_nodes : dict from new nodes to dicts of attributes, a DataFrame, or just nodes
+            A DataFrame has a row a node. In a graph with two sides, they may be of either or both.
+        links : iterable of pairs
+            Known links of the new nodes. If the graph is directed, each runs from its first node.
+        complete : bool
+            If False, `links` are some of a node's links. They say where it lies, and little of how
+            many it has. If True they are all of them, and its other pairs count as zeros. The
+            probabilities are then those that the model would give a fitted node.
+        side : optional
+            As for `forecast`.
 
-    def _likely_offsets(self, state: State, role: int, other: Array) -> list[Array | None]:
-        """Give the new nodes' offsets at two points of a quadrature over the coefficients."""
-        new = self.inputs[role].new
-        if (offsets := self._offsets(state, role, new, other)) is None:
-            return [None]
-        sds = state.offset_sds(*oriented(role, new[:, None], other[None]), self.joined)
-        return [offsets - sds, offsets + sds]
+        Returns
+        -------
+        Forecast
 
-    def _given_links(self, state: State, role: int, learners: Learners) -> Mixture:
-        """Taking in the links that the new nodes already have to fitted ones."""
-        inputs = learners.inputs
-        partners = state.gaussians[1 - role]
-        posterior = _predicted(
-            learners, self.regressor, self._blends.get(role), inputs.known, inputs.new
+        Raises
+        ------
+        InputError
+            If a node is already fitted, or its side cannot be told.
+        NodeNotFound
+            If `links` names a node that is neither fitted nor new.
+        TooLargeError
+            Above 100 million pairs.
+        """
+        new = new_records(self._graph, new_nodes, self._attribute_names, may_be_absent=True)
+        network = self._joining.network
+        for node in (node for node in new if node in network.index):
+            raise InputError(
+                f"Node {node!r} is not new: the forecaster was fitted with it. Use .model for "
+                "fitted nodes, or give the new one another name."
+            )
+        check_size(len(new), len(network.nodes) + len(new))
+        records: Any = ChainMap(new, self._graph._node)
+        arrivals = self._joining.arrivals(records, new, links)
+        joined = self._joining.joined(records, arrivals, side)
+        return forecast_of(self, new, arrivals, joined, side, complete)
+
+    def _table(self) -> Table:
+        network = self._joining.network
+        role_names = {"undirected": ["nodes"], "directed": ["sources", "targets"]}.get(
+            network.kind, ["top nodes", "bottom nodes"]
         )
-        links = self.joined.adjacency_of(role)[inputs.new][:, : len(partners.mean)]
-        linked = np.flatnonzero(np.diff(links.indptr))
-        refined = []
-        for row in linked:
-            ends = links[[row]].indices
-            ends_traits = partners[ends]
-            offsets = self._offsets(state, role, inputs.new[[row]], ends)
-            ends_traits.mean[:, 0] += 0 if offsets is None else offsets[0]
-            refined.append(posterior[row : row + 1].given_links(ends_traits))
-        rows = np.arange(len(posterior))
-        rows[linked] = len(posterior) + np.arange(len(linked))
-        return Mixture.stack([posterior, *refined])[rows] if refined else posterior
+        rows = []
+        for role, forecaster in self._engine.roles.items():
+            inputs = self._inputs[role]
+            used = [*(c.name for c in inputs.covariates), *self._correlations[role]]
+            blend = (f"{share:.0%} {_LEARNERS[name]}" for name, share in forecaster.shares.items())
+            rows.append(
+                {
+                    "new": role_names[role],
+                    "fitted": len(inputs.known),
+                    "attributes": ", ".join(map(str, used)) or "none",
+                    "traits are taken from": ", ".join(blend),
+                }
+            )
+        links = len(network.pairs.links[0])
+        title = f"Forecaster: {network.kind}, {len(network.nodes):,} nodes and {links:,} links"
+        return Table(title, rows, ["Call .forecast(new_nodes, links=...) for each new arrival."])
 
-    @cached_property
-    def _posteriors(self) -> dict[int, Mixture]:
-        return {
-            r: self._given_links(self.state, r, learners) for r, learners in self._learners.items()
+
+def _described(
+    forecaster: Forecaster, new: Records, joined: Network, role: int, linked: set[Node]
+) -> Attributes:
+    """Add a role's new nodes to its attributes, and warn of what is odd about them."""
+    fitted = forecaster._inputs[role]
+    records = {node: new[node] for node in joined.labels(joined.members[role][len(fitted.nodes) :])}
+    inputs = fitted.with_new(records, forecaster._graph._node, forecaster._correlations[role])
+    inputs.warn_of_oddities()
+    is_described = [bool(x.covariates or x.layouts) for x in forecaster._inputs.values()]
+    if any(is_described) and not is_described[role] and records.keys() - linked:
+        warn(
+            f"The side of the new node {next(iter(records.keys() - linked))!r} has none of the "
+            "covariates, so it is forecast as any node of that side."
+        )
+    return inputs
+
+
+def forecast_of(
+    forecaster: Forecaster,
+    new: Records,
+    arrivals: Arrivals,
+    joined: Network,
+    side: Hashable,
+    complete: bool,
+) -> Forecast:
+    """Forecast the nodes that the `joined` network has after the fitted ones."""
+    if complete not in (True, False):
+        raise InputError(f"complete must be True or False, not {complete!r}.")
+    engine = forecaster._engine
+    pairs = joined.pairs
+    fitted = engine.plain.network.pairs.shape
+    asked = chosen_roles(joined, side)
+    linked = {end for link in arrivals.links for end in link}
+    inputs: dict[int, Attributes] = {}
+    for role in (role for role in engine.roles if pairs.shape[role] > fitted[role]):
+        is_shared = pairs.square and inputs
+        inputs[role] = inputs[0] if is_shared else _described(forecaster, new, joined, role, linked)
+
+    traits = [traits_of([], values[:0]) for values in engine.plain.traits]
+    blocks = [np.empty((0, 0))] * 2
+    with serial_libraries():
+        predicted: Mapping[int, Predicted] = {
+            role: engine.predict(role, inputs[role], pairs, complete) for role in inputs
         }
-
-    @cached_property
-    def _informed(self) -> tuple[State, dict[int, Mixture]]:
-        """The fit and the new nodes' traits, after the attributes have informed the prior."""
-        estimation = self.state.estimation
-        can_be_informed = estimation.method != "ml" and not estimation.informed_by
-        if not (self._blends and can_be_informed and self.settings.refits):
-            return self.state, self._posteriors
-        estimator = replace(self.estimator, seed=self.rng, progress=False)
-        state = estimator.refit(self.state, bases_of(self.inputs))
-        return state, {
-            r: self._given_links(state, r, learners)
-            for r, learners in self._learners_of(state).items()
-        }
-
-    def traits(self, role: int) -> Array:
-        """The new nodes' mean traits, in the constrained form of the fit."""
-        return self.state.constrained(role, self._posteriors[role].traits())
-
-    def left_out_traits(self, role: int, rows: Array) -> Array:
-        """Predict the traits of some fitted nodes from those of the others."""
-        learners = self._learners[role]
-        others = np.setdiff1d(learners.inputs.known, rows)
-        posterior = _predicted(learners, self.regressor, self._blends.get(role), others, rows)
-        return self.state.constrained(role, posterior.traits())
-
-    def baseline(self, role: int) -> Array:
-        """The probabilities between a new node without attributes and the fitted nodes."""
-        inputs = self.inputs[role]
-        state = self.state
-        if state.effects is not None:  # terms are attributes too, so each partner's share of links
-            return np.asarray(state.network.pairs.adjacency_of(role).mean(axis=0)).reshape(1, -1)
-        anyone = self._learners[role].population(inputs.known, inputs.new[:1])
-        return anyone.probabilities(Mixture.single(state.gaussians[1 - role]), None, state.family)
-
-    def _add_forest(self, block: Array, role: int) -> None:
-        """Mix in a forest's vote on the links themselves, which holds what few traits cannot."""
-        inputs = self.inputs[role]
-        pairs = self.state.network.pairs
-        known = inputs.known
-        partners = np.arange(pairs.shape[1 - role])
-        is_small = len(known) * len(partners) <= self.settings.forest_cells
-        if not inputs.table.size or pairs.terms or not is_small:
-            return
-        seen = pairs.counted(*oriented(role, known[:, None], partners))
-        linked = pairs.adjacency_of(role).toarray()
-        linked = np.where(seen, linked, linked.sum(axis=0) / np.maximum(seen.sum(axis=0), 1))
-        votes = forest_means(inputs.table, known, linked, inputs.new, self.rng)
-        unlinked = np.diff(self.joined.adjacency_of(role).indptr)[inputs.new] == 0
-        share = self._blends[role].forest_share * unlinked[:, None]
-        block[:, : len(partners)] += share * (votes - block[:, : len(partners)])
-
-    def probabilities(self, role: int) -> Array:
-        """Forecast a role's new nodes against the other role's nodes, the fitted ones first."""
-        (state, posteriors) = self._informed
-        inputs = self.inputs[role]
-        other = SOURCES if self.joined.symmetric else 1 - role
-        partners = [Mixture.single(state.gaussians[1 - role])]
-        if other in posteriors:
-            new = posteriors[other]
-            partners.append(replace(new, components=new.components.mirrored(state.signs)))
-        first = 0
-        blocks = []
-        for part in partners:
-            offsets = self._likely_offsets(state, role, np.arange(first, first + len(part)))
-            chances = [
-                posteriors[role].probabilities(part, offset, state.family) for offset in offsets
-            ]
-            blocks.append(sum(chances) / len(chances))
-            first += len(part)
-        block = np.hstack(blocks)
-        if role in self._blends:
-            self._blends[role].adjust(block, inputs)
-            self._add_forest(block, role)
-        return block
+        for role, found in predicted.items():
+            traits[role] = traits_of(inputs[role].nodes[fitted[role] :], found.traits)
+            if role in asked:
+                among = engine.among_new(role, predicted, inputs[role], pairs, complete)
+                blocks[role] = np.hstack([found.chances, among]) if among.size else found.chances
+    if not complete:  # a link that is known is certain
+        cells = np.divmod(pairs.observed, pairs.shape[1])
+        for role in asked:
+            rows, partners = cells[role] - fitted[role], cells[1 - role]
+            is_new = (rows >= 0) & (len(blocks[role]) > 0)
+            blocks[role][rows[is_new], partners[is_new]] = 1
+    posteriors = {role: found.posterior for role, found in predicted.items()}
+    return Forecast(
+        model=forecaster.model,
+        sources=traits[0],
+        targets=traits[0 if pairs.symmetric else 1],
+        _graph=forecaster._graph,
+        _network=joined,
+        _blocks=(blocks[0], blocks[1]),
+        _arrivals=(dict(new), arrivals.links),
+        _uncertainty=Uncertainty(engine.plain if complete else engine.informed, posteriors),
+    )

@@ -1,34 +1,38 @@
-"""Ways to predict nodes' traits from their attributes.
+"""What attributes say of new nodes' traits.
 
-A learner is a function of the rows it may learn from and the rows to predict.
+There are three learners. By the *population*, a new node is like any fitted one. By its
+*neighbours*, it is like its analogues: the fitted nodes with like attributes. A Gaussian *process*,
+or the user's regression in its place, gives it a normal distribution of its own.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-from math import prod
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from nx_mc.attributes.covariates import design
-from nx_mc.attributes.kernels import Attributes, impute
+from nx_mc.attributes.kernels import Attributes
 from nx_mc.forecasting.gaussian_process import Process
 from nx_mc.forecasting.mixture import Mixture
+from nx_mc.forecasting.regressors import LeastSquares, UsersRegression
 from nx_mc.model.posterior import Gaussians
-from nx_mc.support.arguments import Array, child_seed
+from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts
-from nx_mc.support.imports import filters_kept
+from nx_mc.support.pickling import Plain
 from nx_mc.support.selection import nearest
-from nx_mc.traits import gls
 
-FOLDS = 5
 _POPULATION = 200  # nodes that stand for all
 _ANALOGUES = 200  # most nodes that lend their traits to one new node
 _FAINT = 1e-3  # an analogue with less than this of the strongest's weight is not worth its time
 _SHARPNESS = 3  # analogues weigh by this power of their similarity
 _SIMILARITY_CELLS = 2**22
-_DENSE_CELLS = 2**25  # a user's regressor gets a sparse matrix above this size
+
+
+def representatives(fitted: Gaussians) -> Array:
+    """Choose fitted nodes that stand for all, evenly from the least central to the most."""
+    ranked = np.argsort(fitted.mean[:, 0], kind="stable")
+    count = min(len(ranked), _POPULATION)
+    return ranked[((np.arange(count) + 0.5) * len(ranked) / count).astype(int)]
 
 
 def _strongest(weights: Array) -> sparse.csr_array:
@@ -41,95 +45,101 @@ def _strongest(weights: Array) -> sparse.csr_array:
     return found
 
 
+def analogues_of(inputs: Attributes, rows: Array, new: Array) -> sparse.csr_array:
+    """Weigh the fitted nodes in `rows` of the attributes, for each of the `new` rows."""
+    parts = cuts(len(new), max(1, _SIMILARITY_CELLS // len(rows)))
+    weights = [_strongest(inputs.likeness(new[part], rows) ** _SHARPNESS) for part in parts]
+    return weights[0] if len(parts) == 1 else sparse.csr_array(sparse.vstack(weights))
+
+
 @dataclass(frozen=True, eq=False)
-class Learners:
-    """The learners of one role. `traits` belong to the first rows of `inputs`."""
+class Belief(Plain):
+    """Some new nodes' traits by each learner, and the learners' `shares`, by name.
 
-    inputs: Attributes
-    traits: Gaussians
-    rng: np.random.Generator
+    `analogues` is (new, fitted), and `own` has a row for each new node. Either may be absent if its
+    learner has no share.
+    """
 
-    @cached_property
-    def tuned(self) -> Process:
-        return Process(self.inputs, self.traits.mean, self.inputs.known, self.rng)
+    size: int
+    shares: dict[str, float]
+    analogues: sparse.csr_array | None = None
+    own: Gaussians | None = None
 
-    def _regressed(self, known: Array, mean: Array, variance: Array) -> Mixture:
-        """A new node is also as uncertain as a fitted one typically is."""
-        return Mixture.single(Gaussians(mean, variance + self.traits.variance[known].mean(axis=0)))
+    def __getitem__(self, part: slice) -> "Belief":
+        if part.stop - part.start == self.size:
+            return self
+        analogues = None if self.analogues is None else self.analogues[part]
+        return Belief(part.stop - part.start, self.shares, analogues, self.own and self.own[part])
 
-    def population(self, known: Array, new: Array) -> Mixture:
-        """No attributes: a new node is like any other."""
-        ranked = known[np.argsort(self.traits.mean[known, 0], kind="stable")]
-        some = ranked[
-            [
-                (part.start + part.stop) // 2
-                for part in cuts(len(known), -(-len(known) // _POPULATION))
-            ]
-        ]
+    def only(self, name: str) -> "Belief":
+        return replace(self, shares={name: 1.0})
+
+    def _by(self, name: str, fitted: Gaussians) -> Mixture:
+        if name == "process":
+            assert self.own is not None
+            return Mixture.single(self.own)
+        if name == "neighbours":
+            return Mixture.compact(fitted, self.analogues)
+        some = representatives(fitted)
         return Mixture(
-            self.traits[some], sparse.csr_array(np.full((len(new), len(some)), 1 / len(some)))
+            fitted[some], sparse.csr_array(np.full((self.size, len(some)), 1 / len(some)))
         )
 
-    def neighbours(self, known: Array, new: Array) -> Mixture:
-        """Lend each new node the traits of its analogues: the nodes with like attributes."""
-        parts = cuts(len(new), max(1, _SIMILARITY_CELLS // len(known)))
-        weights = [
-            _strongest(self.inputs.likeness(new[part], known) ** _SHARPNESS) for part in parts
-        ]
-        return Mixture.compact(self.traits[known], sparse.csr_array(sparse.vstack(weights)))
+    def mixture(self, fitted: Gaussians) -> Mixture:
+        parts = [self._by(name, fitted) for name in self.shares]
+        return Mixture.blend(parts, np.array(list(self.shares.values())))
 
-    def process(self, known: Array, new: Array) -> Mixture:
-        """A Gaussian process, whose kernel is learnt just once."""
-        return self._regressed(known, *self.tuned.predict(known, new))
+    def moments(self, fitted: Gaussians) -> Gaussians:
+        """Give the mean and the variance of each trait."""
+        mean, squares = np.zeros((2, self.size, fitted.mean.shape[1]))
+        for name, share in self.shares.items():
+            source = self.own if name == "process" and self.own else fitted
+            for total, values in ((mean, source.mean), (squares, source.mean**2 + source.variance)):
+                if name == "neighbours":
+                    values = self.analogues @ values
+                total += share * (values.mean(axis=0) if name == "population" else values)
+        return Gaussians(mean, np.maximum(squares - mean**2, 0))
 
-    def gls(self, known: Array, new: Array) -> Mixture:
-        """The paper's method: a regression a trait, and the conditional expectation."""
-        inputs = self.inputs
-        Y = self.traits.mean[known]
-        X = impute(design(inputs.covariates, len(inputs.nodes), known)[1], known)
-        fits = gls.fit_gls(X[known], Y, inputs.layout, known)
-        moments = [
-            gls.conditional(f, X, y, inputs.layout, known, new)
-            for f, y in zip(fits, Y.T, strict=True)
-        ]
-        mean, variance = np.transpose(moments, (1, 2, 0))
-        return self._regressed(known, mean, variance)
+    def expected_traits(self, fitted: Gaussians) -> Array:
+        """Give the mean of `Gaussians.expected`, which is what a fit reports of its own nodes."""
+        traits = np.zeros((self.size, fitted.mean.shape[1]))
+        for name, share in self.shares.items():
+            values = (self.own if name == "process" and self.own else fitted).expected()
+            if name == "neighbours":
+                values = self.analogues @ values
+            traits += share * (values.mean(axis=0) if name == "population" else values)
+        return traits
 
-    @cached_property
-    def _features(self) -> Any:
-        X = sparse.csr_array(
-            sparse.hstack([sparse.csr_array(self.inputs.table), *self.inputs.wide])
-        )
-        X.indices = X.indices.astype(np.int32)
-        X.indptr = X.indptr.astype(np.int32)
-        return X if self.inputs.wide and prod(X.shape) > _DENSE_CELLS else X.toarray()
 
-    def custom(self, regressor: Any, known: Array, new: Array) -> Mixture:
-        """A copy of a scikit-learn regressor a trait; its variance is its cross-validated error."""
-        with filters_kept():
-            from sklearn.base import clone
+@dataclass(frozen=True, eq=False)
+class TraitRegression(Plain):
+    """A regression of a fit's traits on attributes.
 
-        X = self._features
-        Y = self.traits.mean
-        template = clone(regressor)
-        unseeded = [
-            k for k, v in template.get_params().items() if k.endswith("random_state") and v is None
-        ]
-        template.set_params(**dict.fromkeys(unseeded, child_seed(self.rng)))
+    `least_variance` is that of a typical fitted node, since a new one is known no better.
+    """
 
-        def predict(train: Array, test: Array) -> Array:
-            with filters_kept():
-                try:
-                    return np.column_stack(
-                        [clone(template).fit(X[train], y).predict(X[test]) for y in Y[train].T]
-                    )
-                except (ValueError, IndexError):  # it may only do several outputs at once
-                    found = clone(template).fit(X[train], Y[train]).predict(X[test])
-                    return np.reshape(found, (len(test), -1))
+    model: Process | LeastSquares | UsersRegression
+    least_variance: Array
 
-        folds = np.array_split(self.rng.permutation(known), min(FOLDS, len(known)))
-        errors = np.vstack([predict(np.setdiff1d(known, fold), fold) - Y[fold] for fold in folds])
-        mean = predict(known, new)
-        return self._regressed(
-            known, mean, np.broadcast_to(np.square(errors).mean(axis=0), mean.shape)
-        )
+    @classmethod
+    def fit(
+        cls,
+        regressor: Any,
+        inputs: Attributes,
+        rows: Array,
+        fitted: Gaussians,
+        rng: np.random.Generator,
+    ) -> "TraitRegression":
+        """`regressor` is the user's, or else the weights of a Gaussian process's kernels."""
+        model: Process | LeastSquares | UsersRegression
+        if isinstance(regressor, np.ndarray):
+            model = Process.fit(inputs, rows, fitted.mean, regressor, rng)
+        elif isinstance(regressor, str):
+            model = LeastSquares.fit(inputs, rows, fitted.mean)
+        else:
+            model = UsersRegression.fit(regressor, inputs, rows, fitted.mean, rng)
+        return cls(model, fitted.variance.mean(axis=0))
+
+    def predict(self, inputs: Attributes, new: Array) -> Gaussians:
+        mean, variance = self.model.predict(inputs, new)
+        return Gaussians(mean, variance + self.least_variance)

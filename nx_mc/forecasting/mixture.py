@@ -5,24 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.special import expit, log_expit, softmax
 
 from nx_mc.families import Family
 from nx_mc.forecasting.chances import exact_chances, quick_chances
-from nx_mc.model.posterior import Gaussians, log_odds
+from nx_mc.model.posterior import Gaussians
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts
+from nx_mc.support.pickling import Plain
 
 _CELLS = 2**20  # pairs of components scored at a time
-_EXACT_CELLS = 2**21  # with more, rare pairs are approximated
-_SHIFTS = 9  # values of the terms' sum at which probabilities are worked out, at most
-_SHIFT_RANGE = 12.0  # this far below the likeliest pair, log odds just move with that sum
-_REFINING_STEPS = 50
-_LEAST_VARIANCE = 1e-6
+_EXACT_CELLS = 2**17  # with more, rare pairs are approximated
 
 
 @dataclass(frozen=True, eq=False)
-class Mixture:
+class Mixture(Plain):
     """`weights` has a row for each node, which sums to 1, and a column for each component."""
 
     components: Gaussians
@@ -70,11 +66,11 @@ class Mixture:
     def __getitem__(self, rows: Array | slice) -> "Mixture":
         return self.compact(self.components, self.weights[rows])
 
-    def traits(self) -> Array:
-        """The mean of each node's free traits."""
-        return self.weights @ self.components.expected()
+    def chances(self, other: "Mixture", shift: float, family: Family) -> Array:
+        """Give the link probabilities between these nodes and those of the other role.
 
-    def _shifted(self, other: "Mixture", shift: float, family: Family) -> Array:
+        `shift` is added to every linear predictor.
+        """
         count = len(self.components.mean)
         theirs = len(other.components.mean)
         chances = exact_chances if count * theirs <= _EXACT_CELLS else quick_chances
@@ -87,43 +83,9 @@ class Mixture:
             result[:, cols] = (part.weights @ (self.weights.astype(cells.dtype) @ cells).T).T
         return np.minimum(result, 1)
 
-    def probabilities(self, other: "Mixture", offsets: Array | None, family: Family) -> Array:
-        """The matrix of link probabilities between these nodes and those of the other role.
-
-        `offsets` are what terms add to each pair's logit.
-        """
-        if offsets is None or not offsets.size:
-            return self._shifted(other, 0.0, family)
-        high = offsets.max()
-        low = min(max(offsets.min(), high - _SHIFT_RANGE), high - 1e-6)
-        shifts = np.linspace(low, high, min(_SHIFTS, 2 + int(high - low)))
-        logits = np.minimum(offsets - low, 0)
-        for shift in shifts.tolist():  # linear interpolation of the log odds
-            weight = 1 - np.abs(np.maximum(offsets, low) - shift) / (shifts[1] - low)
-            logits += np.maximum(weight, 0) * log_odds(self._shifted(other, shift, family))
-        return expit(logits)
-
-    def given_links(self, partners: Gaussians) -> "Mixture":
-        """The posterior of a single node, once it is known to link to `partners`.
-
-        Each component moves to its mode (the problem is convex), narrows by the curvature there,
-        and is reweighted by its evidence. Other pairs are unknown, so they play no part.
-        """
-        prior = self.components.mean
-        precision = 1 / np.maximum(self.components.variance, _LEAST_VARIANCE)
-        shrink = 1 / (1 + 2 * partners.variance[:, 1:])
-        height = partners.mean[:, 0] + (partners.variance[:, 0] + np.log(shrink).sum(axis=1)) / 2
-        mean = prior.copy()
-        for _ in range(_REFINING_STEPS):
-            gap = mean[:, None, 1:] - partners.mean[:, 1:]
-            logit = mean[:, :1] + height - (np.square(gap) * shrink).sum(axis=2)
-            miss = expit(-logit)[..., None]
-            slope = np.concatenate([np.ones_like(miss), -2 * gap * shrink], axis=2)
-            curvature = precision + (miss * (1 - miss) * np.square(slope)).sum(axis=1)
-            curvature[:, 1:] += 2 * (miss * shrink).sum(axis=1)
-            step = ((miss * slope).sum(axis=1) - precision * (mean - prior)) / curvature
-            mean += np.clip(step, -1, 1) / 2  # damped, as the curvature is only its diagonal
-        cost = precision * np.square(mean - prior) + np.log(curvature / precision)
-        evidence = log_expit(logit).sum(axis=1) - cost.sum(axis=1) / 2
-        weights = softmax(np.log(self.weights.toarray()[0] + np.finfo(float).tiny) + evidence)
-        return Mixture(Gaussians(mean, 1 / curvature), sparse.csr_array(weights[None]))
+    def draws(self, row: int, noise: Array) -> Array:
+        """Draw one node's traits, a row for each row of standard normal `noise`."""
+        weights = self.weights[[row]]
+        levels = (np.arange(len(noise)) + 0.5) / len(noise) * weights.data.sum()
+        chosen = self.components[weights.indices[np.searchsorted(np.cumsum(weights.data), levels)]]
+        return chosen.mean + np.sqrt(chosen.variance) * noise

@@ -19,8 +19,8 @@ from nx_mc.support.arguments import Array
 _FAINT_DIMENSIONS = 2  # with attributes, patterns too faint for the links alone become usable
 _CORRELATION_ROUNDS = 3  # in which the prior relearns what attributes say, before any step
 _FOLLOWING = 24  # steps, whose rate falls to nothing
-_FOLLOWING_RATE = 0.08
-_SETTLED = 0.1  # the mean squared move of the points, over their variance, that ends the search
+_FOLLOWING_RATE = 0.04
+_SETTLED = 0.04  # the mean squared move of the points, over their variance, that ends the search
 
 
 def _informed(ascent: Ascent) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from nx_mc.density.likelihood import point_count, roles
+from nx_mc.model.form import Previous
 from nx_mc.model.posterior import Gaussians
 from nx_mc.model.state import State
 from nx_mc.network.network import Network
@@ -16,6 +17,7 @@ from nx_mc.support.arguments import Array
 # Why a fit is carried on: attributes now "inform" its prior; it is to "follow" a changed graph and
 # keep its axes; or it is to "forget" some nodes altogether, so that they can test a forecast.
 Purpose: TypeAlias = Literal["inform", "follow", "forget"]
+_INERTIA = 2.0  # an axis whose lambda is so many posterior variances takes half of each move
 _PLACING_ROUNDS = 5  # a new node further than so many links from an old one starts in the middle
 
 
@@ -75,3 +77,13 @@ class Earlier:
         if not is_old.all():
             _place_new_points(network.pairs, gaussians, is_old, reported.signs)
         return cls(state, purpose, gaussians, reported.signs, traits[:, 1:], is_old)
+
+    def previous(self, pairs: Pairs) -> Previous:
+        """The links hardly hold a faint axis, so a search would soon replace it by noise."""
+        strength = np.abs(self.state.form.lambdas)
+        noise = self.points.variance[:, 1:].mean() if len(strength) else 0.0
+        sets = roles(pairs)
+        return Previous(
+            matching=(self.matching[sets[0]], self.matching[sets[-1]]),
+            trust=strength / (strength + _INERTIA * noise + 1e-12),
+        )

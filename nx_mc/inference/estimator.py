@@ -263,7 +263,7 @@ class Estimator:
                 family=found.family,
                 signs=found.signs,
                 draws=draws,
-                previous=earlier.matching if earlier and follows else None,
+                previous=earlier.previous(network.pairs) if earlier and follows else None,
             )
         if not state.estimation.converged:
             warn(_advice(state, self.draws), ConvergenceWarning)

@@ -85,14 +85,31 @@ def mirror_signs(sources: Array, targets: Array) -> Array:
     return np.where(np.einsum("pk,pk->k", sources[:, 1:], targets[:, 1:]) < 0, -1, 1)
 
 
-def _turn_towards(matching: Array, previous: Array) -> Array:
-    """Find the rotation that brings traits nearest to their previous values (Procrustes)."""
-    left, _, right = np.linalg.svd(matching.T @ previous)
-    return left @ right
+@dataclass(frozen=True, eq=False)
+class Previous:
+    """The matching traits that an update started from, by role. New nodes have zeros.
+
+    `trust` has, for each dimension, the share of its change that is not just the search's noise.
+    """
+
+    matching: tuple[Array, Array]
+    trust: Array
+
+    def followed(self, role: int, matching: Array) -> tuple[Array, Array]:
+        """Give new traits that agree with these, and the rotation that went into them."""
+        old = self.matching[role]
+        left, _, right = np.linalg.svd(matching.T @ old)  # Procrustes
+        turn = left @ right
+        moved = matching @ turn
+        moved -= (1 - self.trust) * (moved - old) * old.any(axis=1, keepdims=True)
+        moved -= moved.mean(axis=0)
+        # Of all ways to make them uncorrelated again, the symmetric one moves them least.
+        variances, axes = np.linalg.eigh(moved.T @ moved / len(moved))
+        return moved @ (axes / np.sqrt(np.maximum(variances, _NEGLIGIBLE))) @ axes.T, turn
 
 
 def constrain(
-    sources: Array, targets: Array, symmetric: bool, previous: tuple[Array, Array] | None = None
+    sources: Array, targets: Array, symmetric: bool, previous: Previous | None = None
 ) -> tuple[Form, Array, Array]:
     """The form, and the constrained traits of both sets, for these free traits.
 
@@ -118,9 +135,9 @@ def constrain(
     del Q1, Q2
     lambdas = singular / (len(sources) * len(targets)) ** 0.5
     if previous is not None and len(lambdas):
-        turns = [_turn_towards(*both) for both in zip(matching, previous, strict=True)]
-        matching = matching[0] @ turns[0], matching[1] @ turns[1]
-        lambdas = lambdas @ (turns[0] * turns[1])
+        (v, source_turn), (f, target_turn) = map(previous.followed, (0, 1), matching)
+        matching = v, f
+        lambdas = lambdas @ (source_turn * target_turn)
     origins = sources[:, 1:].mean(axis=0), targets[:, 1:].mean(axis=0)
     a, b = (m.T @ traits[:, 1:] / len(m) for m, traits in zip(matching, free, strict=True))
     unscaled = Form(lambdas, (1.0, 1.0), 0.0, origins, (a, b))

@@ -13,7 +13,7 @@ _DRAWS = 4096
 
 
 @cache
-def _fixed_noise(width: int) -> Array:
+def fixed_noise(width: int) -> Array:
     half = np.random.default_rng(0).standard_normal((_DRAWS // 2, width))
     return np.concatenate([half, -half])
 
@@ -24,7 +24,7 @@ def chance_quantiles(state: State, i: Array, j: Array, levels: Sequence[float]) 
         chances = state.draws.family(state.family).link_chance(state.drawn_predictors(i, j))
         return np.quantile(chances.astype(float), levels)
     a, b = state.gaussians[0][i], state.gaussians[1][j]
-    noise = _fixed_noise(a.mean.shape[1]) * np.sqrt(a.variance + b.variance)
+    noise = fixed_noise(a.mean.shape[1]) * np.sqrt(a.variance + b.variance)
     noise[:, 1:] *= np.where(a.mean >= b.mean, 1, -1)[:, 1:]  # the same for either order
     predictors = linear_predictor(a.mean + noise, b.mean)
     middle = np.median(predictors)
@@ -32,5 +32,5 @@ def chance_quantiles(state: State, i: Array, j: Array, levels: Sequence[float]) 
     if (offsets := state.offsets(i, j)) is not None:
         predictors += offsets
         if not state.estimation.widening:  # fits of release 0.2 have that instead
-            predictors += state.offset_sds(i, j) * _fixed_noise(1)[::-1, 0]
+            predictors += state.offset_sds(i, j) * fixed_noise(1)[::-1, 0]
     return state.family.link_chance(np.quantile(predictors, levels))

@@ -9,6 +9,7 @@ from nx_mc.families.family import Family, Tilted
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import cuts
 from nx_mc.support.compiled import as_input, compiled
+from nx_mc.support.pickling import Plain
 
 _PAIRS = 2**13  # at a time, to stay in cache
 _LEAST_PROBABILITY = 1e-12
@@ -30,7 +31,7 @@ def all_predictors(sources: Array, targets: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Gaussians:
+class Gaussians(Plain):
     """The traits of a set of nodes, a row each."""
 
     mean: Array

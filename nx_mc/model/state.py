@@ -10,7 +10,7 @@ import numpy as np
 from nx_mc.families import Bernoulli, Family, LogNormal, NegativeBinomial
 from nx_mc.families.family import LinkWeights
 from nx_mc.model.draws import Draws
-from nx_mc.model.form import Form, constrain
+from nx_mc.model.form import Form, Previous, constrain
 from nx_mc.model.posterior import Gaussians, average_probability, log_mean_rate
 from nx_mc.network.network import Network
 from nx_mc.network.pairs import SOURCES, TARGETS, Pairs
@@ -88,7 +88,7 @@ class State(Plain):
         family: Family,
         signs: Array,
         draws: Draws | None,
-        previous: Array | None = None,
+        previous: Previous | None = None,
     ) -> "State":
         """Make a state of the likelihood's posterior: sources, then targets, with centred terms.
 
@@ -103,8 +103,7 @@ class State(Plain):
         partners = (
             expected[-cols:] * np.append(1, signs) if signs.min(initial=1) < 0 else expected[-cols:]
         )
-        by_role = None if previous is None else (previous[:rows], previous[-cols:])
-        form, sources, targets = constrain(expected[:rows], partners, pairs.symmetric, by_role)
+        form, sources, targets = constrain(expected[:rows], partners, pairs.symmetric, previous)
         targets = sources if pairs.symmetric else targets
         if len(sd) > _ROUNDED_POINTS:
             sd = sd.astype(np.float16).astype(np.float32)

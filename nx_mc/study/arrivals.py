@@ -18,6 +18,7 @@ from nx_mc.study.resolving import (
     assemble,
     current_fit,
     suits,
+    warn_if_stale,
     warn_of_dropped_inputs,
     with_question,
 )
@@ -94,6 +95,8 @@ def read_arrivals(
     old = _without(whole, new)
     stored = current_fit(old, options.prefix, needed=not options.shaping, spare_nodes=True)
     reuse = stored is not None and suits(stored, options)
+    if stored is None and old is whole and not options.shaping:
+        warn_if_stale(G, options.prefix)
     if stored is not None and not reuse:
         warn_of_dropped_inputs(stored, options)
     if not reuse:

@@ -13,6 +13,8 @@ from typing import Any
 _VERSION = 1
 # Where the classes that pickles hold live today. Any other is a family.
 HOMES = {
+    "attributes.covariates": "Categories Numbers Vectors",
+    "attributes.kernels": "Attributes",
     "attributes.phylogenetic": "Phylogenetic _Forest _Taxonomic _Tips",
     "attributes.similarity": "Similarity _Matrix",
     "attributes.spatial": "Spatial _Points",
@@ -23,7 +25,18 @@ HOMES = {
     "evaluation.forecast_validation": "ForecastValidation",
     "evaluation.goodness": "GoodnessOfFit",
     "families.lognormal": "Sizes",
+    "forecasting.blending": "Correction",
+    "forecasting.engine": "Engine NewTraits",
+    "forecasting.forecaster": "Forecaster",
+    "forecasting.gaussian_process": "Process",
+    "forecasting.learners": "Belief TraitRegression",
+    "forecasting.mixture": "Mixture",
+    "forecasting.new_nodes": "Joining",
+    "forecasting.regressors": "LeastSquares UsersRegression",
     "forecasting.result": "Forecast",
+    "forecasting.role": "RoleForecaster",
+    "forecasting.uncertainty": "Uncertainty",
+    "model.posterior": "Gaussians",
     "model.draws": "Draws",
     "model.form": "Form",
     "model.model": "Model Traits",

@@ -6,11 +6,11 @@ from scipy.special import expit
 from splits import Split
 
 import nx_mc
-from nx_mc.forecasting.forecast import build_forecast
-from nx_mc.forecasting.settings import Settings
+from nx_mc.forecasting.forecast import build_forecaster
+from nx_mc.forecasting.settings import ForecastSettings as Settings
 
 
-def gains(G, new, covariates, without):
+def gains(G, new, covariates, without, links=()):
     """Give the default's lead in AUC, average precision and skill."""
     train = G.copy()
     train.remove_nodes_from(new)
@@ -18,9 +18,8 @@ def gains(G, new, covariates, without):
     records = {node: G.nodes[node] for node in new}
     found = []
     for settings in (Settings(), without):
-        triples = list(
-            build_forecast(train, records, covariates, fit_options={}, settings=settings)
-        )
+        forecaster = build_forecaster(train, covariates, fit_options={}, settings=settings)
+        triples = list(forecaster.forecast(records, links=links))
         split = Split(G, triples, np.array([G.has_edge(u, v) for u, v, _ in triples]))
         chances = np.array([chance for *_, chance in triples])
         found.append([*split.measures(chances), split.skill(chances)])
@@ -59,8 +58,8 @@ def test_the_blend_learns_that_like_links_to_like_in_more_groups_than_traits_hol
     assert gains(G, range(0, 400, 4), "topics", Settings(learns_blend=False))[1] > 0.1
 
 
-def test_the_forest_finds_each_partners_own_threshold():
-    rng = np.random.default_rng(0)
-    X = rng.random((120, 20))
-    case = sites_and_species(X[:, rng.integers(20, size=30)] > rng.uniform(0.4, 0.9, 30), X)
-    assert gains(*case, Settings(forest_cells=0))[1] > 0.005
+def test_known_links_find_the_small_cliques_that_traits_cannot_hold():
+    G = nx.planted_partition_graph(60, 6, 0.9, 0.01, seed=0)
+    new = range(0, 360, 6)
+    links = [(node, min(G[node], key=lambda other: other // 6 != node // 6)) for node in new]
+    assert gains(G, new, (), Settings(learns_from_links=False), links)[2] > 0.05
