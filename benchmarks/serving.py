@@ -99,7 +99,9 @@ def known_links(data: Path, repeats: int) -> None:
             )
             if count == 0:
                 small.append([chance[chance < SMALL].sum(), linked[chance < SMALL].sum()])
-            print(case, count, np.round(results[count][-1], 3), small[-1], file=sys.stderr)
+            print(
+                case, count, np.round(results[count][-1], 3), np.round(small[-1]), file=sys.stderr
+            )
     titles = "Promised over found", "Gain in AUC", "Log loss over that with none"
     header("Known links", *titles, "Precision@10 less popularity's", "Its least")
     for count, each in results.items():
@@ -134,7 +136,7 @@ def fitted_als(A: sparse.csr_matrix) -> Any:
     from implicit.als import AlternatingLeastSquares
 
     with threadpool_limits(1, "blas"):
-        als = AlternatingLeastSquares(factors=64, iterations=15, random_state=0)
+        als = AlternatingLeastSquares(64, 30, 100, iterations=6, random_state=0)
         als.fit(A, show_progress=False)
     return als
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from nx_mc.evaluation.negatives import sample_non_links
     from nx_mc.evaluation.splitting import split_edges
     from nx_mc.files.reading import from_table, read_graph
+    from nx_mc.forecasting.embedding import NodeEmbedding
     from nx_mc.forecasting.forecast import fit_forecaster, forecast, forecast_links
     from nx_mc.forecasting.forecaster import Forecaster
     from nx_mc.forecasting.result import Forecast
@@ -77,6 +78,7 @@ __version__ = "0.3.0"
 forward_old_modules()
 
 _HOMES = {
+    "forecasting.embedding": "NodeEmbedding",
     "forecasting.forecaster": "Forecaster",
     "study.updating": "update",
     "missing.spurious": "SpuriousLinks spurious_links",
@@ -143,6 +145,7 @@ __all__ = [
     "MissingExtraError",
     "MissingLinks",
     "Model",
+    "NodeEmbedding",
     "Phylogenetic",
     "Reciprocity",
     "Regression",

@@ -17,6 +17,7 @@ from nx_mc.cli.flag_values import (
     graph_of,
     hiding_options,
     input_files,
+    listed_pairs,
     named_nodes,
     say,
     survey_of,
@@ -249,6 +250,13 @@ def compare(flags: Namespace) -> None:
         _emit(f"{result}\n")
 
 
+def _updated(G: nx.Graph, **options: Any) -> nx_mc.Model:
+    taken = inspect.signature(nx_mc.update).parameters
+    for name in options.keys() - taken.keys():
+        raise InputError(f"--update keeps the options of the stored fit, so leave out {name}=.")
+    return nx_mc.update(G, **options)
+
+
 def fit(flags: Namespace) -> None:
     target = _target(flags)
     suffix = ".csv" if target is None else target.suffix.casefold()
@@ -260,7 +268,9 @@ def fit(flags: Namespace) -> None:
     G = graph_of(flags)
     if flags.survey:
         G = nx_mc.fit_surveys(G, **fit_options(flags, G)).graph
-    model = nx_mc.Model.from_graph(G) if flags.survey else nx_mc.fit(G, **fit_options(flags, G))
+        model = nx_mc.Model.from_graph(G)
+    else:
+        model = (_updated if flags.update else nx_mc.fit)(G, **fit_options(flags, G))
     if for_residuals:
         _emit_records(model.residuals(), for_residuals)
     if suffix in GRAPH_SUFFIXES:
@@ -323,15 +333,20 @@ def forecast(flags: Namespace) -> None:
             *(flags.taxonomy or ()),
         }
         options["covariates"] = [name for name in _shared_attributes(G, new) if name not in placing]
-        if not options["covariates"] and not options.keys() & {"correlation", "terms"}:
+        if not (options["covariates"] or flags.links) and not options.keys() & {
+            "correlation",
+            "terms",
+        }:
             raise InputError(
                 f"{flags.new} shares no attribute with the graph's nodes. Pass --nodes with the"
                 " same columns."
             )
         say(flags, f"Forecasting from {some(options['covariates'], 12) or 'no covariate'}.")
-        known = {"bipartite"}.union(*G.nodes.values())
-        if unused := sorted(set().union(*new.values()) - known, key=str):
+        in_graph = {"bipartite"}.union(*G.nodes.values())
+        if unused := sorted(set().union(*new.values()) - in_graph, key=str):
             warn(f"{flags.new}: {some(unused, 12)} is not used, as no node of the graph has it.")
+    known = listed_pairs(flags.links, flags, G) if flags.links else []
+    options |= {"links": [row[:2] for row in known], "complete": flags.complete}
     result = nx_mc.forecast(G, new, side=flags.side, **options)
     triples = sorted(result, key=lambda triple: -triple[2])
     if most is not None:

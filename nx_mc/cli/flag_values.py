@@ -13,6 +13,7 @@ from nx_mc.files.header import named_ends
 from nx_mc.files.links import UNKNOWN, own_names
 from nx_mc.files.reading import UNDERSTOOD, read_silently, table_grids
 from nx_mc.files.request import some
+from nx_mc.model.storage import erase_all
 from nx_mc.model.storage.format import stored_prefixes
 from nx_mc.network import pair_lists
 from nx_mc.study.options import DEFAULTS
@@ -45,7 +46,7 @@ def input_files(flags: Namespace) -> list[str]:
         for _, sort, what in map(_term_parts, [*flags.term, flags.offset or ""])
         if sort in _FILE_TERMS
     ]
-    others = [getattr(flags, name, None) for name in ("new", "test", "negatives")]
+    others = [getattr(flags, name, None) for name in ("new", "links", "test", "negatives")]
     others = [name for name in others if name not in (None, "hard")]
     return [flags.file, *flags.nodes, *flags.tree, *flags.similarity, *terms, *others]
 
@@ -74,7 +75,7 @@ def named_nodes(G: nx.Graph, names: list[str] | None, side: int) -> list[Any] | 
     ]
 
 
-def _listed_pairs(path: str, flags: Namespace, G: nx.Graph) -> list[list[Any]]:
+def listed_pairs(path: str, flags: Namespace, G: nx.Graph) -> list[list[Any]]:
     """Read rows of node names. A first row that names no node of the graph is a header."""
     grids, request = table_grids(path, flags.encoding, flags.decimal, command=True)
     rows = [list(map(label, row)) for row in trimmed(grids[0], request).rows]
@@ -98,10 +99,10 @@ def benchmark_options(flags: Namespace, G: nx.Graph) -> dict[str, Any]:
     options: dict[str, Any] = {"keep_connected": flags.keep_connected}
     if flags.hits:
         options["hits"] = flags.hits
-    test = [tuple(row[:2]) for row in _listed_pairs(flags.test, flags, G)] if flags.test else None
+    test = [tuple(row[:2]) for row in listed_pairs(flags.test, flags, G)] if flags.test else None
     negatives: Any = flags.negatives
     if negatives not in (None, "hard"):
-        rows = _listed_pairs(negatives, flags, G)
+        rows = listed_pairs(negatives, flags, G)
         negatives = [tuple(row[:2]) for row in rows]
         links = set(map(frozenset, test or ()))
         if rows and len(rows[0]) == 4 and frozenset(negatives[0]) in links:
@@ -194,7 +195,9 @@ def fit_options(flags: Namespace, G: nx.Graph) -> dict[str, Any]:
     options = {name: value for name, value in options.items() if value is not None}
     lends = flags.command != "fit" and has_current_fit(G)
     if flags.command != "fit" and stored_prefixes(G) and not lends:
-        say(flags, "The graph has changed since the fit stored in it, so that is not used.")
+        stale = "The graph has changed since the fit stored in it, so that is not used."
+        say(flags, f"{stale} To carry it on, run nx-mc fit --update.")
+        erase_all(G)  # so that this is said just once
     if UNKNOWN in G.graph and not lends:
         options["unknown"] = G.graph[UNKNOWN]
     return options

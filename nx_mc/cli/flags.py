@@ -333,6 +333,7 @@ def _parser() -> argparse.ArgumentParser:
         "ending in .graphml or .json, or in .csv for the traits alone",
         False,
     )
+    add("--update", action="store_true", help="carry on the fit that the file holds")
     add("--residuals", metavar="FILE", help="also write each pair's residual here, as CSV")
     add = command("models", "compare models by their log score on held-out pairs", table, False)
     add(
@@ -353,6 +354,8 @@ def _parser() -> argparse.ArgumentParser:
         help="the new nodes' attributes, which are the default covariates",
     )
     add("-k", type=int, help="only the likeliest so many for each new node")
+    add("--links", metavar="FILE", help="known links of the new nodes, in two columns")
+    add("--complete", action="store_true", help="those are all the links of the new nodes")
     add("--side", help="of the new nodes: 0 (rows) or 1 (columns); out or in if directed")
     return root
 

@@ -17,7 +17,14 @@ from nx_mc.forecasting.known_links import Evidence, Known
 from nx_mc.forecasting.learners import Belief
 from nx_mc.forecasting.mixture import Mixture
 from nx_mc.forecasting.partners import Partners
-from nx_mc.forecasting.role import LEAST_NODES, Learning, RoleForecaster, can_blend, pair_features
+from nx_mc.forecasting.role import (
+    LEAST_NODES,
+    Learning,
+    RoleForecaster,
+    can_blend,
+    corrected,
+    pair_features,
+)
 from nx_mc.forecasting.settings import ForecastSettings
 from nx_mc.forecasting.trials import trials_of
 from nx_mc.inference.estimator import Estimator
@@ -107,9 +114,12 @@ class Engine(Plain):
         blends = regressor is None and any(map(can_blend, inputs.values()))
         may_inform = estimation.method != "ml" and settings.refits
         bases = bases_of(inputs) if blends and may_inform else {}
+        refitter = replace(estimator, seed=seed, progress=False)
         informed = state
         if bases and not estimation.informed_by:
-            informed = replace(estimator, seed=seed, progress=False).refit(state, bases, "inform")
+            informed = refitter.refit(state, bases, "inform")
+        elif regressor is None and state.draws is not None and not state.network.sightings:
+            informed = refitter.refit(state, bases, "forget")  # of the sort that trials can have
         forecasters = {}
         for role in roles:
             rng = np.random.default_rng([seed, role])
@@ -121,8 +131,10 @@ class Engine(Plain):
                 if any((trial.linked & trial.counted).any() for trial in trials):
                     beliefs = learning.beliefs(forecaster, trials)
                     forecaster, before = learning.blended(forecaster, trials, beliefs)
-                    given_links = learning.given_links(trials, before) if learns_links else None
-                    forecaster = replace(forecaster, given_links=given_links)
+                    if learns_links:
+                        beliefs = [replace(each, shares=forecaster.shares) for each in beliefs]
+                        given_links = learning.given_links(trials, beliefs, before)
+                        forecaster = replace(forecaster, given_links=given_links)
             forecasters[role] = forecaster
         return cls(state, forecasters)
 
@@ -142,7 +154,7 @@ class Engine(Plain):
         """Give the posterior of nodes whose links are all known."""
         priors = belief.moments(partners.peers)
         others = np.arange(partners.count)
-        stand_ins = Evidence(partners).stand_ins(known)[0]
+        stand_ins = Evidence(partners).stand_ins(known, belief).after
         found = []
         for row, node in enumerate(known):
             cells = oriented(partners.role, np.full(len(others), new[row]), others)
@@ -192,26 +204,28 @@ class Engine(Plain):
         for part in cuts(len(new), max(_CELLS // partners.count, 1)):
             offsets = partners.offsets(joined, new[part], others)
             likeness = forecaster.likeness(inputs, new[part], others)
-            logits = forecaster.log_odds(belief[part], offsets, likeness)
+            logits = forecaster.log_odds(
+                belief[np.arange(part.start, part.stop)], offsets, likeness
+            )
             rows = np.array([row for row in range(part.start, part.stop) if row in known], int)
             if len(rows):
                 is_open = joined.candidate(*oriented(role, new[rows, None], others[None]))
                 within = rows - part.start
                 cases = [known[row] for row in rows]
-                logits[within], weights = forecaster.with_links(cases, logits[within], is_open)
+                logits[within], weights = forecaster.with_links(
+                    cases, belief[rows], logits[within], is_open
+                )
                 stand_ins.append(weights)
             chances[part] = expit(logits)
 
         fitted = self.plain.gaussians[role]
-        plain = self.plain_belief(role, belief, inputs, new)
-        traits = plain.expected_traits(fitted)
+        traits = np.empty((len(new), fitted.mean.shape[1]))
+        if len(known) < len(new):
+            traits = self.plain_belief(role, belief, inputs, new).expected_traits(fitted)
         rows = np.array(list(known), int)
         if len(rows):
             weights = stand_ins[0] if len(stand_ins) == 1 else sparse.vstack(stand_ins, "csr")
-            # The links move a node towards its stand-ins, as far as attributes leave it free.
-            usual = fitted.mean.var(axis=0) + fitted.variance.mean(axis=0) + 1e-12
-            unsure = np.minimum(plain.moments(fitted).variance[rows] / usual, 1)
-            traits[rows] += unsure * (weights @ fitted.expected() - traits[rows])
+            traits[rows] = weights @ fitted.expected()
         given_links = [Mixture.compact(partners.peers, weights) for weights in stand_ins]
         posterior = NewTraits(belief, partners.peers, rows, given_links)
         return Predicted(self.plain.constrained(role, traits), chances, posterior)
@@ -242,7 +256,7 @@ class Engine(Plain):
         popularity = log_odds(other.chances.mean(axis=1))
         likeness = forecaster.likeness(inputs, new, others)
         features = pair_features(chances, popularity, chances, likeness, np.zeros(1))
-        return expit(forecaster.correction(features))
+        return expit(corrected(forecaster.correction, features))
 
     def baseline(self, role: int) -> Array:
         """Give the probabilities between a new node without attributes and the fitted nodes."""

@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.special import gammainc, softmax
+from scipy.special import expit, gammainc, softmax
 
 from nx_mc.forecasting.chances import adding_up_to, exact_chances
-from nx_mc.forecasting.learners import representatives
+from nx_mc.forecasting.learners import Belief
 from nx_mc.forecasting.partners import Partners
 from nx_mc.model.posterior import log_odds
 from nx_mc.network.paths import inverse
@@ -23,6 +23,7 @@ from nx_mc.support.arguments import Array
 _STAND_INS = 32  # for one node, where their probabilities have to be worked out
 _SHARERS = 300  # peers with the most known partners, which are looked at on a large graph
 _STRAY = 0.05  # the share of links that go to popular partners, whatever the traits
+_UNFORESEEN = 0.1  # the share of new nodes that are not as their attributes say
 _FAINT = 1e-3  # a stand-in with less than this of the strongest's weight is left out
 
 
@@ -32,6 +33,18 @@ class Known:
 
     partners: Array
     reverse: Array
+
+
+@dataclass(frozen=True, eq=False)
+class StandIns:
+    """New nodes' weights on the peers, and the number of `further` links that those imply.
+
+    The weights `before` the known links are given only where using them is quick.
+    """
+
+    before: sparse.csr_array | None
+    after: sparse.csr_array
+    further: Array
 
 
 def _row_sum(matrix: sparse.csr_array, rows: Array, weights: Array) -> Array:
@@ -76,54 +89,61 @@ class Evidence:
         return (self.partners.degree + 0.5) / (self.partners.degree + 0.5).sum()
 
     @cached_property
-    def _representatives(self) -> Array:
-        return representatives(self.partners.peers)
-
-    @cached_property
     def _plain(self) -> sparse.csr_array:
         return sparse.csr_array(self.partners.links.maximum(self.partners.holders))
 
-    def _candidates(self, ends: Array) -> tuple[Array, Array, Array]:
-        """Give peers, how many peers each stands for, and their probabilities with the `ends`."""
+    def _candidates(self, ends: Array, prior: Array) -> tuple[Array, Array, Array]:
+        """Give peers, the prior weight that each stands for, and their chances with the `ends`."""
         partners = self.partners
-        size = len(self._peer_degree)
         if partners.keeps_table:
-            return np.arange(size), np.ones(size), partners.table()[:, ends]
+            return np.arange(len(prior)), prior, partners.table()[:, ends]
         shared = _row_sum(partners.holders, ends, np.ones(len(ends)))
         sharers = np.flatnonzero(shared)
         merit = shared[sharers] / np.sqrt(self._peer_degree[sharers])
         sharers = sharers[np.argsort(-merit, kind="stable")[:_SHARERS]]
-        others = np.setdiff1d(self._representatives, sharers)
-        peers = np.append(sharers, others)
-        each_other = (size - len(sharers)) / max(len(others), 1)
-        stands_for = np.append(np.ones(len(sharers)), np.full(len(others), each_other))
-        chances = exact_chances(
-            partners.peers[peers], partners.traits[ends], 0, partners.state.family
-        )
-        return peers, stands_for, chances
+        rest = prior.copy()
+        rest[sharers] = 0
+        weights = rest.sum() * _resampled(rest / max(rest.sum(), 1e-300), _SHARERS)
+        weights[sharers] = prior[sharers]
+        peers = np.flatnonzero(weights)
+        family = partners.state.family
+        chances = exact_chances(partners.peers[peers], partners.traits[ends], 0, family)
+        return peers, weights[peers], chances
 
-    def stand_ins(self, known: list[Known]) -> tuple[sparse.csr_array, Array]:
-        """Give each node's weights on the peers, and the number of further links that they imply."""
-        starts = [0]
-        columns = []
-        values = []
+    def _as_rows(self, peers: list[Array], weights: list[Array]) -> sparse.csr_array:
+        """Make a matrix of each node's weights, without those that are not worth their time."""
+        if not self.partners.keeps_table:
+            weights = [_resampled(each, _STAND_INS) for each in weights]
+        kept = [np.flatnonzero(each > _FAINT * each.max()) for each in weights]
+        values = [each[some] / each[some].sum() for each, some in zip(weights, kept, strict=True)]
+        columns = [each[some] for each, some in zip(peers, kept, strict=True)]
+        entries = np.concatenate(values), np.concatenate(columns), np.cumsum([0, *map(len, kept)])
+        return sparse.csr_array(entries, (len(kept), len(self._peer_degree)))
+
+    def stand_ins(self, known: list[Known], belief: Belief) -> StandIns:
+        peers = []
+        priors = []
+        posteriors = []
         further = []
-        for ends in (node.partners for node in known):
-            peers, stands_for, chances = self._candidates(ends)
-            degree = self._expected_degree[peers]
+        for row, ends in enumerate(node.partners for node in known):
+            prior = belief.on_peers(row, self.partners.peers)
+            prior += _UNFORESEEN * (1 / len(prior) - prior)
+            some, prior, chances = self._candidates(ends, prior)
+            degree = self._expected_degree[some]
             shares = (1 - _STRAY) * chances / degree[:, None] + _STRAY * self._usual_share[ends]
             enough = _at_least(len(ends), degree)
-            weights = softmax(np.log(shares).sum(axis=1) + np.log(stands_for * enough))
+            weights = softmax(np.log(shares).sum(axis=1) + np.log(prior) + np.log(enough))
             beyond = degree * _at_least(len(ends) - 1, degree) / enough - len(ends)
+            peers.append(some)
+            priors.append(prior)
+            posteriors.append(weights)
             further.append(weights @ np.clip(beyond, 0.05, degree + 1))
-            if not self.partners.keeps_table:
-                weights = _resampled(weights, _STAND_INS)
-            kept = np.flatnonzero(weights > _FAINT * weights.max())
-            columns.append(peers[kept])
-            values.append(weights[kept] / weights[kept].sum())
-            starts.append(starts[-1] + len(kept))
-        entries = np.concatenate(values), np.concatenate(columns), starts
-        return sparse.csr_array(entries, (len(known), len(self._peer_degree))), np.array(further)
+        is_described = self.partners.keeps_table and belief.shares.keys() != {"population"}
+        return StandIns(
+            before=self._as_rows(peers, priors) if is_described else None,
+            after=self._as_rows(peers, posteriors),
+            further=np.array(further),
+        )
 
     def _three_steps(self, ends: Array) -> Array:
         """Give the chance that a walk from a known partner ends at each partner, by way of a peer."""
@@ -137,31 +157,31 @@ class Evidence:
         return _row_sum(self._plain, ends, inverse(degree))
 
     def features(
-        self, known: list[Known], before: Array, is_open: Array
+        self, known: list[Known], belief: Belief, before: Array, is_open: Array
     ) -> tuple[dict[str, Array], sparse.csr_array]:
         """Describe each node's pairs with the partners, and give the nodes' stand-ins.
 
         `before` has the log odds without the links, and `is_open` marks the pairs in question. The
-        feature "start" is the log odds that Bayes' rule gives if links and attributes say
-        different things.
+        feature "start" moves those log odds as the links move those of the stand-ins.
         """
         partners = self.partners
-        weights, further = self.stand_ins(known)
-        anyone = partners.of_anyone()
-        by_links = log_odds(partners.of_peers(weights).astype(float))
-        # The attributes say how much more central the node is than most, as far as that is news.
+        stand_ins = self.stand_ins(known, belief)
+        if stand_ins.before is None:
+            by_prior = partners.chances(belief, ())
+        else:
+            by_prior = partners.of_peers(stand_ins.before).astype(float)
+        by_links = log_odds(partners.of_peers(stand_ins.after).astype(float)) - log_odds(by_prior)
+        # What the stand-ins miss of the degree, such as the effect of terms, they miss still.
+        degree_before = (expit(before) * is_open).sum(axis=1) + 1e-9
+        further = stand_ins.further * degree_before / ((by_prior * is_open).sum(axis=1) + 1e-9)
         counts = np.array([len(node.partners) for node in known])[:, None]
-        by_attributes = before - log_odds(anyone.astype(float))
-        level = np.log((np.exp(np.minimum(before, 0)) * is_open).sum(axis=1) + 1e-9)
         features = {
-            "start": adding_up_to(by_links + by_attributes / 2, further, is_open),
-            "before": before,
+            "start": adding_up_to(before + by_links, further, is_open),
             "by_links": by_links,
             "popularity": partners.popularity,
             "is_isolated": partners.degree == 0,
             "known": np.log1p(counts),
-            "further": np.log(further)[:, None],
-            "degree_before": level[:, None],
+            "more_than_before": np.log(further / degree_before)[:, None],
         }
         walks = {"three_steps": [self._three_steps(node.partners) for node in known]}
         pairs = partners.state.network.pairs
@@ -173,4 +193,4 @@ class Evidence:
             features["reverse"] = np.zeros(before.shape)
             for row, node in enumerate(known):
                 features["reverse"][row, node.reverse] = 1
-        return features, weights
+        return features, stand_ins.after

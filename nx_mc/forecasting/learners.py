@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.special import softmax
 
 from nx_mc.attributes.kernels import Attributes
 from nx_mc.forecasting.gaussian_process import Process
@@ -65,11 +66,12 @@ class Belief(Plain):
     analogues: sparse.csr_array | None = None
     own: Gaussians | None = None
 
-    def __getitem__(self, part: slice) -> "Belief":
-        if part.stop - part.start == self.size:
+    def __getitem__(self, rows: Array) -> "Belief":
+        """Take some rows, which are in ascending order."""
+        if len(rows) == self.size:
             return self
-        analogues = None if self.analogues is None else self.analogues[part]
-        return Belief(part.stop - part.start, self.shares, analogues, self.own and self.own[part])
+        analogues = None if self.analogues is None else self.analogues[rows]
+        return Belief(len(rows), self.shares, analogues, self.own and self.own[rows])
 
     def only(self, name: str) -> "Belief":
         return replace(self, shares={name: 1.0})
@@ -88,6 +90,24 @@ class Belief(Plain):
     def mixture(self, fitted: Gaussians) -> Mixture:
         parts = [self._by(name, fitted) for name in self.shares]
         return Mixture.blend(parts, np.array(list(self.shares.values())))
+
+    def on_peers(self, row: int, fitted: Gaussians) -> Array:
+        """Express the belief about one node as weights on the fitted nodes."""
+        weights = np.zeros(len(fitted.mean))
+        for name, share in self.shares.items():
+            if name == "population":
+                weights += share / len(weights)
+            elif name == "neighbours" and self.analogues is not None:
+                entries = slice(*self.analogues.indptr[row : row + 2])
+                weights[self.analogues.indices[entries]] += share * self.analogues.data[entries]
+            elif self.own is not None:  # the fitted nodes are a sample of the population already
+                usual = fitted.mean.var(axis=0) + fitted.variance.mean(axis=0) + 1e-12
+                near = np.square(fitted.mean - self.own.mean[row]) @ (
+                    1 / (self.own.variance[row] + 1e-12)
+                )
+                common = np.square(fitted.mean - fitted.mean.mean(axis=0)) @ (1 / usual)
+                weights += share * softmax((common - near) / 2)
+        return weights
 
     def moments(self, fitted: Gaussians) -> Gaussians:
         """Give the mean and the variance of each trait."""

@@ -26,6 +26,7 @@ from nx_mc.support.pickling import Plain
 
 LEAST_NODES = 5  # with fewer, nothing can be learnt from attributes or from trials
 _LEAST_LIKENESS = 0.02  # added before the logarithm
+_SURPRISES = 0.015  # the share of new nodes whose links only popularity foretells
 _REVEALED = (1, 2, 4, 10, 25)  # numbers of known links that are tried
 
 
@@ -48,6 +49,15 @@ def pair_features(
     if likeness is not None:  # like may link to like, beyond what the traits say
         features["likeness"] = np.log(likeness + _LEAST_LIKENESS)
     return features
+
+
+def corrected(correction: Correction, features: dict[str, Array]) -> Array:
+    """Give the log odds of a forecast, which allow for nodes that are not as their attributes say.
+
+    A few dozen trials seldom meet such a node, so the correction alone would be too sure.
+    """
+    chances = expit(correction(features))
+    return log_odds(chances + _SURPRISES * (expit(features["popularity"]) - chances))
 
 
 def _features(
@@ -108,13 +118,13 @@ class RoleForecaster(Plain):
         chances = self.partners.chances(belief, offsets)
         if self.correction is None:
             return log_odds(chances)
-        return self.correction(_features(self.partners, belief, chances, likeness))
+        return corrected(self.correction, _features(self.partners, belief, chances, likeness))
 
     def with_links(
-        self, known: list[Known], before: Array, is_open: Array
+        self, known: list[Known], belief: Belief, before: Array, is_open: Array
     ) -> tuple[Array, sparse.csr_array]:
         """Give the log odds of nodes with some known links, and their stand-ins."""
-        features, stand_ins = self.evidence.features(known, before, is_open)
+        features, stand_ins = self.evidence.features(known, belief, before, is_open)
         return self.given_links(features) if self.given_links else features["start"], stand_ins
 
 
@@ -212,14 +222,16 @@ class Learning:
         correction = blending.never_reversing(columns, linked, weight)
         used = {name: share for name, share in zip(names, shares.tolist(), strict=True) if share}
         forecaster = replace(forecaster, shares=used, correction=correction)
-        return forecaster, list(map(correction, features))
+        return forecaster, [corrected(correction, each) for each in features]
 
-    def given_links(self, trials: list[Trial], before: list[Array]) -> Correction | None:
+    def given_links(
+        self, trials: list[Trial], beliefs: list[Belief], before: list[Array]
+    ) -> Correction | None:
         """Reveal some links of the tried nodes, and learn to forecast their other pairs."""
         columns = []
         outcomes = []
         weights = []
-        for trial, log_odds_before in zip(trials, before, strict=True):
+        for trial, belief, log_odds_before in zip(trials, beliefs, before, strict=True):
             evidence = Evidence(trial.partners)
             for count in _REVEALED:
                 rows, known = _revealed(trial, count, self.rng)
@@ -228,7 +240,7 @@ class Learning:
                 is_open = trial.counted[rows]
                 for row, node in zip(is_open, known, strict=True):
                     row[node.partners] = False
-                features = evidence.features(known, log_odds_before[rows], is_open)[0]
+                features = evidence.features(known, belief[rows], log_odds_before[rows], is_open)[0]
                 linked = trial.linked[rows]
                 likely = expit(features["start"] + features["three_steps"] / 2)
                 kept, weight = blending.sampled_cells(likely, linked, is_open, self.rng)

@@ -88,7 +88,7 @@ class Model(HasRecords, Fitted):
 
     _state: State
 
-    @property
+    @cached_property
     def _ranker(self) -> ModelRanker:
         return ModelRanker(self._state, self._state.network)
 

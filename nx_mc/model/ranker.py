@@ -38,21 +38,25 @@ def _searches(
 
     `both_ways` includes the role of target in a directed graph.
     """
-    partners = np.sort(chosen_numbers(network, among, "among"))
-    if are_on_one_side(network, nodes, partners):
+    partners = None if among is None else np.sort(chosen_numbers(network, among, "among"))
+    if partners is not None and are_on_one_side(network, nodes, partners):
         warn(
             "nodes= and among= are all on one side of the graph, where the model allows no link. "
             "For nodes that are alike, use trait_distance, or predictor=jaccard_coefficient."
         )
-    if network.kind == "bipartite":
-        assert network.sides is not None
-        for role in ROLES:
-            in_role = nodes[network.sides[nodes] == role]
-            across = partners[network.sides[partners] != role]
-            yield role, network.place[in_role], network.place[across]
-    else:
+    if network.kind != "bipartite":
         for role in ROLES if both_ways and network.kind == "directed" else [SOURCES]:
-            yield role, nodes, partners
+            yield role, nodes, network.members[role] if partners is None else partners
+        return
+    assert network.sides is not None
+    for role in ROLES:
+        in_role = nodes[network.sides[nodes] == role]
+        if partners is None:
+            across = np.arange(len(network.members[1 - role]))
+        else:
+            across = network.place[partners[network.sides[partners] != role]]
+        if len(in_role) or not len(nodes):
+            yield role, network.place[in_role], across
 
 
 class Ranker(ABC):

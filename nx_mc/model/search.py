@@ -9,6 +9,7 @@ The bound is a few quick passes over a tile, and only pairs that might make the 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -101,6 +102,11 @@ class _Search:
             self.links = pairs.adjacency_of(role)[:, partners]
             self.right = np.ascontiguousarray(other.right[partners].T)
 
+    def _drop_links(self, nodes: Array, cells: Array) -> None:
+        starts, ends = self.links.indptr, self.links.indices
+        for row, node in enumerate(nodes.tolist()):
+            cells[row, ends[starts[node] : starts[node + 1]]] = -np.inf
+
     def products(self, nodes: Array, columns: slice) -> Array:
         cells = self.bound.left[nodes] @ self.right[:, columns]
         offsets = self.state.offsets(*oriented(self.role, nodes[:, None], self.partners[columns]))
@@ -138,8 +144,7 @@ class _Search:
             rows, columns, chances = self.scored(nodes, every[0], every[1], bars)
         else:
             cells = self.products(nodes, slice(0, width))
-            near = self.links[nodes].tocoo()
-            cells[near.row, near.col] = -np.inf
+            self._drop_links(nodes, cells)
             # The best of each bin. They are interleaved, as neighbours often have close numbers.
             bins = _FIRST_GUESSES * k
             grid = cells[:, : width // bins * bins].reshape(len(nodes), -1, bins)
@@ -209,6 +214,20 @@ def best_pairs(
     return np.divmod(codes, pairs.shape[1])
 
 
+def _best_of_each(
+    search: _Search, nodes: Array, k: int, n_jobs: int | None
+) -> tuple[Array, Array, Array]:
+    width = len(search.partners)
+    strips = cuts(len(nodes), max(8, _STRIP_CELLS // width)) if k and width else []
+    if len(nodes) == len(strips) == 1:  # starting threads would take longer than the search
+        return search.best(nodes, k)
+    nothing = np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)
+    with threads(n_jobs) as parallel_map:
+        parts = [nothing, *parallel_map(lambda strip: search.best(nodes[strip], k), strips)]
+    node, other, scores = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return node, other, scores
+
+
 def best_partners(
     state: State,
     pairs: Pairs,
@@ -219,13 +238,7 @@ def best_partners(
     n_jobs: int | None = None,
 ) -> tuple[Array, Array, Array]:
     """List node, partner and chance of the `k` likeliest `partners` of each node in a role."""
-    search = _Search(state, pairs, role, partners)
-    nothing = np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)
-    strips = cuts(len(nodes), max(8, _STRIP_CELLS // len(partners))) if k and len(partners) else []
-    with threads(n_jobs) as parallel_map:
-        parts = [nothing, *parallel_map(lambda strip: search.best(nodes[strip], k), strips)]
-    node, other, scores = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return node, other, scores
+    return _best_of_each(_Search(state, pairs, role, partners), nodes, k, n_jobs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -239,6 +252,11 @@ class ModelRanker(Ranker):
     present: Network
     n_jobs: int | None = None
     progress: bool | None = None
+
+    @cached_property
+    def _searches(self) -> dict[int, _Search]:
+        """By role, the search among all partners, which is kept for the next question."""
+        return {}
 
     @property
     def network(self) -> Network:
@@ -257,4 +275,9 @@ class ModelRanker(Ranker):
     def best_partners(
         self, role: int, nodes: Array, partners: Array, k: int
     ) -> tuple[Array, Array, Array]:
-        return best_partners(self.state, self.present.pairs, role, nodes, partners, k, self.n_jobs)
+        pairs = self.present.pairs
+        if len(partners) < pairs.shape[1 - role]:
+            return best_partners(self.state, pairs, role, nodes, partners, k, self.n_jobs)
+        if role not in self._searches:
+            self._searches[role] = _Search(self.state, pairs, role, partners)
+        return _best_of_each(self._searches[role], nodes, k, self.n_jobs)

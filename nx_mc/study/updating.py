@@ -13,7 +13,7 @@ from nx_mc.attributes.correlation import Correlation, Correlations, correlation_
 from nx_mc.attributes.phylogenetic import Phylogenetic
 from nx_mc.attributes.sides import side_number
 from nx_mc.attributes.spatial import Spatial
-from nx_mc.attributes.terms import Terms
+from nx_mc.attributes.terms import Offset, Terms
 from nx_mc.density.likelihood import roles
 from nx_mc.inference.earlier import Earlier
 from nx_mc.model import storage
@@ -80,7 +80,7 @@ def _from_name(name: str) -> Correlation | None:
     return None
 
 
-def _informing(G: nx.Graph, names: tuple[str, ...], given: Correlations) -> dict[str, Any]:
+def informing_options(G: nx.Graph, names: tuple[str, ...], given: Correlations) -> dict[str, Any]:
     by_text: dict[str, Hashable] = {}
     if names:
         by_text = {str(name): name for name in set().union(*node_data(G))}
@@ -99,7 +99,9 @@ def merged_terms(kept: Mapping[Any, Any], given: Terms | None) -> dict[Any, Any]
     """Put the `given` values in place of those of the fit's terms, which are None if lost."""
     for name in (given or {}).keys() - kept.keys():
         raise InputError(f"The fit has no term {name!r}, and an update adds none. Call fit(G).")
-    terms = dict(kept) | dict(given or {})
+    terms = dict(kept)
+    for name, term in (given or {}).items():
+        terms[name] = Offset(term) if name == "offset" else term
     for name in (name for name, term in terms.items() if term is None):
         raise InputError(
             f"The fit's term {name!r} has no values for the graph's present nodes. Pass them, as "
@@ -196,7 +198,7 @@ def update(
     remains = remains_of(G, prefix)
     old = remains.state
     method = old.estimation.method
-    options = structure_options(G, old.network) | _informing(
+    options = structure_options(G, old.network) | informing_options(
         G, old.estimation.informed_by, correlation
     )
     options |= {"method": method, "seed": seed, "n_jobs": n_jobs, "progress": progress}

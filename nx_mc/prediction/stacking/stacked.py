@@ -3,10 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
+import networkx as nx
+
+from nx_mc.attributes.correlation import Correlations
+from nx_mc.attributes.terms import Terms
 from nx_mc.model.model import Model
 from nx_mc.prediction.finder import FittedFinder, Reason
 from nx_mc.prediction.stacking import saving
 from nx_mc.prediction.stacking.stack import Stack
+from nx_mc.prediction.stacking.updating import updated
 from nx_mc.support.arguments import Node
 from nx_mc.support.tables import Table
 
@@ -57,6 +62,35 @@ class Stacked(FittedFinder):
             If the pair is linked already, or cannot link.
         """
         return self._stack.reasons([(u, v)])[0]
+
+    def update(
+        self, G: nx.Graph, *, terms: Terms | None = None, correlation: Correlations = None
+    ) -> "Stacked":
+        """Give the stack of the graph as it now is, without training its learner again.
+
+        The model is carried on as by `nx_mc.update`. Neither `G` nor this stack is changed.
+
+        Parameters
+        ----------
+        G : any NetworkX graph
+            The fitted graph, after links, weights or nodes were added or removed.
+        terms, correlation
+            As for `nx_mc.update`.
+
+        Returns
+        -------
+        Stacked
+
+        Examples
+        --------
+        >>> import networkx as nx, nx_mc
+        >>> G = nx.karate_club_graph()
+        >>> stacked = nx_mc.fit_stacked(G)
+        >>> G.add_edges_from([("Ann", 32), ("Ann", 23)])
+        >>> stacked.update(G).recommend(1, "Ann")["Ann"][0][0]
+        33
+        """
+        return Stacked(updated(self._stack, G, terms, correlation))
 
     def _table(self) -> Table:
         stack = self._stack
