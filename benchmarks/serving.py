@@ -3,7 +3,6 @@
 Times are ratios within one run. The peer is the ALS of `implicit`, with its fold-in.
 """
 
-import sys
 import warnings
 from collections.abc import Callable, Iterable
 from itertools import chain
@@ -99,9 +98,6 @@ def known_links(data: Path, repeats: int) -> None:
             )
             if count == 0:
                 small.append([chance[chance < SMALL].sum(), linked[chance < SMALL].sum()])
-            print(
-                case, count, np.round(results[count][-1], 3), np.round(small[-1]), file=sys.stderr
-            )
     titles = "Promised over found", "Gain in AUC", "Log loss over that with none"
     header("Known links", *titles, "Precision@10 less popularity's", "Its least")
     for count, each in results.items():

@@ -54,6 +54,7 @@ def few_draws(request, monkeypatch):
     """The default fit's run is cut short, but for tests whose claims rest on its length."""
     if not request.node.get_closest_marker("full_run"):
         monkeypatch.setattr(sampling, "_SHORT_DRAWS", (30, 30))
+        monkeypatch.setattr(sampling, "_MOST_SHORT_WORK", 0)
         monkeypatch.setattr(soundness, "FAR_OFF_R_HAT", math.inf)  # so short a run cannot settle
 
 
@@ -66,6 +67,7 @@ def brief_fits(monkeypatch):
 
     monkeypatch.setattr(estimator, "schedule_for", brief)
     monkeypatch.setattr(sampling, "_SHORT_DRAWS", (10, 10))
+    monkeypatch.setattr(sampling, "_MOST_SHORT_WORK", 0)
 
 
 @pytest.fixture(params=KINDS)

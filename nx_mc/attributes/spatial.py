@@ -1,5 +1,6 @@
 """Correlation that decays with distance."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,13 +9,14 @@ import numpy as np
 from nx_mc.attributes.correlation import Correlation, Layout
 from nx_mc.attributes.covariates import read_numbers
 from nx_mc.support.arguments import Array, Records, attribute_name
-from nx_mc.support.errors import InputError
+from nx_mc.support.errors import InputError, warn
 from nx_mc.support.values import is_missing
 
 _EARTH_RADIUS_KM = 6371.0088
 _SCALES = 30
 _SCALE_REACH = (0.05, 100.0)  # times the least and the greatest distance: correlations of 0 and 1
 _SAME_PLACE = 1e-9  # as a share of the greatest coordinate
+_NEARLY_PLANAR = 30  # degrees of latitude, where one of longitude is 13% shorter
 
 
 class _Points(Layout):
@@ -116,6 +118,24 @@ class Spatial(Correlation):
         unit = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
         return _EARTH_RADIUS_KM * np.column_stack(unit)
 
+    def _warn_of_degrees(self, points: Array) -> None:
+        """Degrees are nearly planar in a small region of the tropics, and nowhere else."""
+        names = [str(name).casefold() for name in (self.x, self.y)]
+        is_latitude = [
+            bool(re.search(r"(?<![a-z])(decimal)?lat(itude)?(?![a-z])", n)) for n in names
+        ]
+        placed = points[~np.isnan(points).any(axis=1)]
+        if sum(is_latitude) != 1 or not len(placed):
+            return
+        lat, lon = placed.T if is_latitude[0] else placed.T[::-1]
+        are_degrees = np.abs(lat).max() <= 90 and np.abs(lon).max() <= 360
+        if are_degrees and (np.ptp(lon) > 180 or np.abs(lat).max() > _NEARLY_PLANAR):
+            lat_name, lon_name = (self.x, self.y) if is_latitude[0] else (self.y, self.x)
+            warn(
+                f"{self.x!r} and {self.y!r} look like degrees, whose distances are not planar. "
+                f"Use Spatial.from_lat_lon({lat_name!r}, {lon_name!r})."
+            )
+
     def _missing(self, records: Records) -> Array:
         return np.isnan(self._points(records).sum(axis=1))
 
@@ -123,4 +143,7 @@ class Spatial(Correlation):
         return not all(is_missing(data.get(self.x)) for data in records.values())
 
     def _layout(self, records: Records) -> Layout:
-        return _Points(self._points(records), self.great_circle, self.nugget)
+        points = self._points(records)
+        if not self.great_circle:
+            self._warn_of_degrees(points)
+        return _Points(points, self.great_circle, self.nugget)

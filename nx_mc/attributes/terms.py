@@ -102,7 +102,8 @@ class Reciprocity(Plain):
     """A term of a directed graph that is 1 if the reverse arc exists, and else 0.
 
     Each arc is fitted given its reverse: a pseudo-likelihood, which sees every pair of nodes twice.
-    The coefficient's standard error is therefore multiplied by the root of 2. Probabilities are
+    The coefficient's standard error is therefore multiplied by the root of 2. It is widened further
+    if a fit without the term expects nearly as many mutual pairs, as cliques do. Probabilities are
     given the reverse arc as it was observed; `Model.sample` draws the two arcs of a pair together.
     """
 
@@ -141,6 +142,11 @@ class _Distances(PairValues):
     def numbers(self) -> Array:
         u = np.arange(self.size)
         return np.concatenate([self(u, np.roll(u, shift)) for shift in (1, 2, self.size // 2)])
+
+
+def layout_of(term: Term) -> Layout | None:
+    """Give the tree or the map of a term of distances."""
+    return term.values.layout if isinstance(term.values, _Distances) else None
 
 
 def _gaps(values: PairValues) -> Array | None:

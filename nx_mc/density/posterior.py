@@ -56,6 +56,7 @@ class Posterior:
             columns[of_roles == role, self._roles[role]] = F.T
         self._first_hyper = self._depth * (stride + len(columns))
         self.log_scales = slice(self._first_hyper + 1, self._first_hyper + self._depth)
+        self.shape = self._first_hyper + HYPER_ROWS * self._row  # the entry of the family's
         centres, widths, free = self._priors(set(features))
         self.joint = Joint(
             likelihood.cells,

@@ -135,7 +135,7 @@ class _Trial:
         whole = network.subset(np.concatenate([kept, removed]))
         if not len(rest.pairs.observed):  # these nodes held every link
             return np.empty((5, 0))
-        state = replace(self.estimator, seed=rng).fit(rest)
+        state = replace(self.estimator, seed=rng, for_findings=False).fit(rest)
         blind = replace(whole, links=rest.links, weights=None).pairs
         fitted = self.attributes(rest, rest.pairs.shape)
         engine = self.engine(state, fitted, rng)

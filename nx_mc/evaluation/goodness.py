@@ -103,6 +103,7 @@ def _weight_statistics(weights: Array, counts: bool) -> dict[str, float]:
         "mean log weight": logs.mean(),
         "log weight sd": logs.std(),
         "largest log weight": logs.max(),
+        "total weight": weights.sum(),
     }
     return found | ({"share of links seen once": np.mean(logs == 0)} if counts else {})
 

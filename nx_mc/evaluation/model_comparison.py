@@ -25,7 +25,9 @@ def _log_scores(study: Study, i: Array, j: Array, of_weights: bool, seed: int) -
     network = study.network
     blind = replace(network, unknown=np.hstack([network.unknown, network.numbers(i, j)]))
     family = family_for(network, study.estimator.family).name
-    estimator = replace(study.estimator, family=family, seed=seed, progress=False)
+    estimator = replace(
+        study.estimator, family=family, seed=seed, progress=False, for_findings=False
+    )
     state = estimator.fit(blind, study.bases)
     chances = state.recorded(i, j)
     linked = network.pairs.linked(i, j)

@@ -33,6 +33,8 @@ class Fit(Protocol):
     @property
     def network(self) -> Network: ...
 
+    def with_few_draws(self) -> "Fit": ...
+
     def probabilities(self, i: Array, j: Array) -> Array: ...
 
     def log_mean_rate(self, i: Array, j: Array) -> Array: ...
@@ -88,6 +90,10 @@ class Family(Plain, ABC):
         Its entry may itself be an array, with a value for each posterior draw.
         """
         return self
+
+    def as_drawn(self, shape: Array) -> Self:
+        """Give the family of one posterior draw, without what was learnt after the traits."""
+        return self.with_shape(shape)
 
     def fitted(self, fit: Fit) -> Self:
         """Give the family with the parameters that are learnt after the traits."""

@@ -64,7 +64,7 @@ class NegativeBinomial(Counts):
 
     def log_chance(self, count: Array, log_mean: Array) -> Array:
         r = self.dispersion
-        e = log_mean - self.shape[0]
+        e = log_mean - np.log(r)
         ways = gammaln(count + r) - gammaln(count + 1) - gammaln(r)
         return ways - count * np.logaddexp(0, -e) - r * np.logaddexp(0, e)
 
@@ -72,8 +72,8 @@ class NegativeBinomial(Counts):
         return betainc(count + 1, self.dispersion, expit(log_mean - self.shape[0]))
 
     def stored(self) -> tuple[dict[str, Any], list[tuple[Array, Array]]]:
-        return {"dispersion": self.dispersion}, []
+        return super().stored()[0] | {"dispersion": self.dispersion}, []
 
     @classmethod
     def restored(cls, details: Mapping[str, Any], of_nodes: list[tuple[Array, Array]]) -> Self:
-        return cls(details["dispersion"])
+        return replace(super().restored(details, of_nodes), dispersion=details["dispersion"])

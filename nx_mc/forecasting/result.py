@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.families import LogNormal
+from nx_mc.families.counts import Counts
 from nx_mc.forecasting.ranker import ForecastRanker
 from nx_mc.forecasting.uncertainty import Uncertainty
 from nx_mc.model.fitted import Fitted
@@ -181,10 +182,11 @@ class Forecast(HasRecords, Fitted):
             return np.nan
         i, j, predictors = self._drawn(u, v)
         weights = state.network.pairs.link_weights
-        if state.family.counts:
+        if isinstance(state.family, Counts):
             # A normal predictor has a long tail of rates, which no count ever seen bears out.
             rates = np.exp(np.minimum(predictors, np.log(weights.max())))
-            return max(float(rates.mean() / state.family.link_chance(predictors).mean()), 1.0)
+            mean_weight = rates.mean() / state.family.link_chance(predictors).mean()
+            return float(state.family.corrected(mean_weight))
         if not isinstance(state.family, LogNormal):
             return float(weights.mean())
         new = (np.column_stack([x.centrality, x.matching]) for x in (self.sources, self.targets))

@@ -20,8 +20,19 @@ def _split_scores(values: Array) -> Array:
     return scores.reshape(halves.shape)
 
 
+def _r_hat(scores: Array) -> Array:
+    within = scores.var(axis=1, ddof=1).mean(axis=0)
+    pooled = within * (1 - 1 / scores.shape[1]) + scores.mean(axis=1).var(axis=0, ddof=1)
+    return np.sqrt(pooled / np.maximum(within, 1e-12))
+
+
 def r_hat_and_ess(values: Array) -> tuple[Array, Array]:
-    """Rank-normalised split R-hat, and the bulk effective sample size, of each quantity."""
+    """Give each quantity's rank-normalised split R-hat, and its bulk effective sample size.
+
+    R-hat is the larger of the bulk one, which sees chains that lie apart, and the folded one, which
+    sees chains of different widths.
+    """
+    folded = _split_scores(np.abs(values - np.median(values, axis=(0, 1))))
     scores = _split_scores(values)
     chains, draws, _ = scores.shape
     spectrum = np.fft.rfft(scores - scores.mean(axis=1, keepdims=True), 2 * draws, axis=1)
@@ -33,4 +44,4 @@ def r_hat_and_ess(values: Array) -> tuple[Array, Array]:
     pairs = correlation[0 : draws - 1 : 2] + correlation[1:draws:2]
     monotone = np.minimum.accumulate(np.maximum(pairs, 0), axis=0)  # Geyer's initial sequence
     time = np.maximum(2 * monotone.sum(axis=0) - 1, 1 / np.log10(chains * draws))
-    return np.sqrt(pooled / np.maximum(within, 1e-12)), chains * draws / time
+    return np.maximum(_r_hat(scores), _r_hat(folded)), chains * draws / time

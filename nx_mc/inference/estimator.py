@@ -12,17 +12,20 @@ from nx_mc.attributes.terms import Reciprocity
 from nx_mc.density.exact import ExactLikelihood
 from nx_mc.density.likelihood import Likelihood, roles
 from nx_mc.density.sampled import SampledLikelihood, should_sample
-from nx_mc.families import Family, check_family_name, family_for
+from nx_mc.families import check_family_name, family_for
 from nx_mc.inference import annealing, sampling
 from nx_mc.inference.ascent import Ascent, require_finite
 from nx_mc.inference.continuing import continue_variational
 from nx_mc.inference.earlier import Earlier, Purpose
+from nx_mc.inference.found import Found
+from nx_mc.inference.node_means import with_node_means, without_node_means
 from nx_mc.inference.numbering import Renumbered
 from nx_mc.inference.schedule import EFFORTS, Effort, schedule_for
 from nx_mc.inference.standard_errors import coefficient_covariance
 from nx_mc.inference.summary import summarise
+from nx_mc.inference.unlisted import allowing_for_unlisted
 from nx_mc.inference.variational import Outcome, fit_variational
-from nx_mc.model.draws import Draws
+from nx_mc.model.draws import MOST_DIVERGENCES
 from nx_mc.model.posterior import Gaussians
 from nx_mc.model.state import Effects, Estimation, State
 from nx_mc.network.network import Network
@@ -40,25 +43,13 @@ _RUNAWAY = 10.0  # a trait this far from the mean, in logits, is held only by th
 Tick = Callable[[], object]
 
 
-@dataclass(frozen=True, eq=False)
-class _Found:
-    """What an engine found, with points in the order that it had them."""
-
-    points: Gaussians
-    signs: Array
-    estimation: Estimation
-    family: Family
-    effects: Effects | None = None
-    draws: Draws | None = None
-
-
 def _effects(likelihood: Likelihood, coefficients: Array, errors: Array) -> Effects:
     """The pseudo-likelihood of reciprocity sees each pair of nodes twice."""
     seen = [1 + isinstance(term.recipe, Reciprocity) for term in likelihood.pairs.terms]
     return Effects(coefficients, errors * np.sqrt(seen), likelihood.design.centres)
 
 
-def _variational(outcome: Outcome, with_errors: bool) -> _Found:
+def _variational(outcome: Outcome, with_errors: bool) -> Found:
     ascent = outcome.ascent
     likelihood = ascent.likelihood
     points = ascent.gaussians()
@@ -75,7 +66,7 @@ def _variational(outcome: Outcome, with_errors: bool) -> _Found:
         effects = _effects(likelihood, betas / design.scales, errors / design.scales)
     sampled = isinstance(likelihood, SampledLikelihood)
     estimation = Estimation("bayes", outcome.converged, sampled=sampled)
-    return _Found(points, ascent.signs, estimation, family, effects)
+    return Found(points, ascent.signs, estimation, family, effects)
 
 
 @dataclass(frozen=True)
@@ -94,6 +85,8 @@ class Estimator:
     opposites: bool = False
     chains: int = 4
     draws: int | None = None
+    # Off where a fit only ranks pairs, which needs no settled sampler and no corrected slopes.
+    for_findings: bool = True
 
     def __post_init__(self) -> None:
         check_family_name(self.family)
@@ -152,14 +145,14 @@ class Estimator:
 
     def _annealed(
         self, likelihood: Likelihood, dim: int, rng: np.random.Generator, tick: Tick
-    ) -> _Found:
+    ) -> Found:
         penalty = float(self.penalty or 0)
         traits, converged = annealing.fit_annealing(likelihood, dim, penalty, rng, tick)
         sets = roles(likelihood.pairs)
         reach = max(np.abs(traits[r] - traits[r].mean(axis=0)).max() for r in sets)
         estimation = Estimation("ml", converged, penalty, bool(not penalty and reach > _RUNAWAY))
         points = Gaussians(traits, np.zeros_like(traits))
-        return _Found(points, np.ones(dim), estimation, likelihood.family)
+        return Found(points, np.ones(dim), estimation, likelihood.family)
 
     def _sampled(
         self,
@@ -168,10 +161,11 @@ class Estimator:
         features: Mapping[int, Array],
         parallel_map: Map,
         tick: Tick,
-    ) -> _Found:
+    ) -> Found:
         likelihood = ascent.likelihood
         short = self.method == "bayes"
-        plan = sampling.Plan(self.chains, self.draws_for(ascent.pairs), short)
+        settles = self.for_findings and self.draws is None and self.chains > 1
+        plan = sampling.Plan(self.chains, self.draws_for(ascent.pairs), short, settles)
         features = sampling.features_of(ascent) | dict(features)
         run = sampling.sample(
             ascent, features, self.dim == "auto", self.opposites, plan, parallel_map, tick
@@ -179,14 +173,16 @@ class Estimator:
         draws, points = summarise(likelihood, run, dim, self.dim == "auto", short)
         dim = points.mean.shape[1] - 1
         others = [k for k, p in draws.dim_probabilities.items() if p >= _DOUBTFUL and k != dim]
-        finished = short or run.converged  # whether a short run has settled is read off its draws
+        finished = short or (
+            run.converged and draws.have_settled
+        )  # whether a short run has settled is read off its draws
         estimation = Estimation(self.method, finished, other_dims=tuple(others))
         effects = None
         if likelihood.pairs.terms:
             betas = draws.coefficients
             effects = _effects(likelihood, betas.mean(axis=1), betas.std(axis=1))
         family = likelihood.family.with_shape(draws.shape.mean(axis=1))
-        return _Found(points, draws.signs[:dim], estimation, family, effects, draws)
+        return Found(points, draws.signs[:dim], estimation, family, effects, draws)
 
     def like(self, state: State) -> "Estimator":
         """Make an estimator of the same model as that fit."""
@@ -228,7 +224,7 @@ class Estimator:
             is_warm = earlier is not None and self.draws_for(network.pairs) == 0
             canonical = not (sampled or is_warm or self.method == "ml")
             order = Renumbered.of(network.pairs, bases, canonical, rng)
-            pairs = order.pairs
+            pairs = with_node_means(order.pairs)
             likelihood: Likelihood
             if sampled:
                 likelihood = SampledLikelihood(pairs, family, parallel_map, rng)
@@ -239,7 +235,7 @@ class Estimator:
                 schedule = replace(schedule, draws=1, length=min(schedule.length, 2))
             context = order.bases, schedule, rng, bar.update
             if earlier is not None and self.method != "ml":
-                start = order.start_of(earlier)
+                start = order.start_of(earlier, likelihood)
                 outcome = continue_variational(likelihood, earlier, start, *context)
             elif self.method != "ml" or kept_dim is None:
                 outcome = fit_variational(likelihood, dim, self.opposites, *context)
@@ -251,6 +247,9 @@ class Estimator:
             else:
                 reordered = order.by_role(features)
                 found = self._sampled(outcome.ascent, kept_dim, reordered, parallel_map, bar.update)
+            found = without_node_means(found, pairs, len(network.terms))
+            if self.for_findings and (earlier is None or follows):
+                found = allowing_for_unlisted(found, order.pairs)
             likelihood = outcome = pairs = None  # type: ignore[assignment]  # they are large
             require_finite(found.points.mean, found.points.variance)
             points = order.restored(found.points)
@@ -276,6 +275,11 @@ def _advice(state: State, draws: int | None) -> str:
         return (
             "The fit did not converge: it was still improving at the step limit. Try another "
             f"seed or a lower dim{remedy}."
+        )
+    if (divergences := state.draws.diagnostics["divergences"]) >= MOST_DIVERGENCES:
+        return (
+            f"{divergences} of the sampler's moves diverged, so it may have missed part of the "
+            "posterior. Fix dim=, or for counts try family='lognormal'."
         )
     remedy = "Raise draws=, or leave it out to run until they do" if draws else "Fix dim="
     return (

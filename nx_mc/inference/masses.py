@@ -26,6 +26,7 @@ class Masses(NamedTuple):
     of_points: Array  # the multiples
     of_scale: float
     present: Array  # 1 for the columns that are points
+    usual_shape: float  # the log dispersion that the step suits; huge if there is none
 
     @classmethod
     def of(cls, posterior: Posterior, positions: Array, gradients: Array) -> "Masses":
@@ -39,7 +40,11 @@ class Masses(NamedTuple):
         present[: posterior.points] = 1
         scales = (posterior.free / np.sqrt(np.maximum(squares, _LEAST_MASS))).astype(np.float32)
         of_scale = float(squares[posterior.log_scales].sum() / information)
-        return cls(scales, of_points, of_scale, present)
+        usual_shape = 1e9
+        if posterior.free[posterior.shape]:
+            usual_shape = float(positions[:, posterior.shape].mean())
+            scales[posterior.shape] = min(scales[posterior.shape], ANCHOR_SD)
+        return cls(scales, of_points, of_scale, present, usual_shape)
 
 
 @inlined
@@ -51,7 +56,7 @@ def _information(variance: float) -> float:
 @inlined
 def follow(masses: Masses, anchors: Array, first_scale: int) -> None:
     """Set the masses for log scales near these."""
-    scales, of_points, of_scale, present = masses
+    scales, of_points, of_scale, present, _ = masses
     stride = len(of_points)
     for k in range(len(anchors)):
         information = _information(exp(2 * anchors[k]))

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nx_mc.attributes.bases import Bases
-from nx_mc.density.design import Design
-from nx_mc.density.likelihood import point_count, roles
+from nx_mc.density.likelihood import Likelihood, point_count, roles
 from nx_mc.inference.canonical import Canonical
 from nx_mc.inference.earlier import Earlier
 from nx_mc.inference.starts import smoothed_noise
@@ -78,12 +77,14 @@ class Renumbered:
             role: values[order[sets[role]] - sets[role].start] for role, values in columns.items()
         }
 
-    def start_of(self, earlier: Earlier) -> tuple[Gaussians, Array]:
+    def start_of(self, earlier: Earlier, likelihood: Likelihood) -> tuple[Gaussians, Array]:
         """Give an earlier fit's points and shared parameters, as the likelihood has them."""
         state = earlier.state
         order = np.argsort(np.arange(len(earlier.is_old))[self.back])
-        betas = np.empty(0) if state.effects is None else state.effects.coefficients
-        shared = np.append(Design.of(self.pairs).scales * betas, state.family.shape)
+        betas = np.zeros(len(likelihood.pairs.terms))  # of which the last may be nodes' means
+        if state.effects is not None:
+            betas[: len(state.effects.coefficients)] = state.effects.coefficients
+        shared = np.append(likelihood.design.scales * betas, state.family.shape)
         return earlier.points[order], shared
 
     def restored_draws(self, draws: Draws) -> Draws:

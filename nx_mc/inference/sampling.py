@@ -26,13 +26,16 @@ _LEAST_DIMENSIONS = 6
 _SPARE_DIMENSIONS = 2
 _FEATURES = 64  # of a role's attributes, the strongest directions
 _STARTS = 12  # variational draws, for a chain's first masses
-_SHORT_WORK, _SHORT_DRAWS = 2.4e6, (50, 220)  # pairs over a chain's draws; and those draws' range
+_SHORT_WORK, _SHORT_DRAWS = 3.6e6, (70, 300)  # pairs over a chain's draws; and those draws' range
 _POINT_COST = 25  # in pairs
-_SHORT_STEPS, _LONG_STEPS = 16, 48  # a trajectory, on average
-_SHORT_WARM_UP = 30
+_SHORT_STEPS, _LONG_STEPS = 16, 24  # a trajectory, on average
+_SHORT_WARM_UP = 45
 _LONG_WARM_UP = 300
 _LONG_DRAWS = 300
-_MOST_WORK = 3e10  # pairs over all steps of a chain: a minute or two
+# The work, in pairs over all steps of a chain, after which a run is not lengthened again.
+_MOST_WORK = 3e10  # a minute or two
+_MOST_SHORT_WORK = 7e8  # a few seconds
+_SHORT_R_HAT = 1.08  # a little below what counts as settled, as a run stops at its luckiest
 
 
 class Plan(NamedTuple):
@@ -44,6 +47,7 @@ class Plan(NamedTuple):
     chains: int
     draws: int | None
     short: bool  # its warm-up and its trajectories
+    settles: bool = False  # whether a short run goes on beyond its `draws`, until it has settled
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +58,7 @@ class Run:
     signs: Array
     shared: Array
     chains: int
+    divergences: Array  # since the draw before
     diagnostics: dict[str, float]
 
     @property
@@ -90,7 +95,7 @@ def features_of(ascent: Ascent) -> dict[int, Array]:
     return found
 
 
-def _diagnosed(posterior: Posterior, traits: Array, shared: Array, chains: list[Chain]) -> Run:
+def _diagnosed(posterior: Posterior, traits: Array, shared: Array, divergences: Array) -> Run:
     """Judge the chains by what no rotation changes: predictors, and the shared parameters."""
     likelihood = posterior.likelihood
     i, j = likelihood.pairs.watched()
@@ -101,36 +106,52 @@ def _diagnosed(posterior: Posterior, traits: Array, shared: Array, chains: list[
     ] @ likelihood.design(i, j)
     learnt = np.append(likelihood.design.fixed == 0, np.ones(shared.shape[2] - terms, dtype=bool))
     r_hat, ess = r_hat_and_ess(np.concatenate([predictors, shared[..., learnt]], axis=2))
-    divergences = sum(chain.divergences for chain in chains)
-    diagnostics = {"r_hat": float(r_hat.max()), "ess": float(ess.min()), "divergences": divergences}
     return Run(
-        np.concatenate(traits), posterior.signs, np.concatenate(shared), len(chains), diagnostics
+        traits=np.concatenate(traits),
+        signs=posterior.signs,
+        shared=np.concatenate(shared),
+        chains=len(traits),
+        divergences=divergences.ravel(),
+        diagnostics={
+            "r_hat": float(r_hat.max()),
+            "ess": float(ess.min()),
+            "divergences": int(divergences.sum()),
+        },
     )
 
 
-def _until_converged(
-    posterior: Posterior, chains: list[Chain], draws: int | None, parallel_map: Map
-) -> Run:
-    """Unless `draws` are given, the run grows by halves. Past a size, it keeps every other draw."""
+def _is_done(run: Run, plan: Plan, work: float) -> bool:
+    if plan.short:
+        has_settled = run.diagnostics["r_hat"] <= _SHORT_R_HAT
+        return has_settled or not plan.settles or work > _MOST_SHORT_WORK
+    return bool(plan.draws) or run.converged or work > _MOST_WORK
+
+
+def _until_done(posterior: Posterior, chains: list[Chain], plan: Plan, parallel_map: Map) -> Run:
+    """The run grows by halves. Past a size, it keeps every other draw."""
 
     def more(count: int, moves: int) -> list[Array]:
-        found = parallel_map(lambda chain: posterior.traits(chain.draw(count, moves)), chains)
-        return [np.stack(part) for part in zip(*found, strict=True)]
+        def of_chain(chain: Chain) -> tuple[Array, Array, Array]:
+            positions, divergences = chain.draw(count, moves)
+            return *posterior.traits(positions), divergences
+
+        return [np.stack(part) for part in zip(*parallel_map(of_chain, chains), strict=True)]
 
     moves = 1
-    traits, shared = more(draws or _LONG_DRAWS, moves)
+    first_count = plan.draws or _LONG_DRAWS
+    found = more(first_count, moves)
     while True:
-        run = _diagnosed(posterior, traits, shared, chains)
-        work = traits.shape[1] * moves * _LONG_STEPS * _cost(posterior.pairs)
-        if draws or run.converged or work > _MOST_WORK:
+        run = _diagnosed(posterior, *found)
+        count = found[0].shape[1]
+        steps = _SHORT_STEPS if plan.short else _LONG_STEPS
+        if _is_done(run, plan, count * moves * steps * _cost(posterior.pairs)):
             return run
-        if traits.shape[1] > 2 * _LONG_DRAWS:
-            traits = traits[:, ::2]
-            shared = shared[:, ::2]
+        if count > max(first_count, _LONG_DRAWS // 2) * (1 if plan.short else 2):
+            traits, shared, divergences = (values[:, count % 2 :] for values in found)
+            found = [traits[:, 1::2], shared[:, 1::2], divergences[:, ::2] + divergences[:, 1::2]]
             moves *= 2
-        new_traits, new_shared = more(traits.shape[1] // 2, moves)
-        traits = np.concatenate([traits, new_traits], axis=1)
-        shared = np.concatenate([shared, new_shared], axis=1)
+        further = more(found[0].shape[1] // 2, moves)
+        found = [np.concatenate(both, axis=1) for both in zip(found, further, strict=True)]
 
 
 def sample(
@@ -142,7 +163,7 @@ def sample(
     parallel_map: Map,
     tick: Callable[[], object],
 ) -> Run:
-    chain_count, draws, short = plan
+    chain_count, draws, short, _ = plan
     likelihood = ascent.likelihood
     if not isinstance(likelihood, ExactLikelihood):
         likelihood = ExactLikelihood(likelihood.pairs, likelihood.family, map)
@@ -171,6 +192,6 @@ def sample(
         return chain
 
     try:
-        return _until_converged(posterior, list(parallel_map(begun, rngs)), draws, parallel_map)
+        return _until_done(posterior, list(parallel_map(begun, rngs)), plan, parallel_map)
     finally:
         stopped.set()  # so that an interrupt ends the chains on other threads too

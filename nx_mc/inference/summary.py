@@ -68,6 +68,7 @@ def summarise(
     wanted = (affordable if short else max(affordable, _LEAST_KEPT)) // run.chains
     places = np.unique(np.linspace(0, each - 1, min(each, max(wanted, 4))).round().astype(int))
     kept = (each * np.arange(run.chains)[:, None] + places).ravel()
+    diverging = np.unique(np.searchsorted(kept, np.flatnonzero(run.divergences)))
     traits = run.traits[kept]
     shared = run.shared[kept].T
     for sign in np.unique(run.signs):
@@ -92,7 +93,8 @@ def summarise(
         )
     dim = int(np.bincount(dims).argmax()) if dim is None else dim
     chances = {k: float(share) for k, share in enumerate(np.bincount(dims) / len(dims)) if share}
-    return replace(draws, dim_probabilities=chances), leading(traits, signs, dim)
+    draws = replace(draws, dim_probabilities=chances, diverging=tuple(diverging.tolist()))
+    return draws, leading(traits, signs, dim)
 
 
 def leading(traits: Array, signs: Array, dim: int) -> Gaussians:

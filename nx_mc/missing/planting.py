@@ -100,7 +100,7 @@ def chances_of_being_false(study: Study, view: View, counts: Array | None, share
     i, j = hideable(study.network.pairs)
     size = min(max(round(_PLANTED_SHARE * len(i)), _LEAST_PLANTED), _ENOUGH_PLANTED)
     count = min(-(-_ENOUGH_PLANTED // size), _MOST_ROUNDS[estimator.effort])
-    refitter = replace(estimator, n_jobs=None, progress=False)
+    refitter = replace(estimator, n_jobs=None, progress=False, for_findings=False)
     work = partial(_one_round, view, refitter, study.bases, counts, size)
     jobs = [(child_seed(rng),) for _ in range(count)]
     rounds = run_jobs(work, jobs, "Planting", estimator.n_jobs, estimator.progress, compiled=True)

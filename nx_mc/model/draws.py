@@ -12,6 +12,7 @@ from nx_mc.support.pickling import Plain
 
 _LEVELS = 255
 SETTLED_R_HAT = 1.1  # up to which the chains of a short run agree
+MOST_DIVERGENCES = 10  # from so many on, a run has not settled
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,7 @@ class Draws(Plain):
     diagnostics: dict[str, float]
     dim_probabilities: dict[int, float]
     twins: Array  # points that are alike in all that the fit saw share a number
+    diverging: tuple[int, ...] = ()  # the draws that followed a divergence
 
     @staticmethod
     def coded(traits: Array) -> tuple[Array, Array, Array]:
@@ -47,7 +49,18 @@ class Draws(Plain):
 
     @property
     def have_settled(self) -> bool:
-        return self.diagnostics["r_hat"] <= SETTLED_R_HAT
+        is_smooth = self.diagnostics["divergences"] < MOST_DIVERGENCES
+        return is_smooth and self.diagnostics["r_hat"] <= SETTLED_R_HAT
+
+    @property
+    def caution(self) -> str:
+        """A sentence for whatever rests on these draws, if they have not settled."""
+        if self.have_settled:
+            return ""
+        return (
+            "The sampler has not settled (R-hat {r_hat:.2f}, {divergences} divergences), so another "
+            "seed may give other traits, tests and intervals. For a longer run, pass method='mcmc'."
+        ).format(**self.diagnostics)
 
     @cached_property
     def traits(self) -> Array:

@@ -1,5 +1,6 @@
 """`Model`: what `fit` returns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -19,6 +20,7 @@ from nx_mc.model.search import ModelRanker
 from nx_mc.model.state import State
 from nx_mc.model.statistics import Statistics
 from nx_mc.model.summary import summary_of
+from nx_mc.model.what_if import with_terms_set
 from nx_mc.network.arcs import GraphReader
 from nx_mc.network.pair_lists import look_up
 from nx_mc.support.arguments import Array, Node, Seed, generator, proportion, require_graph
@@ -126,8 +128,8 @@ class Model(HasRecords, Fitted):
     def converged(self) -> bool:
         """Whether the fit has converged, and expects about as many links as there are.
 
-        A search must have stopped improving. The default's short run of the sampler must have an
-        R-hat of at most 1.1, and "mcmc" one under 1.02 with 400 effective draws.
+        A search must have stopped improving. The default's sampler must have an R-hat of at most
+        1.1, and "mcmc" one under 1.02 with 400 effective draws; both, under ten divergences.
         """
         draws = self._state.draws
         return self._state.estimation.converged and (draws is None or draws.have_settled)
@@ -152,8 +154,9 @@ class Model(HasRecords, Fitted):
         Returns
         -------
         InferenceData, or DataTree from ArviZ 1 on
-            With the "log_odds" of some pairs, each "centrality" and "position", and any
-            "coefficient" and "dispersion". Positions are turned to agree between draws.
+            The posterior has the "log_odds" or "log_mean_count" of some pairs, each "centrality"
+            and "position", and any "coefficient" and "dispersion". Positions are turned to agree
+            between draws. `sample_stats` has "diverging", and `log_likelihood` has every pair's.
 
         Raises
         ------
@@ -285,6 +288,37 @@ class Model(HasRecords, Fitted):
             If a node is not in the graph.
         """
         return float(self._state.probabilities(*self._cell(u, v)).sum())
+
+    def what_if(self, terms: Mapping[Any, Any]) -> "Model":
+        """Give the model's predictions with some terms set to one value for every pair.
+
+        It answers such questions as "what if every host had been studied as much?".
+
+        Parameters
+        ----------
+        terms : dict from the names of terms to values
+            For a `Source` or a `Target`, the value is that of every node, in the attribute's own
+            units: before any logarithm, or the name of a category. For any other term, it is the
+            term's value. An offset is called "offset".
+
+        Returns
+        -------
+        Model
+            With the same traits and coefficients.
+
+        Raises
+        ------
+        InputError
+            If the model has no such term.
+
+        Examples
+        --------
+        >>> import networkx as nx, nx_mc
+        >>> model = nx_mc.fit(nx.karate_club_graph(), 0, terms={"same": nx_mc.Same("club")})
+        >>> model.what_if({"same": 1}).probability(0, 33) > model.probability(0, 33)
+        True
+        """
+        return Model(with_terms_set(self._state, terms))
 
     def expected_weight(self, u: Node, v: Node) -> float:
         """The mean weight of a link from `u` to `v`, if there is one; NaN if there cannot be.

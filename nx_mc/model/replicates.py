@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from nx_mc.model.state import State
-from nx_mc.network.terms import EndValues, ReverseArcs
+from nx_mc.model.what_if import at_value
+from nx_mc.network.terms import ReverseArcs
 from nx_mc.support.arguments import Array
 from nx_mc.support.imports import filters_kept
 
@@ -15,11 +16,8 @@ _MOST_TILT = 30.0
 
 
 def _given_reverse(state: State, exists: int) -> State:
-    half = np.full(len(state.network.nodes), exists / 2)
     terms = tuple(
-        replace(term, values=EndValues("sum", half, half))
-        if isinstance(term.values, ReverseArcs)
-        else term
+        at_value(term, exists) if isinstance(term.values, ReverseArcs) else term
         for term in state.network.terms
     )
     return replace(state, network=replace(state.network, terms=terms))

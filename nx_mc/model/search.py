@@ -10,6 +10,7 @@ The bound is a few quick passes over a tile, and only pairs that might make the 
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import log, log1p
 
 import numpy as np
 
@@ -27,6 +28,7 @@ RECORDED = "that a link between such nodes is recorded in a survey like this one
 _STRIP_CELLS = 2**20  # of the nodes whose partners are sought at once
 _STRIPS_PER_ROUND = 16  # screened against one bar, on threads; more as the bar settles
 _FIRST_GUESSES = 3  # times k: these set a node's bar
+_AT_ONCE = 20  # times k
 _SLACK = 0.05  # in log probability; covers the error of the posterior average
 _ROUNDING = 1e-5  # of a float32 product, relative to the size of its terms
 _LEAST_LOG = -700.0
@@ -135,6 +137,24 @@ class _Search:
         rows, within = np.divmod(places[:count], cells.shape[1])
         return self.scored(nodes, rows, within + columns.start, bars)
 
+    def best_of_one(self, nodes: Array, k: int) -> tuple[Array, Array, Array] | None:
+        """Score a single node's highest bounds in one go, which nearly always settles its list."""
+        count = _AT_ONCE * k
+        if self.state.draws is not None or len(self.partners) <= count:
+            return None
+        cells = self.products(nodes, slice(None))
+        self._drop_links(nodes, cells)
+        bounds = cells[0] / (self.bound.width[nodes] + self.widths)
+        order = np.argpartition(bounds, -count - 1)
+        partners = self.partners[np.sort(order[-count:])]
+        cells_of_node = oriented(self.role, nodes.repeat(count), partners)
+        chances = self.state.probabilities(*cells_of_node) * self.pairs.candidate(*cells_of_node)
+        best = np.argsort(-chances, kind="stable")[:k]
+        bar = min(float(chances[best[-1]]), 0.999)
+        if bar < 1e-300 or bounds[order[-count - 1]] >= log(-log1p(-bar)):
+            return None
+        return nodes.repeat(k), partners[best], chances[best]
+
     def best(self, nodes: Array, k: int) -> tuple[Array, Array, Array]:
         """Node, partner and chance of each node's `k` likeliest."""
         width = len(self.partners)
@@ -220,7 +240,7 @@ def _best_of_each(
     width = len(search.partners)
     strips = cuts(len(nodes), max(8, _STRIP_CELLS // width)) if k and width else []
     if len(nodes) == len(strips) == 1:  # starting threads would take longer than the search
-        return search.best(nodes, k)
+        return search.best_of_one(nodes, k) or search.best(nodes, k)
     nothing = np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)
     with threads(n_jobs) as parallel_map:
         parts = [nothing, *parallel_map(lambda strip: search.best(nodes[strip], k), strips)]

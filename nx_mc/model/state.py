@@ -19,6 +19,7 @@ from nx_mc.support.batches import cuts
 from nx_mc.support.pickling import Plain
 
 _DRAWN_CELLS = 2**16  # pairs times draws at a time, to stay in cache
+_FEW_DRAWS = 100
 _MATCHING_ROUNDS = 4
 _ROUNDED_POINTS = 100_000  # with more, standard deviations keep three digits, to store compactly
 
@@ -36,6 +37,7 @@ class Estimation(Plain):
     other_dims: tuple[int, ...] = ()  # that the data support about as well
     widening: float = 0.0  # how far intervals allow for traits that move together
     first_links: int = 0  # the number of links when it was last fitted afresh
+    cautions: tuple[str, ...] = ()  # about the coefficients
 
 
 @dataclass(frozen=True, eq=False)
@@ -226,12 +228,19 @@ class State(Plain):
             parts += list(self.effects.coefficients[:, None] * self.network.pairs.term_values(i, j))
         return np.stack(parts)
 
+    def with_few_draws(self) -> "State":
+        """Give the fit with just enough of its draws for a sum over many pairs."""
+        if self.draws is None:
+            return self
+        every = max(self.draws.count // _FEW_DRAWS, 1)
+        return replace(self, draws=self.draws.some(slice(None, None, every)))
+
     def one_draw(self, rng: np.random.Generator) -> "State":
         """Take one of the posterior draws, if there are any, as the truth."""
         if self.draws is None:
             return self
         draws = self.draws.only(int(rng.integers(self.draws.count)))
-        return replace(self, draws=draws, family=self.family.with_shape(draws.shape[:, 0]))
+        return replace(self, draws=draws, family=self.family.as_drawn(draws.shape[:, 0]))
 
     def drawn_predictors(self, i: Array, j: Array) -> Array:
         """(pairs, draws). Twins get the same, as only the sampler's noise parts them."""

@@ -5,14 +5,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtr
 
+from nx_mc.attributes.terms import layout_of
 from nx_mc.model.state import State
 from nx_mc.network.spectrum import opposites_attract
+from nx_mc.network.terms import EndValues
 from nx_mc.support.tables import Table, counted
 
 if TYPE_CHECKING:
     from nx_mc.model.model import Model
 
 _NAMED_CHANCE = 0.05  # of a dimension
+UNRELATED = (
+    "The tests take the nodes as unrelated. If an attribute is inherited, or varies by place, it "
+    "can seem to matter by chance: pass the tree or the coordinates as correlation=."
+)
 
 
 def _estimator(model: "Model", state: State) -> str:
@@ -62,6 +68,15 @@ def _facts(model: "Model", state: State) -> dict[str, str]:
     return facts | {"explained deviance": ", ".join(shares)}
 
 
+def _has_unguarded_terms(state: State) -> bool:
+    """Tell whether some term is of node attributes, in a fit that knows of no tree or map."""
+    terms = state.network.terms
+    names = state.estimation.informed_by
+    is_informed = any(name.startswith(("Phylogenetic", "Spatial", "Similarity")) for name in names)
+    of_attributes = any(isinstance(t.values, EndValues) and not t.is_offset for t in terms)
+    return of_attributes and not is_informed and not any(map(layout_of, terms))
+
+
 def _notes(model: "Model", state: State, sampled_statistics: bool) -> list[str]:
     estimation = state.estimation
     active = state.form.active
@@ -77,15 +92,14 @@ def _notes(model: "Model", state: State, sampled_statistics: bool) -> list[str]:
         "Unlike nodes also link here, which this model cannot say. Try opposites=True.": (
             like_only and opposites_attract(state.network.pairs)
         ),
-        "The sampler's run was short. For figures to publish, use method='mcmc'.": (
-            model.method == "bayes" and state.draws is not None
-        ),
+        UNRELATED: _has_unguarded_terms(state),
         "Intervals are approximate: they take the traits as independent.": model.method == "bayes"
         and state.draws is None,
         "The fit sampled the non-links.": estimation.sampled,
         "The statistics are estimated from sampled non-links.": sampled_statistics,
     }
-    return [note for note, holds in notes.items() if holds]
+    cautions = [state.draws.caution if state.draws else "", *estimation.cautions]
+    return [*filter(None, cautions), *(note for note, holds in notes.items() if holds)]
 
 
 def summary_of(model: "Model", state: State, sampled_statistics: bool) -> Table:

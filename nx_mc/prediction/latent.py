@@ -15,6 +15,8 @@ from nx_mc.study.resolving import read_study
 
 def _model_ranker(G: nx.Graph, model: Model | None = None, **fit_options: Any) -> ModelRanker:
     study = read_study(G, fit_options, model=model)
+    if study.estimator.chains == 1:  # which a comparison asks for, as it only ranks
+        study = study.with_estimator(for_findings=False)
     estimator = study.estimator
     return ModelRanker(study.fitted(), study.network, estimator.n_jobs, estimator.progress)
 

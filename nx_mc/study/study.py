@@ -12,6 +12,7 @@ from nx_mc.inference.soundness import sound_fit
 from nx_mc.model.state import State
 from nx_mc.network.network import Network
 from nx_mc.network.times import Events
+from nx_mc.study.findings import checked
 from nx_mc.study.options import Options
 from nx_mc.study.question import Question
 from nx_mc.support.arguments import Records
@@ -67,6 +68,8 @@ class Study:
         state, faults = sound_fit(self.estimator, self.network, self.bases)
         for fault in () if for_ranking else faults:
             warn(fault, ConvergenceWarning)
+        if not for_ranking:
+            state = checked(state, self.estimator, self.attributes, self.bases)
         names = *map(str, self.options.covariates), *map(repr, self.options.correlations)
         if not names:
             return state

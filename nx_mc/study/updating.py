@@ -22,6 +22,7 @@ from nx_mc.model.state import State
 from nx_mc.model.storage.stale import remains_of
 from nx_mc.network.network import Network
 from nx_mc.network.pair_lists import PairList
+from nx_mc.study.findings import checked
 from nx_mc.study.inherited import structure_of
 from nx_mc.study.resolving import read_study
 from nx_mc.study.study import Study
@@ -134,6 +135,7 @@ def carried_on(old: State, study: Study) -> State:
         raise InputError("Too few nodes are left for the fit's dimensions. Call fit(G).")
     earlier = Earlier.of(old, study.network, "follow")
     state = study.estimator.fit(study.network, study.bases, earlier=earlier)
+    state = checked(state, study.estimator, study.attributes, study.bases)
     estimation = replace(
         state.estimation,
         informed_by=old.estimation.informed_by,

@@ -9,6 +9,8 @@ from nx_mc.support.arguments import Array
 
 def cuts(length: int, most: int) -> list[slice]:
     """Split `range(length)` evenly into slices of at most `most`."""
+    if 0 < length <= most:
+        return [slice(0, length)]
     edges = np.linspace(0, length, -(-length // most) + 1).astype(int).tolist()
     return [slice(a, b) for a, b in pairwise(edges)]
 

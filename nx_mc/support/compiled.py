@@ -54,6 +54,9 @@ def callback(function: Callable[..., Any], signature: Any) -> Any:
 
 def as_input(values: Any, dtype: Any) -> Any:
     """An array of the one type that a kernel is compiled for: Numba tells read-only ones apart."""
+    is_array = type(values) is np.ndarray
+    if is_array and values.dtype == dtype and values.flags.carray:  # np.require is slow to say so
+        return values
     return np.require(values, dtype, ["C", "W", "A"])
 
 

@@ -10,6 +10,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from nx_mc.attributes.correlation import Correlations, correlation_list
 from nx_mc.attributes.covariates import Categories, Covariate, Numbers, attribute_names
+from nx_mc.attributes.shuffles import related_shuffles, spectra
 from nx_mc.attributes.sides import (
     described_count,
     described_roles,
@@ -23,7 +24,7 @@ from nx_mc.support.arguments import Array, Names, Seed, generator, require_graph
 from nx_mc.support.errors import InputError, refuse_above
 from nx_mc.support.runtime import progress_bar, serial_libraries
 from nx_mc.support.tables import HasRecords, Table, Tabular
-from nx_mc.traits.regression import complete_cases
+from nx_mc.traits.regression import cautions_about, complete_cases
 
 MOST_NODES = 3000  # a minute or two for 999 permutations
 _LEAST_NODES = 3
@@ -41,11 +42,13 @@ class MantelTest(HasRecords, Tabular):
         the matching traits (or centrality, if the model has none) against all the attributes
         together.
     permutations, n : int
+    cautions : tuple of str
     """
 
     records: list[dict[str, Any]]
     permutations: int
     n: int
+    cautions: tuple[str, ...] = ()
 
     @property
     def statistic(self) -> float:
@@ -59,7 +62,10 @@ class MantelTest(HasRecords, Tabular):
         return Table(
             f"Mantel tests on {self.n} nodes, {self.permutations} permutations",
             self.records,
-            ["statistic: Pearson's r between the two distances. The tests are one-sided."],
+            [
+                "statistic: Pearson's r between the two distances. The tests are one-sided.",
+                *self.cautions,
+            ],
         )
 
 
@@ -71,6 +77,17 @@ def _distance(covariate: Covariate, rows: Array) -> Array:
     products = (covariate.values[rows] @ covariate.values[rows].T).toarray()
     squares = np.diag(products)[:, None] + np.diag(products) - 2 * products
     return np.sqrt(np.maximum(squareform(squares, checks=False), 0))
+
+
+def _ordering(covariate: Covariate, rows: Array) -> Array:
+    """Give a number a node, by whose ranks the covariate's values are handed out."""
+    if isinstance(covariate, Numbers):
+        return covariate.values[rows]
+    if isinstance(covariate, Categories):
+        return covariate.codes[rows]
+    products = (covariate.values[rows] @ covariate.values[rows].T).toarray()
+    products -= products.mean(axis=0)
+    return np.linalg.eigh(products - products.mean(axis=1, keepdims=True))[1][:, -1]
 
 
 def _unit(distances: Array) -> Array:
@@ -93,6 +110,9 @@ def mantel_test(
 
     Numbers and vectors differ by Euclidean distance, categories by 0 or 1, and a `correlation` adds
     distance in space or in the tree. To be taken together, each is scaled to a mean square of 1.
+
+    With a `correlation`, each covariate's own test allows for it: the covariate is shuffled so that
+    relatives or neighbours stay as alike in it as they are.
 
     Parameters
     ----------
@@ -177,9 +197,20 @@ def mantel_test(
         for _ in range(permutations):
             as_large += statistics(rng.permutation(len(rows))) >= observed - _TIE
             bar.update()
-    tests = [(trait, name) for trait in squares for name, _ in against]
+        if correlations and found:
+            grid = [s for c in correlations for s in spectra(c._layout(kept), np.arange(len(rows)))]
+            for place, covariate in enumerate(found, 1):  # after "all together"
+                tests = slice(place, None, len(against))
+                as_large[tests] = 1
+                for order in related_shuffles(_ordering(covariate, rows), grid, permutations, rng):
+                    # To give the nodes these values is to give the values the inverse's nodes.
+                    shuffled = statistics(np.argsort(order))[tests]
+                    as_large[tests] += shuffled >= observed[tests] - _TIE
+    labels = [(trait, name) for trait in squares for name, _ in against]
     results = [
         {"trait": trait, "against": name, "statistic": r, "p_value": count / (permutations + 1)}
-        for (trait, name), r, count in zip(tests, observed.tolist(), as_large.tolist(), strict=True)
+        for (trait, name), r, count in zip(
+            labels, observed.tolist(), as_large.tolist(), strict=True
+        )
     ]
-    return MantelTest(results, permutations, len(rows))
+    return MantelTest(results, permutations, len(rows), cautions_about(state, bool(correlations)))

@@ -2,7 +2,8 @@
 
 A fit that knows nothing of an attribute pulls a group that sits apart back to the middle, and its
 centrality pays for that. So the draws come from a fit in which the attributes may move the prior's
-mean: *plausible values* (Mislevy 1991).
+mean: *plausible values* (Mislevy 1991). Any correlation among the nodes is in that prior too, or the
+attributes would be credited with what descent or place explains.
 """
 
 from collections.abc import Mapping
@@ -10,10 +11,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from nx_mc.attributes.correlation import Layout
 from nx_mc.density.likelihood import roles
 from nx_mc.inference.estimator import Estimator
 from nx_mc.model.state import State
 from nx_mc.support.arguments import Array
+
+_DRAWS = 400
+_RELATIVE_COLUMNS = 40
 
 
 def _features(X: Array) -> Array:
@@ -23,18 +28,35 @@ def _features(X: Array) -> Array:
     return axes[:, sizes > 1e-8 * sizes[0]] * len(X) ** 0.5
 
 
+def _of_relatives(layout: Layout, size: int) -> Array:
+    """Give columns whose products are a typical correlation of the layout, with variance 1."""
+    rows = np.arange(size)
+    distances = layout.distance(rows, rows)
+    apart = distances[np.isfinite(distances) & (distances > 0)]
+    kernel = layout.similarity(rows, rows, float(np.quantile(apart, 0.3)) if len(apart) else 1.0)
+    kernel -= kernel.mean(axis=0)
+    values, vectors = np.linalg.eigh(kernel - kernel.mean(axis=1, keepdims=True))
+    values = np.maximum(values[-_RELATIVE_COLUMNS:], 0)
+    return vectors[:, -_RELATIVE_COLUMNS:] * np.sqrt(values * size / (values.sum() + 1e-12))
+
+
 def plausible_traits(
-    estimator: Estimator, state: State, designs: Mapping[int, Array], count: int
-) -> dict[int, Array]:
-    """Draw traits (draws, nodes, 1 + dim) by role, turned to those of `state` and standardised."""
+    estimator: Estimator, state: State, designs: Mapping[int, Array], layouts: Mapping[int, Layout]
+) -> tuple[dict[int, Array], str]:
+    """Draw traits (draws, nodes, 1 + dim) by role, turned to those of `state` and standardised.
+
+    Also give a caution, if their sampler has not settled.
+    """
     assert state.draws is not None
     pairs = state.network.pairs
     dim = len(state.form.lambdas)
-    again = replace(estimator.like(state), method="bayes", sampled=None)
+    again = replace(estimator.like(state), method="bayes", sampled=None, effort="thorough")
     features = {role: _features(X) for role, X in designs.items()}
+    for role, layout in layouts.items():
+        features[role] = np.hstack([features[role], _of_relatives(layout, len(features[role]))])
     draws = again.fit(state.network, features=features).draws
     assert draws is not None
-    traits = draws.traits[..., :: max(draws.count // count, 1)].transpose(2, 0, 1).astype(float)
+    traits = draws.traits[..., :: max(draws.count // _DRAWS, 1)].transpose(2, 0, 1).astype(float)
     positions = traits[..., 1:] - traits[..., 1:].mean(axis=1, keepdims=True)
     sets = roles(pairs)
     reference = np.vstack([state.scaled_matching(role) for role in range(len(sets))])
@@ -57,4 +79,4 @@ def plausible_traits(
         centrality -= centrality.mean(axis=1, keepdims=True)
         centrality /= centrality.std(axis=1, keepdims=True) + 1e-12
         found[role] = np.concatenate([centrality[..., None], matching], axis=2)
-    return found
+    return found, draws.caution

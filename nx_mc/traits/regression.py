@@ -1,8 +1,8 @@
 """Regressions of node attributes, and of the fitted traits, on other attributes."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import compress
+from dataclasses import dataclass, field
+from itertools import compress, count
 from typing import Any, Unpack
 
 import networkx as nx
@@ -28,6 +28,7 @@ from nx_mc.attributes.sides import (
 )
 from nx_mc.model.state import State
 from nx_mc.model.storage import PREFIX, informing_attributes, prefix_of_trait, trait_names
+from nx_mc.model.summary import UNRELATED
 from nx_mc.network.arcs import GraphReader
 from nx_mc.network.pairs import ROLES
 from nx_mc.study.options import LinkOptions
@@ -49,8 +50,8 @@ from nx_mc.support.tables import HasRecords, Table, Tabular
 from nx_mc.traits import gls
 from nx_mc.traits.overall import loose_axes, shares_and_tests
 from nx_mc.traits.plausible import plausible_traits
+from nx_mc.traits.pooling import Pooled
 
-_DRAWS, _CORRELATED_DRAWS = 100, 12  # a regression with a correlation is slow
 _ROLE_NAMES = {"undirected": ("all",), "directed": DIRECTED_ROLES, "bipartite": ("top", "bottom")}
 
 
@@ -126,12 +127,15 @@ class TraitRegressions(HasRecords, Tabular, Mapping[str, Regression]):
     uncertain : bool
         Whether the regressions allow for the uncertainty of the traits, as they do where the
         sampler ran.
+    cautions : tuple of str
+        What could make the tests wrong. They are printed too.
     """
 
     regressions: dict[str, Regression]
     overall: list[dict[str, Any]] = field(default_factory=list)
     loose: tuple[str, ...] = ()
     uncertain: bool = False
+    cautions: tuple[str, ...] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"overall": []} | state)
@@ -167,7 +171,13 @@ class TraitRegressions(HasRecords, Tabular, Mapping[str, Regression]):
             notes += [
                 "* The data do not fix this axis, so its tests are arbitrary: read the shares."
             ]
-        return Table(f"Regressions of the traits of {counts}", rows, notes)
+        return Table(f"Regressions of the traits of {counts}", rows, [*notes, *self.cautions])
+
+
+def cautions_about(state: State, has_correlation: bool, unsettled: str = "") -> tuple[str, ...]:
+    """List what could make a test of traits wrong."""
+    unsettled = (state.draws and state.draws.caution) or unsettled
+    return tuple(filter(None, [unsettled, "" if has_correlation else UNRELATED]))
 
 
 def complete_cases(
@@ -187,13 +197,6 @@ def complete_cases(
             f"being {list(records)[int(usable.argmin())]!r}."
         )
     return covariates, np.flatnonzero(usable), dict(compress(records.items(), usable))
-
-
-def _pooled(fit: gls.Gls, drawn: Sequence[gls.Gls]) -> gls.Gls:
-    estimates = np.array([fit.coefficients for fit in drawn])
-    within = np.mean([fit.covariance for fit in drawn], axis=0)
-    between = np.diag(estimates.var(axis=0, ddof=1)) * (1 + 1 / len(drawn))
-    return replace(fit, coefficients=estimates.mean(axis=0), covariance=within + between)
 
 
 def _regressions(
@@ -224,17 +227,20 @@ def _regressions(
             )
     with serial_libraries():
         fits = gls.fit_gls(X, Y, layout, np.arange(len(rows)))
-        if plausible is not None:
-            drawn = gls.fit_gls(
-                X, np.hstack(list(plausible[:, rows])), layout, np.arange(len(rows))
-            )
-            fits = [_pooled(fit, drawn[k :: len(fits)]) for k, fit in enumerate(fits)]
+        pooled = None if plausible is None else Pooled.of(X, plausible[:, rows], layout)
         widths = [len(covariate.columns(rows, contrasts=True)[0]) for covariate in covariates]
         shares = (
             [] if space is None or not widths else shares_and_tests(X, space[rows], widths, layout)
         )
 
-    def report(response: Any, y: Array, fit: gls.Gls) -> Regression:
+    if pooled is not None and space is not None and space.any():
+        ends = 1 + np.cumsum(widths)
+        shares = [
+            (share, pooled.p_value(slice(end - width, end), slice(1, None), space.std(axis=0)))
+            for (share, _), end, width in zip(shares, ends, widths, strict=True)
+        ]
+
+    def report(place: int, response: Any, y: Array, fit: gls.Gls) -> Regression:
         errors = np.sqrt(np.diag(fit.covariance))
         plain = gls.independent(X, y).log_likelihood
         columns = (
@@ -242,6 +248,12 @@ def _regressions(
             errors,
             2 * stdtr(len(X) - len(terms), -np.abs(fit.coefficients) / errors),
         )
+        if pooled is not None:
+            tests = [
+                pooled.p_value(np.s_[k : k + 1], np.s_[place : place + 1])
+                for k in range(len(terms))
+            ]
+            columns = pooled.estimates[:, place], pooled.std_errors[:, place], np.array(tests)
         estimates, std_errors, p_values = (
             dict(zip(terms, c.tolist(), strict=True)) for c in columns
         )
@@ -262,7 +274,7 @@ def _regressions(
         fitted = float(fit.log_likelihood), float(plain), len(rows), len(records) - len(rows)
         return Regression(response, estimates, std_errors, p_values, *fitted, **about)
 
-    return list(map(report, responses, Y.T, fits)), shares
+    return list(map(report, count(), responses, Y.T, fits)), shares
 
 
 def regress(
@@ -386,23 +398,25 @@ def _plausible(
     roles: list[int],
     names: Sequence[Any],
     correlations: Sequence[Correlation],
-) -> dict[int, Array]:
-    """Draw the traits of each role.
+) -> tuple[dict[int, Array], str]:
+    """Draw the traits of each role, and give a caution if their sampler has not settled.
 
     There are no draws without the sampler, or without covariates.
     """
     designs = {}
+    layouts = {}
     for role in roles if state.draws is not None else ():
         records = role_records(study.records, state.network, role)
-        held = own_attributes(state.network, records, names, correlations)[0]
+        held, structures = own_attributes(state.network, records, names, correlations)
         covariates = [read_covariate(records, name) for name in held]
         X = design(covariates, len(records), np.arange(len(records)))[1][:, 1:]
         if np.nan_to_num(X - X[np.isfinite(X).argmax(axis=0), range(X.shape[1])]).any():
             designs[role] = X
+            if structure := single(structures, "A regression"):
+                layouts[role] = structure._layout(records)
     if not designs:
-        return {}
-    count = _CORRELATED_DRAWS if correlations else _DRAWS
-    return plausible_traits(study.estimator, state, designs, count)
+        return {}, ""
+    return plausible_traits(study.estimator, state, designs, layouts)
 
 
 def _plausible_trait(
@@ -422,7 +436,7 @@ def _plausible_trait(
         in_role = np.isin(numbers, network.members[role])
         if trait in traits and in_role.any():
             found[role] = in_role, traits.index(trait)
-    draws = _plausible(study, state, list(found), names, correlations)
+    draws = _plausible(study, state, list(found), names, correlations)[0]
     if not draws or draws.keys() != found.keys():
         return None
     values = np.empty((len(next(iter(draws.values()))), len(nodes), 1))
@@ -450,7 +464,7 @@ def explain(
     found = []
     overall = []
     loose = []
-    plausible = _plausible(study, state, roles, names, correlations)
+    plausible, unsettled = _plausible(study, state, roles, names, correlations)
     for role in roles:
         traits = role_trait_names(state, role, study.options.prefix)
         if state.network.kind == "bipartite" and len(roles) > 1:
@@ -478,5 +492,9 @@ def explain(
             for name, (share, p) in zip(held_names, shares, strict=True)
         ]
     return TraitRegressions(
-        {fit.response: fit for fit in found}, overall, tuple(loose), bool(plausible)
+        regressions={fit.response: fit for fit in found},
+        overall=overall,
+        loose=tuple(loose),
+        uncertain=bool(plausible),
+        cautions=cautions_about(state, bool(correlations), unsettled),
     )

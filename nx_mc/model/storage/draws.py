@@ -28,6 +28,7 @@ def serialise(draws: Draws) -> tuple[dict[str, Any], str]:
         "signs": draws.signs.tolist(),
         "chains": draws.chains,
         "diagnostics": draws.diagnostics,
+        "diverging": draws.diverging,
         "dim_probabilities": list(draws.dim_probabilities.items()),
     }
     return about, base64.b64encode(raw).decode()
@@ -49,4 +50,5 @@ def restore(about: dict[str, Any], text: str) -> Draws:
         chains=about["chains"],
         diagnostics=about["diagnostics"],
         dim_probabilities=dict(about["dim_probabilities"]),
+        diverging=tuple(about.get("diverging", ())),
     )

@@ -117,6 +117,7 @@ def _examples(
         effort="normal" if estimator.effort == "thorough" else "quick",
         n_jobs=None,
         progress=False,
+        for_findings=False,
     )
     work = partial(_refitted_examples, view, refitter, study.bases, settings.most_links_of_a_split)
     jobs = [(split, child_seed(rng)) for split in _splits(study, settings, rng)]

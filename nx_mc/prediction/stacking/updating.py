@@ -55,7 +55,7 @@ def updated(stack: Stack, G: nx.Graph, terms: Terms | None, correlation: Correla
         options |= {"family": old.family.name, "weight_type": old.network.weight_type or "auto"}
     asked: dict[str, Any] = {"missing": question.missing, "fraction": question.fraction}
     study = read_study(G, options, "nothing", time=question.time, **asked).variational()
-    state = carried_on(old, study)
+    state = carried_on(old, study.with_estimator(for_findings=False))
     with serial_libraries():
         view = replace(
             stack.view,

@@ -1,0 +1,52 @@
+"""How often the sampler settles, on the corpus's networks of up to 300 nodes: one of each family."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from harness import arguments, header, row, save, timed
+from joblib import Parallel, delayed
+from networks import has_counts, load, select
+
+import nx_mc
+
+MOST_NODES = 300
+MCMC_WEBS = 20
+
+
+def networks(corpus: Path, counts: bool) -> list[str]:
+    def is_wanted(about: dict[str, str]) -> bool:
+        if int(about["nodes"]) > MOST_NODES or not counts:
+            return int(about["nodes"]) <= MOST_NODES
+        return about["weighted"] == "True" and has_counts(load(corpus, about["name"], True))
+
+    return select(corpus, is_wanted, per_family=1)
+
+
+def one_fit(corpus: Path, name: str, counts: bool, method: Any) -> dict[str, Any]:
+    warnings.simplefilter("ignore")
+    G = load(corpus, name, counts)
+    nx_mc.fit(G.copy(), weight="weight" if counts else None, draws=8)  # loads the compiled code
+    model, seconds = timed(nx_mc.fit, G, weight="weight" if counts else None, method=method)
+    about = {"name": name, "seconds": seconds, "converged": model.converged, "family": model.family}
+    return about | (model.diagnostics or {})
+
+
+if __name__ == "__main__":
+    options = arguments(__doc__, ["links", "counts", "mcmc"], repeats=1)
+    header("Fits", "Networks", "Converged", "Under ten divergences too", "Median seconds", "Most")
+    raw = {}
+    for task in options.only:
+        names = networks(options.data, task != "links")
+        if task == "mcmc":
+            names = names[:: max(len(names) // MCMC_WEBS, 1)][:MCMC_WEBS]
+        method = "mcmc" if task == "mcmc" else "bayes"
+        jobs = (delayed(one_fit)(options.data, name, task != "links", method) for name in names)
+        raw[task] = fits = Parallel(options.jobs)(jobs)
+        converged = np.array([fit["converged"] for fit in fits])
+        are_smooth = converged & [fit["divergences"] < 10 for fit in fits]
+        seconds = np.quantile([fit["seconds"] for fit in fits], [0.5, 1])
+        shares = (f"{each.mean():.0%}" for each in (converged, are_smooth))
+        row(task, len(fits), *shares, *(f"{value:.2f}" for value in seconds))
+    save(options.save, raw)

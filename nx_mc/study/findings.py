@@ -1,0 +1,188 @@
+"""Checks of a fit's coefficients against what the model leaves out.
+
+Real graphs have cliques that no trait holds, and relatives that are alike in everything. Either
+can lend a term an effect that it does not have, so its standard error is widened to match.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from nx_mc.attributes.bases import Bases
+from nx_mc.attributes.correlation import Layout
+from nx_mc.attributes.kernels import Attributes
+from nx_mc.attributes.shuffles import Spectrum, related_shuffles, spectra
+from nx_mc.attributes.terms import Level, layout_of
+from nx_mc.inference.estimator import Estimator
+from nx_mc.model.state import State
+from nx_mc.network.pairs import ROLES
+from nx_mc.network.terms import EndValues, ReverseArcs, Term
+from nx_mc.support.arguments import Array
+from nx_mc.support.errors import warn
+from nx_mc.support.runtime import serial_libraries
+
+_MOST_PAIRS = 250_000  # for a check that looks at every pair many times
+_MOST_LISTED = 2_000_000
+_MUTUAL_DRAWS = 200
+_SHUFFLES = 300
+_LEAST_SCORE = 0.5  # keeps a standard error finite
+_UNCHECKED_RECIPROCITY = (
+    "Cliques that the traits miss can pass for reciprocity. Without the sampler's draws that is "
+    "not checked, so the coefficient's p-value may be too small."
+)
+_UNCHECKED_RELATIVES = (
+    "The graph is too large to check the terms against relatives' or neighbours' likeness, so "
+    "the p-values of inherited or spatial attributes may be too small."
+)
+
+
+def _separating(state: State) -> list[str]:
+    """Name the terms with a value at which no pair is linked, or every pair."""
+    pairs = state.network.pairs
+    links = pairs.term_values(*pairs.links)
+    *cells, stands_for = pairs.non_links(_MOST_LISTED // 2, np.random.default_rng(0))
+    others = pairs.term_values(*cells)
+    # A sample may miss the non-links at a value, and large counts fix a coefficient anyway.
+    all_linked_counts = stands_for <= 1 and not state.family.counts
+    judged = {
+        str(term.name): (a, b)
+        for term, a, b in zip(pairs.terms, links, others, strict=True)
+        if not term.is_offset and len(b)
+    }
+    for attribute in {t.recipe.attribute for t in pairs.terms if isinstance(t.recipe, Level)}:
+        rows = [
+            isinstance(t.recipe, Level) and t.recipe.attribute == attribute for t in pairs.terms
+        ]
+        if sum(rows) > 1 and others.size:  # the first category has no term of its own
+            judged[f"{attribute}"] = links[rows].sum(axis=0), others[rows].sum(axis=0)
+    found = []
+    for name, (a, b) in judged.items():
+        do_not_overlap = a.min() >= b.max() or a.max() <= b.min()
+        has_unlinked_value = b.min() < a.min() or b.max() > a.max()
+        if do_not_overlap and (has_unlinked_value or all_linked_counts):
+            found.append(name)
+    return found
+
+
+def _mutual_score(state: State, place: int, estimator: Estimator, bases: Bases) -> float:
+    """Set the mutual pairs against those in graphs from the posterior of a fit without the term."""
+    network = state.network
+    others = replace(network, terms=network.terms[:place] + network.terms[place + 1 :])
+    without = replace(estimator, method="bayes", for_findings=False).fit(others, bases)
+    pairs = others.pairs
+    i, j = pairs.all_where(lambda i, j: (i < j) & pairs.counted(i, j) & pairs.counted(j, i))
+    if without.draws is None or not len(i):
+        return np.inf
+    draws = without.draws.some(slice(None, None, max(without.draws.count // _MUTUAL_DRAWS, 1)))
+    few = replace(without, draws=draws)
+    forth, back = (
+        draws.family(state.family).link_chance(few.drawn_predictors(*ends)).astype(float)
+        for ends in ((i, j), (j, i))
+    )
+    both = forth * back
+    # The graph's number of arcs is no news, so the part of the noise that goes with it is taken out.
+    sums = np.stack([both.sum(axis=0), (forth + back).sum(axis=0)])
+    covariance = np.cov(sums)
+    covariance[0, 0] += (both * (1 - both)).sum(axis=0).mean()
+    covariance[0, 1] += (both * (2 - forth - back)).sum(axis=0).mean()
+    covariance[1, 1] += (forth * (1 - forth) + back * (1 - back)).sum(axis=0).mean()
+    variance = covariance[0, 0] - covariance[0, 1] ** 2 / (covariance[1, 1] + 1e-12)
+    mutual = np.sum(pairs.linked(i, j) & pairs.linked(j, i))
+    return float((mutual - sums[0].mean()) / np.sqrt(max(variance, 1e-12)))
+
+
+def _layouts(
+    state: State, attributes: Mapping[int, Attributes]
+) -> dict[int, list[tuple[Layout, Array]]]:
+    """List, by role, the trees and maps that the fit was given, with their nodes' rows."""
+    pairs = state.network.pairs
+    found: dict[int, list[tuple[Layout, Array]]] = {role: [] for role in ROLES}
+    for role in ROLES[: 1 if pairs.square else 2]:
+        if role in attributes:
+            found[role] += [(layout, attributes[role].known) for layout in attributes[role].layouts]
+        for term in pairs.terms:
+            if (layout := layout_of(term)) is not None:
+                found[role].append((layout, (term.rows, term.cols)[role]))
+    return {role: layouts for role, layouts in found.items() if layouts}
+
+
+def _inflation(
+    term: Term, residuals: Array, grids: Mapping[int, list[Spectrum]], is_square: bool
+) -> float:
+    """Give how much more a term's score varies if its attribute stays inherited than if not."""
+    values = term.values
+    assert isinstance(values, EndValues)
+    rng = np.random.default_rng(0)
+    ends = values.source[term.rows], values.target[term.cols]
+    rows, cols = np.ogrid[: len(ends[0]), : len(ends[1])]
+    related = {}
+    for role, grid in grids.items():
+        attribute = ends[1] if is_square and not np.ptp(np.nan_to_num(ends[0])) else ends[role]
+        filled = np.where(np.isnan(attribute), np.nanmedian(attribute), attribute)
+        related[role] = list(related_shuffles(filled, grid, _SHUFFLES, rng))
+    free = {role: [rng.permutation(order) for order in orders] for role, orders in related.items()}
+
+    def variance(orders: Mapping[int, list[Array]]) -> float:
+        scores = []
+        for number in range(_SHUFFLES):
+            source = orders[0][number] if 0 in orders else slice(None)
+            target = source if is_square else orders[1][number] if 1 in orders else slice(None)
+            x = replace(values, source=ends[0][source], target=ends[1][target])(rows, cols)
+            scores.append(np.sum(residuals * (x - x.mean())) / (x.std() + 1e-12))
+        return float(np.mean(np.square(scores))) + 1e-12
+
+    return max(variance(related) / variance(free), 1) ** 0.5
+
+
+def _allowing_for_relatives(state: State, attributes: Mapping[int, Attributes]) -> Array | None:
+    """Give each term's factor on its standard error, or None if the graph is too large to tell."""
+    pairs = state.network.pairs
+    factors = np.ones(len(pairs.terms))
+    judged = [
+        k for k, t in enumerate(pairs.terms) if isinstance(t.values, EndValues) and not t.is_offset
+    ]
+    layouts = _layouts(state, attributes) if judged else {}
+    if not layouts:
+        return factors
+    if pairs.size > _MOST_PAIRS:
+        return None
+    i, j = pairs.all_where(pairs.counted)
+    residuals = np.zeros(pairs.shape)
+    residuals[i, j] = pairs.linked(i, j) - state.recorded(i, j)
+    grids = {role: [s for each in found for s in spectra(*each)] for role, found in layouts.items()}
+    for place in judged:
+        factors[place] = _inflation(pairs.terms[place], residuals, grids, pairs.square)
+    return factors
+
+
+def checked(
+    state: State, estimator: Estimator, attributes: Mapping[int, Attributes], bases: Bases
+) -> State:
+    """Widen the standard errors where needed, and note what could not be checked."""
+    if state.effects is None or not estimator.for_findings:
+        return state
+    cautions = []
+    if names := _separating(state):
+        cautions.append(
+            f"The term {names[0]!r} separates links from non-links: at some of its values every "
+            "pair is linked, or none. Only the prior keeps its coefficient finite, so read just "
+            "the sign. Merge such categories, or rule those pairs out with forbidden=."
+        )
+        warn(cautions[-1])
+    errors = state.effects.std_errors.copy()
+    with serial_libraries():
+        factors = _allowing_for_relatives(state, attributes)
+    if factors is None:
+        cautions.append(_UNCHECKED_RELATIVES)
+    else:
+        errors *= factors
+    for place, term in enumerate(state.network.terms):
+        if isinstance(term.values, ReverseArcs) and state.draws is None:
+            cautions.append(_UNCHECKED_RECIPROCITY)
+        elif isinstance(term.values, ReverseArcs):
+            coefficient = state.effects.coefficients[place]
+            score = _mutual_score(state, place, estimator, bases) * np.sign(coefficient)
+            errors[place] = max(errors[place], abs(coefficient) / max(score, _LEAST_SCORE))
+    estimation = replace(state.estimation, cautions=tuple(cautions))
+    return replace(state, effects=replace(state.effects, std_errors=errors), estimation=estimation)
