@@ -46,13 +46,23 @@ def p_of(model: nx_mc.Model, truth: float = 0) -> float:
     return 2 * special.ndtr(-abs(model.coefficients["x"] - truth) / model.std_errors["x"])
 
 
-def cliques(size: int, clique: int, effect: float, rng: np.random.Generator) -> float:
-    group = rng.integers(size // clique, size=size)
-    logits = np.where(gaps(group) == 0, 0.3, -3.0) + sums(rng.normal(0, 0.3, size)) - effect / 3
-    weights = np.stack([0 * logits, logits, logits, 2 * logits + effect])
+def reciprocated(logits: np.ndarray, effect: float, rng: np.random.Generator) -> float:
+    logits = logits - effect / 4
+    weights = np.stack([0 * logits, logits, logits.T, logits + logits.T + effect])
     outcome = np.triu((weights + rng.gumbel(size=weights.shape)).argmax(axis=0), 1)
     G = nx.DiGraph(np.argwhere((outcome % 2 == 1) | (outcome >= 2).T).tolist())
     return p_of(nx_mc.fit(G, terms={"x": nx_mc.Reciprocity()}))
+
+
+def cliques(size: int, clique: int, effect: float, rng: np.random.Generator) -> float:
+    group = rng.integers(size // clique, size=size)
+    logits = np.where(gaps(group) == 0, 0.3, -3.0) + sums(rng.normal(0, 0.3, size))
+    return reciprocated(logits, effect, rng)
+
+
+def two_roles(effect: float, rng: np.random.Generator) -> float:
+    a, b, c, d = rng.normal(size=(4, 40))
+    return reciprocated(0.5 * (a[:, None] + b - np.square(c[:, None] - d)) - 1, effect, rng)
 
 
 def active_group(share: float, effect: float, rng: np.random.Generator) -> float:
@@ -135,6 +145,7 @@ def unseen_species(counts: bool, effect: float, rng: np.random.Generator) -> flo
 DESIGNS: dict[str, tuple[Design, float]] = {
     "`Reciprocity`, 30 nodes in unrecorded cliques of 5": (partial(cliques, 30, 5), 2.0),
     "`Reciprocity`, 48 nodes in cliques of 4": (partial(cliques, 48, 4), 2.0),
+    "`Reciprocity`, without cliques": (two_roles, 0.8),
     "`Same`, for a quarter that is more active": (partial(active_group, 0.25), 0.6),
     "`Difference` in a size that goes with abundance": (size_with_abundance, 0.7),
     "`Difference` in an inherited attribute, without the tree": (

@@ -13,12 +13,22 @@ if TYPE_CHECKING:
     from nx_mc.attributes.phylogenetic import Phylogenetic
     from nx_mc.attributes.similarity import Similarity
     from nx_mc.attributes.spatial import Spatial
-    from nx_mc.attributes.terms import Difference, Reciprocity, Same, Source, Target
+    from nx_mc.attributes.terms import (
+        Difference,
+        Exceeds,
+        Overlap,
+        Product,
+        Reciprocity,
+        Same,
+        Source,
+        Target,
+    )
     from nx_mc.drawing.dendrogram import draw_dendrogram
     from nx_mc.drawing.evaluation import draw_comparison, draw_forecast
     from nx_mc.drawing.matrix import draw_matrix
     from nx_mc.drawing.residuals import draw_residuals
     from nx_mc.drawing.space import draw_traits
+    from nx_mc.drawing.web import draw_web
     from nx_mc.evaluation.comparison import compare_predictors
     from nx_mc.evaluation.comparison_result import Comparison
     from nx_mc.evaluation.forecast_validation import ForecastValidation, validate_forecast
@@ -32,6 +42,7 @@ if TYPE_CHECKING:
     from nx_mc.forecasting.forecaster import Forecaster
     from nx_mc.forecasting.result import Forecast
     from nx_mc.missing.links import MissingLinks, missing_links
+    from nx_mc.missing.metrics import MetricEstimates, estimate_metrics
     from nx_mc.missing.spurious import SpuriousLinks, spurious_links
     from nx_mc.model.model import Model, Traits
     from nx_mc.model.simulation import matching_centrality_graph
@@ -68,6 +79,7 @@ if TYPE_CHECKING:
     )
     from nx_mc.surveys.fit import fit_surveys
     from nx_mc.surveys.result import Surveys
+    from nx_mc.surveys.rewiring import compare_surveys
     from nx_mc.traits.clustering import clusters, linkage, trait_distance
     from nx_mc.traits.layout import trait_layout
     from nx_mc.traits.mantel import MantelTest, mantel_test
@@ -78,6 +90,9 @@ __version__ = "0.3.0"
 forward_old_modules()
 
 _HOMES = {
+    "drawing.web": "draw_web",
+    "surveys.rewiring": "compare_surveys",
+    "missing.metrics": "MetricEstimates estimate_metrics",
     "forecasting.embedding": "NodeEmbedding",
     "forecasting.forecaster": "Forecaster",
     "study.updating": "update",
@@ -90,7 +105,7 @@ _HOMES = {
     "attributes.phylogenetic": "Phylogenetic",
     "attributes.similarity": "Similarity",
     "attributes.spatial": "Spatial",
-    "attributes.terms": "Difference Reciprocity Same Source Target",
+    "attributes.terms": "Exceeds Overlap Product Difference Reciprocity Same Source Target",
     "drawing.dendrogram": "draw_dendrogram",
     "drawing.evaluation": "draw_comparison draw_forecast",
     "drawing.matrix": "draw_matrix",
@@ -135,6 +150,7 @@ __all__ = [
     "Comparison",
     "ConvergenceWarning",
     "Difference",
+    "Exceeds",
     "Forecast",
     "ForecastValidation",
     "Forecaster",
@@ -142,11 +158,14 @@ __all__ = [
     "InputError",
     "InputWarning",
     "MantelTest",
+    "MetricEstimates",
     "MissingExtraError",
     "MissingLinks",
     "Model",
     "NodeEmbedding",
+    "Overlap",
     "Phylogenetic",
+    "Product",
     "Reciprocity",
     "Regression",
     "Same",
@@ -169,6 +188,7 @@ __all__ = [
     "common_neighbor_count",
     "compare_models",
     "compare_predictors",
+    "compare_surveys",
     "degree_product",
     "draw_comparison",
     "draw_dendrogram",
@@ -176,6 +196,8 @@ __all__ = [
     "draw_matrix",
     "draw_residuals",
     "draw_traits",
+    "draw_web",
+    "estimate_metrics",
     "explain_traits",
     "fit",
     "fit_forecaster",

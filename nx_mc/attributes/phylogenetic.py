@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
+from itertools import compress
 from typing import Any
 
 import networkx as nx
@@ -17,6 +18,7 @@ from nx_mc.support.errors import InputError, warn
 from nx_mc.support.values import is_missing, spelling
 
 _MEAN_CELLS = 2**24  # up to this size, the mean over several trees is worked out once
+_MOST_ABSENT = 0.25  # of the nodes, that a tree may lack
 _LANDMARKS = 32  # relatives whose kinship places a node
 
 
@@ -107,6 +109,37 @@ class _Forest(_Tips):
         return reduce(np.add, (tree.pair_distance(u, v) for tree in self.trees)) / len(self.trees)
 
 
+class _Partial(Layout):
+    """A tree that has just the nodes marked `in_tree`. The others are related to none."""
+
+    parameter = "lambda"
+    free_share = True
+
+    def __init__(self, tips: _Tips, in_tree: Array) -> None:
+        self.tips = tips
+        self.in_tree = in_tree
+        self.tip = np.maximum(np.cumsum(in_tree) - 1, 0)
+        some = np.arange(min(in_tree.sum(), _LANDMARKS**2))
+        self.widest = float(tips.distance(some, some).max())
+
+    def pair_distance(self, u: Array, v: Array) -> Array:
+        distance = self.tips.pair_distance(self.tip[u], self.tip[v])
+        return np.where(self.in_tree[u] & self.in_tree[v], distance, self.widest * (u != v))
+
+    def similarity(self, rows: Array, cols: Array, scale: float) -> Array:
+        similarity = self.tips.similarity(self.tip[rows], self.tip[cols], scale)
+        return np.where(
+            np.outer(self.in_tree[rows], self.in_tree[cols]), similarity, rows[:, None] == cols
+        )
+
+    def anchored(self, fitted: Any) -> "_Partial":
+        return _Partial(self.tips.anchored(getattr(fitted, "tips", fitted)), self.in_tree)
+
+    def features(self, known: Array) -> Array:
+        known_tips = self.tip[known[self.in_tree[known]]]
+        return self.tips.features(known_tips)[self.tip] * self.in_tree[:, None]
+
+
 def _taxonomy(records: Records, ranks: list[Any]) -> Tree:
     """A tree with one step a rank and one to the node. Blank ranks add no shared descent."""
     for rank in ranks:
@@ -129,7 +162,8 @@ class Phylogenetic(Correlation):
     Parameters
     ----------
     tree : Newick or Nexus text, the path of such a file, or a NetworkX tree
-        Tips are matched to nodes by label, underscores standing for spaces. Extra tips are pruned.
+        Tips are matched to nodes by label, underscores standing for spaces. Extra tips are pruned,
+        and up to a quarter of the nodes may be absent, with a warning.
         Without branch lengths all are 1; in a NetworkX tree they are the edge attribute `length`,
         `branch_length` or `weight`. With unequal depths, the shared path is divided by the
         geometric mean of the two depths. Of several Nexus trees, the correlations are averaged.
@@ -192,7 +226,16 @@ class Phylogenetic(Correlation):
 
     def _layout(self, records: Records) -> Layout:
         vertices = {node: self._tip(node) for node in records}
-        if absent := [node for node, vertex in vertices.items() if vertex is None]:
+        absent = [node for node, vertex in vertices.items() if vertex is None]
+        if 0 < len(absent) <= _MOST_ABSENT * len(records):
+            warn(
+                f"The tree lacks {len(absent)} of the nodes, which are taken as unrelated to all "
+                f"others: {', '.join(map(repr, absent[:5]))}. Check their spelling."
+            )
+            in_tree = np.array([vertex is not None for vertex in vertices.values()])
+            tips: Any = self._layout(dict(compress(records.items(), in_tree)))
+            return _Partial(tips, in_tree)
+        if absent:
             example = ""
             if len(absent) == len(records):
                 tip = list(self._tree.vertices)[-1]

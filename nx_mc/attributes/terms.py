@@ -1,6 +1,6 @@
 """The terms that users name, and their values on a network."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
@@ -10,9 +10,11 @@ import numpy as np
 
 from nx_mc.attributes.correlation import Correlation, Layout
 from nx_mc.attributes.covariates import Categories, Numbers, category, read_covariate, read_numbers
+from nx_mc.attributes.overlap import overlap_values
 from nx_mc.attributes.sides import role_records
 from nx_mc.attributes.tables import MOST_CELLS, LabelledTable
 from nx_mc.network.network import Network
+from nx_mc.network.overlaps import OverlapValues
 from nx_mc.network.pairs import ROLES, SOURCES, TARGETS, encode
 from nx_mc.network.structure import numbered
 from nx_mc.network.terms import EndValues, LinkValues, PairValues, ReverseArcs, TableValues, Term
@@ -22,6 +24,8 @@ from nx_mc.support.pickling import Plain
 from nx_mc.support.values import is_missing
 
 _FILLING_NODES = 1000  # over whose pairs the mean of a term is taken
+_MOST_CALLS = 10_000_000  # of a function
+_MOST_GAPS = 0.5  # of a table's pairs
 _ASYMMETRY = 1e-6  # relative; more than rounding explains
 
 
@@ -58,6 +62,54 @@ class Difference(_OfAttribute):
 
     target_attribute: Hashable = None
     log: bool = field(default=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Exceeds(_OfAttribute):
+    """A term that is 1 if the source's (or top node's) value is above the target's, and else 0.
+
+    It says such things as "the corolla is longer than the tongue".
+
+    Parameters
+    ----------
+    attribute : node attribute name
+    target_attribute : node attribute name, optional
+        By default the same.
+    """
+
+    target_attribute: Hashable = None
+
+
+@dataclass(frozen=True)
+class Product(_OfAttribute):
+    """A term that is the source's (or top node's) value times the target's.
+
+    Parameters
+    ----------
+    attribute, target_attribute, log
+        As for `Difference`.
+    """
+
+    target_attribute: Hashable = None
+    log: bool = field(default=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Overlap(_OfAttribute):
+    """A term that is how much two nodes have in common, such as the weeks of their seasons.
+
+    For sets, it is the number of shared members. For (start, end) pairs, it is the length of the
+    shared stretch. For longer lists or dicts of numbers, it is the sum of the smaller entries.
+
+    Parameters
+    ----------
+    attribute : node attribute name
+    target_attribute : node attribute name, optional
+        By default the same. If the two names hold single numbers or dates, they are instead every
+        node's start and end.
+    """
+
+    target_attribute: Hashable = None
 
 
 @dataclass(frozen=True)
@@ -115,7 +167,8 @@ class Offset(Plain):
     term: Any
 
 
-# Each value may also be a NetworkX graph, a labelled DataFrame or a mapping from pairs.
+# Each value may also be a NetworkX graph, a labelled DataFrame, a mapping from pairs, or a function
+# of the two ends' attributes.
 Terms: TypeAlias = Mapping[Any, Same | Difference | Source | Target | Correlation | Any]
 
 
@@ -154,6 +207,8 @@ def _gaps(values: PairValues) -> Array | None:
     gaps = np.zeros(0, dtype=bool)
     if isinstance(values, EndValues):
         gaps = np.isnan(values.source + values.target)
+    elif isinstance(values, OverlapValues):
+        gaps = np.isnan(values.source + values.target).any(axis=1)
     elif isinstance(values, _Distances) and values.layout.parameter == "range":
         gaps = np.isnan(values.layout.features(np.arange(values.size)).sum(axis=1))
     return gaps if gaps.any() else None
@@ -180,7 +235,7 @@ def _end_values(network: Network, records: Records, role: int, name: Hashable, l
     if not _has(network, records, role, name) and _has(network, records, 1 - role, name):
         raise InputError(
             f"Only the {('bottom', 'top')[role]} nodes have {name!r}. Source reads the top nodes, "
-            "Target the bottom ones, and Difference takes a name for each."
+            "Target the bottom ones, and the other terms take a name for each."
         )
     values = read_numbers(of_role, name, "a term's attribute")
     if log and np.nanmin(values) <= 0:
@@ -194,17 +249,27 @@ def _end_values(network: Network, records: Records, role: int, name: Hashable, l
     return by_node
 
 
-def _difference(network: Network, records: Records, term: Difference) -> EndValues:
-    names = [
+def _names(term: Difference | Exceeds | Product | Overlap) -> tuple[Hashable, Hashable]:
+    return (
         term.attribute,
         term.attribute if term.target_attribute is None else term.target_attribute,
-    ]
-    if network.kind == "undirected" and names[0] != names[1]:
-        raise InputError("An undirected link has no source and target. Give Difference one name.")
-    if not any(_has(network, records, role, names[role]) for role in ROLES):
-        names.reverse()  # the sides the other way round, which gives the same difference
-    a, b = (_end_values(network, records, role, names[role], term.log) for role in ROLES)
-    return EndValues("difference", a, b)
+    )
+
+
+def _of_both_ends(
+    network: Network, records: Records, term: Difference | Exceeds | Product
+) -> EndValues:
+    sort = type(term).__name__
+    names = _names(term)
+    if network.kind == "undirected" and (names[0] != names[1] or isinstance(term, Exceeds)):
+        advice = "Use Difference" if isinstance(term, Exceeds) else f"Give {sort} one name"
+        raise InputError(f"An undirected link has no source and target. {advice}.")
+    is_swapped = not any(_has(network, records, role, names[role]) for role in ROLES)
+    names = names[::-1] if is_swapped else names  # each name stays with the side that has it
+    log = getattr(term, "log", False)
+    a, b = (_end_values(network, records, role, names[role], log) for role in ROLES)
+    sign = -1 if is_swapped and isinstance(term, Exceeds) else 1
+    return EndValues(sort.casefold(), sign * a, sign * b)
 
 
 def _same(records: Records, name: Hashable) -> EndValues:
@@ -236,8 +301,29 @@ def _links(network: Network, H: nx.Graph) -> LinkValues:
     return LinkValues(encode(u, v, n, not H.is_directed() or network.kind != "directed"), n)
 
 
-def _table(network: Network, given: Any) -> TableValues:
-    table = LabelledTable.read(given, "Its table")
+def _of_function(network: Network, records: Records, function: Callable[..., Any]) -> LabelledTable:
+    rows, cols = (network.labels(members) for members in network.members)
+    instead = "Use attributes with Difference, Exceeds, Product or Overlap."
+    refuse_above(_MOST_CALLS, len(rows) * len(cols), "pairs", "A function as a term", instead)
+    targets = [records[v] for v in cols]
+    matrix = np.empty((len(rows), len(cols)))
+    for values, u in zip(matrix, rows, strict=True):
+        source = records[u]
+        for place, target in enumerate(targets):
+            try:
+                value = function(source, target)
+                values[place] = np.nan if value is None else value
+            except Exception as error:
+                raise InputError(
+                    f"Its function fails on the pair {(u, cols[place])!r}: {error!r}. It takes two "
+                    "dicts of attributes, and gives a number or None."
+                ) from error
+    if np.isinf(matrix).any():
+        raise InputError("Its function gives an infinite value. Correct it.")
+    return LabelledTable(matrix, *({node: k for k, node in enumerate(x)} for x in (rows, cols)))
+
+
+def _table(network: Network, table: LabelledTable, name: Any) -> TableValues:
     pairs = network.pairs
     rows, cols = (network.labels(members) for members in network.members)
     refuse_above(
@@ -254,14 +340,23 @@ def _table(network: Network, given: Any) -> TableValues:
             )
         matrix = np.where(np.isnan(matrix), turned, matrix)
     absent = np.isnan(matrix)
-    if (needed := absent & pairs.possible(*np.ogrid[: len(rows), : len(cols)])).any():
-        i, j = np.argwhere(needed)[0]
-        hint = f" Its labels look like {next(iter(table.rows), None)!r}." if absent.all() else ""
-        raise InputError(
-            f"Its table has no value for the pair {(rows[i], cols[j])!r}.{hint} Give every pair "
-            "that can link a value."
-        )
+    possible = pairs.possible(*np.ogrid[: len(rows), : len(cols)])
     matrix[absent] = 0
+    if (gaps := absent & possible).any():
+        i, j = np.argwhere(gaps)[0]
+        if gaps.sum() > _MOST_GAPS * possible.sum():
+            hint = (
+                f" Its labels look like {next(iter(table.rows), None)!r}." if absent.all() else ""
+            )
+            raise InputError(
+                f"Its table has no value for the pair {(rows[i], cols[j])!r}, nor for most others."
+                f"{hint} Give them values; if a pair that is not listed has 0, pass a graph."
+            )
+        matrix[gaps] = matrix[possible & ~gaps].mean()
+        warn(
+            f"{gaps.sum() // (1 + pairs.symmetric):,} pairs, such as {(rows[i], cols[j])!r}, are "
+            f"missing a value for the term {name!r}. They get its mean."
+        )
     return TableValues(matrix, network.place)
 
 
@@ -292,11 +387,13 @@ def _by_level(network: Network, records: Records, name: Any, term: Any) -> dict[
     return {name: term}
 
 
-def _values(network: Network, records: Records, term: Any) -> PairValues:
+def _values(network: Network, records: Records, name: Any, term: Any) -> PairValues:
     if isinstance(term, Same):
         return _same(records, term.attribute)
-    if isinstance(term, Difference):
-        return _difference(network, records, term)
+    if isinstance(term, Difference | Exceeds | Product):
+        return _of_both_ends(network, records, term)
+    if isinstance(term, Overlap):
+        return overlap_values(network, records, _names(term))
     if isinstance(term, Source | Target):
         role = SOURCES if isinstance(term, Source) else TARGETS
         return _one_end(
@@ -313,12 +410,35 @@ def _values(network: Network, records: Records, term: Any) -> PairValues:
     if isinstance(term, nx.Graph):
         return _links(network, term)
     if hasattr(term, "items") or hasattr(term, "shape"):
-        return _table(network, term)
+        return _table(network, LabelledTable.read(term, "Its table"), name)
+    if callable(term) and not isinstance(term, type):
+        return _table(network, _of_function(network, records, term), name)
     raise InputError(
-        f"It is {term!r}, but must be Same, Difference, Source, Target, Reciprocity, Spatial, "
-        "Phylogenetic, a "
-        "graph, a labelled DataFrame or a dict from pairs to numbers."
+        f"It is {term!r}, but must be Same, Difference, Exceeds, Product, Overlap, Source, "
+        "Target, Reciprocity, Spatial, Phylogenetic, a graph, a labelled DataFrame, a dict from "
+        "pairs to numbers, or a function of two nodes' attributes."
     )
+
+
+def values_of(network: Network, records: Records, name: Any, term: Any) -> PairValues:
+    try:
+        values = _values(network, {node: records[node] for node in network.nodes}, name, term)
+        return _filled(network, values)
+    except InputError as error:
+        raise type(error)(f"The term {name!r} cannot be used. {error}") from error.__cause__
+
+
+def attributes_of(term: Any) -> set[Hashable]:
+    """Name the node attributes that a term reads, as far as it says."""
+    if not isinstance(term, _OfAttribute):
+        return set()
+    return {term.attribute, getattr(term, "target_attribute", None)} - {None}
+
+
+def reads_attributes(term: Any) -> bool:
+    """Tell whether a term is worked out from nodes' attributes, and so can follow their changes."""
+    is_function = callable(term) and not isinstance(term, type | nx.Graph)
+    return isinstance(term, _OfAttribute) or is_function
 
 
 def read_term(network: Network, records: Records, name: Any, term: Any) -> Term:
@@ -328,11 +448,7 @@ def read_term(network: Network, records: Records, name: Any, term: Any) -> Term:
     if isinstance(term, Fitted):
         numbers = np.fromiter(map(term.index.__getitem__, network.nodes), np.int64)
         return term.term.take(numbers, numbers)
-    try:
-        values = _values(network, {node: records[node] for node in network.nodes}, term)
-        values = _filled(network, values)
-    except InputError as error:
-        raise type(error)(f"The term {name!r} cannot be used. {error}") from None
+    values = values_of(network, records, name, term)
     everyone = np.arange(len(network.nodes))
     return Term(
         name,

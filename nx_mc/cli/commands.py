@@ -14,6 +14,7 @@ import nx_mc
 from nx_mc.cli.flag_values import (
     benchmark_options,
     fit_options,
+    focal_of,
     graph_of,
     hiding_options,
     input_files,
@@ -178,7 +179,7 @@ def _by_chance(flags: Namespace, G: nx.Graph, options: dict[str, Any]) -> list[S
     hiding = hiding_options(flags, G, options, "auto")
     nodes, among = chosen_nodes(G, flags.k, flags.of, flags.among)
     question = hiding["missing"], flags.fraction, hiding["time"], survey_of(flags, G)
-    stacked = fitted_for(G, *question, options)
+    stacked = fitted_for(G, *question, options, focal_of(flags))
     finder = finder_of(stacked)
     if flags.per_node:
         found = stacked.recommend(flags.k, nodes, among=among)
@@ -202,6 +203,34 @@ def links(flags: Namespace) -> None:
     rows = (_by_predictor if flags.predictor else _by_chance)(flags, G, fit_options(flags, G))
     header = _LINK_COLUMNS + (["reasons", "against"] if flags.reasons else [])
     _emit_table(header, _with_own_names(G, rows), target)
+
+
+def _show(result: Any, flags: Namespace, target: Path | None) -> None:
+    """Print a result, and write its records if a file is named."""
+    if flags.output:
+        keys = list(dict.fromkeys(key for record in result.records for key in record))
+        _emit_table(keys, [list(map(record.get, keys)) for record in result.records], target)
+    if flags.output != "-":
+        _emit(f"{result!r}\n")
+
+
+def metrics(flags: Namespace) -> None:
+    target = _table_target(flags)
+    G = graph_of(flags)
+    options = fit_options(flags, G)
+    options |= hiding_options(flags, G, options, "auto") | {"survey": survey_of(flags, G)}
+    chosen = None
+    if flags.metrics:  # the built-in ones of these names suit any graph, and NetworkX's do not
+        ours = ("clustering", "density")
+        chosen = {n: n if n in ours else getattr(nx, n, n) for n in flags.metrics}
+    options |= {"fraction": flags.fraction, "focal": focal_of(flags), "samples": flags.samples}
+    _show(nx_mc.estimate_metrics(G, chosen, **options), flags, target)
+
+
+def surveys(flags: Namespace) -> None:
+    target = _table_target(flags)
+    G = graph_of(flags)
+    _show(nx_mc.compare_surveys(G, focal=focal_of(flags), **fit_options(flags, G)), flags, target)
 
 
 def spurious(flags: Namespace) -> None:
@@ -244,10 +273,7 @@ def compare(flags: Namespace) -> None:
         **hiding,
         **shared,
     )
-    if flags.output:
-        _emit_records(result.records, target)
-    if flags.output != "-":
-        _emit(f"{result}\n")
+    _show(result, flags, target)
 
 
 def _updated(G: nx.Graph, **options: Any) -> nx_mc.Model:
@@ -267,7 +293,7 @@ def fit(flags: Namespace) -> None:
     table_suffix(for_residuals)
     G = graph_of(flags)
     if flags.survey:
-        G = nx_mc.fit_surveys(G, **fit_options(flags, G)).graph
+        G = nx_mc.fit_surveys(G, focal=focal_of(flags), **fit_options(flags, G)).graph
         model = nx_mc.Model.from_graph(G)
     else:
         model = (_updated if flags.update else nx_mc.fit)(G, **fit_options(flags, G))
@@ -288,16 +314,13 @@ def models(flags: Namespace) -> None:
     named = {text.partition("=")[0]: text.partition("=")[2] for text in flags.model}
     each = {name: with_model_flags(flags, text) for name, text in named.items()}
     target = _table_target(flags)
-    _warn_of_unused(flags, ["survey"], "a comparison of models")
     for parsed in each.values():
         _target(parsed)
     G = graph_of(flags)
     options = {name: fit_options(parsed, G) for name, parsed in each.items()}
-    found = nx_mc.compare_models(G, options, folds=flags.folds, seed=flags.seed or 0)
-    if flags.output:
-        _emit_records(found, target)
-    if flags.output != "-":
-        _emit(f"{found!r}\n")
+    survey = "survey" if flags.survey else None
+    found = nx_mc.compare_models(G, options, survey=survey, folds=flags.folds, seed=flags.seed or 0)
+    _show(found, flags, target)
 
 
 def _new_nodes(flags: Namespace, G: nx.Graph) -> dict[Any, Any]:

@@ -144,6 +144,9 @@ def _term(text: str, flags: Namespace) -> tuple[str, Any]:
     makers: dict[str, Any] = {
         "same": lambda: nx_mc.Same(what),
         "difference": lambda: nx_mc.Difference(*names[:2], **log),
+        "exceeds": lambda: nx_mc.Exceeds(*names[:2]),
+        "product": lambda: nx_mc.Product(*names[:2], **log),
+        "overlap": lambda: nx_mc.Overlap(*names[:2]),
         "source": lambda: nx_mc.Source(what, **log),
         "target": lambda: nx_mc.Target(what, **log),
         "distance": lambda: nx_mc.Spatial(names[0], names[1]),
@@ -151,7 +154,9 @@ def _term(text: str, flags: Namespace) -> tuple[str, Any]:
         "graph": lambda: nx_mc.read_graph(what),
         "table": lambda: _pair_table(what, flags, name),
     }
-    makers |= {f"log-{sort}": makers[sort] for sort in ("difference", "source", "target")}
+    makers |= {
+        f"log-{sort}": makers[sort] for sort in ("difference", "product", "source", "target")
+    }
     if sort not in makers or not what or (sort == "distance" and len(names) != 2):
         raise InputError(
             f"--term takes such as same:office or distance:x,y, not {text!r}. The sorts are"
@@ -211,6 +216,10 @@ def hiding_options(
         options.setdefault("weight", "weight")
     time = "time" if flags.time or flags.missing == "future" else None
     return {"missing": flags.missing or default, "time": time}
+
+
+def focal_of(flags: Namespace) -> Any:
+    return False if flags.focal == "none" else flags.focal
 
 
 def survey_of(flags: Namespace, G: nx.Graph) -> str | None:

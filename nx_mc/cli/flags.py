@@ -42,6 +42,7 @@ _SPELT_AS_FLAGS = {
     "keep_connected=True": "--keep-connected",
     "keep_connected=": "--keep-connected",
     "chances=": "--chances",
+    "focal=False": "--focal none",
 }
 _ROLES = {
     "weight-column": "that of the counts or weights",
@@ -176,9 +177,9 @@ def _fitting(command: argparse.ArgumentParser) -> None:
         default=[],
         metavar="[NAME=]SORT:WHAT",
         help=(
-            "a pair covariate: same:A, difference:A[,B], source:A, target:A (the last three also as"
-            " log-source:A and so on), distance:X,Y, tree:FILE, graph:FILE, table:FILE or"
-            " reciprocity"
+            "a pair covariate: same:A, exceeds:A[,B], overlap:A[,B], difference:A[,B], "
+            "product:A[,B], source:A, target:A (the last four also as log-source:A and so on), "
+            "distance:X,Y, tree:FILE, graph:FILE, table:FILE or reciprocity"
         ),
     )
     add("--dim", type=_dim, help="matching dimensions (default: auto)")
@@ -194,6 +195,7 @@ def _fitting(command: argparse.ArgumentParser) -> None:
     add("--opposites", action="store_const", const=True, help="let unlike nodes link too")
     add("--penalty", type=float, help="for --method ml")
     add("--kind", choices=["undirected", "directed", "bipartite"], help="overrides the variant")
+    add("--focal", metavar="SIDE", help="of surveys: the side that was watched, 0 or 1; or none")
     add("--groups", metavar="NAME", help="a node attribute: links inside a group are impossible")
     add("--seed", type=int, help="(default: 0)")
     add("--jobs", "--n-jobs", dest="n_jobs", type=int, metavar="N", help="cores to use")
@@ -280,6 +282,12 @@ def _parser() -> argparse.ArgumentParser:
         help=f"list by the scores of one of {', '.join(PREDICTORS)}, and not by chances",
     )
     _rules(add)
+    add = command("metrics", "estimate the network's metrics with its missing links", table, True)
+    add("--metrics", nargs="+", metavar="NAME", help="built-in ones, or functions of NetworkX")
+    add("--samples", type=int, default=200, help="completed graphs (default: 200)")
+    command(
+        "surveys", "split each two surveys' difference into turnover and rewiring", table, False
+    )
     add = command("spurious", "list the links that are likeliest to be false, as CSV", table, False)
     add("-k", type=int, default=10, help="how many (default: 10)")
     add(

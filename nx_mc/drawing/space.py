@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 _AREAS = (20.0, 260.0)  # of the markers of the least and the most central node
 _ROOMY_NODES = 100  # markers shrink on graphs larger than this
-_MOST_LINKS = 20_000  # more only grey the figure out
+_MOST_LINKS = 600  # more make a hairball
 _USUAL_LABELS = 12
 _FEW_VALUES = 2  # numbers with no more distinct values are coloured as categories
 
@@ -131,6 +131,16 @@ def _places(
     return [state.scaled_matching(role) @ axes for role in (0, 1)], names
 
 
+def _drawn_links(state: State) -> tuple[Array, Array]:
+    """Of many links, keep those that say most of the map: those whose ends match best."""
+    pairs = state.network.pairs
+    i, j = pairs.links
+    if len(i) <= _MOST_LINKS:
+        return i, j
+    best = np.argsort(-state.components(i, j)[1], kind="stable")[:_MOST_LINKS]
+    return i[best], j[best]
+
+
 def _to_label(
     state: State, roles: list[int], points: Array, labels: Any
 ) -> tuple[list[Any], int | None]:
@@ -171,7 +181,7 @@ def draw_traits(
     side : optional
         One role or side. By default both are drawn, with different markers.
     links : bool
-        Whether to draw the links, if there are at most 20,000.
+        Whether to draw the links. Of over 600, those whose ends match best are drawn.
     labels : bool, int or list of nodes, optional
         Which nodes to name. By default twelve that fit without overlap, the most central of each
         side. A number changes the twelve, True names all, and False none.
@@ -203,10 +213,10 @@ def draw_traits(
     ]
     named, most = _to_label(state, roles, stacked, labels)
     ax = style.axes(ax)
-    (i, j) = network.pairs.links
-    if links and side is None and len(i) <= _MOST_LINKS:
+    if links and side is None:
+        i, j = _drawn_links(state)
         ends = np.stack([places[0][i], places[1][j]], axis=1)
-        ax.add_collection(LineCollection(list(ends), colors="0.8", linewidths=0.4, zorder=1))
+        ax.add_collection(LineCollection(list(ends), colors="0.85", linewidths=0.4, zorder=1))
     entries = [(_dot(ax, colour), label) for colour, label in key]
     for role in roles:
         points = places[role]

@@ -16,7 +16,12 @@ from nx_mc.evaluation.comparison_result import HITS, Comparison
 from nx_mc.evaluation.given_test import given_split, with_all_ends
 from nx_mc.evaluation.measures import BINS, Trial
 from nx_mc.evaluation.negatives import Negatives, non_links_of
-from nx_mc.evaluation.splitting import check_reverse_arcs, training_graph, weights_to_split
+from nx_mc.evaluation.splitting import (
+    check_reverse_arcs,
+    training_graph,
+    weights_to_split,
+    without_records,
+)
 from nx_mc.model.fitted import Fitted
 from nx_mc.network.hiding import Missing, Split, check_connectable, for_ranking
 from nx_mc.network.pair_lists import PairList, listed_pairs
@@ -53,6 +58,9 @@ def _of_links(
 ) -> Hidden:
     missing = study.question.missing
     time = study.question.time
+    if study.field_records is not None:
+        split, train, share = without_records(G, study, fraction, rng, seen_only=True)
+        return split, train, {"missing": missing, "fraction": share, "time": time}
     split = for_ranking(study.network, study.events, missing, fraction, rng, keep_connected)
     hiding = {"missing": missing, "fraction": fraction, "time": time}
     return split, training_graph(G, split, missing, time, rng), hiding

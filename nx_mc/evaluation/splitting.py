@@ -9,18 +9,22 @@ import networkx as nx
 import numpy as np
 
 from nx_mc.model.storage import erase_all
+from nx_mc.network.arcs import GraphReader
 from nx_mc.network.checks import edge_data
-from nx_mc.network.hiding import Missing, Split, check_connectable, hide, hideable
+from nx_mc.network.field_records import FieldRecords
+from nx_mc.network.hiding import Missing, Split, among_seen, check_connectable, hide, hideable
 from nx_mc.network.network import Network
-from nx_mc.network.times import as_time, event_weights, is_row_list, listed_times
+from nx_mc.network.times import Events, as_time, event_weights, is_row_list, listed_times
 from nx_mc.network.variant import Kind, pin
 from nx_mc.network.weights import as_weight, edge_weights
 from nx_mc.study.resolving import read_study
-from nx_mc.support.arguments import Node, Nodes, Seed, generator, require_graph
-from nx_mc.support.errors import warn
+from nx_mc.study.study import Study
+from nx_mc.support.arguments import Array, Node, Nodes, Seed, generator, proportion, require_graph
+from nx_mc.support.errors import InputError, warn
 from nx_mc.support.values import ROW_WEIGHTS
 from nx_mc.support.weight_types import WeightType
 
+_TRIES = 20  # the hidden records may have no new link among known nodes
 _MUTUAL = 0.95  # with this share of arcs returned, directions say next to nothing
 
 
@@ -128,6 +132,54 @@ def _cut(train: nx.Graph, cut: float, time: Hashable, weight: Hashable) -> None:
             _keep_rows(data, earlier)
 
 
+def _drop_rows(train: nx.Graph, records: FieldRecords, kept: Array, weight: Hashable) -> None:
+    """Keep these rows of the edges, and lower the weights to match."""
+    names = {copy for name in (weight, "weight") for copy in _copies(train, name)}
+    by_edge = (list(records.by_edge(train, values)) for values in (kept, records.weights))
+    for (*edge, data), stays, weights in zip(_edges(train), *by_edge, strict=True):
+        if not any(stays):
+            train.remove_edge(*edge)
+        elif not all(stays):
+            left = sum(compress(weights, stays))
+            left = left if as_weight(data.get(weight or "weight", 1)) % 1 else max(round(left), 1)
+            data.update(dict.fromkeys(names & data.keys(), left))
+            _keep_rows(data, stays)
+
+
+def without_records(
+    G: nx.Graph, study: Study, fraction: float, rng: np.random.Generator, seen_only: bool
+) -> tuple[Split, nx.Graph, float]:
+    """Hide whole surveys, dates or rows. Give the split, its graph, and the share of them hidden.
+
+    With `seen_only`, the nodes that lose all their links are dropped, as a survey would miss them.
+    """
+    records = study.field_records
+    assert records is not None
+    network = study.network
+    count = int(
+        np.clip(round(proportion(fraction, "fraction") * records.count), 1, records.count - 1)
+    )
+    for _ in range(_TRIES):
+        train = G.copy()
+        erase_all(train)
+        kept = (rng.permutation(records.count) >= count)[records.unit]
+        _drop_rows(train, records, kept, (study.counted or network).weight)
+        if not train.number_of_edges():
+            continue
+        left = GraphReader(train).into(network)
+        i, j = hideable(network.pairs)
+        lost = ~left.pairs.linked(i, j)
+        events = study.events and Events.read(train, left, study.question.time)
+        split = Split(network, left, (i[lost], j[lost]), events)
+        split = among_seen(split) if seen_only else split
+        if len(split.hidden[0]):
+            return split, training_graph(train, split, "random", None, rng), count / records.count
+    raise InputError(
+        f"Hiding {count} of the {records.count} records hides no link between nodes that are still "
+        "seen. Choose another fraction."
+    )
+
+
 def training_graph(
     G: nx.Graph, split: Split, missing: Missing, time: Hashable, rng: np.random.Generator
 ) -> nx.Graph:
@@ -178,7 +230,8 @@ def split_edges(
     fraction : float
     missing : "random", "rare" or "future"
         "random" hides that share of the links, parallel edges together. "rare" drops each recorded
-        visit with that chance, and hides the links left at 0. "future" cuts at the time before
+        visit with that chance, and hides the links left at 0; where the edges list their surveys,
+        dates or rows, it drops that share of those whole. "future" cuts at the time before
         which the other links first appeared: later events and nodes first seen in them are removed.
     weight : edge attribute name
         For "rare": the counts of sightings.
@@ -216,8 +269,12 @@ def split_edges(
     check_connectable(keep_connected, missing)
     rng = generator(seed)
     check_reverse_arcs(study.network, kind, missing)
-    split = hide(study.network, study.events, missing, fraction, rng, keep_connected)
+    if study.field_records is None:
+        split = hide(study.network, study.events, missing, fraction, rng, keep_connected)
+        train = training_graph(G, split, missing, time, rng)
+    else:
+        split, train, _ = without_records(G, study, fraction, rng, seen_only=False)
     hidden = list(zip(*split.train.ends(*split.hidden), strict=True))
     if G.is_directed():  # each as the graph has it
         hidden = [(u, v) if G.has_edge(u, v) else (v, u) for u, v in hidden]
-    return training_graph(G, split, missing, time, rng), hidden
+    return train, hidden

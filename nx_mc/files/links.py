@@ -135,7 +135,9 @@ def _merged(links: Links, directed: bool) -> tuple[Array, Array, dict[Hashable, 
         _, first, pair = np.unique(codes, return_index=True, return_inverse=True)
         pair = np.argsort(np.argsort(first))[pair]
         first = np.sort(first)
-        if weights is not None and columns:  # so that a split by time or by survey can undo the sum
+        if (
+            weights is not None
+        ):  # so that rare links can be counted by rows, and a split undo the sum
             columns[ROW_WEIGHTS] = _numbers(np.nan_to_num(weights, nan=1))
         weights = np.bincount(pair, None if weights is None else np.nan_to_num(weights, nan=1))
         u = u[first]

@@ -5,6 +5,7 @@ term for "same group" would take the blame, since the prior holds their centrali
 each node's mean of a term is fitted as a further term, and then folded into its centrality.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -45,6 +46,16 @@ def _is_confounded(term: Term) -> bool:
     return not (term.is_offset or is_of_nodes(term) or isinstance(term.recipe, Reciprocity))
 
 
+def _candidates(pairs: Pairs, role: int) -> Iterator[tuple[Term, Array, float]]:
+    """Yield each term's means and, for a difference, the attribute too, with a scale for each."""
+    for term in filter(_is_confounded, pairs.terms):
+        yield term, *node_means(pairs, term, role)
+        if isinstance(term.values, EndValues) and term.values.how in ("difference", "exceeds"):
+            own = (term.values.source[term.rows], term.values.target[term.cols])[role]
+            own = np.where(np.isnan(own), np.nanmean(own), own)
+            yield term, own, 10 * float(own.std())  # which drops it if the means nearly say it
+
+
 def with_node_means(pairs: Pairs) -> Pairs:
     """Add the further terms. What the user's own terms of nodes can say is left to those."""
     further = []
@@ -52,8 +63,7 @@ def with_node_means(pairs: Pairs) -> Pairs:
         size = pairs.shape[role]
         of_nodes = [t for t in pairs.terms if is_of_nodes(t) and not t.is_offset]
         taken = [np.ones(size), *(node_means(pairs, term, role)[0] for term in of_nodes)]
-        for term in filter(_is_confounded, pairs.terms):
-            means, sd = node_means(pairs, term, role)
+        for term, means, sd in _candidates(pairs, role):
             X = np.column_stack(taken)
             means -= X @ np.linalg.lstsq(X, means, rcond=1e-9)[0]
             if means.std() > _NEGLIGIBLE * sd and size >= _NODES_PER_MEAN * len(taken):

@@ -11,12 +11,14 @@ from nx_mc.network.hiding import Missing
 from nx_mc.prediction.finder import finder_of
 from nx_mc.prediction.stacking.predictor import build_stack
 from nx_mc.prediction.stacking.reasons import listed_with_reasons
+from nx_mc.prediction.stacking.stack import Stack
 from nx_mc.prediction.stacking.stacked import Stacked
 from nx_mc.prediction.top import chosen_nodes
 from nx_mc.study.options import FitOptions
 from nx_mc.study.question import check_survey_question
 from nx_mc.study.resolving import read_study
 from nx_mc.support.arguments import Node, Nodes
+from nx_mc.support.errors import InputError
 from nx_mc.support.tables import HasRecords, Table, Tabular
 from nx_mc.surveys.fit import build_surveys
 from nx_mc.surveys.pooling import read_surveys
@@ -69,8 +71,26 @@ class MissingLinks(HasRecords, Tabular):
 
     @property
     def completeness(self) -> float:
-        """The links seen, over those seen and `expected_missing`."""
+        """The links seen, over those seen and `expected_missing`.
+
+        For rare links, that is the share of what twice the effort would show, and not of all.
+        """
         return self.stacked.completeness
+
+    @property
+    def chao_completeness(self) -> float | None:
+        """The links seen, over Chao's estimate of all that exist; None without sightings."""
+        return self.stacked.chao_completeness
+
+    @property
+    def coverage(self) -> float | None:
+        """The chance that one more sighting is of a link already seen; None without sightings."""
+        return self.stacked.coverage
+
+    @property
+    def by_node(self) -> dict[Node, float]:
+        """Each node's expected number of missing links, the largest first: where to look next."""
+        return self.stacked.by_node
 
     def __iter__(self) -> Iterator[Scored]:
         for record in self.records:
@@ -82,10 +102,14 @@ class MissingLinks(HasRecords, Tabular):
 
 
 def count_in_words(found: MissingLinks) -> str:
-    text = finder_of(found.stacked).count_in_words
+    finder = finder_of(found.stacked)
+    text = finder.count_in_words
     if found.records:
         promised = sum(chance for *_, chance in found)
         text += f" Of the {len(found.records):,} listed, expect {promised:.1f} to be links."
+        if found.missing == "random" and type(finder) is Stack:
+            if_rare = finder.expected_if_rare([link[:2] for link in found])
+            text += f" If the missing links are the rare ones, expect {if_rare:.1f}."
     return text
 
 
@@ -96,13 +120,16 @@ def fitted_for(
     time: Hashable,
     survey: Hashable,
     fit_options: Mapping[str, Any],
+    focal: Hashable = None,
 ) -> Stacked | Surveys:
     """Fit what answers the question."""
+    if survey is None and focal is not None:
+        raise InputError("focal= is about several surveys. Name them with survey=.")
     if survey is None:
         study = read_study(G, fit_options, "inputs", missing=missing, fraction=fraction, time=time)
         return Stacked(build_stack(study))
     check_survey_question(missing, time)
-    return build_surveys(read_surveys(G, survey, fit_options, fraction, takes_counts=True))
+    return build_surveys(read_surveys(G, survey, fit_options, fraction, True, focal))
 
 
 def assumed_by(fitted: Stacked | Surveys) -> str:
@@ -135,6 +162,7 @@ def missing_links(
     among: Nodes | None = None,
     time: Hashable = None,
     survey: Hashable = None,
+    focal: Hashable = None,
     **fit_options: Unpack[FitOptions],
 ) -> MissingLinks:
     """List the likeliest missing links, with their chances and reasons, and count them all.
@@ -160,6 +188,8 @@ def missing_links(
     survey : edge attribute name, optional
         Of each edge's site or round. The links sought are then those that more surveys would find,
         as by `fit_surveys`.
+    focal : optional
+        With `survey`, as for `fit_surveys`.
     **fit_options
         As for `fit_stacked`. Without them, a current stored fit lends its terms and covariates.
 
@@ -184,4 +214,5 @@ def missing_links(
     ('rare', 'Valjean')
     """
     chosen, partners = chosen_nodes(G, k, nodes, among)
-    return listed(fitted_for(G, missing, fraction, time, survey, fit_options), k, chosen, partners)
+    fitted = fitted_for(G, missing, fraction, time, survey, fit_options, focal)
+    return listed(fitted, k, chosen, partners)

@@ -1,6 +1,7 @@
 """Pair covariates as functions of node numbers, in memory linear in the nodes where possible."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +13,13 @@ from nx_mc.support.errors import InputError
 from nx_mc.support.pickling import Plain
 
 _WIDEST_OFFSET = 40.0  # so one pair would get 2e17 times the effort of another
+_OF_ENDS: dict[str, Callable[[Array, Array], Array]] = {  # each keeps a NaN
+    "sum": np.add,
+    "product": np.multiply,
+    "difference": lambda a, b: np.abs(a - b),
+    "same": lambda a, b: 1 - np.sign(np.abs(a - b)),
+    "exceeds": lambda a, b: np.heaviside(a - b, 0),
+}
 
 
 def check_offset_range(width: float) -> None:
@@ -35,9 +43,10 @@ class PairValues(Plain, ABC):
 
 @dataclass(frozen=True, eq=False)
 class EndValues(PairValues):
-    """The "sum", the absolute "difference", or whether they are the "same", of a value an end.
+    """A function of a value at each end.
 
-    A pair with an end whose value is NaN gets `usual`.
+    That is their "sum", "product" or absolute "difference", or whether they are the "same", or the
+    source's "exceeds" the target's. A pair with an end whose value is NaN gets `usual`.
     """
 
     how: str
@@ -47,9 +56,7 @@ class EndValues(PairValues):
 
     def __call__(self, u: Array, v: Array) -> Array:
         a, b = self.source.take(u), self.target.take(v)
-        values = a + b if self.how == "sum" else np.abs(a - b)
-        if self.how == "same":
-            values = 1 - np.sign(values)
+        values = _OF_ENDS[self.how](a, b)
         return values if self.usual is None else np.where(np.isnan(values), self.usual, values)
 
     def numbers(self) -> Array:

@@ -5,7 +5,7 @@ still seen. So the count among the graph's nodes is extrapolated from those link
 other links tell how many would involve nodes not yet seen.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,9 @@ _PRIOR_LINKS = 0.5  # Jeffreys's: to have seen none is no proof that there is no
 _USUAL_ONCE = 0.5
 _USUAL_TWICE = 0.16
 _USUAL_LOG_SD = 0.35
+# Later fieldwork meets other days and places. This is what that adds to a relative variance.
+TURNOVER_VARIANCE = 0.03
+_CLUMPED_SHARE = 0.1  # of draws of the count, which allow for clumps that the counts do not show
 _EARLIER = (1.0, 0.9, 0.8, 0.7)  # shares of the links, at which the past is cut to see its drift
 
 
@@ -40,13 +43,21 @@ class Unseen(Plain):
     outside : float
         Those with a node not yet seen.
     basis : str
-        What the estimate rests on: "share", "counts", "usual" shares of singletons, or "surveys".
+        What the estimate rests on: "share", "counts", "records", "usual" shares of singletons, or
+        "surveys".
+    if_clumped : float
+        The count if summed visits came in clumps, so that too few links seem to be seen just once.
+        It is 0 where that cannot be.
+    chao_completeness, coverage : float, optional
     """
 
     count: float
     relative_variance: float
     outside: float
     basis: str
+    if_clumped: float = 0.0
+    chao_completeness: float | None = None
+    coverage: float | None = None
 
     @classmethod
     def from_fields(cls, fields: dict[str, Any]) -> "Unseen":
@@ -56,7 +67,22 @@ class Unseen(Plain):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(vars(self.from_fields(state)))
 
+    def draw(self, rng: np.random.Generator) -> float:
+        """Draw the expected number of missing links, as far as the data leave that open."""
+        is_clumped = rng.random() < _CLUMPED_SHARE
+        count = max(self.count, self.if_clumped) if is_clumped else self.count
+        return count * rng.gamma(1 / self.relative_variance, self.relative_variance)
+
     def interval(self) -> tuple[int, int]:
+        """Give a 90% interval that holds whether or not summed visits came in clumps."""
+        low, high = self._quantiles()
+        if self.if_clumped:
+            variance = _USUAL_LOG_SD**2 + TURNOVER_VARIANCE
+            other = Unseen(self.if_clumped, variance, 0, "usual")._quantiles()
+            low, high = min(low, other[0]), max(high, other[1])
+        return low, high
+
+    def _quantiles(self) -> tuple[int, int]:
         """Give quantiles of a negative binomial: a Poisson around a count that is uncertain."""
         if not self.count:
             return 0, 0
@@ -87,6 +113,19 @@ def extrapolated(once: float, twice: float, effort: float) -> tuple[float, float
     bound = -np.expm1(-x) / np.log1p(x)  # Chao's count over this one
     variance = (1 + bend) ** 2 / once + bend**2 / twice + (np.log(bound) / 2) ** 2
     return float(once * effort * np.log1p(x) / x), float(variance)
+
+
+def chao_and_coverage(times_seen: Array, surveys: int | None = None) -> tuple[float, float]:
+    """Give the links seen over Chao's estimate of all, and the sample coverage, as iNEXT does.
+
+    `times_seen` counts each link's sightings or, if their number is given, its `surveys`. The
+    coverage is the chance that one more sighting is of a link already seen (Chao and Jost 2012).
+    """
+    once, twice, total = np.sum(times_seen == 1), np.sum(times_seen == 2), times_seen.sum()
+    units = total if surveys is None else surveys
+    unseen = (units - 1) / units * (once**2 / (2 * twice) if twice else once * (once - 1) / 2)
+    next_is_new = once / total * units * unseen / (units * unseen + once) if once else 0
+    return float(len(times_seen) / (len(times_seen) + unseen)), float(1 - next_is_new)
 
 
 def _expected(counts: Array, effort: float, basis: str) -> tuple[float, float]:
@@ -125,8 +164,13 @@ def _listed_share(alone: int, lost: float) -> float:
 
 
 def count_unseen(
-    network: Network, events: Events | None, missing: Missing, fraction: float
+    network: Network,
+    events: Events | None,
+    missing: Missing,
+    fraction: float,
+    are_records: bool = False,
 ) -> Unseen:
+    """With `are_records`, the weights count independent records and not summed visits."""
     pairs = network.pairs
     effort = fraction / (1 - fraction)
     cells = hiding.hideable(pairs)
@@ -136,7 +180,8 @@ def count_unseen(
     basis = "share"
     if missing == "rare":
         basis = "counts" if pairs.has_counts else "usual"
-    count, variance = _expected(counts[degree[ends].min(axis=0) > 1], effort, basis)
+    inner = counts[degree[ends].min(axis=0) > 1]
+    count, variance = _expected(inner, effort, basis)
     total = _expected(counts, effort, basis)[0]
     if missing == "future" and events and (shares := _known_shares(network, events, fraction)):
         count, variance = _by_history(shares, total)
@@ -146,4 +191,13 @@ def count_unseen(
     lost_nodes = _expected(visits, effort, "counts")[0] * (_USUAL_ONCE if basis == "usual" else 1)
     outside = max(total - count, 0)
     listed = outside * _listed_share(int(np.sum(degree == 0)), lost_nodes)
-    return Unseen(float(count + listed), float(variance), float(outside - listed), basis)
+    unseen = Unseen(float(count + listed), float(variance), float(outside - listed), basis)
+    if not pairs.has_counts:
+        return unseen
+    chao, coverage = chao_and_coverage(counts)
+    unseen = replace(unseen, chao_completeness=chao, coverage=coverage)
+    if basis != "counts":
+        return unseen
+    if are_records:
+        return replace(unseen, relative_variance=variance + TURNOVER_VARIANCE, basis="records")
+    return replace(unseen, if_clumped=float(_expected(inner, effort, "usual")[0] + listed))

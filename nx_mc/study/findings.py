@@ -18,13 +18,13 @@ from nx_mc.inference.estimator import Estimator
 from nx_mc.model.state import State
 from nx_mc.network.pairs import ROLES
 from nx_mc.network.terms import EndValues, ReverseArcs, Term
+from nx_mc.study.mutual_pairs import mutual_score
 from nx_mc.support.arguments import Array
 from nx_mc.support.errors import warn
 from nx_mc.support.runtime import serial_libraries
 
 _MOST_PAIRS = 250_000  # for a check that looks at every pair many times
 _MOST_LISTED = 2_000_000
-_MUTUAL_DRAWS = 200
 _SHUFFLES = 300
 _LEAST_SCORE = 0.5  # keeps a standard error finite
 _UNCHECKED_RECIPROCITY = (
@@ -65,33 +65,6 @@ def _separating(state: State) -> list[str]:
     return found
 
 
-def _mutual_score(state: State, place: int, estimator: Estimator, bases: Bases) -> float:
-    """Set the mutual pairs against those in graphs from the posterior of a fit without the term."""
-    network = state.network
-    others = replace(network, terms=network.terms[:place] + network.terms[place + 1 :])
-    without = replace(estimator, method="bayes", for_findings=False).fit(others, bases)
-    pairs = others.pairs
-    i, j = pairs.all_where(lambda i, j: (i < j) & pairs.counted(i, j) & pairs.counted(j, i))
-    if without.draws is None or not len(i):
-        return np.inf
-    draws = without.draws.some(slice(None, None, max(without.draws.count // _MUTUAL_DRAWS, 1)))
-    few = replace(without, draws=draws)
-    forth, back = (
-        draws.family(state.family).link_chance(few.drawn_predictors(*ends)).astype(float)
-        for ends in ((i, j), (j, i))
-    )
-    both = forth * back
-    # The graph's number of arcs is no news, so the part of the noise that goes with it is taken out.
-    sums = np.stack([both.sum(axis=0), (forth + back).sum(axis=0)])
-    covariance = np.cov(sums)
-    covariance[0, 0] += (both * (1 - both)).sum(axis=0).mean()
-    covariance[0, 1] += (both * (2 - forth - back)).sum(axis=0).mean()
-    covariance[1, 1] += (forth * (1 - forth) + back * (1 - back)).sum(axis=0).mean()
-    variance = covariance[0, 0] - covariance[0, 1] ** 2 / (covariance[1, 1] + 1e-12)
-    mutual = np.sum(pairs.linked(i, j) & pairs.linked(j, i))
-    return float((mutual - sums[0].mean()) / np.sqrt(max(variance, 1e-12)))
-
-
 def _layouts(
     state: State, attributes: Mapping[int, Attributes]
 ) -> dict[int, list[tuple[Layout, Array]]]:
@@ -105,6 +78,17 @@ def _layouts(
             if (layout := layout_of(term)) is not None:
                 found[role].append((layout, (term.rows, term.cols)[role]))
     return {role: layouts for role, layouts in found.items() if layouts}
+
+
+def _residuals_without(state: State, place: int, estimator: Estimator, bases: Bases) -> Array:
+    network = state.network
+    others = replace(network, terms=network.terms[:place] + network.terms[place + 1 :])
+    quick = replace(estimator, method="bayes", draws=0, for_findings=False, progress=False)
+    pairs = others.pairs
+    i, j = pairs.all_where(pairs.counted)
+    residuals = np.zeros(pairs.shape)
+    residuals[i, j] = pairs.linked(i, j) - quick.fit(others, bases).recorded(i, j)
+    return residuals
 
 
 def _inflation(
@@ -123,35 +107,35 @@ def _inflation(
         related[role] = list(related_shuffles(filled, grid, _SHUFFLES, rng))
     free = {role: [rng.permutation(order) for order in orders] for role, orders in related.items()}
 
-    def variance(orders: Mapping[int, list[Array]]) -> float:
+    def mean_square(orders: Mapping[int, list[Array]]) -> float:
         scores = []
         for number in range(_SHUFFLES):
             source = orders[0][number] if 0 in orders else slice(None)
             target = source if is_square else orders[1][number] if 1 in orders else slice(None)
             x = replace(values, source=ends[0][source], target=ends[1][target])(rows, cols)
+            if values.how != "sum":  # the nodes' means are fitted apart
+                x = x - x.mean(axis=0) - x.mean(axis=1, keepdims=True)
             scores.append(np.sum(residuals * (x - x.mean())) / (x.std() + 1e-12))
         return float(np.mean(np.square(scores))) + 1e-12
 
-    return max(variance(related) / variance(free), 1) ** 0.5
+    return float(max(mean_square(related) / mean_square(free), 1) ** 0.5)
 
 
-def _allowing_for_relatives(state: State, attributes: Mapping[int, Attributes]) -> Array | None:
+def _allowing_for_relatives(
+    state: State, attributes: Mapping[int, Attributes], estimator: Estimator, bases: Bases
+) -> Array | None:
     """Give each term's factor on its standard error, or None if the graph is too large to tell."""
     pairs = state.network.pairs
     factors = np.ones(len(pairs.terms))
-    judged = [
-        k for k, t in enumerate(pairs.terms) if isinstance(t.values, EndValues) and not t.is_offset
-    ]
-    layouts = _layouts(state, attributes) if judged else {}
+    are_judged = [isinstance(t.values, EndValues) and not t.is_offset for t in pairs.terms]
+    layouts = _layouts(state, attributes) if any(are_judged) else {}
     if not layouts:
         return factors
     if pairs.size > _MOST_PAIRS:
         return None
-    i, j = pairs.all_where(pairs.counted)
-    residuals = np.zeros(pairs.shape)
-    residuals[i, j] = pairs.linked(i, j) - state.recorded(i, j)
     grids = {role: [s for each in found for s in spectra(*each)] for role, found in layouts.items()}
-    for place in judged:
+    for place in np.flatnonzero(are_judged):
+        residuals = _residuals_without(state, place, estimator, bases)
         factors[place] = _inflation(pairs.terms[place], residuals, grids, pairs.square)
     return factors
 
@@ -172,7 +156,7 @@ def checked(
         warn(cautions[-1])
     errors = state.effects.std_errors.copy()
     with serial_libraries():
-        factors = _allowing_for_relatives(state, attributes)
+        factors = _allowing_for_relatives(state, attributes, estimator, bases)
     if factors is None:
         cautions.append(_UNCHECKED_RELATIVES)
     else:
@@ -182,7 +166,7 @@ def checked(
             cautions.append(_UNCHECKED_RECIPROCITY)
         elif isinstance(term.values, ReverseArcs):
             coefficient = state.effects.coefficients[place]
-            score = _mutual_score(state, place, estimator, bases) * np.sign(coefficient)
+            score = mutual_score(state, place, estimator, bases) * np.sign(coefficient)
             errors[place] = max(errors[place], abs(coefficient) / max(score, _LEAST_SCORE))
     estimation = replace(state.estimation, cautions=tuple(cautions))
     return replace(state, effects=replace(state.effects, std_errors=errors), estimation=estimation)

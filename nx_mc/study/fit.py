@@ -61,9 +61,10 @@ def fit(
     correlation : Spatial, Phylogenetic or Similarity, or a list of them, optional
         Likewise. On a bipartite graph, each side uses the covariates and structures it has.
     terms : dict from names to pair covariates, optional
-        `Same`, `Difference`, `Source`, `Target`, `Reciprocity`, `Spatial`, `Phylogenetic`, a graph,
-        a labelled DataFrame or a mapping from pairs. Each gets a coefficient, and the traits
-        describe the rest.
+        `Same`, `Difference`, `Exceeds`, `Product`, `Overlap`, `Source`, `Target`, `Reciprocity`,
+        `Spatial`, `Phylogenetic`, a graph, a labelled DataFrame, a mapping from pairs, or a
+        function of the two ends' attribute dicts. Each gets a coefficient, and the traits describe
+        the rest.
     weight : edge attribute name, optional
         Parallel edges add up, an edge without the attribute counts 1, 0 is no link, and NaN is a
         pair that was not examined. False or None turns weights off, also in the functions that

@@ -24,6 +24,7 @@ from nx_mc.model import storage
 from nx_mc.model.model import Model, require_model
 from nx_mc.model.state import State
 from nx_mc.network.arcs import GraphReader
+from nx_mc.network.field_records import FieldRecords
 from nx_mc.network.hiding import Missing, first_times
 from nx_mc.network.network import Network
 from nx_mc.network.structure import Structure, read_network
@@ -240,7 +241,12 @@ def read_study(
     counted = None
     if question.weight is not None and network.weights is None:
         counted = reader.into(replace(network, weight=question.weight, weight_type="sightings"))
-    return replace(study, question=question, events=events, counted=counted)
+    field_records = None
+    if question.missing == "rare" and not options.turns_weights_off:
+        field_records = FieldRecords.read(reader.G, counted or network)
+    return replace(
+        study, question=question, events=events, counted=counted, field_records=field_records
+    )
 
 
 def state_of(source: nx.Graph | Model, fit_options: Mapping[str, Any]) -> State:

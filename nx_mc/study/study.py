@@ -10,6 +10,7 @@ from nx_mc.attributes.kernels import Attributes
 from nx_mc.inference.estimator import Estimator
 from nx_mc.inference.soundness import sound_fit
 from nx_mc.model.state import State
+from nx_mc.network.field_records import FieldRecords
 from nx_mc.network.network import Network
 from nx_mc.network.times import Events
 from nx_mc.study.findings import checked
@@ -36,6 +37,7 @@ class Study:
     question: Question = field(default_factory=Question)
     events: Events | None = None
     counted: Network | None = None
+    field_records: FieldRecords | None = None  # where rare links are sought
 
     @property
     def estimator(self) -> Estimator:

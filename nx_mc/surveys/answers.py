@@ -165,6 +165,9 @@ class MoreSurveys(Answer, Finder):
     def count(self) -> float:
         return self.total
 
+    def expected_by_cell(self) -> tuple[Array, Array]:
+        return np.stack(np.nonzero(self.once)), expit(self.log_odds[self.once])
+
     @property
     def unlinked(self) -> int:
         return int(self.once.sum())

@@ -105,7 +105,7 @@ def from_elsewhere(site: Site, state: State) -> Features:
     sources, targets = site.possible.shape
     return {
         FREQUENCY: {
-            START: log_odds(frequency.clip(0, 0.999)),
+            START: log_odds(frequency.clip(0, 0.999)) + site.shift,
             "in_like_surveys": log_odds(in_like_surveys.clip(0, 0.999)),
             "was_seen": seen > 0,
             "times_seen": np.log1p(seen),
@@ -115,7 +115,11 @@ def from_elsewhere(site: Site, state: State) -> Features:
             "sum_dependence": of_source + of_target,
             "gap_dependence": np.abs(gap) if site.network.pairs.symmetric else gap,
         },
-        TRAITS: {"model": log_odds(model), "model_if_unseen": log_odds(model) * (seen == 0)},
+        TRAITS: {
+            "model": log_odds(model),
+            "model_if_unseen": log_odds(model) * (seen == 0),
+            **({"own_attributes": np.asarray(site.shift)} if np.ndim(site.shift) else {}),
+        },
         PARTNERS: _of_both_ends(site, [_usual_degrees(site, role) for role in ROLES]),
         CHOICE: {
             **_of_both_ends(site, [_choices(in_like_surveys, role) for role in ROLES]),

@@ -1,6 +1,6 @@
 """Learning the chances of surveys, by leaving some out and predicting them from the others."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -65,11 +65,27 @@ class Trainer:
     sightings: Sightings
     rng: np.random.Generator
     settings: Settings
+    # What each survey's own attributes add to its site's log odds, if any terms vary.
+    shift_at: Callable[[Site, int], Array] | None = None
+
+    def _site(self, number: int, known_only: bool = False) -> tuple[Site, Array]:
+        site, weights = site_of(self.study.network, self.sightings, number)
+        if known_only:
+            is_known = site.history.present[site.present].any(axis=1)
+            site = replace(site, present=site.present[is_known])
+        if self.shift_at is not None and site.possible.size:
+            site = replace(site, shift=self.shift_at(site, number))
+        return site, weights
 
     @cached_property
     def _quick(self) -> Study:
         return self.study.with_estimator(
-            method="bayes", penalty=None, draws=0, effort="quick", progress=False
+            method="bayes",
+            penalty=None,
+            draws=0,
+            effort="quick",
+            progress=False,
+            for_findings=False,
         )
 
     def quick_fit(self, sightings: Sightings) -> State:
@@ -114,9 +130,7 @@ class Trainer:
 
     def _as_new(self, number: int, state: State) -> Iterator[SiteExamples]:
         """Predict a survey from the others, among the nodes that those have."""
-        site, _ = site_of(self.study.network, self.sightings, number)
-        is_known = site.history.present[site.present].any(axis=1)
-        site = replace(site, present=site.present[is_known])
+        site, _ = self._site(number, known_only=True)
         if site.possible.size:
             linked = site.table(self.sightings.ends, self.sightings.survey == number) > 0
             features = from_elsewhere(site, state)
@@ -126,7 +140,7 @@ class Trainer:
         self, number: int, state: State, new: Logistic
     ) -> Iterator[SiteExamples]:
         """Hide each link of a survey once, and describe it by the rest."""
-        site, weights = site_of(self.study.network, self.sightings, number)
+        site, weights = self._site(number)
         elsewhere = predicted(new, from_elsewhere(site, state))
         examined = self._examined(site, number)
         rounds = self.rng.integers(self.settings.hiding_rounds, size=weights.shape)

@@ -3,15 +3,19 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
 from numbers import Real
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from nx_mc.attributes.terms import Source, Target, read_term
+from nx_mc.attributes.sides import side_number
+from nx_mc.attributes.terms import Source, Target, attributes_of, read_term, reads_attributes
 from nx_mc.model.storage import erase_all
 from nx_mc.network.arcs import GraphReader
+from nx_mc.network.field_records import SURVEY, listed_surveys
 from nx_mc.network.network import Network
 from nx_mc.network.sightings import Sightings
 from nx_mc.network.terms import check_offset_range
@@ -24,16 +28,12 @@ from nx_mc.support.arguments import Array
 from nx_mc.support.errors import InputError, refuse_above, warn
 from nx_mc.support.tables import counted
 from nx_mc.support.values import ROW_WEIGHTS, is_null
+from nx_mc.surveys.own_attributes import OwnAttributes, own_attributes, typical
+from nx_mc.surveys.varying import Meetings, table_term
 
-SURVEY = "survey"  # the edge attribute that `read_graph` fills
 MOST_NODES = 5000
-
-
-def listed_surveys(value: Any) -> list[Any]:
-    """An edge or a node holds one label, or several. A tuple is one."""
-    if isinstance(value, set | frozenset):
-        return sorted(value, key=repr)
-    return list(value) if isinstance(value, list | np.ndarray) else [value]
+_FOCAL_PARTNERS = 3  # of a lone node, from which its survey looks like a study of it
+_MANY_FOCAL = 0.15  # of the surveys
 
 
 def has_surveys(G: nx.Graph) -> bool:
@@ -65,7 +65,8 @@ def has_surveys(G: nx.Graph) -> bool:
     return False
 
 
-def _add_nodes(G: nx.Graph, label: Any, graph: nx.Graph) -> None:
+def _add_nodes(G: nx.Graph, label: Any, graph: nx.Graph, values: dict[Any, list[Any]]) -> None:
+    """`values` collects what each survey says of each node's attributes."""
     for node, data in graph.nodes(data=True):
         G.add_node(node)
         known = G.nodes[node]
@@ -79,10 +80,12 @@ def _add_nodes(G: nx.Graph, label: Any, graph: nx.Graph) -> None:
             )
         known.setdefault(SURVEY, []).append(label)
         known.update({name: value for name, value in data.items() if is_null(known.get(name))})
+        for name in data.keys() - {SURVEY, "bipartite"}:
+            values[node, name] += [] if is_null(data[name]) else [data[name]]
 
 
 def pooled(surveys: Mapping[Any, nx.Graph], weight: Hashable) -> nx.Graph:
-    """Make one graph whose edges and nodes list their surveys. A node's first attributes hold."""
+    """Make one graph whose edges and nodes list their surveys. A node has its typical values."""
     if not surveys or not all(isinstance(graph, nx.Graph) for graph in surveys.values()):
         raise InputError(
             "surveys must be a dict from labels to NetworkX graphs, or one graph whose edges name "
@@ -93,11 +96,12 @@ def pooled(surveys: Mapping[Any, nx.Graph], weight: Hashable) -> nx.Graph:
     G = nx.DiGraph() if next(iter(surveys.values())).is_directed() else nx.Graph()
     name = "weight" if weight is None else weight
     weighed = False
+    values: dict[Any, list[Any]] = defaultdict(list)
     for label, graph in surveys.items():
         if not graph.number_of_edges():
             raise InputError(f"Survey {label!r} is empty: it has no links. Leave it out.")
         G.graph.update(graph.graph)
-        _add_nodes(G, label, graph)
+        _add_nodes(G, label, graph, values)
         edges = list(graph.edges(data=True))
         if weight is not None:
             edge_weights(edges, weight)  # which refuses what is no weight
@@ -108,6 +112,9 @@ def pooled(surveys: Mapping[Any, nx.Graph], weight: Hashable) -> nx.Graph:
             weighed |= name in data or graph.is_multigraph()
             joint.setdefault(SURVEY, []).append(label)
             joint.setdefault(ROW_WEIGHTS, []).append(0 if np.isinf(value) else value)
+    for (node, attribute), each in values.items():
+        if len(each) > 1:
+            G.nodes[node][attribute] = typical(each)
     for u, v, data in G.edges(data=True) if weighed else ():
         rows = zip(data[SURVEY], data[ROW_WEIGHTS], strict=True)
         skipped = {label for label, value in rows if value != value}
@@ -249,7 +256,10 @@ class _RecordReader(GraphReader):
 
 @dataclass(frozen=True, eq=False)
 class Surveyed:
-    """The `study` is of the pooled graph `G`, under the given `options` and `fraction`."""
+    """The `study` is of the pooled graph `G`, under the given `options` and `fraction`.
+
+    It lacks the terms that are `varying` between surveys, whose `own` attributes give their values.
+    """
 
     G: nx.Graph
     options: dict[str, Any]
@@ -257,6 +267,84 @@ class Surveyed:
     study: Study
     labels: tuple[Any, ...]
     sightings: Sightings
+    own: list[OwnAttributes]
+    varying: dict[Any, Any]
+
+    @cached_property
+    def meetings(self) -> Meetings:
+        study = self.study
+        return Meetings.of(study.network, self.sightings, self.varying, self.own, study.records)
+
+
+def _with_focus(sightings: Sightings, network: Network, focal: Hashable) -> Sightings:
+    """Take the side that the observer did not choose as present in every survey."""
+    if network.kind != "bipartite":
+        if focal is not None and focal is not False:
+            raise InputError(
+                "focal= names one of two sides, and this graph has none. Leave it out."
+            )
+        return sightings
+    if focal is not None and focal is not False:
+        effort = sightings.effort.copy()
+        others = network.members[1 - side_number(network, focal)]
+        effort[:, others] = np.where(effort[:, others] > 0, effort[:, others], 1)
+        return replace(sightings, effort=effort)
+    sizes = np.array([sightings.present[nodes].sum(axis=0) for nodes in network.members])
+    is_focal = (sizes == 1) & (sizes[::-1] >= _FOCAL_PARTNERS)
+    if focal is None and sightings.count > 1 and is_focal.mean(axis=1).max() >= _MANY_FOCAL:
+        side = int(is_focal.sum(axis=1).argmax())
+        warn(
+            f"{is_focal[side].sum()} of the {sightings.count} surveys have one node on side {side}. "
+            "If that node was watched on its own, only its partners are listed, and it would pass "
+            f"for a partner of all. Then pass focal={side}; if not, focal=False."
+        )
+    return sightings
+
+
+def _split_terms(
+    surveys: Any, G: nx.Graph, options: dict[str, Any]
+) -> tuple[dict[Any, Any], dict[Any, Any]]:
+    """Give the terms that are the same in every survey for sure, and those that may vary."""
+    terms = options.get("terms")
+    if not isinstance(terms, Mapping):
+        return {}, {}
+    of_nodes = set().union(*G.nodes.values())
+    of_edges = set().union(*(data for *_, data in G.edges(data=True)))
+
+    def may_vary(term: Any) -> bool:
+        names = attributes_of(term)
+        if surveys is G:
+            return bool(names & of_edges - of_nodes)
+        if not reads_attributes(term) or len(surveys) < 2:
+            return False
+        if not names or any(name in G.graph for name in names - of_nodes):
+            return True
+        return any(
+            not is_null(data.get(name)) and repr(data[name]) != repr(G.nodes[node][name])
+            for graph in surveys.values()
+            for node, data in graph.nodes.items()
+            for name in names
+        )
+
+    varying = {name: term for name, term in terms.items() if may_vary(term)}
+    return {name: term for name, term in terms.items() if name not in varying}, varying
+
+
+def _without_steady_terms(surveyed: Surveyed) -> Surveyed:
+    """Make an ordinary term of each that turns out to be the same in all of a pair's surveys."""
+    meetings = surveyed.meetings
+    are_steady = np.isclose(meetings.values, meetings.mean_values()).all(axis=1)
+    if not are_steady.any():
+        return surveyed
+    network = surveyed.study.network
+    names = list(surveyed.varying)
+    steady = [
+        table_term(network, names[k], meetings, meetings.values[k])
+        for k in np.flatnonzero(are_steady)
+    ]
+    study = replace(surveyed.study, network=replace(network, terms=(*network.terms, *steady)))
+    varying = dict(compress(surveyed.varying.items(), ~are_steady))
+    return replace(surveyed, study=study, varying=varying)
 
 
 def read_surveys(
@@ -265,6 +353,7 @@ def read_surveys(
     fit_options: Mapping[str, Any],
     fraction: float | None = None,
     takes_counts: bool = False,
+    focal: Hashable = None,
 ) -> Surveyed:
     """Read a dict of graphs, or one graph. `takes_counts` fits its counts without being told to."""
     options = dict(fit_options)
@@ -280,6 +369,9 @@ def read_surveys(
     efforts = None
     if _differs_by_survey(options.get("offset"), surveys, G, survey):
         efforts = options.pop("offset")
+    steady, varying = _split_terms(surveys, G, options)
+    if varying:
+        options["terms"] = steady
     study = read_study(_RecordReader(G, survey), options, "structure", takes_counts=takes_counts)
     study = replace(study, question=about_surveys(study.question, survey, fraction))
     labels, sightings = _sightings(G, survey, study.network)
@@ -287,9 +379,13 @@ def read_surveys(
         labels, sightings = _in_order_of(surveys, labels, sightings)
     if efforts is not None:
         sightings = _with_efforts(sightings, _log_efforts(efforts, surveys, labels, study.network))
+    sightings = _with_focus(sightings, study.network, focal)
     if len(labels) > 1 and sightings.present.sum(axis=1).max() < 2:
         raise InputError(
             f"The {len(labels)} surveys share no node, so none says anything of another. Check "
             "that they spell their names alike, or fit each alone."
         )
-    return Surveyed(G, options, fraction, study, tuple(labels), sightings)
+    names = set().union(*map(attributes_of, varying.values()))
+    own = own_attributes(surveys, survey, study.network, list(labels), names)
+    surveyed = Surveyed(G, options, fraction, study, tuple(labels), sightings, own, varying)
+    return _without_steady_terms(surveyed) if varying else surveyed

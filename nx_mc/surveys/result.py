@@ -1,6 +1,6 @@
 """`Surveys`: what `fit_surveys` returns."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,7 @@ from nx_mc.model.posterior import log_odds
 from nx_mc.model.ranker import Scored
 from nx_mc.model.state import State
 from nx_mc.network.hiding import Missing
-from nx_mc.network.pair_lists import PairList
+from nx_mc.network.pair_lists import PairList, listed_pairs, look_up
 from nx_mc.network.sightings import Sightings
 from nx_mc.prediction.finder import FittedFinder, Reason
 from nx_mc.prediction.stacking.stacked import Stacked, stack_of
@@ -22,13 +22,15 @@ from nx_mc.study.question import Question, checked_fraction, has_rare_links
 from nx_mc.support.arguments import Array, Node, Nodes
 from nx_mc.support.errors import InputError
 from nx_mc.support.runtime import serial_libraries
-from nx_mc.support.tables import Table, counted
+from nx_mc.support.tables import Listing, Table, counted
 from nx_mc.surveys import features, released
 from nx_mc.surveys.answers import Answer, MoreSurveys
 from nx_mc.surveys.learning import SiteModels, fit_without, pooled_log_odds
 from nx_mc.surveys.newcomers import Newcomers, read_present
+from nx_mc.surveys.own_attributes import OwnAttributes
 from nx_mc.surveys.regression import parts_of, predicted
 from nx_mc.surveys.site import Site, everywhere, site_of, with_sightings
+from nx_mc.surveys.varying import shift_at, terms_of
 
 Present = Nodes | Mapping[Any, Mapping[Any, Any]]
 
@@ -56,6 +58,8 @@ class Surveys(FittedFinder):
     _site_models: SiteModels | None  # None if there is one survey
     _stacked: Stacked  # on the pooled links
     _unseen: Unseen
+    _varying: dict[Any, Any] | None = None  # the terms that vary by survey, as they were given
+    _own: list[OwnAttributes] | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state if "_question" in state else released.migrated(state))
@@ -106,14 +110,46 @@ class Surveys(FittedFinder):
         )
         return answer.adding_up_to(self._unseen.count)
 
-    def _count_within(self, number: int, fraction: float | None) -> float:
+    @property
+    def by_survey(self) -> Listing:
+        """For each survey, its links, and how many more it missed among its own nodes.
+
+        Each dict has the `survey`, its `nodes` and `links`, the links `expected_missing` with a 90%
+        interval from `low` to `high`, and its `chao_completeness` and `coverage`.
+        """
+        sightings = self._sightings
+        mirrored = 1 + self._state.network.pairs.symmetric
+        rows = []
+        for number, label in enumerate(self.labels):
+            unseen = self._unseen_within(number, None)
+            low, high = unseen.interval()
+            rows.append(
+                {
+                    "survey": label,
+                    "nodes": int(sightings.present[:, number].sum()),
+                    "links": int(np.sum(sightings.survey == number)) // mirrored,
+                    "expected_missing": unseen.count,
+                    "low": low,
+                    "high": high,
+                    "chao_completeness": unseen.chao_completeness,
+                    "coverage": unseen.coverage,
+                }
+            )
+        return Listing(rows, "The links that each survey missed")
+
+    def _with_own_attributes(self, site: Site, own: OwnAttributes) -> Site:
+        terms = terms_of(self._state, self._varying or {})
+        shift = shift_at(site, terms, own, self._graph.nodes)
+        return replace(site, shift=shift) if shift.any() else site
+
+    def _unseen_within(self, number: int, fraction: float | None) -> Unseen:
         """Estimate how many links one survey missed, from that survey alone."""
         sightings = self._sightings.of_surveys(np.arange(self._sightings.count) == number)
         alone = with_sightings(self._state.network, sightings, sightings.weights)
         alone = alone.subset(np.flatnonzero(sightings.present))
         is_counted = has_rare_links(alone.weight_type or "sightings", sightings.weights)
         missing: Missing = "rare" if is_counted else "random"
-        return count_unseen(alone, None, missing, checked_fraction(missing, fraction)).count
+        return count_unseen(alone, None, missing, checked_fraction(missing, fraction))
 
     def _within(self, label: Hashable, fraction: float | None) -> Answer:
         if label not in self.labels:
@@ -124,11 +160,13 @@ class Surveys(FittedFinder):
         models = self._site_models
         if models is None and fraction is None:
             return self._ranker
-        count = self._count_within(number, fraction)
+        count = self._unseen_within(number, fraction).count
         if models is None:
             question = replace(self._question, fraction=checked_fraction("rare", fraction))
             return replace(self._ranker, question=question).adding_up_to(count)
         site, weights = site_of(self._state.network, self._sightings, number)
+        if self._own is not None:
+            site = self._with_own_attributes(site, self._own[number])
         elsewhere = features.from_elsewhere(site, fit_without(models.folds, number))
         within = features.from_within(site, predicted(models.new, elsewhere), weights)
         answer = Answer(
@@ -140,11 +178,21 @@ class Surveys(FittedFinder):
         )
         return answer.adding_up_to(count)
 
-    def _in_new_survey(self, present: Array) -> Answer:
-        site = Site(self._state.network, self._sightings, present)
+    def _new_site(self, present: Any) -> tuple[Site, dict[Node, Any]]:
+        """Give the site of a new survey's known nodes, and the attributes of the others."""
+        numbers, new = read_present(self._state.network, present)
+        own = OwnAttributes({}, {})
+        if isinstance(present, nx.Graph):
+            own = OwnAttributes(present.nodes, present.graph)
+        elif isinstance(present, Mapping):
+            own = OwnAttributes({k: x for k, x in present.items() if isinstance(x, Mapping)}, {})
+        site = Site(self._state.network, self._sightings, numbers)
+        return self._with_own_attributes(site, own), new
+
+    def _in_new_survey(self, site: Site) -> Answer:
         models = self._site_models
         if models is None or not site.possible.size:
-            table = log_odds(site.chances(self._state))
+            table = log_odds(site.chances(self._state)) + site.shift
             parts = {features.TRAITS: table}
         else:
             elsewhere = features.from_elsewhere(site, models.whole)
@@ -162,8 +210,8 @@ class Surveys(FittedFinder):
         with serial_libraries():
             if present is None:
                 return self._ranker if survey is None else self._within(survey, fraction)
-            numbers, new = read_present(self._state.network, present)
-            answer = self._in_new_survey(numbers)
+            site, new = self._new_site(present)
+            answer = self._in_new_survey(site)
         return Newcomers.of(answer, self.graph, new, self._options) if new else answer
 
     def probabilities(
@@ -181,9 +229,9 @@ class Surveys(FittedFinder):
         pairs : iterable of pairs of nodes
         survey : label, optional
             Ask whether they were missed in this survey.
-        present : iterable of nodes, or a dict from nodes to their attributes, optional
-            Ask whether a new survey with these nodes sees them. The links of a node that no survey
-            had are forecast from its attributes.
+        present : nodes, a dict from nodes to their attributes, or a graph, optional
+            Ask whether a new survey with these nodes sees them. Terms read the attributes given
+            here, and a graph's own. The links of a node that no survey had are forecast.
         fraction : float, optional
             With `survey`, as in `missing_links`. By default the effort is doubled if the fit has
             counts, and else a tenth of the survey's links is taken to be lost.
@@ -240,6 +288,49 @@ class Surveys(FittedFinder):
         float
         """
         return self._answer(None, nodes).total
+
+    def expected_counts(self, pairs: PairList, present: Present) -> Array:
+        """Give each pair's expected count, or weight, in a new survey of the usual effort.
+
+        Parameters
+        ----------
+        pairs : iterable of pairs of nodes
+        present : nodes, a dict from nodes to their attributes, or a graph
+            As for `probabilities`.
+
+        Returns
+        -------
+        array
+            The chance of a link, times its mean weight if there is one.
+
+        Raises
+        ------
+        InputError
+            If the surveys were fitted without `weight`.
+        """
+        state = self._state
+        network = state.network
+        if network.weights is None:
+            raise InputError("The surveys have no weights. Fit them with weight='weight'.")
+        present = list(present) if isinstance(present, Iterator) else present
+        site, new = self._new_site(present)
+        listed = listed_pairs(pairs, network.index | new, "pairs")
+        chances = self.probabilities(listed, present=present)
+        weights = np.full(len(listed), np.median(self._sightings.weights))  # for a new node's links
+        known = np.flatnonzero((chances > 0) & [new.keys().isdisjoint(pair) for pair in listed])
+        _, i, j = network.cells(*look_up([listed[k] for k in known], network.index, "pairs"))
+        weights[known] = state.family.mean_weight(state, i, j)
+        if state.family.counts:
+            shifts = np.zeros(network.pairs.shape)
+            shifts[site.cells] = site.shift
+            weights[known] = 1 + (weights[known] - 1) * np.exp(shifts[i, j])
+        else:  # a fit of other weights is of their sums over the surveys
+            weights[known] *= (
+                len(network.pairs.links[0])
+                * (1 + network.pairs.symmetric)
+                / len(self._sightings.weights)
+            )
+        return chances * weights
 
     def reasons(
         self,

@@ -21,6 +21,7 @@ class Site:
     network: Network
     history: Sightings
     present: Array
+    shift: Array | float = 0.0  # a table of what its own attributes add to the usual log odds
 
     @cached_property
     def places(self) -> tuple[Array, Array]:

@@ -65,3 +65,15 @@ def trait_layout(
         counts[network.members[role]] += 1
     placed = np.flatnonzero(counts)
     return dict(zip(network.labels(placed), points[placed] / counts[placed, None], strict=True))
+
+
+def web_order(web: Array) -> tuple[Array, Array]:
+    """Order the rows and the columns of a web so that few links cross: by reciprocal averaging."""
+    weights = np.sqrt(web)
+    weights = weights + 0.01 * weights.mean() + 1e-12  # which joins its components
+    rows, cols = np.sqrt(weights.sum(axis=1)), np.sqrt(weights.sum(axis=0))
+    left, _, right = np.linalg.svd(weights / np.outer(rows, cols), full_matrices=False)
+    axis = min(1, len(right) - 1)
+    return np.argsort(left[:, axis] / rows, kind="stable"), np.argsort(
+        right[axis] / cols, kind="stable"
+    )

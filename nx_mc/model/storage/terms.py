@@ -12,9 +12,12 @@ import numpy as np
 from nx_mc.attributes.spatial import Spatial
 from nx_mc.attributes.terms import (
     Difference,
+    Exceeds,
     Fitted,
     Level,
     Offset,
+    Overlap,
+    Product,
     Reciprocity,
     Same,
     Source,
@@ -32,7 +35,18 @@ from nx_mc.support.errors import InputError, StoredFitError
 MOST_CELLS = 250_000  # a table of up to about 2 MB of text goes on the graph
 _RECIPES = {
     recipe.__name__: recipe
-    for recipe in (Same, Difference, Source, Target, Level, Reciprocity, Spatial)
+    for recipe in (
+        Same,
+        Difference,
+        Exceeds,
+        Product,
+        Overlap,
+        Source,
+        Target,
+        Level,
+        Reciprocity,
+        Spatial,
+    )
 }
 
 

@@ -1,6 +1,7 @@
 """Fitting the stack: the model, and a learner trained on links hidden as the sought ones are."""
 
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from typing import Any, Unpack
 
 import networkx as nx
@@ -9,6 +10,7 @@ from nx_mc.model.ranker import Ranker, Scored
 from nx_mc.network.hiding import Missing
 from nx_mc.network.pair_lists import PairList
 from nx_mc.network.spectrum import opposites_attract
+from nx_mc.prediction.by_surveys import count_of
 from nx_mc.prediction.driver import Fitting, fitted_by, read_ebunch, requested, scored
 from nx_mc.prediction.stacking import pretrained
 from nx_mc.prediction.stacking.attribute_features import Described
@@ -19,7 +21,6 @@ from nx_mc.prediction.stacking.stacked import Stacked, stack_of
 from nx_mc.prediction.stacking.time_features import TimeFeatures
 from nx_mc.prediction.stacking.training import train
 from nx_mc.prediction.stacking.view import View
-from nx_mc.prediction.unseen import count_unseen
 from nx_mc.study.options import FitOptions
 from nx_mc.study.resolving import read_study
 from nx_mc.study.study import Study
@@ -33,7 +34,7 @@ def _warn_without_singletons(study: Study) -> None:
     question = study.question
     pairs = (study.counted or study.network).pairs
     counts_sightings = question.missing == "rare" and question.survey is None and pairs.has_counts
-    if counts_sightings and pairs.link_weights.min() > 1:
+    if counts_sightings and study.field_records is None and pairs.link_weights.min() > 1:
         warn(
             f"No link has a {question.weight!r} of 1, so almost none is thought to be missing. If "
             "the links seen once were filtered out, put them back, or pass missing='random'."
@@ -71,17 +72,23 @@ def build_stack(study: Study, settings: Settings = DEFAULT_SETTINGS) -> Stack:
     may_complete = settings.completes and is_random
     study, view = fitted_view(study, not is_random, may_complete, settings.uses_pretrained)
     trained = train(study, view, settings)
+    calibrator = trained.calibrator
+    if study.field_records is not None:  # the learners knew thinned visits, which have no turnover
+        calibrator = replace(calibrator, slopes=calibrator.slopes * settings.field_slope)
     counted = study.counted or study.network
     return Stack(
         question=question,
         view=view,
         learners=trained.learners,
         hidden_links=trained.links,
-        unshifted=trained.calibrator,
-        unseen=count_unseen(counted, study.events, question.missing, question.fraction),
+        unshifted=calibrator,
+        unseen=count_of(
+            counted, study.field_records, study.events, question.missing, question.fraction
+        ),
         n_jobs=study.estimator.n_jobs,
         options=given_options,
         settings=settings,
+        counted=study.counted,
     )
 
 

@@ -42,6 +42,7 @@ def to_plain(stack: Stack) -> dict[str, Any]:
         "calibrator": asdict(stack.unshifted),
         "unseen": stack.unseen,
         "n_jobs": stack.n_jobs,
+        "counted": stack.counted,
     }
 
 
@@ -77,4 +78,5 @@ def from_plain(plain: dict[str, Any]) -> Stack:
         unseen=plain["unseen"],
         n_jobs=plain["n_jobs"],
         options=plain["options"],
+        counted=plain["counted"],
     )

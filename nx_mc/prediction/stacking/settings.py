@@ -46,6 +46,7 @@ class Settings:
     # The calibrator's slope before it is bent to the examples.
     slope: float = 1.0
     future_slope: float = 0.75
+    field_slope: float = 0.85  # a factor, where rare links are counted by independent records
     bends: bool = True
 
     # On a large graph, so many candidates are scored to learn a guess at the others' scores.

@@ -1,7 +1,7 @@
 """`Stack`: the machinery behind `Stacked`, which scores cells and searches for the best."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -34,6 +34,7 @@ _SAMPLED_PAIRS = SCORED_PAIRS // 2  # beyond, so many are drawn to add up the ch
 _CANDIDATES_PER_PLACE = 20  # from each source, for a list of the best links overall
 _LEAST_CANDIDATES = 20_000
 _PAIRS_PER_TASK = (2**12, 2**15)  # long tasks share more of their work
+_RARE_SAMPLE = 10_000
 _NODES_PER_ROUND = 20_000
 
 
@@ -62,6 +63,7 @@ class Stack(Finder):
     n_jobs: int | None
     options: Mapping[str, Any] = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
+    counted: Network | None = None  # with the counts, if the fit ignores those
 
     @property
     def network(self) -> Network:
@@ -113,6 +115,31 @@ class Stack(Finder):
     @property
     def unlinked(self) -> int:
         return round(self._sample.weight.sum())
+
+    @property
+    def weighted(self) -> Network:
+        return self.counted or self.network
+
+    def expected_by_cell(self) -> tuple[Array, Array]:
+        sample = self._sample
+        chances = expit(self._calibrator(self._sample_logits))
+        return np.stack([sample.i, sample.j]), sample.weight * chances
+
+    def expected_if_rare(self, pairs: list[tuple[Node, Node]]) -> float:
+        """Add up these pairs' chances, if as many links were missing but those were rare ones."""
+        view = replace(self.view, rare=True)
+        sample = self._sample
+        chances = expit(self._calibrator(self._sample_logits))
+        merits = [np.ones(len(chances)), chances]
+        sample = sample.thinned(_RARE_SAMPLE, merits, np.random.default_rng(0))
+        cells = self.network.cells(*look_up(pairs, self.network.index, "the list"))[1:]
+        with serial_libraries():
+            of_sample, of_pairs = (
+                view.starting_log_odds(self.view.structure(*ends))
+                for ends in ((sample.i, sample.j), cells)
+            )
+            calibrator = Calibrator.straight().adding_up_to(self.count, of_sample, sample.weight)
+        return float(expit(calibrator(of_pairs)).sum())
 
     def log_odds(self, i: Array, j: Array) -> Array:
         """Give the log odds that these unlinked cells are missing links."""

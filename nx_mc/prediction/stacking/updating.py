@@ -9,11 +9,11 @@ import numpy as np
 from nx_mc.attributes.correlation import Correlations
 from nx_mc.attributes.terms import Fitted, Terms
 from nx_mc.model.state import State
+from nx_mc.prediction.by_surveys import count_of
 from nx_mc.prediction.stacking.attribute_features import Described
 from nx_mc.prediction.stacking.released.stacks import ReleasedStack
 from nx_mc.prediction.stacking.stack import Stack
 from nx_mc.prediction.stacking.time_features import TimeFeatures
-from nx_mc.prediction.unseen import count_unseen
 from nx_mc.study.resolving import read_study
 from nx_mc.study.updating import carried_on, informing_options, merged_terms, structure_options
 from nx_mc.support.arguments import require_graph
@@ -64,5 +64,7 @@ def updated(stack: Stack, G: nx.Graph, terms: Terms | None, correlation: Correla
             times=TimeFeatures.of(state.network.pairs, study.events) if study.events else None,
         )
     counted = study.counted or study.network
-    unseen = count_unseen(counted, study.events, question.missing, question.fraction)
-    return replace(stack, view=view, unseen=unseen)
+    unseen = count_of(
+        counted, study.field_records, study.events, question.missing, question.fraction
+    )
+    return replace(stack, view=view, unseen=unseen, counted=study.counted)
