@@ -48,7 +48,6 @@ RIGID = 1e12  # a ridge under which a regression learns nothing but its intercep
 # For each part, the settings without it.
 OF_ANY_STACK = {
     "Shipped networks": Settings(uses_pretrained=False),
-    "Pattern regression": Settings(unused_features=("pattern",)),
     "EASE": Settings(unused_features=("ease",), completes=False),
 }
 OF_OWN_LEARNER = {

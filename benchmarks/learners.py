@@ -11,7 +11,7 @@ from nx_mc.surveys import settings
 SHIPPED = pretrained.FOLDER
 SHIPPED_SLOPES = settings.SLOPES_FILE
 FOLDS = 5
-ABLATED_FEATURES = ("pattern", "ease")  # parts of the names of features that a fitted part gives
+ABLATED_FEATURES = ("ease",)  # parts of the names of features that a fitted part gives
 
 
 def usable(folder: Path, name: str) -> bool:

@@ -65,15 +65,6 @@ def test_the_shipped_networks_know_what_the_model_does_not(grid):
     assert gains(grid, Settings(uses_pretrained=False))[0] > 0.2
 
 
-def test_the_pattern_regression_learns_which_patterns_this_graph_favours(grid):
-    cliques = lost(nx.connected_caveman_graph(14, 6), 0.1, 0)
-    for split in (grid, cliques):
-        stack = stack_with(split, Settings())
-        ends = np.array([[stack.network.index[node] for node in pair] for pair in split.pairs])
-        log_odds = stack.view.structure(*ends.T).column("pattern_log_odds_weak_ridge")
-        assert roc_auc_score(split.labels, log_odds) > 0.95
-
-
 def test_ease_finds_links_of_more_roles_than_the_model_has_dimensions():
     rng = np.random.default_rng(0)
     tastes, genres = rng.random((200, 40)) < 0.05, rng.integers(40, size=160)

@@ -17,7 +17,7 @@ import nx_mc
 from nx_mc.__main__ import main
 from nx_mc.prediction.stacking.attribute_features import AttributeFeatures
 from nx_mc.prediction.stacking.features import Features
-from nx_mc.prediction.stacking.patterns import Patterns
+from nx_mc.prediction.stacking.peers import PeerFeatures
 from nx_mc.prediction.stacking.time_features import TimeFeatures
 from nx_mc.support.columns import Columns
 from nx_mc.surveys import features
@@ -139,7 +139,7 @@ def rearranged_features(monkeypatch):
         return call
 
     def apply():
-        for kind in (Features, Patterns, AttributeFeatures, TimeFeatures):
+        for kind in (Features, PeerFeatures, AttributeFeatures, TimeFeatures):
             monkeypatch.setattr(kind, "__call__", rearranged(kind.__call__))
         monkeypatch.setattr(Features, "of_graph", rearranged(Features.of_graph))
         for name in ("from_elsewhere", "from_within"):

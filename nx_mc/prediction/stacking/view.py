@@ -9,7 +9,7 @@ from nx_mc.model.state import State
 from nx_mc.prediction.stacking import ease
 from nx_mc.prediction.stacking.attribute_features import AttributeFeatures, Described
 from nx_mc.prediction.stacking.features import Features, safe_log
-from nx_mc.prediction.stacking.patterns import Patterns
+from nx_mc.prediction.stacking.peers import PeerFeatures
 from nx_mc.prediction.stacking.pretrained import Pretrained
 from nx_mc.prediction.stacking.time_features import TimeFeatures
 from nx_mc.support.arguments import Array
@@ -64,24 +64,23 @@ class View:
         return ease.completed(self.state.network.pairs) if self.completed else None
 
     @cached_property
-    def _patterns(self) -> Patterns:
-        return Patterns(self.features)
+    def _peers(self) -> PeerFeatures:
+        return PeerFeatures(self.features)
 
     @cached_property
     def _of_graph(self) -> Columns:
         question = Columns.of({"seeks_rare_links": self.rare})
-        parts = [self.features.of_graph(), self._patterns.contrasts, question]
-        return Columns.side_by_side(parts, np.float32)
+        return Columns.side_by_side([self.features.of_graph(), question], np.float32)
 
     def prepare(self, for_learner: bool) -> None:
         """Work out what pairs share, before several threads ask for it at once."""
-        _ = self._of_graph
+        _ = self._of_graph, self._peers
         if for_learner:
             _ = self.attributes, self._completion
 
     def structure(self, i: Array, j: Array) -> Columns:
         """Give the features that every graph has."""
-        return Columns.side_by_side([self._patterns(i, j), self.features(i, j)])
+        return Columns.side_by_side([self._peers(i, j), self.features(i, j)])
 
     def pretrained_inputs(self, structure: Columns) -> Columns:
         return Columns.side_by_side([structure, self._of_graph.repeated(len(structure))])

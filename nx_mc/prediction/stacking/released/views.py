@@ -8,6 +8,7 @@ import numpy as np
 from nx_mc.prediction.stacking.pretrained import squashed
 from nx_mc.prediction.stacking.released import names
 from nx_mc.prediction.stacking.released.communities import Communities
+from nx_mc.prediction.stacking.released.patterns import Patterns
 from nx_mc.prediction.stacking.released.spectral import Spectral
 from nx_mc.prediction.stacking.view import View
 from nx_mc.support.arguments import Array
@@ -39,13 +40,23 @@ class SecondReleaseView(View):
 
 @dataclass(frozen=True, eq=False)
 class ThirdReleaseView(View):
-    """Release 0.3 also had link communities and, where `opposites` attract, eigenvectors."""
+    """Release 0.3 also had patterns, communities and, where `opposites` attract, eigenvectors."""
 
     opposites: bool = False
 
     @cached_property
     def _communities(self) -> Communities:
         return Communities(self.state.network.pairs)
+
+    @cached_property
+    def _patterns(self) -> Patterns:
+        return Patterns(self._peers)
+
+    @cached_property
+    def _of_graph(self) -> Columns:
+        question = Columns.of({"seeks_rare_links": self.rare})
+        parts = [self.features.of_graph(), self._patterns.contrasts, question]
+        return Columns.side_by_side(parts, np.float32)
 
     @cached_property
     def _spectral(self) -> list[Spectral]:
@@ -58,7 +69,8 @@ class ThirdReleaseView(View):
             _ = self._spectral
 
     def structure(self, i: Array, j: Array) -> Columns:
-        return Columns.side_by_side([super().structure(i, j), self._communities(i, j)], np.float32)
+        parts = [super().structure(i, j), self._patterns(i, j), self._communities(i, j)]
+        return Columns.side_by_side(parts, np.float32)
 
     def __call__(self, i: Array, j: Array) -> Columns:
         parts = [super().__call__(i, j), *(spectral(i, j) for spectral in self._spectral)]

@@ -1,4 +1,4 @@
-"""Which local patterns this very graph favours, learnt without refitting anything.
+"""Which local patterns a graph favours: features that the learners of release 0.3 take.
 
 Each link is described as if it were missing, and a logistic regression tells such links from the
 non-links: the pseudo-likelihood of an exponential random graph (Strauss and Ikeda 1990).
@@ -7,11 +7,10 @@ non-links: the pseudo-likelihood of an exponential random graph (Strauss and Ike
 import numpy as np
 
 from nx_mc.network.hiding import hideable
-from nx_mc.network.pairs import ROLES, SOURCES, TARGETS, oriented
+from nx_mc.network.pairs import ROLES
 from nx_mc.network.paths import inverse, row_products
 from nx_mc.prediction.stacking import overlaps
-from nx_mc.prediction.stacking.degree_shapes import degree_shapes
-from nx_mc.prediction.stacking.features import Features
+from nx_mc.prediction.stacking.peers import PeerFeatures
 from nx_mc.support.arguments import Array
 from nx_mc.support.batches import thinned
 from nx_mc.support.columns import Columns
@@ -27,39 +26,17 @@ _REACH = 10.0  # log odds, past which a regression is not believed
 _CONTRASTED = "path_density", "damped_path_density", "lift", "sum_degree", "sum_squared_degree"
 
 
-def _overlap_with_peers(found: Array, partner_degree: Array) -> dict[str, Array]:
-    """Put the columns of `overlaps` on scales that suit a regression."""
-    peers = np.maximum(partner_degree, 1)
-    return {
-        "best_jaccard": found[:, overlaps.BEST_JACCARD],
-        "best_containment": found[:, overlaps.BEST_CONTAINMENT],
-        "touching_share": found[:, overlaps.TOUCHING] / peers,
-        "lift": found[:, overlaps.LIFT] / np.sqrt(peers),
-        "linked_twins": np.log1p(found[:, overlaps.TWINS]),
-        "jaccard_votes": np.log(found[:, overlaps.JACCARD] + 0.01),
-        "containment_votes": np.log(found[:, overlaps.CONTAINMENT] + 0.05),
-    }
-
-
-def _overlap_with_anyone(found: Array) -> dict[str, Array]:
-    return {
-        "twins": np.log1p(found[:, overlaps.NODE_TWINS]),
-        "nearest_jaccard": found[:, overlaps.NODE_JACCARD],
-        "square_clustering": found[:, overlaps.NODE_CLUSTERING],
-    }
-
-
 class Patterns:
     """The regressions of one graph. `contrasts` has one row, on how well they tell links apart."""
 
-    def __init__(self, features: Features) -> None:
-        self.features = features
-        self.pairs = features.pairs
-        self.paths = features.paths
-        self.shapes = degree_shapes(self.paths.out), degree_shapes(self.paths.into)
+    def __init__(self, peers: PeerFeatures) -> None:
+        self.peers = peers
+        self.features = peers.features
+        self.pairs = peers.pairs
+        self.paths = peers.paths
 
         i, j, linked, weight = self._examples()
-        statistics, _ = self._describe(i, j, linked)
+        statistics = self._statistics(i, j, linked)
         self.regressions = {
             name: Logistic.fit(
                 statistics,
@@ -119,53 +96,33 @@ class Patterns:
             statistics |= features.two_step_arcs(i, j) | {"reverse_link": is_returned}
         return Columns.of(statistics)
 
-    def _describe(self, i: Array, j: Array, linked: Array) -> tuple[Columns, list[Columns]]:
-        """Give the statistics of the regressions, and the features of each end."""
-        degrees = self.paths.out_degree[i] - linked, self.paths.in_degree[j] - linked
-        found = []
-        end_statistics = []
-        end_features = []
+    def _statistics(self, i: Array, j: Array, linked: Array) -> Columns:
+        around = self.peers.surroundings(i, j, linked)
+        of_ends = []
         for role in ROLES:
-            nodes, partners = oriented(role, i, j)
-            found.append(overlaps.overlaps(self.paths, role, nodes, partners, linked))
-            with_peers = _overlap_with_peers(found[role], degrees[1 - role])
-            log_degree = np.log(degrees[role] + 0.5)
+            log_degree = np.log(around.degrees[role] + 0.5)
             sizes = {"degree": log_degree, "squared_degree": log_degree**2}
-            end_statistics.append(Columns.of(sizes | with_peers))
-            overlap = Columns.of(with_peers | _overlap_with_anyone(found[role]))
-            end_features.append(Columns.side_by_side([overlap, self.shapes[role].rows(nodes)]))
+            of_ends.append(Columns.of(sizes | around.overlap_with_peers(role)))
 
-        source, target = end_statistics
+        source, target = of_ends
         sums = Columns(source.names, source.values + target.values)
-        mean = (found[SOURCES] + found[TARGETS]) / 2
-        paths = mean[:, overlaps.PATHS]
-        damped_paths = np.maximum(mean[:, overlaps.DAMPED_PATHS], 0)
-        possible_paths = np.maximum(degrees[SOURCES] * degrees[TARGETS], 1)
+        damped_paths = np.maximum(around.mean(overlaps.DAMPED_PATHS), 0)
         of_pair = {
-            "path_density": paths / possible_paths,
-            "damped_path_density": np.sqrt(damped_paths / np.sqrt(possible_paths)),
+            "path_density": around.path_density,
+            "damped_path_density": np.sqrt(damped_paths / np.sqrt(around.possible_paths)),
             "lift": sums.column("lift"),  # given twice, it is penalised half as much
             "degree_product": source.column("degree") * target.column("degree"),
             "damped_paths": np.log(damped_paths + 0.05),
-            "has_path": paths > 0,
+            "has_path": around.mean(overlaps.PATHS) > 0,
         }
         parts = [Columns.of(of_pair), sums.prefixed("sum_")]
         if not self.pairs.symmetric:  # halved, as the sides are expected to act alike
-            parts.append(
-                Columns(source.names, (source.values - target.values) / 2).prefixed("gap_")
-            )
+            gaps = Columns(source.names, (source.values - target.values) / 2)
+            parts.append(gaps.prefixed("gap_"))
         if self.pairs.square:
             parts.append(self._triangles(i, j, linked))
-        return Columns.side_by_side(parts), end_features
+        return Columns.side_by_side(parts)
 
     def __call__(self, i: Array, j: Array) -> Columns:
-        linked = self.pairs.linked(i, j) & self.pairs.counted(i, j)
-        if self.pairs.square:
-            linked &= i != j
-        statistics, end_features = self._describe(i, j, linked)
-        parts = [
-            self._log_odds(statistics).prefixed("pattern_log_odds_"),
-            statistics.select(["path_density"]),
-            *self.features.in_order(*end_features),
-        ]
-        return Columns.side_by_side(parts, np.float32)
+        statistics = self._statistics(i, j, self.peers.linked(i, j))
+        return self._log_odds(statistics).prefixed("pattern_log_odds_")
