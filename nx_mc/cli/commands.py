@@ -325,8 +325,10 @@ def models(flags: Namespace) -> None:
 
 def _new_nodes(flags: Namespace, G: nx.Graph) -> dict[Any, Any]:
     """Their attributes are named as the graph's are, however the table spells them."""
-    request = Request(flags.new, decimal=flags.decimal, command=True)
-    records = node_records(flags.new, G, request, flags.encoding)[0]
+    request = Request(
+        flags.new, decimal=flags.decimal, na_values=flags.na_values, sep=flags.sep, command=True
+    )
+    records = node_records(flags.new, G, request, flags.encoding, are_new=True)[0]
     known = set().union(*G.nodes.values())
     by_word = {word(name): name for name in known}
     return {

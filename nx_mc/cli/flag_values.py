@@ -24,7 +24,7 @@ from nx_mc.surveys.pooling import SURVEY, has_surveys
 
 _READING = (
     "nodes directed format sheet encoding bipartite attributes columns header decimal source "
-    "target time survey weight_type"
+    "target time survey weight_type sep na_values relation row_labels"
 )
 _FILE_TERMS = ("tree", "graph", "table")
 
@@ -54,6 +54,7 @@ def input_files(flags: Namespace) -> list[str]:
 def graph_of(flags: Namespace) -> nx.Graph:
     source = sys.stdin.buffer if flags.file == "-" else flags.file
     options = {name: getattr(flags, name) for name in _READING.split()}
+    options["nodes"] = flags.nodes or None
     G = read_silently(
         source,
         command=True,

@@ -35,6 +35,7 @@ _SPELT_AS_FLAGS = {
     "header=False": "--no-header",
     "weight=False": "--no-weight",
     "survey=False": "--no-survey",
+    "attributes=False": "--no-attributes",
     "top_nodes=": "--bipartite",
     "correlation=": "--tree, --taxonomy, --spatial or --similarity",
     "terms=": "--term",
@@ -47,7 +48,7 @@ _SPELT_AS_FLAGS = {
 _ROLES = {
     "weight-column": "that of the counts or weights",
     "time": "that of the times, which the stack then learns from; or several, as in date,clock",
-    "survey": "that of the site or round; the surveys are then fitted together",
+    "survey": "that of the site or round, or several, as in site,year; the surveys are then fitted together",
 }
 _EXAMPLES = """examples:
   nx-mc report visits.xlsx -o report.html
@@ -88,7 +89,11 @@ def _reading(command: argparse.ArgumentParser) -> None:
         metavar="TABLE",
         help="node attributes, a row a node; there may be a table a side",
     )
-    add("--source", metavar="NAME", help="the column of one end: its name, or its number from 0")
+    add(
+        "--source",
+        metavar="NAME",
+        help="the column of one end: its name, its number from 0, or several, as in genus,species",
+    )
     add("--target", metavar="NAME", help="that of the other end")
     for role, purpose in _ROLES.items():
         add(f"--{role}", metavar="NAME", help=purpose)
@@ -120,9 +125,20 @@ def _reading(command: argparse.ArgumentParser) -> None:
         "--attributes",
         nargs="+",
         metavar="NAME",
-        default=(),
-        help="rows or columns of a matrix that are no nodes",
+        help="rows or columns that describe nodes",
     )
+    add("--no-attributes", dest="attributes", action="store_const", const=False, help="none does")
+    add("--row-labels", metavar="NAME", help="the column with the names of a matrix's rows")
+    add("--no-row-labels", dest="row_labels", action="store_const", const=False, help="it has none")
+    add("--relation", nargs="+", action="extend", metavar="NAME", help="keep only links of these")
+    add(
+        "--na-values",
+        nargs="*",
+        action="extend",
+        metavar="TEXT",
+        help="what marks a missing name or value; alone, it makes NA a name",
+    )
+    add("--sep", metavar="MARK", help="between cells: any text, tab or space")
     add(
         "--weight-type",
         choices=["sightings", "amount", "rating", "presence"],

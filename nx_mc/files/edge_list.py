@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_mc.files import kinds, names
+from nx_mc.files import kinds, names, relations
 from nx_mc.files.cells import (
     decimal_mark,
     is_blank,
@@ -20,12 +20,16 @@ from nx_mc.files.cells import (
     typed,
     word,
 )
+from nx_mc.files.checks import NO_END
+from nx_mc.files.compound_names import merging_columns
 from nx_mc.files.dates import composed
 from nx_mc.files.grid import Grid, check_complete, stated_kind
 from nx_mc.files.links import Links, build, mark_unknown
+from nx_mc.files.node_columns import attach_traits
 from nx_mc.files.profiles import Profile
 from nx_mc.files.request import Request, some
 from nx_mc.files.roles import Roles, assign_roles
+from nx_mc.files.workbooks import as_text
 from nx_mc.support.arguments import Array
 
 _LONGEST_DICT = 100_000  # characters
@@ -58,34 +62,80 @@ def _check_width(body: Grid, width: int, request: Request) -> None:
             )
 
 
+def _one_partner_a_row(body: Grid, roles: Roles) -> Grid:
+    """Give a cell that lists several nodes, as Parquet and DataFrames allow, a row for each."""
+    for end in (roles.ends.source, roles.ends.target):
+        if body.delimiter or {list, np.ndarray}.isdisjoint(map(type, body.column(end.place))):
+            continue
+        rows: list[Any] = []
+        lines = []
+        for row, line in zip(body.rows, body.lines, strict=True):
+            cell = row[end.place]
+            nodes = (
+                np.asarray(cell, object).tolist() if isinstance(cell, list | np.ndarray) else [cell]
+            )
+            for node in nodes or [None]:
+                name = as_text(node) if body.is_text else node
+                rows.append((*row[: end.place], name, *row[end.place + 1 :]))
+                lines.append(line)
+        body = replace(body, rows=rows, lines=lines)
+    return body
+
+
+def _of_chosen_relations(body: Grid, roles: Roles, request: Request) -> Grid:
+    if request.relation is None:
+        return body
+    columns = {column.name: body.column(column.place) for column in roles.unused}
+    holder = relations.holder_of_relations(columns, request)
+    is_kept = relations.chosen(columns[holder], request)
+    request.dropped[relations.OTHER_RELATION] += int(np.sum(~is_kept))
+    return body.keeping(np.flatnonzero(is_kept).tolist())
+
+
 def _numbered_ends(body: Grid, roles: Roles, request: Request) -> tuple[Links, Grid]:
-    """And the rows that have both ends."""
-    places = roles.ends.source.place, roles.ends.target.place
-    nodes, (u, v) = names.numbered(list(map(body.column, places)), request)
+    """Number the nodes, and keep the rows that have both ends."""
+    cells = [end.read(body) for end in (roles.ends.source, roles.ends.target)]
+    warnings = len(request.warnings)
+    nodes, (u, v) = names.numbered(cells, request)
     if (incomplete := (u == names.ABSENT) | (v == names.ABSENT)).any():
         if incomplete.all():
             option = f"{request.option('source')} and {request.option('target')}"
             raise request.error(f"No row has both ends of a link. Pass {option}.", body.lines[0])
+        request.dropped[NO_END] += int(incomplete.sum())
         row = int(incomplete.argmax())
-        column = roles.ends.source if u[row] == names.ABSENT else roles.ends.target
-        cell = label(body.padded(row, column.place + 1)[column.place])
-        shown = "nothing" if cell == "" else repr(cell)
-        request.warn(
-            f"{incomplete.sum():,} rows lack one end and were skipped. The first, on line "
-            f"{body.lines[row]}, has {shown} as its {column.name!r}."
-        )
+        side = int(u[row] != names.ABSENT)
+        cell = label(cells[side][row])
+        if request.na_values is None and len(request.warnings) == warnings:
+            request.warn(
+                f"Rows that lack one end were skipped, {incomplete.sum():,} in all. The first, on "
+                f"line {body.lines[row]}, has {'nothing' if cell == '' else repr(cell)} as its "
+                f"{(roles.ends.source, roles.ends.target)[side].name!r}. "
+                + _advice_on_absent(cells, (u, v), request)
+            )
         body = body.keeping(np.flatnonzero(~incomplete).tolist())
         used, ends = np.unique([u[~incomplete], v[~incomplete]], return_inverse=True)
         nodes = [nodes[k] for k in used]
         (u, v) = ends.reshape(2, -1)
     request.check_nodes(len(nodes))
-    names.check_spellings(nodes, request)
     return Links(nodes, u, v), body
+
+
+def _advice_on_absent(cells: list[list[Any]], ends: tuple[Array, Array], request: Request) -> str:
+    absent = {
+        str(label(column[row]))
+        for column, numbers in zip(cells, ends, strict=True)
+        for row in np.flatnonzero(numbers == names.ABSENT).tolist()
+    }
+    confirm = request.options(na_values=sorted(absent))
+    if absent == {""}:
+        return f"To confirm, pass {confirm}."
+    return f"If such are names, pass {request.options(na_values=[])}; to confirm, {confirm}."
 
 
 def _other_columns(body: Grid, roles: Roles, request: Request) -> dict[Profile, list[Any]]:
     ends = roles.ends.source, roles.ends.target
-    raw = {column: body.column(column.place) for column in roles.columns if column not in ends}
+    columns = dict.fromkeys(filter(None, [*roles.columns, roles.survey]))
+    raw = {column: column.read(body) for column in columns if column not in ends}
     numeric = (set(cells) for column, cells in raw.items() if column.number_share > 0.5)
     point = decimal_mark(chain.from_iterable(numeric), body.delimiter, request)
     found = {}
@@ -162,20 +212,35 @@ def _gephi_kind(values: dict[Profile, list[Any]]) -> str | None:
 
 def _say_roles(roles: Roles, request: Request) -> None:
     ends = roles.ends.source.name, roles.ends.target.name
+    said = []
     if roles.named or len(roles.columns) > 2:
-        request.notes.append("The ends of links are {!r} and {!r}.".format(*ends))
+        said.append("The ends are {!r} and {!r}".format(*ends))
     sources = {"weight": [roles.weight], "time": roles.time.values(), "survey": [roles.survey]}
     for role, columns in sources.items():
         names = [column.name for column in columns if column is not None]
         if names not in ([], [role]):
-            request.notes.append(f"The edge attribute {role!r} comes from {some(names, 5)}.")
-    if roles.presence is not None:
-        request.notes.append(f"Rows are links only where {roles.presence.name!r} says so.")
-    if roles.unused:
-        unused = some([column.name for column in roles.unused], 60)
-        request.notes.append(f"Not used, but kept as edge attributes: {unused}.")
+            said.append(f"{role!r} comes from {some(names, 5)}")
+    if said:
+        request.notes.append(f"{'; '.join(said)}.")
     request.ends = ends
     request.weight_heading = roles.weight and roles.weight.name
+
+
+def _offer_unused(unused: list[Profile], request: Request) -> None:
+    """Name the columns without a role, and the options that would give them one."""
+    unused = [c for c in unused if c.type != "empty" and not c.labels_rows]
+    if unused:
+        names = some([column.name for column in unused], 5)
+        request.notes.append(f"Not used, but kept with the links: {names}.")
+    grouping = [column for column in unused if len(column.counts) > 1 and column.repeats]
+    surveys = [c.name for c in grouping if c.heading.is_context and not c.heading.is_measurement]
+    if surveys and request.survey is None:
+        offers = " or ".join(request.options(survey=name) for name in surveys[:2])
+        request.notes.append(f"To keep surveys apart, pass {offers}.")
+    for column in grouping if request.relation is None else ():
+        if column.heading.is_relation and column.type == "text" and not column.heading.is_id:
+            request.notes.append(relations.pooling(list(column.counts), request) or "")
+            break
 
 
 def _with_attributes(
@@ -191,11 +256,13 @@ def _with_attributes(
         present, unsure = _weights(values[roles.presence], roles.presence, body, request)
         kept = present != 0
         unknown = unknown | unsure
+        request.dropped[f"have no link by {roles.presence.name!r}"] += int(np.sum(~kept))
+    request.dropped["are marked as missing"] += int(unknown.sum())
     columns = {}
     for column, entries in values.items():
         has_role = column is roles.weight or (not roles.named and column in roles.time.values())
-        numbers_rows = column.numbers_rows and column.name == f"column {column.place + 1}"
-        if not has_role and not (roles.named and numbers_rows):
+        is_index = roles.named and column.labels_rows and column.name == "column 1"
+        if not has_role and not is_index and not column.parts:
             # The name of a role is kept for the column that has that role.
             taken = column.name == "weight" or (column.name == "time" and roles.time)
             columns[
@@ -208,7 +275,7 @@ def _with_attributes(
         listed += ["time", *(column.name for column in roles.time.values())]
     if roles.survey is not None:
         columns["survey"] = values[roles.survey]
-        listed += ["survey", roles.survey.name]
+        listed += ["survey", *(part.name for part in roles.survey.parts or [roles.survey])]
     copies = [roles.weight.name] if roles.named and roles.weight is not None else []
     links = replace(links, weights=weights, columns=columns, times=listed, counts=copies)
     return replace(links, absent=unknown | ~kept), unknown
@@ -220,16 +287,21 @@ def read_edge_list(grid: Grid, request: Request) -> nx.Graph:
     konect = stated_kind(grid.comments, konect=True) is not None
     roles, body = assign_roles(_dicts_spread(grid), konect, request)
     _check_width(body, len(roles.columns), request)
+    body = _one_partner_a_row(_of_chosen_relations(body, roles, request), roles)
     links, body = _numbered_ends(body, roles, request)
     values = _other_columns(body, roles, request)
     stated = stated or _gephi_kind(values)
     _say_roles(roles, request)
     links, unknown = _with_attributes(links, values, roles, body, request)
     if kinds.has_sides(links, roles, stated, request):
-        links = kinds.with_sides(links, bool(request.bipartite or stated), request)
-    G = build(links, kinds.is_directed(links, roles.ends.sort, stated, request), request)
+        links = kinds.with_sides(links, request)
+    G = build(links, kinds.is_directed(links, roles.ends, stated, request), request)
     column = roles.weight or roles.presence
     mark_unknown(
         G, links.nodes, links.u[unknown], links.v[unknown], request, column and column.name
     )
+    traits = attach_traits(G, links, values, roles, request)
+    _offer_unused([column for column in roles.unused if column not in traits], request)
+    ends = {"source": roles.ends.source, "target": roles.ends.target}
+    request.name_columns += merging_columns(ends, roles.unused, request)
     return G

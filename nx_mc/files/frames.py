@@ -16,23 +16,31 @@ from nx_mc.files.workbooks import as_text
 from nx_mc.support.imports import extra_library
 
 
-def _headed(names: list[Any], columns: list[list[Any]]) -> Grid:
-    rows = [names, *zip(*columns, strict=True)]
-    return Grid(rows, range(1, len(rows) + 1), has_header=True)  # type: ignore[arg-type]
+def _headed(names: list[Any], columns: list[list[Any]], is_text: bool = False) -> Grid:
+    rows: list[Any] = [names, *zip(*columns, strict=True)]
+    return Grid(rows, range(1, len(rows) + 1), has_header=True, is_text=is_text)
 
 
 def from_frame(table: Any) -> Grid:
-    """The index is the first column, unless it just numbers the rows."""
+    """Make the index the first column, unless it just numbers the rows."""
     index = table.index
     columns = [table.iloc[:, k].tolist() for k in range(table.shape[1])]
     names = ["" if str(name).startswith("Unnamed: ") else name for name in table.columns]
-    numbered = type(index).__name__ == "RangeIndex" and index.name is None
-    if not numbered or (table.shape[0] == table.shape[1] > 2 and names == list(index)):
+    has_no_header = names == list(range(len(names)))  # as read with header=None
+    is_numbered = index.name is None and type(index).__name__ == "RangeIndex"
+    if index.name is None and index.dtype.kind == "i":  # as filtering and joining leave it
+        has_text = any(dtype.kind not in "biuf" for dtype in table.dtypes)
+        is_numbered |= not index.is_unique or (has_no_header and (has_text or len(names) < 4))
+    if not is_numbered or (table.shape[0] == table.shape[1] > 2 and names == list(index)):
         columns = [index.get_level_values(k).tolist() for k in range(index.nlevels)] + columns
         names = [*map(label, index.names), *names]
-    elif names == list(range(len(names))):  # as read with header=None
-        return Grid(list(zip(*columns, strict=True)), range(1, len(table) + 1))
+    elif has_no_header:
+        return Grid(list(zip(*columns, strict=True)), range(1, len(table) + 1), is_text=False)
     return _headed(names, columns)
+
+
+def _cell(value: Any) -> Any:
+    return value if isinstance(value, list) else as_text(value)
 
 
 def from_parquet(raw: bytes, request: Request) -> Grid:
@@ -46,8 +54,14 @@ def from_parquet(raw: bytes, request: Request) -> Grid:
         index = (table.schema.pandas_metadata or {}).get("index_columns", [])
         order = sorted(range(table.num_columns), key=lambda k: table.column_names[k] not in index)
         names = [table.column_names[k] for k in order]
-        columns = [list(map(as_text, table.column(k).to_pylist())) for k in order]
-    return _headed(["" if name.startswith("__index_level_") else name for name in names], columns)
+        columns = [list(map(_cell, table.column(k).to_pylist())) for k in order]
+        for level in index:  # an index that runs in even steps is kept in the metadata alone
+            if isinstance(level, dict) and level["name"] is not None:
+                ids = range(level["start"], level["stop"], level["step"])
+                names.insert(0, str(level["name"]))
+                columns.insert(0, list(map(str, ids[: table.num_rows + 1])))
+        names = ["" if name.startswith("__index_level_") else name for name in names]
+        return _headed(names, columns, is_text=True)
 
 
 def is_array(table: Any) -> bool:
@@ -76,7 +90,7 @@ def array_grid(array: Any, request: Request) -> Grid | None:
                 "format='edgelist' or format='matrix' to say which."
             )
         return None
-    return Grid(list(map(tuple, array.tolist())), range(1, len(array) + 1))
+    return Grid(list(map(tuple, array.tolist())), range(1, len(array) + 1), is_text=False)
 
 
 def read_array(array: Any, request: Request) -> nx.Graph:
@@ -84,6 +98,8 @@ def read_array(array: Any, request: Request) -> nx.Graph:
     if len(array.shape) != 2 or array.dtype.kind not in "biuf":
         raise request.error("A matrix has two dimensions and real numbers. Correct the array.")
     request.check_nodes(max(array.shape))
+    for option in ("na_values", "row_labels"):
+        request.refuse(option, "An array of numbers has no names, and NaN marks what is missing")
     if not sparse.issparse(array):
         array = np.ma.filled(np.ma.asarray(array).astype(float), np.nan)
     entries = sparse.coo_array(array, dtype=float, copy=True)

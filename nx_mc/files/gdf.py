@@ -1,6 +1,5 @@
 """GDF, as GUESS and Gephi write it: a table of nodes, and then one of links."""
 
-import csv
 import re
 from typing import Any
 
@@ -15,11 +14,15 @@ _SECTION = re.compile(r"\s*(node|edge)def\s*>(.*)", re.IGNORECASE)
 _COLUMN = re.compile(
     r"(.*?)(?:\s(varchar|text|\w*int\w*|double|float|boolean|long)\b\S*)?(?:\sdefault\s(.*))?", re.I
 )
+_CELL = re.compile(r"""\s*+(?:"((?:[^"\\]|\\.|"")*+)"\s*|'((?:[^']|'')*+)'\s*|([^,]*)),""")
 
 
 def _cells(line: str) -> list[str]:
-    quote = "'" if re.search(r"(^|,)\s*'", line) else '"'
-    return next(csv.reader([line], quotechar=quote, skipinitialspace=True))
+    """Cut a line at commas. Each cell may have either sort of quotes, as Gephi mixes them."""
+    return [
+        double.replace('\\"', '"').replace('""', '"') or single.replace("''", "'") or bare
+        for double, single, bare in _CELL.findall(f"{line},")
+    ]
 
 
 def _value(text: str, sort: str) -> Any:
@@ -63,7 +66,7 @@ def _tables(text: str, request: Request) -> dict[str, dict[str, list[Any]]]:
                     zip(cells, columns, strict=True)
                 ):
                     values.append(cell if k < names else _value(cell or default, sort))
-        except (ValueError, csv.Error) as error:
+        except ValueError as error:
             raise request.error(
                 f"This is not valid GDF: {error}. Correct it.", line_number
             ) from None

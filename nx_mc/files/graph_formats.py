@@ -9,11 +9,15 @@ from xml.etree import ElementTree
 
 import networkx as nx
 
+from nx_mc.files import relations
 from nx_mc.files.links import UNKNOWN
 from nx_mc.files.request import Request, some
 from nx_mc.support.values import is_missing, side_label
 
 LISTS = "lists_as_json"  # the graph attribute that names attributes whose lists were saved as text
+_EMPTY_DEFAULT = re.compile(
+    r"<((?:\w+:)?default)\s*(/>|>\s*</\1\s*>)"
+)  # NetworkX reads it as "None"
 _GML_EXPONENT = re.compile(r'"[^"]*+"|(?<![\w.])(\d++)(?=[eE][-+]?\d)')
 
 
@@ -57,7 +61,7 @@ def _apply_defaults(G: nx.Graph) -> nx.Graph:
 
 
 def _graphml(text: str, request: Request) -> nx.Graph:
-    xml = _xml(text)
+    xml = _xml(_EMPTY_DEFAULT.sub("", text))
     if len(re.findall(rb"<(?:\w+:)?graph[\s>/]", xml)) > 1:
         xml = _flattened(xml, request)
     return _apply_defaults(nx.read_graphml(io.BytesIO(xml)))
@@ -66,7 +70,7 @@ def _graphml(text: str, request: Request) -> nx.Graph:
 def _gexf(text: str, request: Request) -> nx.Graph:
     known = "http://www.gexf.net/1.2draft"
     text = re.sub(r"https?://(www\.)?gexf\.net/1\.[23](draft)?", known, text)
-    text = re.sub(r"<default\s*(/>|>\s*</default\s*>)", "", text)
+    text = _EMPTY_DEFAULT.sub("", text)
     return _apply_defaults(nx.read_gexf(io.BytesIO(_xml(text))))
 
 
@@ -91,7 +95,7 @@ def named(G: nx.Graph, request: Request) -> nx.Graph:
     """Ids that just count the nodes give way to names, if those tell them apart."""
     if not all(re.fullmatch(r"n?\d+(\.0)?", str(node)) for node in G):
         return G
-    for key in ("name", "label"):
+    for key in ("name", "label", "id"):
         names: dict[Any, Any] = dict(G.nodes(data=key))
         if all(isinstance(name, str) and name.strip() for name in names.values()):
             if len(set(names.values())) < len(G):
@@ -146,7 +150,7 @@ def set_roles(G: nx.Graph, request: Request) -> None:
         if (name := getattr(request, role)) is False:
             for data in edges:
                 data.pop(role, None)
-        elif name is not None and name not in known:
+        elif name is not None and (isinstance(name, list) or name not in known):
             have = f"its links have {some(known, 12) or 'no attributes'}"
             raise request.error(f"{request.option(role)} names {name!r}, but {have}.")
         elif name not in (None, role):
@@ -192,6 +196,7 @@ def _undirected(G: nx.Graph) -> nx.Graph:
 def by_convention(G: nx.Graph, request: Request) -> nx.Graph:
     _restore_lists(G)
     G = named(G, request)
+    relations.keep_chosen_edges(G, request)
     _set_sides(G, request)
     set_roles(G, request)
     if request.directed not in (None, G.is_directed()):

@@ -26,6 +26,7 @@ class Grid:
     comments: list[str] = field(default_factory=list)
     delimiter: str | None = None  # of text; " " for any run of spaces
     has_header: bool = False  # for certain
+    is_text: bool = True  # or its cells keep the types that they had in memory
     warnings: Sequence[str] = ()  # to be told if this sheet is the one that is read
 
     def __getitem__(self, part: slice) -> "Grid":
@@ -55,7 +56,7 @@ class Grid:
         again = {k for k in suspects if k and list(map(label, self.rows[k][1:])) == header[1:]}
         if not again:
             return self
-        request.notes.append(f"Line {self.lines[min(again)]} repeats the header, and was skipped.")
+        request.dropped["repeat the header"] += len(again)
         return self.keeping([k for k in range(len(first)) if k not in again])
 
     @property

@@ -39,6 +39,10 @@ _TWO_SETS = _pairs(
     "author/paper article, actor/film movie, student/course,"
     "person member woman director/event group club board company"
 )
+_MUTUAL = _words(  # partners whose links have no direction
+    "interactor protein prot gene drug partner author coauthor interactant uniprot symbol"
+)
+_RELATION = _words("relation relationship interaction type predicate tie layer")
 _PLACES = _words("site island plot locality location station transect habitat sample quadrat")
 _LOOSE_SETS = [(_PLACES, _words("species taxon otu")), (_words("host"), _words("species taxon"))]
 
@@ -63,7 +67,7 @@ _INDEX = re.compile(r"|index|idx|level 0|unnamed 0|row|x|(edge |row |record )?id
 _PRESENCE = re.compile(
     r"(is |has )?(presence( absence)?|present|pa|occurrence|occurs?|occupancy|observed|detected|"
     r"detection|found|seen|interacts?|link(ed)?|edge|exists?|binds?|binding|bound|connected|"
-    r"visited|infected|eats|label)"
+    r"visited|infected|eats|label|y|outcome|response|truth|ground truth|active|positive|hit)"
 )
 # A weight's rank: where there are several, the highest is taken.
 _WEIGHTS = {
@@ -145,6 +149,20 @@ class Heading:
     @property
     def is_context(self) -> bool:
         return bool(self.stems & _CONTEXT)
+
+    @property
+    def is_relation(self) -> bool:
+        return bool(self.stems & _RELATION)
+
+    @property
+    def is_mutual(self) -> bool:
+        return bool(self.stems & _MUTUAL)
+
+    @property
+    def series(self) -> tuple[str, ...] | None:
+        """Give the words before a last number or letter, which V1, V2 and V3 have in common."""
+        *stem, last = self.words or ("",)
+        return tuple(stem) if last.isdigit() or (stem and len(last) == 1) else None
 
     @property
     def is_measurement(self) -> bool:
@@ -241,9 +259,13 @@ class Ends:
     turned: bool = False
 
 
+def name_food_web(a: Heading, b: Heading) -> bool:
+    return _marked(a, b, _FOOD_MARKS) or _marked(b, a, _FOOD_MARKS)
+
+
 def as_ends(a: Heading, b: Heading) -> Ends | None:
     """Read what two headings, in the order of their columns, say of being the ends of links."""
-    if _marked(a, b, _FOOD_MARKS) or _marked(b, a, _FOOD_MARKS):
+    if name_food_web(a, b):
         return Ends("arcs", 5)
     for sort, marks in (("plain", _PLAIN_MARKS), ("arcs", _ARC_MARKS)):
         if _marked(a, b, marks) or _marked(b, a, marks):

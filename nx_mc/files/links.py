@@ -2,13 +2,14 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import compress
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from nx_mc.files.cells import plain
+from nx_mc.files.cells import is_number, plain
 from nx_mc.files.request import Request, some
 from nx_mc.support.arguments import Array, Node
 from nx_mc.support.batches import contains
@@ -16,6 +17,7 @@ from nx_mc.support.values import ROW_WEIGHTS
 
 UNKNOWN = "unknown_pairs"  # the graph attribute that lists the pairs marked as not examined
 SECOND_SIDE = " (column)"  # added to a name that the first side has too
+_LEAST_ECHOES = 4  # different weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +58,9 @@ class Links:
             absent=None,
         )
 
+    @cached_property
     def mirrored(self) -> tuple[float, bool]:
-        """The share of the arcs whose reverse is listed, and whether all have its weight."""
+        """Give the share of the arcs whose reverse is listed, and whether all have its weight."""
         apart = self.u != self.v
         codes, back = (
             (a * len(self.nodes) + b)[apart] for a, b in ((self.u, self.v), (self.v, self.u))
@@ -71,6 +74,25 @@ class Links:
         weights = np.nan_to_num(self.weights[apart], nan=1)
         forth, reverse = (weights[np.lexsort((weights, c))] for c in (codes, back))
         return 1.0, np.allclose(forth, reverse, rtol=1e-9, atol=0)
+
+    def echoes(self) -> Array:
+        """Mark the rows that repeat another in reverse, if all such have the other's weight.
+
+        None is marked where that could be chance, or where a row is an event of its own.
+        """
+        none = np.zeros(len(self.u), dtype=bool)
+        if self.weights is None or self.times or not self.mirrored[0]:
+            return none
+        codes = self.u * len(self.nodes) + self.v
+        order = np.argsort(codes)
+        if not np.diff(codes[order]).all():
+            return none
+        back = self.v * len(self.nodes) + self.u
+        reverse = order[np.minimum(np.searchsorted(codes[order], back), len(codes) - 1)]
+        is_echo = (codes[reverse] == back) & (self.u > self.v)
+        weights = self.weights[is_echo]
+        agree = np.array_equal(weights, self.weights[reverse[is_echo]])
+        return is_echo if agree and len(np.unique(weights)) >= _LEAST_ECHOES else none
 
 
 def distinct(names: Sequence[Node], what: str, request: Request) -> list[Node]:
@@ -87,6 +109,7 @@ def distinct(names: Sequence[Node], what: str, request: Request) -> list[Node]:
         taken.add(new)
         found.append(new)
     if repeated := [name for name, count in counts.items() if count > 1]:
+        request.renamed["got a number for being repeated"] += sum(counts.values()) - len(counts)
         request.warn(
             f"Repeated {what} were kept apart by numbering them: {some(repeated)}. If they are one "
             "node, add them up in the file."
@@ -94,22 +117,19 @@ def distinct(names: Sequence[Node], what: str, request: Request) -> list[Node]:
     return found
 
 
-def two_sides(
-    top: list[Node], bottom: list[Node], request: Request, expected: bool = False
-) -> list[Node]:
-    """List the nodes of both sides.
+def two_sides(top: list[Node], bottom: list[Node], request: Request) -> list[Node]:
+    """List the nodes of both sides. A name that is on both is marked on the second.
 
-    A name on both is marked on the second, with a warning unless that is `expected`.
+    Where the second side is just numbered, all of it is marked, so that its names stay alike.
     """
     taken = set(top)
-    if not (shared := [name for name in bottom if name in taken]):
+    if taken.isdisjoint(bottom):
         return top + bottom
-    renamed = [f"{name}{SECOND_SIDE}" if expected or name in taken else name for name in bottom]
-    message = f"Names on both sides were kept apart by adding {SECOND_SIDE!r}: {some(shared)}."
-    if expected:
-        request.notes.append(message)
-    else:
-        request.warn(f"{message} If they are the same nodes, pass bipartite=False.")
+    is_numbered = all(map(is_number, bottom[:100]))
+    renamed = [f"{name}{SECOND_SIDE}" if is_numbered or name in taken else name for name in bottom]
+    count = sum(old is not new for old, new in zip(bottom, renamed, strict=True))
+    which = ", which is all of the second side" if count == len(bottom) else ""
+    request.renamed[f"got {SECOND_SIDE!r} to keep the sides apart{which}"] += count
     return distinct(top + renamed, "names", request)
 
 
@@ -169,7 +189,7 @@ def build(links: Links, directed: bool, request: Request) -> nx.Graph:
         if np.isinf(links.weights).any():
             raise request.error("A weight is infinite, or too large for a number. Correct it.")
         if not links.weights.all():
-            request.notes.append(f"{np.sum(links.weights == 0):,} pairs of weight 0 are not links.")
+            request.dropped["have weight 0"] += int(np.sum(links.weights == 0))
             links = links.where(links.weights != 0)
         assert links.weights is not None
         if (negative := links.weights[links.weights < 0]).size:
@@ -182,9 +202,12 @@ def build(links: Links, directed: bool, request: Request) -> nx.Graph:
         and links.top is None
         and not links.times
         and np.sum(links.u < links.v) == np.sum(links.u > links.v)
-        and links.mirrored()[1]
+        and links.mirrored[1]
     ):
         links = links.where(links.u <= links.v)
+    elif not directed and links.top is None and (echoes := links.echoes()).any():
+        request.dropped["repeat another in reverse"] += int(echoes.sum())
+        links = links.where(~echoes)
     G = nx.DiGraph() if directed else nx.Graph()
     G.add_nodes_from(links.nodes)
     if links.top is not None:

@@ -1,15 +1,16 @@
-"""The margins of a matrix: its names, and the rows and columns that describe nodes."""
+"""The margins of a matrix: the rows and columns that hold its names."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import compress
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
 
 from nx_mc.files import headings
 from nx_mc.files.cells import is_blank, is_number, label, number, word
+from nx_mc.files.compound_names import name_halves
 from nx_mc.files.grid import filled
 from nx_mc.files.request import Request, some
 from nx_mc.support.arguments import Array
@@ -18,7 +19,6 @@ from nx_mc.support.values import is_missing, spelling
 _MARKS = dict.fromkeys(["x", "+", "*", "y", "yes", "true", "present", "\u2713", "\u2022"], 1.0)
 _MARKS |= dict.fromkeys(["", "-", "--", ".", "no", "false", "absent", "\u2013", "\u2014"], 0.0)
 _MARKS["?"] = np.nan
-_LEAST_ADDENDS = 3  # before a line that equals the sum of the others is taken for a total
 
 
 def cell_value(cell: Any, point: str) -> float | None:
@@ -41,11 +41,15 @@ def name_key(name: Any) -> str:
 
 @dataclass
 class Axis:
-    """The names of the rows or of the columns, and their attributes."""
+    """The names of the rows or of the columns, and their attributes.
+
+    So many first lines, `among_text`, stand before a line of text.
+    """
 
     noun: str
     names: list[Any]
     attributes: dict[Any, Sequence[Any]] = field(default_factory=dict)
+    among_text: int = 0
 
     def keep(self, kept: Array) -> None:
         self.names = list(compress(self.names, kept))
@@ -54,30 +58,44 @@ class Axis:
         }
 
 
-def named_axis(
-    noun: str, lines: list[Array], titles: Sequence[Any], size: int, request: Request
-) -> Axis:
-    """Name an axis from the lines of text along it.
+def _naming_lines(texts: list[list[Any]], titles: Sequence[Any], across: set[str]) -> list[int]:
+    """Pick the line that tells all apart, best one with the names of the other axis.
 
-    The first that tells all apart has the names.
+    A genus and an epithet are joined, and so are all lines if none tells all apart.
     """
-    if not lines:
-        return Axis(noun, [""] * size)
-    texts = [list(map(label, line)) for line in lines]
-    unique = [k for k, line in enumerate(texts) if len(set(line) - {""}) == size]
+    unique = [k for k, line in enumerate(texts) if len(set(line) - {""}) == len(line)]
+    matching = [k for k in unique if len(across & set(map(name_key, texts[k]))) > len(across) / 2]
     worded = [k for k in unique if not all(map(is_number, texts[k]))]
     named = [k for k in worded if headings.heading(titles[k]).is_name]
-    chosen = (named or worded or unique or [0])[0]
-    joined = [" ".join(map(str, parts)).strip() for parts in zip(*texts, strict=True)]
-    axis = Axis(noun, joined if len(texts) > 1 and not unique else texts[chosen])
+    for first, second in pairwise(range(len(texts))):
+        if not matching and name_halves(titles[first], titles[second], texts[first], texts[second]):
+            return [first, second]
+    return (matching or named or worded or unique)[:1] or list(range(len(texts)))
+
+
+def named_axis(
+    noun: str,
+    lines: list[Array],
+    titles: Sequence[Any],
+    size: int,
+    across: Sequence[Any] = (),
+    chosen: list[int] | None = None,
+) -> Axis:
+    """Name an axis from the lines of text along it. The other lines become attributes.
+
+    `across` are the names along the other axis, and `chosen` the lines that the user named.
+    """
+    texts = [list(map(label, line)) for line in lines]
+    if chosen is None:
+        chosen = _naming_lines(texts, titles, set(map(name_key, across)))
+    if len(chosen) == 1:
+        axis = Axis(noun, texts[chosen[0]])
+    else:
+        parts = [[str(texts[k][place]) for k in chosen] for place in range(size)]
+        axis = Axis(noun, [" ".join(filter(None, name)) for name in parts])
     for k, cells in enumerate(texts):
-        if axis.names is not cells:
+        if [k] != chosen:
             axis.attributes[label(titles[k]) or f"{noun} label {k + 1}"] = cells
-    if axis.attributes:
-        request.warn(
-            f"{some(list(axis.attributes))} hold text, so they describe the {noun}s and are no"
-            " nodes."
-        )
     return axis
 
 
@@ -110,56 +128,50 @@ def _numbers_name_rows(header: Array, first: Array) -> bool:
     return _are_ids(first) and all(number(cell, ".") != 0 for cell in first[1:])
 
 
-def margins(cells: Array, header: bool | None) -> tuple[list[int], list[int]]:
-    """The rows, and the columns, that hold names and not values."""
-    rows = [0] * (_has_header(cells) if header is None else header)
+def _named_by_user(cells: Array, has_header: bool, request: Request) -> list[int] | None:
+    """Find the columns that `row_labels` names."""
+    if request.row_labels is None or isinstance(request.row_labels, bool):
+        return None if request.row_labels is None else [0] * request.row_labels
+    titles = list(map(label, cells[0])) if has_header else []
+    places = []
+    for name in request.named_columns("row_labels", titles):
+        same = [
+            k for k, title in enumerate(titles) if word(title) == word(name) and not is_number(name)
+        ]
+        if not same and not (str(name).isdecimal() and int(name) < cells.shape[1]):
+            raise request.error(
+                f"{request.option('row_labels')} names {name!r}, but the columns are "
+                f"{some(titles or range(cells.shape[1]), 12)}."
+            )
+        places.append(same[0] if same else int(name))
+    return places
+
+
+def _is_header(cells: Array, stated: bool | None, request: Request) -> bool:
+    if stated is not None:
+        return stated
+    asked = [*request.named_columns("row_labels", []), *request.attributes]
+    is_named = not set(map(word, cells[0])).isdisjoint(word(x) for x in asked if not is_number(x))
+    return is_named or _has_header(cells)
+
+
+def margins(
+    cells: Array, header: bool | None, request: Request
+) -> tuple[list[int], list[int], list[int] | None]:
+    """List the rows, and the columns, that hold names and not values.
+
+    The last list has the places, among those columns, of the ones that the user named.
+    """
+    rows = [0] * _is_header(cells, header, request)
     beyond_names = cells[:, cells.shape[1] // 3 + 1 :]
     while rows and len(rows) < len(cells) - 1 and _is_worded(beyond_names[len(rows)]):
         rows.append(len(rows))
     body = cells[len(rows) :]
     cols = [k for k in range(cells.shape[1]) if _is_worded(body[:, k])]
+    chosen = _named_by_user(cells, bool(rows), request)
+    if chosen is not None:
+        cols = sorted({*cols, *chosen})
+        return rows, cols, list(map(cols.index, chosen))
     if rows and 0 not in cols and _numbers_name_rows(cells[0], body[:, 0]):
         cols.insert(0, 0)
-    return rows, cols
-
-
-def _is_total(values: Array, k: int) -> bool:
-    others = np.delete(values, k, axis=0)
-    enough = (
-        np.count_nonzero(others.any(axis=1)) >= _LEAST_ADDENDS
-        and np.count_nonzero(values[k]) >= _LEAST_ADDENDS
-    )
-    return bool(
-        enough
-        and np.any(np.count_nonzero(others, axis=0) > 1)
-        and np.allclose(values[k], others.sum(axis=0))
-    )
-
-
-def summaries(axis: Axis, other: Axis, values: Array, request: Request) -> Array:
-    """Find the rows of `values`, along `axis`, that hold totals, abundances or the like."""
-    asked = set(map(word, request.attributes))
-    across = set(map(str, other.names))
-    one_set = len(across & set(map(str, axis.names))) > len(axis.names) / 2
-    named = np.array([word(name) in asked for name in axis.names], dtype=bool)
-    found = np.array([headings.is_summary(name) for name in axis.names], dtype=bool)
-    if axis.names[0] in ("N", "n") and all(len(str(name)) > 1 for name in axis.names[1:]):
-        found[0] = True  # a sample size, before names that are longer
-    theirs = np.array([not headings.is_summary(name) for name in other.names], dtype=bool)
-    for k in np.flatnonzero(found).tolist():  # in one set, it may be a node's name
-        if (
-            one_set
-            and str(axis.names[k]) in across
-            and word(axis.names[k]) not in ("total", "totals")
-        ):
-            found[k] = _is_total(values[:, theirs], k)
-    rest = np.flatnonzero(~(found | named))
-    for k in (0, len(rest) - 1) if len(rest) > _LEAST_ADDENDS else ():
-        if not (one_set and str(axis.names[rest[k]]) in across and axis.names[rest[k]] != ""):
-            found[rest[k]] |= _is_total(values[rest][:, theirs], k)
-    if guessed := [axis.names[k] or "total" for k in np.flatnonzero(found & ~named)]:
-        request.warn(
-            f"The {axis.noun} {some(guessed)} is no node, so it became an attribute of the "
-            f"{other.noun}s. Name any other such {axis.noun}s with attributes=."
-        )
-    return found | named
+    return rows, cols, None

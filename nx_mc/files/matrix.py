@@ -1,7 +1,6 @@
 """A matrix with row and column names, as field data are kept."""
 
 from dataclasses import replace
-from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -10,7 +9,9 @@ from scipy import sparse
 from nx_mc.files.cells import decimal_mark, is_blank, mark_of_weights, typed, word
 from nx_mc.files.grid import Grid, check_complete
 from nx_mc.files.links import Links, build, distinct, mark_unknown, two_sides
-from nx_mc.files.margins import Axis, cell_value, is_value, margins, name_key, named_axis, summaries
+from nx_mc.files.margins import Axis, cell_value, is_value, margins, name_key, named_axis
+from nx_mc.files.matrix_kinds import is_one_set, share_names, square_is_directed
+from nx_mc.files.odd_lines import odd_lines
 from nx_mc.files.request import Request, some
 from nx_mc.support.arguments import Array, Node
 
@@ -43,24 +44,6 @@ def _nodes(axis: Axis, request: Request) -> list[Node]:
     return distinct(names, f"{axis.noun} names", request)
 
 
-def square_is_directed(values: Any, request: Request, half_blank: bool = False) -> bool:
-    """Tell whether a matrix over one set is directed.
-
-    It is, unless it is symmetric or a triangle.
-    """
-    if request.directed is not None:
-        return request.directed
-    i, j = values.nonzero()
-    if np.all(i <= j) or np.all(i >= j):
-        if not half_blank and np.any(i != j):
-            request.warn(
-                "Only one triangle of the matrix has links, so they were read as undirected. Pass "
-                "directed=True or directed=False to say which they are."
-            )
-        return False
-    return bool(abs(values - values.T).max() > 1e-9 * abs(values).max())
-
-
 def numbered_matrix(
     links: Links, shape: tuple[int, int], symmetric: bool, first: int, request: Request
 ) -> nx.Graph:
@@ -82,50 +65,26 @@ def numbered_matrix(
     return build(replace(links, nodes=nodes), directed, request)
 
 
-def _one_set(rows: Axis, cols: Axis, values: Array, request: Request) -> bool:
-    if request.bipartite is not None:
-        return not request.bipartite
-    keys = [sorted(map(name_key, axis.names)) for axis in (rows, cols)]
-    unnamed = not any(keys[0]) or not any(keys[1])
-    if len(keys[0]) == len(keys[1]) and unnamed:
-        if not any(keys[0] + keys[1]) or not np.array_equal(values, values.T, equal_nan=True):
-            request.warn(
-                "The matrix is square and lacks names, so it was read as one set of nodes. For "
-                f"two, pass {request.options(bipartite=True)}."
-            )
-        return True
-    return keys[0] == keys[1] or bool(
-        request.directed and not unnamed and set(keys[0]) & set(keys[1])
-    )
+def _one_set_of(rows: Axis, cols: Axis, values: Array, request: Request) -> list[list[Node]]:
+    """Name the rows and the columns so that a node is spelt alike in both."""
+    share_names(rows, cols, values)
+    first = _nodes(rows, request)
+    second = first if cols.names is rows.names else _nodes(cols, request)
+    spelt = {name_key(name): name for name in first}
+    if len(spelt) == len(first):
+        exact = set(first)
+        second = [name if name in exact else spelt.get(name_key(name), name) for name in second]
+    return [first, second]
 
 
 def _graph(rows: Axis, cols: Axis, values: Array, blank: Array, request: Request) -> nx.Graph:
-    top: int | None = len(rows.names)
-    if _one_set(rows, cols, values, request):
-        for axis, other in ((rows, cols), (cols, rows)):
-            if all(name == "" for name in axis.names):
-                size = len(axis.names)
-                axis.names = (
-                    other.names
-                    if any(other.names) and len(other.names) == size
-                    else [str(k + 1) for k in range(size)]
-                )
-        first = _nodes(rows, request)
-        second = _nodes(cols, request)
-        top = None
-        spelt = {name_key(name): name for name in first}
-        row_names = set(first)
-        second = [
-            name
-            if name in row_names or len(spelt) < len(first)
-            else spelt.get(name_key(name), name)
-            for name in second
-        ]
+    top = None
+    if is_one_set(rows, cols, values, request):
+        first, second = _one_set_of(rows, cols, values, request)
         nodes = list(dict.fromkeys(first + second))
     else:
-        nodes = two_sides(
-            _nodes(rows, request), _nodes(cols, request), request, bool(request.bipartite)
-        )
+        top = len(rows.names)
+        nodes = two_sides(_nodes(rows, request), _nodes(cols, request), request)
         first, second = nodes[:top], nodes[top:]
     number_of = {node: k for k, node in enumerate(nodes)}
     a, b = (
@@ -156,37 +115,40 @@ def _graph(rows: Axis, cols: Axis, values: Array, blank: Array, request: Request
     return G
 
 
-def read_matrix(grid: Grid, request: Request) -> nx.Graph:
-    if not any(map(is_value, grid.rows[0][1:])):
-        grid = grid.without_repeated_header(request)
-    cells = _cells(grid, request)
-    top, left = margins(
-        cells, True if request.header is None and grid.has_header else request.header
-    )
-    down, across = (
-        np.setdiff1d(np.arange(size), margin)
-        for size, margin in zip(cells.shape, (top, left), strict=True)
-    )
+def _axes(grid: Grid, cells: Array, request: Request) -> tuple[Axis, Axis, Array, Array]:
+    """Name the rows and the columns, and give the places of those that hold values."""
+    header = True if request.header is None and grid.has_header else request.header
+    top, left, chosen = margins(cells, header, request)
+    down = np.setdiff1d(np.arange(cells.shape[0]), top)
+    across = np.setdiff1d(np.arange(cells.shape[1]), left)
     if not len(down) or not len(across):
         raise request.error(
             "The matrix has names but no values. Check format= and header=.", grid.lines[0]
         )
     titles = list(cells[top[-1], left]) if top else [""] * len(left)
-    rows = named_axis("row", [cells[down, k] for k in left], titles, len(down), request)
-    cols = named_axis(
-        "column", [cells[k, across] for k in top], [""] * len(top), len(across), request
-    )
+    cols = named_axis("column", [cells[k, across] for k in top], [""] * len(top), len(across))
+    lines = [cells[down, k] for k in left]
+    rows = named_axis("row", lines, titles, len(down), cols.names, chosen)
+    leading_text = [k for k in left if k < cells.shape[1] / 2]
+    cols.among_text = int(np.sum(across < max(leading_text, default=0)))
     present = {word(name) for axis in (rows, cols) for name in (*axis.names, *axis.attributes)}
     if absent := [name for name in request.attributes if word(name) not in present]:
         raise request.error(f"attributes= names {some(absent)}, but no row or column is called so.")
+    return rows, cols, down, across
 
+
+def read_matrix(grid: Grid, request: Request) -> nx.Graph:
+    if not any(map(is_value, grid.rows[0][1:])):
+        grid = grid.without_repeated_header(request)
+    cells = _cells(grid, request)
+    rows, cols, down, across = _axes(grid, cells, request)
     body = cells[np.ix_(down, across)]
     seen = set(body.ravel().tolist())
     point = mark_of_weights(seen, decimal_mark(seen, grid.delimiter, request), "its cells", request)
     meaning = {cell: np.inf if (x := cell_value(cell, point)) is None else x for cell in seen}
     values = np.array([list(map(meaning.__getitem__, row)) for row in body.tolist()], dtype=float)
     finite = np.where(np.isfinite(values), values, 0)
-    extra = summaries(rows, cols, finite, request), summaries(cols, rows, finite.T, request)
+    extra = odd_lines(rows, cols, finite, request)
     for axis, other, lines, is_extra in (
         (rows, cols, body, extra[0]),
         (cols, rows, body.T, extra[1]),
@@ -203,6 +165,8 @@ def read_matrix(grid: Grid, request: Request) -> nx.Graph:
         )
     if extra[0].all() or extra[1].all():
         raise request.error("No row or no column is left as a node. Check format= and attributes=.")
+    if described := [*rows.attributes, *cols.attributes]:
+        request.notes.append(f"Node attributes: {some(described, 4)}.")
     rows.keep(~extra[0])
     cols.keep(~extra[1])
     kept = np.ix_(~extra[0], ~extra[1])

@@ -3,16 +3,20 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import networkx as nx
 
 from nx_mc.files.cells import decimal_mark, is_blank, is_number, label, typed, word
+from nx_mc.files.compound_names import name_halves
 from nx_mc.files.grid import Grid, check_complete, trimmed
 from nx_mc.files.headings import heading, is_summary
 from nx_mc.files.links import SECOND_SIDE, own_names
+from nx_mc.files.placeholders import with_listed_marked
 from nx_mc.files.request import Request, some
-from nx_mc.files.verdicts import Reading, verdict
+from nx_mc.files.verdicts import Evidence, Reading, verdict
 from nx_mc.support.arguments import Node
 from nx_mc.support.values import side_label, spelling
 
@@ -46,23 +50,45 @@ def _match(cell: Any, spellings: Mapping[Any, Node]) -> Node | None:
     return next((spellings[key] for key in keys if key in spellings), None)
 
 
-def _id_column(names: list[Any], body: Grid, G: nx.Graph, spellings: Mapping[Any, Node]) -> int:
-    """The one that names most of the graph's nodes; for new nodes, that which is no attribute."""
+def _id_column(
+    names: list[Any], body: Grid, G: nx.Graph, spellings: Mapping[Any, Node], are_new: bool
+) -> int:
+    """Find the column that names most of the graph's nodes, or for new nodes is no attribute."""
     attributes = {word(name) for name in set().union(*G.nodes.values())}
+    ids_are_numbers = all(map(is_number, islice(G, 100)))
 
     def merit(k: int) -> tuple[Any, ...]:
         cells = body.column(k)
         matched = len({_match(cell, spellings) for cell in cells} - {None})
         unique = len(set(map(str, cells))) == len(cells)
-        titled = word(names[k]) in _ID_HEADINGS or heading(names[k]).is_id
+        title = heading(names[k])
+        titled = word(names[k]) in _ID_HEADINGS or title.is_id
         numbers = all(map(is_number, cells))
         known = word(names[k]) in attributes
+        if are_new:
+            like_ids = numbers == ids_are_numbers and not any(map(is_blank, cells))
+            is_plain = not (title.is_description or title.is_measurement)
+            return unique, not known, like_ids, titled or title.is_name, is_plain, matched, -k
         if not titled and numbers and (k or known):  # a measurement, whatever it matches
             return (False,)
         fits = matched > 0, titled and matched > 0, matched
         return *fits, not known, titled, unique, not numbers, -k
 
     return max(range(len(names)), key=merit)
+
+
+def _with_whole_names(
+    names: list[Any], body: Grid, spellings: Mapping[Any, Node]
+) -> tuple[list[Any], Grid]:
+    """Add a column without a heading, if a genus and an epithet together name nodes."""
+    for k in range(len(names) - 1):
+        firsts, seconds = (list(map(label, body.column(place))) for place in (k, k + 1))
+        if name_halves(names[k], names[k + 1], firsts, seconds):
+            whole = [f"{a} {b}".strip() for a, b in zip(firsts, seconds, strict=True)]
+            if any(_match(name, spellings) is not None for name in whole):
+                rows: list[Any] = [(name, *row) for name, row in zip(whole, body.rows, strict=True)]
+                return ["", *names], replace(body, rows=rows)
+    return names, body
 
 
 def _of_one_side(G: nx.Graph, name: Any, cells: list[Any], request: Request) -> dict[Any, Node]:
@@ -77,19 +103,20 @@ def _of_one_side(G: nx.Graph, name: Any, cells: list[Any], request: Request) -> 
         spellings = _spellings(nodes)
         matched = len({_match(cell, spellings) for cell in cells} - {None})
         points = 6 * matched / len(cells) + 6 * matched / max(len(nodes), 1) - 0.11 * side
-        if (
-            ends
-            and (heading(name).stems & heading(ends[side]).stems) - heading(ends[1 - side]).stems
-        ):
-            points += 20
+        evidence = [Evidence(points, f"{matched:,} of them match")]
+        own_words = ends and heading(ends[side]).stems - heading(ends[1 - side]).stems
+        if own_words and heading(name).stems & own_words:
+            evidence.append(Evidence(20, "the headings agree"))
         fix = f"a table whose ids are headed {title}" if ends else f"just the ids of {title}"
-        readings.append(Reading(spellings, points, f"with {name!r} as the ids of {title}", fix))
+        readings.append(Reading(spellings, f"with {name!r} as the ids of {title}", fix, evidence))
     return verdict(readings, request)
 
 
-def read_records(grid: Grid, G: nx.Graph, request: Request) -> dict[Node, dict[Any, Any]]:
+def read_records(
+    grid: Grid, G: nx.Graph, request: Request, are_new: bool
+) -> dict[Node, dict[Any, Any]]:
     """Attributes by node; a name that `G` has, however spelt, is given as `G` has it."""
-    grid = trimmed(grid, request)
+    grid = with_listed_marked(trimmed(grid, request), request)
     spellings = _spellings({node: node for node in G})
     spellings = _spellings(own_names(G)) | spellings
     check_complete(grid, request)
@@ -114,7 +141,9 @@ def read_records(grid: Grid, G: nx.Graph, request: Request) -> dict[Node, dict[A
             )
     if twice := [name for k, name in enumerate(names) if name != "" and name in names[:k]]:
         raise request.error(f"Two columns are called {twice[0]!r}. Rename one.", grid.lines[0])
-    key = _id_column(names, body, G, spellings)
+    if not are_new:
+        names, body = _with_whole_names(names, body, spellings)
+    key = _id_column(names, body, G, spellings, are_new)
     marked = any(str(cell).endswith(SECOND_SIDE) for cell in body.column(key))
     if not marked and own_names(G) and any(_match(cell, spellings) for cell in body.column(key)):
         spellings = _of_one_side(G, names[key], body.column(key), request)
@@ -153,14 +182,17 @@ def attach(
         )
     sides = {node: side_label(side) for node, side in G.nodes(data="bipartite")}
     placed = not any(sides.values()) or all("bipartite" in data for data in records.values())
+    described = {sides[node] for node in records if node in sides}
+    gaps = [node for node in absent if sides[node] in described]
     if extra and open_ and placed and not absent:
         request.notes.append(
             f"{len(extra):,} nodes of {request.name} have no links: {some(extra)}."
         )
         G.add_nodes_from(extra)
-    elif extra:
+    elif extra and gaps:  # they may be the same nodes, spelt otherwise
         request.warn(f"{some(extra)} are not in the graph, and were left out.")
-    described = {sides[node] for node in records if node in sides}
-    if gaps := [node for node in absent if sides[node] in described]:
+    elif extra:
+        request.notes.append(f"Left out for having no links: {len(extra):,} of {request.name}.")
+    if gaps:
         request.warn(f"It has no row for {some(gaps)}.")
     G.add_nodes_from((node, data) for node, data in records.items() if node in G)

@@ -2,15 +2,17 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
+from nx_mc.files import relations
 from nx_mc.files.cells import label, plain
 from nx_mc.files.kinds import with_sides
 from nx_mc.files.links import Links, build, two_sides
-from nx_mc.files.request import Request, some
+from nx_mc.files.request import Request
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LINK_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
@@ -112,6 +114,29 @@ def _objects(text: str, request: Request) -> list[_Object]:
     return found
 
 
+def _chosen_network(networks: list[_Object], request: Request) -> _Object:
+    """Pick a project's network by its name, or else keep the first one's chosen relations."""
+    network = networks[0]
+    asked = request.relation
+    if asked and (named := [entry for entry in networks if [entry.name] == asked]):
+        return named[0]
+    if len(networks) > 1 and not asked:
+        other, same = (request.options(relation=networks[k].name) for k in (1, 0))
+        request.warn(
+            f"It holds {len(networks)} networks, and the first, {network.name!r}, was read. For "
+            f"another, pass such as {other}; to confirm, {same}."
+        )
+    if asked:
+        is_kept = relations.chosen(network.relations, request, network.names)
+        request.dropped[relations.OTHER_RELATION] += int(np.sum(~is_kept))
+        network.links = list(compress(network.links, is_kept))
+        network.relations = list(compress(network.relations, is_kept))
+    elif pooled := relations.pooling(network.relations, request):
+        every = request.options(relation=list(dict.fromkeys(filter(None, network.relations))))
+        request.warn(f"{pooled[:-1]}; to confirm, {every}.")
+    return network
+
+
 def read_pajek(text: str, request: Request) -> nx.Graph:
     objects = _objects(text, request)
     networks = [entry for entry in objects if entry.sort == "network" and entry.links]
@@ -119,18 +144,15 @@ def read_pajek(text: str, request: Request) -> nx.Graph:
         raise request.error(
             "Its links are missing or cut short, so it looks truncated.", text.count("\n") + 1
         )
-    network = networks[0]
-    size = networks[0].sizes[0]
-    if len(networks) > 1:
-        request.warn(
-            f"It holds {len(networks)} networks, and the first, {network.name!r}, was read."
-        )
+    network = _chosen_network(networks, request)
+    size = network.sizes[0]
     nodes: list[Any] = [network.labels.get(k) or str(k + 1) for k in range(size)]
     attributes: dict[str, list[Any]] = {}
     if len(set(nodes)) < size:
         request.warn(
             "Vertex labels repeat, so nodes are the vertex numbers, with the attribute 'label'."
         )
+        request.renamed["gave way to vertex numbers"] += size
         attributes["label"] = nodes
         nodes = [str(k + 1) for k in range(size)]
     attributes |= {
@@ -141,18 +163,13 @@ def read_pajek(text: str, request: Request) -> nx.Graph:
     u, v, weights, arc = (np.array(column) for column in zip(*network.links, strict=True))
     top = network.sizes[1] if len(network.sizes) > 1 and request.bipartite is not False else None
     columns: Any = {"relation": network.relations} if any(network.relations) else {}
-    if len(relations := list(dict.fromkeys(filter(None, network.relations)))) > 1:
-        request.warn(
-            f"The relations {some(relations, 6)} were read as one network. Each link names its own "
-            "in the edge attribute 'relation'."
-        )
     links = Links(nodes, u, v, None if np.isnan(weights).all() else weights, top, columns)
     if request.bipartite and top is None and network.matrix_cells:
-        links = replace(links, nodes=two_sides(nodes, nodes, request, True), v=v + size, top=size)
+        links = replace(links, nodes=two_sides(nodes, nodes, request), v=v + size, top=size)
     elif request.bipartite and top is None:
-        links = with_sides(links, False, request)
+        links = with_sides(links, request)
     directed = bool(arc.any()) and links.top is None
-    directed &= not (network.matrix_cells and links.mirrored()[1])
+    directed &= not (network.matrix_cells and links.mirrored[1])
     if directed := directed if request.directed is None else request.directed:
         links = links.with_reverse(~arc & (u != v))  # an edge among arcs runs both ways
     G = build(links, directed, request)

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from math import log
 from typing import Any
 
 from nx_mc.files.cells import is_absent, is_number, label, number, truth
 from nx_mc.files.dates import are_dates, is_clock
 from nx_mc.files.grid import SAMPLE, Grid
 from nx_mc.files.headings import Heading, heading
+from nx_mc.support.values import spelling
 
 _YEARS = range(1800, 2101)
 _LEAST_TIMESTAMP = 10**8  # seconds since 1970, from 1973 on
@@ -21,12 +23,27 @@ _PROBED = 200  # distinct values, from which a type is judged
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """What a sample of the rows says of a column. `cells` has None where a value is absent."""
+    """What a sample of the rows says of a column. `cells` has None where a value is absent.
+
+    A column that is made of several, as a genus and an epithet make a name, has those as `parts`.
+    """
 
     place: int
     name: Any
     heading: Heading
     cells: list[Any]
+    parts: tuple["Profile", ...] = ()
+
+    @property
+    def option(self) -> Any:
+        """Name the column as an option would."""
+        return [part.name for part in self.parts] if self.parts else self.name
+
+    def read(self, body: Grid) -> list[Any]:
+        """Give the column's cells in all rows."""
+        if not self.parts:
+            return body.column(self.place)
+        return _joined([list(map(_key, part.read(body))) for part in self.parts], "")
 
     @cached_property
     def counts(self) -> Counter[Any]:
@@ -99,6 +116,12 @@ class Profile:
         steps = {b - a for a, b in pairwise(head)}
         return self.is_unique and steps == {1} and head[0] in (0, 1)
 
+    @property
+    def labels_rows(self) -> bool:
+        """Whether it is the unnamed index that R and pandas write, also of a filtered table."""
+        is_unnamed = self.name in ("", "column 1", "Unnamed: 0", "index", "level_0", "X", "...1")
+        return self.place == 0 and is_unnamed and self.is_whole
+
     @cached_property
     def are_years(self) -> bool:
         return self.is_whole and all(int(x) in _YEARS for x in self.numbers)
@@ -121,6 +144,42 @@ class Profile:
         return (
             values < len(other.cells) and len(self.counts) > 1 and self.pairs_with(other) == values
         )
+
+    def surprise_if_trait_of(self, end: "Profile") -> float:
+        """Give minus the log of the chance that shuffled values were constant for each node.
+
+        It is 0 unless they are. Blank cells are passed over, as a trait may be typed just once.
+        """
+        rows = [row for row in zip(end.cells, self.cells, strict=True) if None not in row]
+        nodes = len({node for node, _ in rows})
+        if len(self.counts) < 2 or len(set(rows)) > nodes:
+            return 0
+        agreement = sum((count / self.counts.total()) ** 2 for count in self.counts.values())
+        return -(len(rows) - nodes) * log(agreement)
+
+
+def _as_part(cell: Any) -> str:
+    return cell if isinstance(cell, str) else spelling(cell)  # a year of 2015.0 is "2015"
+
+
+def _joined(columns: Sequence[Sequence[Any]], absent: Any) -> list[Any]:
+    rows = list(zip(*columns, strict=True))
+    texts = {row: [_as_part(cell) for cell in row if cell is not None] for row in set(rows)}
+    names = {row: " ".join(parts) or absent for row, parts in texts.items()}
+    return list(map(names.__getitem__, rows))
+
+
+def joined(parts: Sequence[Profile]) -> Profile:
+    """Make one column of several, with spaces between their cells."""
+    if len(parts) == 1:
+        return parts[0]
+    name = " + ".join(str(part.name) for part in parts)
+    cells = _joined([part.cells for part in parts], None)
+    place = min(part.place for part in parts)
+    # "Plant genus" beside a bare "Species" is headed as "Plant species" would be.
+    last = parts[-1].heading
+    owner = parts[0].heading.words[:-1] if len(last.words) == 1 else ()
+    return Profile(place, name, heading(" ".join([*owner, last.text])), cells, tuple(parts))
 
 
 def sample_of(body: Grid) -> Grid:

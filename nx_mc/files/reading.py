@@ -10,6 +10,8 @@ from typing import IO, Any, Unpack
 import networkx as nx
 
 from nx_mc.files import frames, layout
+from nx_mc.files.account import FORMATS, TABLES, account_of
+from nx_mc.files.checks import check_graph, check_options
 from nx_mc.files.delimited import read_delimited
 from nx_mc.files.edge_list import read_edge_list
 from nx_mc.files.gdf import read_gdf
@@ -21,7 +23,9 @@ from nx_mc.files.matrix_market import read_matrix_market
 from nx_mc.files.node_table import attach, read_records
 from nx_mc.files.pajek import read_pajek
 from nx_mc.files.partner_lists import read_adjacency_list, read_sif
+from nx_mc.files.placeholders import with_listed_marked
 from nx_mc.files.request import Request, TableOptions, some
+from nx_mc.files.rosters import lists_partners
 from nx_mc.files.sources import file_digests, is_parquet, is_workbook, read_bytes, text_format
 from nx_mc.files.ucinet import read_dl
 from nx_mc.files.weight_type import record_weight_type
@@ -30,39 +34,25 @@ from nx_mc.support.arguments import Node
 from nx_mc.support.errors import InputError, TooLargeError
 from nx_mc.support.imports import collector_paused
 from nx_mc.support.runtime import is_watched
-from nx_mc.support.tables import counted
 from nx_mc.support.text import decode
-from nx_mc.support.values import is_table, side_label
-from nx_mc.support.weight_types import WEIGHT_TYPE
+from nx_mc.support.values import is_table
 
 DIGESTS = "read_from"  # the graph attribute with the SHA-256 of each file
 UNDERSTOOD, WARNINGS = "read_as", "read_warnings"  # graph attributes
-_TABLES = {"edges": "an edge list", "matrix": "a matrix", "adjlist": "an adjacency list"}
-_FORMATS = _TABLES | {
-    "pajek": "Pajek",
-    "mtx": "Matrix Market",
-    "graphml": "GraphML",
-    "gml": "GML",
-    "gexf": "GEXF",
-    "json": "node-link JSON",
-    "sif": "SIF",
-    "gdf": "GDF",
-    "dl": "UCINET DL",
-}
+_IN_MEMORY = "the table"
 _PARSERS = {"pajek": read_pajek, "mtx": read_matrix_market, "sif": read_sif, "dl": read_dl}
 _CONTAINERS = ["csv", "tsv", "txt", "xls", "xlsx", "excel", "ods", "parquet"]
 _ALIASES: dict[str, str | None] = dict.fromkeys(_CONTAINERS)
 _ALIASES |= dict.fromkeys(["edgelist", "konect"], "edges") | dict.fromkeys(["net", "paj"], "pajek")
 _ALIASES |= {"adjacency": "matrix", "incidence": "matrix", "matrixmarket": "mtx"}
 _ALIASES |= {"adjacencylist": "adjlist", "ucinet": "dl", "cytoscape": "json", "cyjs": "json"}
-_WEIGHT_NOUNS = {"sightings": "counts", "rating": "ratings"}
 
 
 def _format(given: Any) -> str | None:
     name = "".join(filter(str.isalpha, str(given).casefold()))
-    if given is not None and name not in _FORMATS and name not in _ALIASES:
+    if given is not None and name not in FORMATS and name not in _ALIASES:
         raise InputError(
-            f"format must be one of {['edgelist', *list(_FORMATS)[1:]]}, not {given!r}."
+            f"format must be one of {['edgelist', *list(FORMATS)[1:]]}, not {given!r}."
         )
     return None if given is None else _ALIASES.get(name, name)
 
@@ -90,8 +80,9 @@ def _many_objects(name: str) -> Iterator[None]:
 
 
 def _from_grid(grid: Grid, request: Request) -> nx.Graph:
-    unasked = request.layout is None and not request.column_names()
-    if request.layout == "adjlist" or (unasked and layout.lists_partners(grid)):
+    grid = with_listed_marked(grid, request)
+    unasked = request.layout is None and not (request.column_names() or request.relation)
+    if request.layout == "adjlist" or (unasked and lists_partners(grid, request)):
         request.layout = "adjlist"
         G = read_adjacency_list(grid, request)
     else:
@@ -112,7 +103,7 @@ def _from_text(text: str, request: Request) -> nx.Graph:
     if chosen == "gdf":
         return by_convention(read_gdf(text, request), request)
     if chosen in READERS:
-        with request.parsing(f"{_FORMATS[chosen]} file"):
+        with request.parsing(f"{FORMATS[chosen]} file"):
             return by_convention(READERS[chosen](text, request), request)
     if chosen != "json":
         return _from_grid(read_delimited(text, request), request)
@@ -125,9 +116,16 @@ def _from_text(text: str, request: Request) -> nx.Graph:
 
 
 def table_grids(
-    table: Any, encoding: str | None = None, decimal: str | None = None, command: bool = False
+    table: Any,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    command: bool = False,
+    sep: str | None = None,
 ) -> tuple[list[Grid], Request]:
-    """A DataFrame, a file of one table, or each sheet of a workbook."""
+    """Read a DataFrame, a file of one table, or each sheet of a workbook.
+
+    `sep` is that of the main file, and holds for a text whose first line has it.
+    """
     if is_table(table):
         return [frames.from_frame(table)], Request("the table of nodes", decimal=decimal)
     raw, name = read_bytes(table)
@@ -136,48 +134,42 @@ def table_grids(
         return list(read_sheets(raw, None, request).values()), request
     if is_parquet(raw):
         return [frames.from_parquet(raw, request)], request
-    return [read_delimited(decode(raw, name, encoding), request)], request
+    text = decode(raw, name, encoding)
+    if sep is not None and sep in text.lstrip().partition("\n")[0]:
+        request.sep = sep
+    return [read_delimited(text, request)], request
 
 
 def node_records(
-    table: Any, G: nx.Graph, of_links: Request, encoding: str | None, used: Grid | None = None
+    table: Any,
+    G: nx.Graph,
+    of_links: Request,
+    encoding: str | None,
+    used: Grid | None = None,
+    are_new: bool = False,
 ) -> tuple[dict[Node, Any], Request]:
     """The attributes in a table, by node. Of a workbook, the first sheet that is not `used`."""
     if isinstance(table, Mapping) and all(isinstance(data, Mapping) for data in table.values()):
         return dict(table), Request("the dict of nodes")
-    grids, request = table_grids(table, encoding, of_links.decimal, of_links.command)
+    grids, request = table_grids(table, encoding, of_links.decimal, of_links.command, of_links.sep)
     grids.sort(key=lambda grid: used is not None and grid.rows == used.rows)
     request.ends = of_links.ends
-    return read_records(grids[0], G, request), request
-
-
-def _understood(G: nx.Graph, request: Request) -> str:
-    sides = [None if side is None else side_label(side) for _, side in G.nodes(data="bipartite")]
-    kind = "directed" if G.is_directed() else "undirected"
-    nodes = counted(len(G), "node")
-    if len(set(sides)) == 2 and None not in sides:
-        first = sides.count(0 if 0 in sides else sides[0])
-        kind = "bipartite" + ", with directions" * G.is_directed()
-        nodes = f"{first:,} + {len(G) - first:,} nodes"
-    numbers = [weight for weight in set(request.weights) if weight == weight]
-    about = "no weights"
-    if set(numbers) - {1}:
-        noun = _WEIGHT_NOUNS.get(G.graph.get(WEIGHT_TYPE), "weights")
-        about = f"{noun} from {min(numbers):g} to {max(numbers):g}"
-    if set(numbers) - {1} and G.graph.get(WEIGHT_TYPE) == "presence":
-        about = f"of which {sum(w > 1 for w in request.weights):,} are repeated but count once"
-    links = counted(G.number_of_edges(), "link")
-    return (
-        f"Read {request.name} as {_FORMATS[request.layout or '']}: {kind}, {nodes}, {links},"
-        f" {about}."
-    )
+    request.na_values = of_links.na_values
+    return read_records(grids[0], G, request, are_new), request
 
 
 def _finished(
     G: nx.Graph, request: Request, nodes: Any, encoding: str | None = None, used: Grid | None = None
 ) -> nx.Graph:
+    """Check the graph, attach the tables of nodes, and record what was understood.
+
+    `used` is the table that the links came from, unless that was text.
+    """
+    is_text = used is None and request.name != _IN_MEMORY
     if not len(G):
         raise request.error("It is empty: there are no nodes in it.")
+    check_options(G, request, is_text, has_tables=nodes is not None)
+    check_graph(G, request)
     if not isinstance(nodes, list | tuple):
         nodes = [] if nodes is None else [nodes]
     for table in nodes:
@@ -186,12 +178,12 @@ def _finished(
         names = list(dict.fromkeys(name for data in records.values() for name in data))
         request.notes += [
             *table_request.notes,
-            f"Node attributes from {table_request.name}: {some(names, 12) or 'none'}.",
+            f"Node attributes from {table_request.name}: {some(names, 3) or 'none'}.",
         ]
         request.warnings += table_request.warnings
     record_weight_type(G, request)
     G.graph.pop(WARNINGS, None)
-    G.graph[UNDERSTOOD] = " ".join([_understood(G, request), *request.notes])
+    G.graph[UNDERSTOOD] = account_of(G, request)
     if request.warnings:
         G.graph[WARNINGS] = "\n".join(request.warnings)
     return G
@@ -235,18 +227,29 @@ def read_graph(
     sheet : name, or number from 0, optional
     encoding : str, optional
         By default UTF-8, -16 or -32 or, with a warning, Windows-1252.
-    source, target : name of a column, or its position from 0, optional
-        The ends of the links.
+    source, target : name of a column, its position from 0, or a list of those, optional
+        The ends of the links. Several columns, such as a genus and an epithet, are joined.
     weight, time, survey : name, position or False, optional
         The column that fills the edge attribute of that name; False for none. `time` may list
-        several, such as a date and a clock.
+        several, such as a date and a clock, and so may `survey`, such as a site and a year.
     weight_type : "auto", "sightings", "amount", "rating" or "presence"
         What the weights mean, as for `fit`. By default it is told from their heading and their
         values. It is recorded as `G.graph["weight_type"]`, which later calls go by.
     bipartite : bool, optional
         Whether the two ends of the links are different sets of nodes.
-    attributes : name, or several
-        Rows or columns of a matrix that describe nodes. Totals and abundances are recognised.
+    attributes : name, several, or False, optional
+        Rows or columns of a matrix, or columns of a list, that describe nodes. By default they are
+        recognised, and False makes every line of numbers in a matrix a node.
+    row_labels : name, position, a list of those, or bool, optional
+        The column with the names of a matrix's rows: True for the first, and False for none.
+    relation : name, or several, optional
+        Keeps the links of these relations alone. It is a value of a list's column or of an edge
+        attribute, or the name or number of a relation in SIF, Pajek or UCINET DL.
+    na_values : text, or several, optional
+        What marks a missing name or value, on top of the usual marks such as NA. A list that is
+        empty, or has one of the usual marks, replaces those among the names of nodes.
+    sep : str, optional
+        What stands between the cells of a text. " " is any run of spaces and tabs.
     columns : two or three names, or numbers from 0, optional
         Of an edge list: the two ends, and the weight.
     header : bool, optional
@@ -309,7 +312,11 @@ def read_silently(
         if grid is None:
             G = _from_text(decode(raw, name, encoding), request)
         else:
-            request.layout = chosen if chosen in _TABLES else None
+            if chosen not in (None, *TABLES):
+                request.warn(f"It is no text, so {request.options(format=format)} is not used.")
+            if encoding is not None and not nodes and not command:
+                request.warn(f"It is no text, so {request.options(encoding=encoding)} is not used.")
+            request.layout = chosen if chosen in TABLES else None
             G = _from_grid(grid, request)
         G = _finished(G, request, nodes, encoding, grid)
     digests += file_digests(nodes if isinstance(nodes, list | tuple) else [nodes])
@@ -358,8 +365,8 @@ def from_table(
             f"Expected a DataFrame, an array or a sparse matrix, not {type(table).__name__}. Wrap "
             "it in pandas.DataFrame, or use read_graph."
         )
-    request = _request("the table", directed, _format(format), options)
-    if request.layout not in (None, *_TABLES):
+    request = _request(_IN_MEMORY, directed, _format(format), options)
+    if request.layout not in (None, *TABLES):
         raise InputError(f"The format of a table is 'edgelist' or 'matrix', not {format!r}.")
     with _many_objects(request.name):
         if is_table(table):

@@ -1,7 +1,8 @@
 """What the user said about a file, and what was understood of it."""
 
 import shlex
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypedDict
@@ -12,10 +13,9 @@ from nx_mc.support.weight_types import WeightType, check_weight_type
 MOST_NODES = 10_000_000
 MOST_ROWS = 15_000_000
 MOST_CELLS = 100_000_000  # of a table
-_FLAGS = {
-    "weight": "weight-column",
-    "weight_type": "weight-type",
-}  # where a flag is not named as its option
+_FLAGS = {"weight": "weight-column"}  # where a flag is not named as its option
+_JOINED_BY_COMMAS = ("source", "target", "time", "survey", "row_labels")  # as flags take lists
+_SEPARATORS = {"tab": "\t", r"\t": "\t", "space": " ", "whitespace": " ", r"\s+": " "}
 
 
 class TableOptions(TypedDict, total=False):
@@ -28,10 +28,32 @@ class TableOptions(TypedDict, total=False):
     time: Any
     survey: Any
     bipartite: bool | None
-    attributes: str | Sequence[Any]
+    attributes: str | Sequence[Any] | Literal[False]
+    row_labels: Any
+    relation: Any
+    na_values: Any
+    sep: str | None
     columns: Sequence[Any] | None
     header: bool | None
     decimal: Literal[".", ","] | None
+
+
+@dataclass(frozen=True)
+class NameColumn:
+    """An unused column that may tell apart the nodes of an end, for the check of the graph.
+
+    `merged` has a name that goes with several of its values, and those. `advice` uses the column.
+    """
+
+    heading: Any
+    end: Any
+    merged: tuple[Any, list[Any]]
+    advice: str
+
+
+def _listed(value: Any) -> list[Any]:
+    is_several = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    return list(value) if is_several else [value]
 
 
 @dataclass
@@ -41,8 +63,8 @@ class Request:
     With `command`, the user types flags and not Python. `fitted_weight` is the attribute that they
     fit, and so the weights of a list that has such a column.
 
-    `notes`, `warnings`, the links' `weights` and the headings of those and of the `ends` fill up
-    while reading.
+    The fields from `ends` on fill up while reading. `dropped` counts rows by why they are no links,
+    and `renamed` counts names by how they were changed.
     """
 
     name: str
@@ -59,11 +81,19 @@ class Request:
     weight_type: str | None = None
     time: Any = None
     survey: Any = None
+    row_labels: Any = None
+    relation: Any = None
+    na_values: Any = None
+    sep: str | None = None
     command: bool = False
     fitted_weight: Any = None
     ends: tuple[Any, ...] = ()
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    dropped: Counter[str] = field(default_factory=Counter)
+    renamed: Counter[str] = field(default_factory=Counter)
+    name_columns: list["NameColumn"] = field(default_factory=list)
+    guesses_attributes: bool = True  # unless the user said that no line of a matrix has any
     weights: list[float] = field(default_factory=list)
     weight_heading: Any = None
     weights_are_rows: bool = False  # they only count the rows that list each link
@@ -84,22 +114,43 @@ class Request:
             value = getattr(self, option)
             if value is True or (value is False and option in ("source", "target")):
                 raise InputError(f"{option} takes the name or position of a column, not {value}.")
-        if isinstance(self.time, tuple):
-            self.time = list(self.time)
-        if isinstance(self.attributes, str | int):
-            self.attributes = [self.attributes]
-        self.attributes = list(self.attributes or ())
+        for option in ("time", "survey"):
+            if isinstance(getattr(self, option), tuple):
+                setattr(self, option, list(getattr(self, option)))
+        for option in (*_JOINED_BY_COMMAS[:2], "survey", "row_labels", "relation"):
+            if isinstance(value := getattr(self, option), list) and not value:
+                raise InputError(f"{option} is an empty list. Name at least one, or leave it out.")
+        self.guesses_attributes = self.attributes is not False
+        is_none = self.attributes is None or self.attributes is False
+        self.attributes = [] if is_none else _listed(self.attributes)
+        if self.na_values is not None:
+            if isinstance(self.na_values, Mapping | bool):
+                raise InputError("na_values lists what marks a missing value, as in ['0', '?'].")
+            self.na_values = _listed(self.na_values)
+        if self.relation is not None:
+            self.relation = _listed(self.relation)
+        if self.sep is not None:
+            if not isinstance(self.sep, str) or not self.sep or set(self.sep) & set('"\r\n'):
+                raise InputError(f"sep is the text between cells, such as ';', not {self.sep!r}.")
+            self.sep = _SEPARATORS.get(self.sep, self.sep)
 
     def option(self, name: str) -> str:
-        return f"--{_FLAGS.get(name, name)}" if self.command else f"{name}="
+        return f"--{_FLAGS.get(name, name).replace('_', '-')}" if self.command else f"{name}="
 
     def _flag(self, name: str, value: Any) -> str:
+        flag = self.option(name)
         if name == "directed":
             return "--directed" if value else "--undirected"
         if isinstance(value, bool):
-            return self.option(name) if value else self.option(name).replace("--", "--no-")
-        text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
-        return f"{self.option(name)}{'=' if text.startswith('-') else ' '}{shlex.quote(text)}"
+            return flag if value else flag.replace("--", "--no-")
+        texts = list(map(str, _listed(value))) or [""]
+        if name in _JOINED_BY_COMMAS:
+            texts = [",".join(texts)]
+        if name == "sep":
+            texts = [{"\t": "tab", " ": "space"}.get(value, value)]
+        if any(text.startswith("-") for text in texts):
+            return " ".join(f"{flag}={shlex.quote(text)}" for text in texts)
+        return f"{flag} {shlex.join(texts)}"
 
     def options(self, **values: Any) -> str:
         """The options as the user would type them."""
@@ -107,23 +158,32 @@ class Request:
             return " ".join(self._flag(name, value) for name, value in values.items())
         return ", ".join(f"{name}={value!r}" for name, value in values.items())
 
-    def times(self, columns: Sequence[Any]) -> list[Any]:
-        """The names that `time` gives. "time" is also the edge attribute that any time goes to."""
-        if (
-            self.time is None
-            or self.time is False
-            or (self.time == "time" and "time" not in columns)
-        ):
+    def named_columns(self, option: str, headings: Sequence[Any]) -> list[Any]:
+        """List the columns that an option names. Commas part several, unless a heading has them.
+
+        "time" alone is also the edge attribute that any time goes to.
+        """
+        value = getattr(self, option)
+        if value is None or isinstance(value, bool):
             return []
-        if isinstance(self.time, list):
-            return self.time
-        several = isinstance(self.time, str) and self.time not in columns
-        return self.time.split(",") if several else [self.time]
+        if isinstance(value, list) or (isinstance(value, tuple) and value not in headings):
+            return list(value)
+        if not isinstance(value, str) or value in headings:
+            return [value]
+        if option == value == "time":
+            return []
+        return list(value.split(",")) if option in _JOINED_BY_COMMAS else [value]
 
     def column_names(self) -> list[Any]:
-        """The columns that the user named for the roles of a list."""
-        given = [self.source, self.target, self.weight, self.survey, *self.times([])]
-        return [*(self.columns or ()), *(x for x in given if x is not None and x is not False)]
+        """List the columns that the user named for the roles of a list."""
+        roles = "source", "target", "weight", "survey", "time"
+        given = [name for role in roles for name in self.named_columns(role, [])]
+        return [*(self.columns or ()), *given]
+
+    def refuse(self, option: str, because: str) -> None:
+        """Refuse an option, if it was given."""
+        if getattr(self, option) is not None:
+            raise self.error(f"{because}, so leave out {self.option(option)}.")
 
     def warn(self, message: str) -> None:
         self.warnings.append(message)

@@ -2,13 +2,15 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import count, islice
 
 import networkx as nx
 import numpy as np
 
+from nx_mc.files import relations
 from nx_mc.files.cells import number
 from nx_mc.files.links import Links, build, two_sides
-from nx_mc.files.request import Request
+from nx_mc.files.request import Request, some
 from nx_mc.support.arguments import Array, Node
 
 _WORD = re.compile(r""""([^"]*)"|([^\s,]+)""")
@@ -57,10 +59,10 @@ class _Axis:
         return self.places[text.casefold()]
 
     def nodes(self) -> list[Node]:
-        found: list[Node] = [
-            *self.labels,
-            *(str(k + 1) for k in range(len(self.labels), self.size)),
-        ]
+        """Number the nodes that lack a label, with numbers that are no labels."""
+        taken = set(self.labels)
+        free = (str(k + 1) for k in count(len(self.labels)) if str(k + 1) not in taken)
+        found: list[Node] = [*self.labels, *islice(free, max(self.size - len(self.labels), 0))]
         if len(set(found)) != self.size:
             raise ValueError(f"its labels are not {self.size:,} different names")
         return found
@@ -100,40 +102,77 @@ def _matrix(
     return entries, read
 
 
+def _label_lists(head: str) -> list[tuple[str, bool, list[str]]]:
+    """List each section of labels: what it labels, whether they are embedded, and those given."""
+    sections = list(_LABELS.finditer(head))
+    ends = [*(section.start() for section in sections[1:]), len(head)]
+    found = []
+    for section, end in zip(sections, ends, strict=False):
+        given = [line for line in head[section.end() : end].split("\n") if "=" not in line]
+        is_embedded = "embedded" in section[0].casefold()
+        found.append(((section[1] or "").casefold()[:3], is_embedded, _words("\n".join(given))))
+    return found
+
+
+def _axes(head: str, settings: dict[str, str], request: Request) -> tuple[_Axis, _Axis]:
+    sizes = [int(settings.get(key, settings.get("n", ""))[:20]) for key in ("nr", "nc")]
+    request.check_nodes(max(sizes))
+    lists = _label_lists(head)
+    by_axis = {which: labels for which, _, labels in lists if labels}
+    differ = "row" in by_axis and "col" in by_axis and by_axis["row"] != by_axis["col"]
+    rows = _Axis(sizes[0])
+    has_sides = "nr" in settings or settings.get("format", "")[-1:] == "2" or differ
+    cols = _Axis(sizes[1]) if has_sides else rows
+    for which, is_embedded, labels in lists:
+        for axis in {"": [rows, cols], "row": [rows], "col": [cols]}.get(which, []):
+            axis.embedded |= is_embedded
+            axis.labels = list(labels) or axis.labels
+    return rows, cols
+
+
+def _chosen_networks(head: str, number: int, request: Request) -> list[int]:
+    labels = [x for which, _, given in _label_lists(head) if which in ("mat", "lev") for x in given]
+    names = [labels[k] if k < len(labels) else str(k + 1) for k in range(number)]
+    if request.relation is not None:
+        numbers = {str(k + 1): name for k, name in enumerate(names)}
+        return list(np.flatnonzero(relations.chosen(names, request, numbers)))
+    if number > 1:
+        other, same = (request.options(relation=name) for name in (names[1], names[0]))
+        request.warn(
+            f"It holds several networks, {some(names, 6)}, and the first was read. For another, "
+            f"pass such as {other}; to confirm, {same}."
+        )
+    return [0]
+
+
 def _parsed(text: str, request: Request) -> tuple[Array, str, _Axis, _Axis]:
     head, *data = re.split(r"(?i)\bdata\s*:", text, maxsplit=1)
-    sections = list(_LABELS.finditer(head))
-    ends = [*(section.start() for section in sections), len(head)]
-    keywords = [head[: ends[0]], *(line for line in head[ends[0] :].split("\n") if "=" in line)]
+    end = labels.start() if (labels := _LABELS.search(head)) else len(head)
+    keywords = [head[:end], *(line for line in head[end:].split("\n") if "=" in line)]
     settings = {key.casefold(): x.casefold() for key, x in _SETTING.findall(" ".join(keywords))}
     if not data or not (settings.keys() >= {"nr", "nc"} or "n" in settings):
         raise ValueError("it lacks 'data:' or the number of nodes")
-    sizes = [int(settings.get(key, settings.get("n", ""))[:20]) for key in ("nr", "nc")]
-    request.check_nodes(max(sizes))
-    rows = _Axis(sizes[0])
-    cols = _Axis(sizes[1]) if "nr" in settings or settings.get("format", "")[-1:] == "2" else rows
-    for section, end in zip(sections, ends[1:], strict=True):
-        which = (section[1] or "").casefold()[:3]
-        given = [line for line in head[section.end() : end].split("\n") if "=" not in line]
-        for axis in {"": [rows, cols], "row": [rows], "col": [cols]}.get(which, []):
-            axis.embedded |= "embedded" in section[0].casefold()
-            axis.labels = _words("\n".join(given)) or axis.labels
+    rows, cols = _axes(head, settings, request)
     form = settings.get("format", "fm").rstrip("12")
     if (form := _FORMATS.get(form, form)) not in _FORMATS.values():
         raise ValueError(f"the format {form!r} is not one of {list(_FORMATS.values())}")
+
     first, *more = re.split(r"(?m)^[ \t]*[!|]", data[0])
-    several = settings.get("nm", "1") != "1"
+    parts = [first, *filter(str.strip, more)]
     if form.endswith("list"):
-        entries = _listed(first, form, rows, cols)
+        networks = [_listed(part, form, rows, cols) for part in parts]
     else:
-        words = _words(first)
         request.check_cells(rows.size * cols.size)
-        entries, read = _matrix(words, form, settings.get("diagonal") != "absent", rows, cols)
-        if read < len(words) and not several:
-            raise ValueError("its matrix has more values than the header says")
-    if several or any(part.strip() for part in more):
-        request.warn("It holds several networks, and the first was read.")
-    return np.array(entries, dtype=float).reshape(-1, 3), form, rows, cols
+        words = _words("\n".join(parts))
+        networks = []
+        while not networks or words:
+            entries, read = _matrix(words, form, settings.get("diagonal") != "absent", rows, cols)
+            networks.append(entries)
+            words = words[read:]
+            if words and (not read or (settings.get("nm", "1") == "1" and len(parts) == 1)):
+                raise ValueError("its matrix has more values than the header says")
+    chosen = [x for k in _chosen_networks(head, len(networks), request) for x in networks[k]]
+    return np.array(chosen, dtype=float).reshape(-1, 3), form, rows, cols
 
 
 def read_dl(text: str, request: Request) -> nx.Graph:
@@ -148,12 +187,10 @@ def read_dl(text: str, request: Request) -> nx.Graph:
     u, v = entries[:, :2].T.astype(np.int64)
     weights = None if np.isnan(entries[:, 2]).all() else entries[:, 2]
     if cols is not rows or request.bipartite:
-        names = two_sides(nodes, others, request, True)
+        names = two_sides(nodes, others, request)
         links = Links(names, u, v + len(nodes), weights, len(nodes))
         return build(links, bool(request.directed), request)
     links = Links(nodes, u, v, weights)
     half = form.endswith("half")
-    directed = (
-        not half and not links.mirrored()[1] if request.directed is None else request.directed
-    )
+    directed = not half and not links.mirrored[1] if request.directed is None else request.directed
     return build(links.with_reverse(u != v) if half and directed else links, directed, request)

@@ -1,8 +1,8 @@
-"""Choosing between readings of a table by their points, and saying so when it was close."""
+"""Choosing between readings of a table by their evidence, and saying why when it was close."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from nx_mc.files.request import Request
 from nx_mc.support.weight_types import CLEAR
@@ -12,14 +12,36 @@ T = TypeVar("T")
 _TIE = 0.1
 
 
+class Evidence(NamedTuple):
+    """A fact about the table, as a clause. Its points speak for a reading or, below 0, against."""
+
+    points: float
+    fact: str
+
+
+def total(evidence: Iterable[Evidence]) -> float:
+    return sum(points for points, _ in evidence)
+
+
 @dataclass(frozen=True)
 class Reading(Generic[T]):
     """`said` completes "It was read ...", and `option` is what a user types to get it."""
 
     value: T
-    points: float
     said: str
     option: str
+    evidence: Sequence[Evidence] = ()
+
+    @property
+    def points(self) -> float:
+        return total(self.evidence)
+
+    def described_against(self, rival: "Reading[T]") -> str:
+        """Say what the reading is, with the fact that favours it most over its rival."""
+        facts = [e for e in self.evidence if e not in rival.evidence]
+        facts += [Evidence(-e.points, e.fact) for e in rival.evidence if e not in self.evidence]
+        points, fact = max(facts, default=(0, ""))
+        return f"{self.said}, as {fact}" if points > 0 else self.said
 
 
 def verdict(
@@ -40,8 +62,21 @@ def verdict(
             f"The table is ambiguous: it could be read {ways}. Pass {options}.", line
         )
     if lead < CLEAR:
+        rival = rest[0]
         request.warn(
-            f"It was read {best.said}, but could be read {rest[0].said}. For that, pass "
-            f"{rest[0].option}; to confirm, {best.option}."
+            f"It was read {best.described_against(rival)}. It could also be read "
+            f"{rival.described_against(best)}. For that, pass {rival.option}; to confirm, "
+            f"{best.option}."
         )
     return best.value
+
+
+def yes_or_no(
+    option: str, evidence: Iterable[Evidence], request: Request, *, yes: str, no: str
+) -> bool:
+    """Settle an option that is True or False. The evidence is for True, and a tie gives False."""
+    readings = [
+        Reading(False, no, request.options(**{option: False})),
+        Reading(True, yes, request.options(**{option: True}), list(evidence)),
+    ]
+    return verdict(readings, request, refuses_ties=False)

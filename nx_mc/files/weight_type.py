@@ -5,8 +5,15 @@ import numpy as np
 
 from nx_mc.files.headings import weight_type_named
 from nx_mc.files.request import Request
-from nx_mc.files.verdicts import Reading, verdict
+from nx_mc.files.verdicts import Evidence, Reading, verdict
 from nx_mc.support.weight_types import IN_WORDS, WEIGHT_TYPE, WEIGHT_TYPES, WeightType, guesses
+
+_FACTS = {
+    "sightings": "they are whole numbers",
+    "presence": "few links have more than 1",
+    "rating": "they fill a short scale whose commonest value is not 1",
+    "amount": "they are large or round",
+}
 
 
 def _guessed(G: nx.Graph, request: Request) -> WeightType:
@@ -19,9 +26,9 @@ def _guessed(G: nx.Graph, request: Request) -> WeightType:
     readings = [
         Reading(
             guess.weight_type,
-            guess.points,
             f"with weights that are {IN_WORDS[guess.weight_type]}",
             request.options(weight_type=guess.weight_type),
+            [Evidence(guess.points, _FACTS[guess.weight_type])],
         )
         for guess in guesses(G, weights[weights > 0], heading, request.weights_are_rows)
     ]

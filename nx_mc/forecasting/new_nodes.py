@@ -1,5 +1,6 @@
 """Reading the new nodes, and placing them beside the fitted network."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -22,28 +23,40 @@ from nx_mc.support.pickling import Plain
 from nx_mc.support.values import is_missing, is_null, is_table
 
 NewNodes: TypeAlias = Nodes | Mapping[Any, Mapping[Any, Any]]  # or a DataFrame, a row a node
+_NAME_HEADINGS = {"node", "id", "name", "label", "species", "taxon", "vertex"}
 
 
-def _id_column(attributes: Set[Any], table: Any) -> Hashable:
-    """Find the column of names.
+def _id_column(G: nx.Graph, attributes: Set[Any], table: Any) -> Hashable:
+    """Find the column of names, wherever it stands.
 
-    It is one that is called so, or else the first that has a text of its own for each row and is no
-    attribute.
+    It is no attribute, and has a name of its own for each row, of the sort that the graph has.
     """
-    if named := [name for name in ("node", "id", "name") if name in table.columns]:
-        return named[0]
+    has_text = any(isinstance(node, str) for node in G)
+    merits = {}
     for name, column in table.items():
+        words = set(re.findall("[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower()))
         is_text = all(isinstance(cell, str) for cell in column)
-        if name not in attributes and is_text and column.is_unique:
-            return name  # type: ignore[no-any-return]
-    return None
+        is_titled = bool(words & _NAME_HEADINGS) and (is_text or column.dtype.kind in "iu")
+        if name in ("node", "id", "name") or (
+            name not in attributes and (is_text or is_titled) and column.is_unique
+        ):
+            is_remark = bool(words & {"note", "notes", "comment", "comments", "description"})
+            is_alike = is_text == has_text
+            merits[name] = (
+                name == "node",
+                name not in attributes,
+                is_alike,
+                is_titled,
+                not is_remark,
+            )
+    return max(merits, key=merits.__getitem__, default=None)
 
 
 def _table_records(G: nx.Graph, attributes: Set[Any], table: Any) -> dict[Node, dict[Any, Any]]:
     if table.index.dtype.kind == "i" and table.index.name is None:
         is_range = type(table.index).__name__ == "RangeIndex"
         labels_are_text = all(isinstance(node, str) for node in G)
-        if (is_range or labels_are_text) and (name := _id_column(attributes, table)) is not None:
+        if (is_range or labels_are_text) and (name := _id_column(G, attributes, table)) is not None:
             table = table.set_index(name)
         elif is_range and any(node in G and G.degree[node] for node in table.index):
             raise InputError(

@@ -44,12 +44,13 @@ def decode(raw: bytes, what: str, encoding: str | None = None) -> str:
         if encoding or chosen != "utf-8" or "\ufffd" in guess or "\0" in guess:
             raise InputError(
                 f"{what} is binary, truncated or not valid {chosen}, at line {line}. Save it as "
-                "UTF-8 text."
+                "UTF-8 text, or name its encoding, as in encoding='mac_roman' or encoding='cp1250'."
             ) from None
         text = guess
         warn(
             f"{what} is not UTF-8, so it was read as Windows-1252: line {line} has "
-            f"{text[max(start - 10, 0) : start + 10].strip()!r}. If garbled, save it as UTF-8."
+            f"{text[max(start - 10, 0) : start + 10].strip()!r}. If that is garbled, pass such as "
+            "encoding='cp1250' or encoding='mac_roman'; to confirm, encoding='cp1252'."
         )
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1

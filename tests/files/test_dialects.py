@@ -136,7 +136,27 @@ SAMPLES = [
     '[{"source":"a","target":"b","n":1},{"source":"b","target":"c","n":2}]',
     'plant;bee;n;day;month;year\n"sage";b1;2;30;5;2020\nivy;b1;4,5;2;6;2020\nivy;b2;NA;2;6;2021',
     "Title\n,x,y,Total\na,1,0,1\nb,2,NA,2\nTotal,3,0,3",
+    "id,age,Pick1,Pick2,Pick3\n1,9,2,3,4\n2,8,1,0,0\n3,9,4,NA,\n4,7,1,2,3",
+    'plant,genus,species,h,y,note\na,Abia,sp,1,1,"x\ny"\na,Bebia,sp,1,0,\nb,0,,2,1,\nb,Abia,sp,2,1,',
+    "Site,Plot_no,Season,V1,V2,V3\n1,4,wet,0,1,0\n2,5,dry,1,0,1\n3,6,wet,0,1,0",
+    "dl n=2 nm=2\nmatrix labels:\npp pd\ndata:\n0 1 0 0\n0 0 1 0",
     "% bip unweighted\n1 1 1 900000000\n1 2 1 900000001\n2 2 3 900000002",
+]
+OPTIONS = [
+    *[{}] * 4,
+    {"bipartite": True},
+    {"bipartite": False},
+    {"directed": False},
+    {"sep": ","},
+    {"na_values": ["0", "1"]},
+    {"relation": "pp"},
+    {"row_labels": 1},
+    {"row_labels": False},
+    {"attributes": ["age"]},
+    {"attributes": False},
+    {"source": [0, 1]},
+    {"survey": [2, 3]},
+    {"format": "adjlist", "header": True},
 ]
 PIECES = [*'\n\t ,;:"#*{}[]<>=-.019ae', "", "1e999", "99999999999999999999", "null", "NaN", "²"]
 
@@ -145,7 +165,7 @@ PIECES = [*'\n\t ,;:"#*{}[]<>=-.019ae', "", "1e999", "99999999999999999999", "nu
 @given(
     st.sampled_from(SAMPLES),
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), st.sampled_from(PIECES)), max_size=4),
-    st.sampled_from([{}, {"bipartite": True}, {"directed": False}]),
+    st.sampled_from(OPTIONS),
 )
 def test_a_mutated_file_gives_a_graph_or_an_input_error(text, edits, options):
     for where, length, piece in edits:

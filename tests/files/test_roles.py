@@ -125,7 +125,7 @@ def test_the_same_ids_on_both_sides():
         (
             "Site,Species,N,flea,tick,mite / s1,vole,5,3,0,2 / s1,rat,4,0,4,0 / s2,mole,1,0,0,1",
             "vole-flea:3 vole-mite:2 rat-tick:4 mole-mite:1",
-            "'Site'",
+            "'N' is no node",
         ),
         ("a b c d / b c / c d", "a-b a-c a-d b-c c-d", None),
         ("plant,bee,n / sage,b1,2 / plant,bee,n / ivy,b1,4", "sage-b1:2 ivy-b1:4", None),

@@ -205,12 +205,7 @@ def test_repeated_rows_are_counts_with_their_times(text, times):
             [list("xyz"), list("pqr")],
         ),
         (",p,q\nx,1,0\nx,0,2\ny,1,1", "Repeated row names", [["x", "x (2)", "y"], ["p", "q"]]),
-        (",p,x\nx,1,0\ny,0,2\nz,1,1", "both sides", [list("xyz"), ["p", "x (column)"]]),
-        (
-            "name,family,p,q,r\nx,fa,1,0,0\nb,fa,0,2,0\nz,gb,0,1,1",
-            "'family' hold",
-            [list("xbz"), list("pqr")],
-        ),
+        (",p,x\nx,1,0\ny,0,2\nz,1,1", "bipartite=False", [list("xyz"), ["p", "x (column)"]]),
         (",p,q\nx,1,0\ny,NA,2\n", "marked as missing", [["x", "y"], ["p", "q"]]),
         (",p,q\nx,1,0\ny,0,2\n\nSource: a survey", "notes", [["x", "y"], ["p", "q"]]),
         ("host,parasite\nx,p\n,q\ny,p", "line 3", [["x", "y"], ["p"]]),
