@@ -60,6 +60,12 @@ def cliques(size: int, clique: int, effect: float, rng: np.random.Generator) -> 
     return reciprocated(logits, effect, rng)
 
 
+def cliques_and_traits(effect: float, rng: np.random.Generator) -> float:
+    together = gaps(rng.integers(10, size=50)) == 0
+    logits = 2.5 * together - 0.6 * gaps(rng.normal(size=50)) ** 2 + sums(rng.normal(0, 0.4, 50))
+    return reciprocated(logits - 2, effect, rng)
+
+
 def two_roles(effect: float, rng: np.random.Generator) -> float:
     a, b, c, d = rng.normal(size=(4, 40))
     return reciprocated(0.5 * (a[:, None] + b - np.square(c[:, None] - d)) - 1, effect, rng)
@@ -143,8 +149,9 @@ def unseen_species(counts: bool, effect: float, rng: np.random.Generator) -> flo
 
 # Each design, with the effect at which its power is measured.
 DESIGNS: dict[str, tuple[Design, float]] = {
-    "`Reciprocity`, 30 nodes in unrecorded cliques of 5": (partial(cliques, 30, 5), 2.0),
-    "`Reciprocity`, 48 nodes in cliques of 4": (partial(cliques, 48, 4), 2.0),
+    "`Reciprocity`, 30 nodes in unrecorded cliques of 5": (partial(cliques, 30, 5), 1.2),
+    "`Reciprocity`, 48 nodes in cliques of 4": (partial(cliques, 48, 4), 1.2),
+    "`Reciprocity`, with both cliques and a trait": (cliques_and_traits, 1.0),
     "`Reciprocity`, without cliques": (two_roles, 0.8),
     "`Same`, for a quarter that is more active": (partial(active_group, 0.25), 0.6),
     "`Difference` in a size that goes with abundance": (size_with_abundance, 0.7),

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import networkx as nx
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, gammaln
 
 from nx_mc.model.posterior import log_odds
 from nx_mc.network.network import Network
@@ -23,6 +23,7 @@ MISSING = "missing"  # the edge attribute that marks a drawn link
 _NODE_SD = 0.35  # of what a node adds to the log odds of all its pairs
 _SHARPNESS_SD = 0.12  # of the log of a factor on all log odds
 _ACTIVITY_SD = 0.15  # of what a standard deviation of the ends' degrees adds
+_SHAPES = np.geomspace(0.03, 30, 16).tolist()  # of the gamma prior on the links' rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +81,35 @@ class Completer:
         odds = self._commonness * self.effort
         return rng.logseries(odds / (1 + odds), count)
 
+    @cached_property
+    def _rates(self) -> tuple[Array, Array]:
+        """Give the shape and the scale of a gamma posterior for each seen link's rate.
+
+        A count is partly luck, so it is drawn towards what the totals of its two ends suggest. How
+        far is learnt from all pairs, as the dispersion of a negative binomial.
+        """
+        network = self.network
+        counts = self._weights
+        i, j = np.hstack([self._seen, self.cells])
+        rows, cols = (
+            np.bincount(ends, counts, size)
+            for ends, size in zip(self._seen, network.pairs.shape, strict=True)
+        )
+        if network.pairs.symmetric:
+            rows = cols = rows + cols
+        means = rows[i] * cols[j] + 1e-12
+        means *= counts.sum() / means.sum()
+        of_seen = means[: len(counts)]
+
+        def likelihood(shape: float) -> float:
+            of_counts = (
+                gammaln(counts + shape) - gammaln(shape) - counts * np.log1p(shape / of_seen)
+            )
+            return float(of_counts.sum() - shape * np.log1p(means / shape).sum())
+
+        shape = max(_SHAPES, key=likelihood)
+        return counts + shape, of_seen / (of_seen + shape)
+
     def observed(self) -> nx.Graph:
         """Give the graph without any missing link, in the same form as `graph` gives it."""
         return self._with(self.cells[:, :0], self._weights)
@@ -87,9 +117,8 @@ class Completer:
     def _with(self, missing: Array, weights: Array) -> nx.Graph:
         network = self.network
         weights = weights if np.any(weights % 1) else weights.astype(np.int64)
-        G = network.graph(
-            *np.hstack([self._seen, missing]), None if network.weights is None else weights
-        )
+        i, j = np.hstack([self._seen, missing])
+        G = network.graph(i, j, None if network.weights is None else weights)
         for u, v in zip(*network.ends(*missing), strict=True):
             G.edges[u, v][MISSING] = True
         return G
@@ -99,6 +128,5 @@ class Completer:
         missing = self._missing(rng)
         seen = self._weights
         if more_sightings and self.network.pairs.has_counts:
-            # A link seen once is rarer than that suggests, as Good and Turing showed.
-            seen = seen + rng.poisson(self.effort * rng.gamma(seen - 1 + self._commonness))
+            seen = seen + rng.poisson(self.effort * rng.gamma(*self._rates))
         return self._with(missing, np.append(seen, self._new_weights(missing.shape[1], rng)))

@@ -18,7 +18,7 @@ from nx_mc.inference.estimator import Estimator
 from nx_mc.model.state import State
 from nx_mc.network.pairs import ROLES
 from nx_mc.network.terms import EndValues, ReverseArcs, Term
-from nx_mc.study.mutual_pairs import mutual_score
+from nx_mc.study import mutual_pairs
 from nx_mc.support.arguments import Array
 from nx_mc.support.errors import warn
 from nx_mc.support.runtime import serial_libraries
@@ -28,8 +28,8 @@ _MOST_LISTED = 2_000_000
 _SHUFFLES = 300
 _LEAST_SCORE = 0.5  # keeps a standard error finite
 _UNCHECKED_RECIPROCITY = (
-    "Cliques that the traits miss can pass for reciprocity. Without the sampler's draws that is "
-    "not checked, so the coefficient's p-value may be too small."
+    "Cliques that the traits miss can pass for reciprocity. The graph is too large or too full to "
+    "check that, so the coefficient's p-value may be too small."
 )
 _UNCHECKED_RELATIVES = (
     "The graph is too large to check the terms against relatives' or neighbours' likeness, so "
@@ -134,7 +134,7 @@ def _allowing_for_relatives(
     if pairs.size > _MOST_PAIRS:
         return None
     grids = {role: [s for each in found for s in spectra(*each)] for role, found in layouts.items()}
-    for place in np.flatnonzero(are_judged):
+    for place in np.flatnonzero(are_judged).tolist():
         residuals = _residuals_without(state, place, estimator, bases)
         factors[place] = _inflation(pairs.terms[place], residuals, grids, pairs.square)
     return factors
@@ -161,12 +161,18 @@ def checked(
         cautions.append(_UNCHECKED_RELATIVES)
     else:
         errors *= factors
+    pairs = state.network.pairs
+    # Where most pairs are linked, reciprocity lies in the counts, which the rival does not see.
+    is_full = state.network.weights is not None and len(pairs.links[0]) > pairs.size / 2
     for place, term in enumerate(state.network.terms):
-        if isinstance(term.values, ReverseArcs) and state.draws is None:
+        if not isinstance(term.values, ReverseArcs):
+            continue
+        if is_full or pairs.shape[0] > mutual_pairs.MOST_NODES:
             cautions.append(_UNCHECKED_RECIPROCITY)
-        elif isinstance(term.values, ReverseArcs):
-            coefficient = state.effects.coefficients[place]
-            score = mutual_score(state, place, estimator, bases) * np.sign(coefficient)
-            errors[place] = max(errors[place], abs(coefficient) / max(score, _LEAST_SCORE))
+            continue
+        coefficient = state.effects.coefficients[place]
+        with serial_libraries():
+            score = mutual_pairs.mutual_score(pairs) * np.sign(coefficient)
+        errors[place] = max(errors[place], abs(coefficient) / max(score, _LEAST_SCORE))
     estimation = replace(state.estimation, cautions=tuple(cautions))
     return replace(state, effects=replace(state.effects, std_errors=errors), estimation=estimation)

@@ -1,111 +1,118 @@
-"""Whether a graph has more mutual pairs than independent arcs would give it.
+"""Whether a graph has more mutual pairs than cliques would give it.
 
-Members of a clique link both ways without any wish to reciprocate. So the mutual pairs are counted
-against graphs from the posterior of a fit *without* reciprocity. Where the graph has more
-triangles than the traits explain, those graphs also get cliques, drawn from their posterior.
+Members of a clique link both ways without any wish to reciprocate, and a few traits cannot hold
+many small cliques. So reciprocity is estimated a second time, in a rival model: each node has its
+activity and its popularity, and belongs to an unknown group whose members are likelier to link.
 """
 
-from dataclasses import replace
-
 import numpy as np
-from scipy.special import expit
+from scipy.special import gammaln, softmax
 
-from nx_mc.attributes.bases import Bases
-from nx_mc.inference.estimator import Estimator
-from nx_mc.model.posterior import log_odds
-from nx_mc.model.state import State
+from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
 
-_DRAWS = 120
-_WARM_UP = 40  # sweeps of the sampler of cliques
-_CLOSURE = 1.0  # standard errors of surplus triangles, from which cliques are allowed for
-_BONUS_SD = 3.0  # of the prior on what a clique adds to the log odds
+MOST_NODES = 500
+_SWEEPS = 240
+_WARM_UP = 60
+_PRIOR_VARIANCE = 9.0  # of each of the three effects
+_PRIOR_DEGREE = 6  # links, by which each node's degree is drawn towards the mean
+_EVENNESS = np.array([0.1, 0.3, 1, 3, 10])[:, None]  # Dirichlet weights of the groups' shares
+BETWEEN, WITHIN, MUTUAL = range(3)  # the effects on the log odds
 
 
-def _closure(linked: Array, chances: Array) -> float:
-    """Measure the triangles of the residuals, which average 0 if pairs are independent."""
-    residuals = (linked - chances) + (linked - chances).T
-    squares = np.square(residuals)
-    return float(
-        np.sum(residuals * (residuals @ residuals))
-        / np.sqrt(6 * np.sum(squares * (squares @ squares)) + 1e-12)
-    )
+def _state_logits(forth: Array, back: Array, mutual: float) -> Array:
+    """Give the unnormalised log chances of no arc, the arc forth, the arc back, and both."""
+    return np.stack([np.zeros_like(forth), forth, back, forth + back + mutual])
 
 
 class _Cliques:
-    """A Gibbs sampler of groups whose members are likelier to link, under a Chinese restaurant."""
+    """A Gibbs sampler of the groups, their prior, and the three effects."""
 
-    def __init__(self, linked: Array, counted: Array, logits: Array) -> None:
-        self.linked = linked
-        self.counted = counted
-        self.logits = logits
+    def __init__(self, linked: Array, counted: Array) -> None:
+        size = len(linked)
+        degree = linked.sum() / size
+        activity, popularity = (
+            np.log((linked.sum(axis) + _PRIOR_DEGREE) / (degree + _PRIOR_DEGREE)) for axis in (1, 0)
+        )
+        self.once = np.triu(counted)
+        logits = np.log(linked.sum() / counted.sum()) + activity[:, None] + popularity
+        self.forth = logits[self.once]
+        self.back = logits.T[self.once]
+        self.arcs = (1 * linked + linked.T)[self.once]
+        self.mutual_pairs = np.sum(self.once & linked & linked.T)
+
         self.rng = np.random.default_rng(0)
-        self.group = np.arange(len(linked))
-        self.shifts = np.array([-0.5, 2.0])  # of the log odds, between groups and within them
+        self.group = np.arange(size)
+        self.effects = np.array([-0.5, 2.0, 0.0])
+        self.possible_groups = size
+        self.evenness = 1.0
 
     def _log_chances(self, shift: float) -> Array:
-        logits = self.logits + shift
-        return self.counted * (self.linked * logits - np.logaddexp(0, logits))
+        states = _state_logits(self.forth + shift, self.back + shift, self.effects[MUTUAL])
+        return self.arcs * shift - np.log(np.exp(states).sum(axis=0))
 
-    def sweep(self) -> Array:
-        """Move each node and then the shifts. Give what is added to each pair's log odds."""
+    def _move_nodes(self) -> None:
         size = len(self.group)
-        gains = self._log_chances(self.shifts[1]) - self._log_chances(self.shifts[0])
+        gains = np.zeros((size, size))
+        within, between = (self._log_chances(self.effects[k]) for k in (WITHIN, BETWEEN))
+        gains[self.once] = within - between
         gains += gains.T
-        np.fill_diagonal(gains, 0)
+        members = np.bincount(self.group, minlength=size)
         for node, noise in enumerate(self.rng.gumbel(size=(size, size))):
-            members = np.bincount(self.group, minlength=size)
             members[self.group[node]] -= 1
-            prior = members + (np.arange(size) == members.argmin())  # one empty group is on offer
+            prior = np.where(members > 0, members + self.evenness, 0.0)
+            prior[members.argmin()] = (
+                self.possible_groups - np.count_nonzero(members)
+            ) * self.evenness
             merits = np.bincount(self.group, gains[node], size) + np.log(prior + 1e-300)
             self.group[node] = np.argmax(merits + noise)
-        together = self.group[:, None] == self.group
-        for place, cells in enumerate((~together & self.counted, together & self.counted)):
-            chances = expit(self.logits[cells] + self.shifts[place])
-            precision = chances @ (1 - chances) + _BONUS_SD**-2
-            slope = (self.linked[cells] - chances).sum() - self.shifts[place] / _BONUS_SD**2
-            step = np.clip(slope / precision, -1, 1)  # to the mode, about which it is nearly normal
-            self.shifts[place] += step + self.rng.normal() / np.sqrt(precision)
-        return self.shifts[1 * together]
+            members[self.group[node]] += 1
+
+    def _draw_prior(self) -> None:
+        """Draw how many groups there could be, and how even their sizes are."""
+        size = len(self.group)
+        members = np.unique(self.group, return_counts=True)[1]
+        possible = np.arange(len(members), size + 1)
+        of_sizes = gammaln(members + _EVENNESS) - gammaln(_EVENNESS)
+        log_chances = of_sizes.sum(axis=1, keepdims=True) - np.log(possible)
+        log_chances += gammaln(possible + 1) - gammaln(possible - len(members) + 1)
+        log_chances += gammaln(possible * _EVENNESS) - gammaln(possible * _EVENNESS + size)
+        drawn = self.rng.choice(log_chances.size, p=softmax(log_chances.ravel()))
+        row, column = divmod(drawn, len(possible))
+        self.evenness = float(_EVENNESS[row, 0])
+        self.possible_groups = int(possible[column])
+
+    def _draw_effects(self) -> None:
+        """Step to the mode by Newton's method, and draw from the normal around it."""
+        together = (self.group[:, None] == self.group)[self.once]
+        members = np.stack([~together, together]).astype(float)
+        for _ in range(2):
+            shift = self.effects[1 * together]
+            states = _state_logits(self.forth + shift, self.back + shift, self.effects[MUTUAL])
+            _, forth, back, both = softmax(states, axis=0)
+            arcs = forth + back + 2 * both
+            slopes = [*members @ (self.arcs - arcs), self.mutual_pairs - both.sum()]
+            precision = np.diag([*members @ (arcs + 2 * both - arcs**2), both @ (1 - both)])
+            precision[MUTUAL, :2] = precision[:2, MUTUAL] = members @ (both * (2 - arcs))
+            precision += np.eye(3) / _PRIOR_VARIANCE
+            step = np.linalg.solve(precision, slopes - self.effects / _PRIOR_VARIANCE)
+            self.effects += step / max(1, np.abs(step).max())
+        self.effects += np.linalg.solve(np.linalg.cholesky(precision).T, self.rng.normal(size=3))
+
+    def sweep(self) -> float:
+        self._move_nodes()
+        self._draw_prior()
+        self._draw_effects()
+        return float(self.effects[MUTUAL])
 
 
-def _sums(chances: Array, once: Array) -> list[float]:
-    """Give the means of the mutual pairs and of the arcs, and then their three covariances."""
-    forth, back = chances[once], chances.T[once]
-    both = forth * back
-    of_arcs = forth @ (1 - forth) + back @ (1 - back)
-    return [both.sum(), (forth + back).sum(), both @ (1 - both), both @ (2 - forth - back), of_arcs]
-
-
-def mutual_score(state: State, place: int, estimator: Estimator, bases: Bases) -> float:
-    """Give the surplus of mutual pairs in standard errors. `place` is that of the term."""
-    network = state.network
-    others = replace(network, terms=network.terms[:place] + network.terms[place + 1 :])
-    without = replace(estimator, method="bayes", for_findings=False).fit(others, bases)
-    pairs = others.pairs
+def mutual_score(pairs: Pairs) -> float:
+    """Give the rival model's reciprocity, in its posterior standard deviations."""
     i, j = np.indices(pairs.shape).reshape(2, -1)
     counted = (pairs.counted(i, j) & pairs.counted(j, i) & (i != j)).reshape(pairs.shape)
-    if without.draws is None or not counted.any():
-        return np.inf
     linked = pairs.linked(i, j).reshape(pairs.shape) & counted
-    once = np.triu(counted)
-    draws = without.draws.some(slice(None, None, max(without.draws.count // _DRAWS, 1)))
-    drawn = draws.family(state.family).link_chance(
-        replace(without, draws=draws).drawn_predictors(i, j)
-    )
-    drawn = drawn.T.reshape(-1, *pairs.shape)
-    sums = np.array([_sums(chances.astype(float), once) for chances in drawn])
-
-    with_term = state.with_few_draws().probabilities(i, j).reshape(pairs.shape)
-    if _closure(linked, with_term * counted) > _CLOSURE:
-        logits = log_odds(drawn.mean(axis=0, dtype=float))
-        cliques = _Cliques(linked, counted, logits)
-        shifts = (cliques.sweep() for _ in range(_WARM_UP + _DRAWS))
-        with_cliques = np.array([_sums(expit(logits + shift), once) for shift in shifts])
-        sums = max(sums, with_cliques[_WARM_UP:], key=lambda each: each[:, 0].mean())
-
-    # The graph's number of arcs is no news, so the noise that goes with it is taken out.
-    between = np.cov(sums[:, :2].T)
-    mutual, both, arcs = between[[0, 0, 1], [0, 1, 1]] + sums[:, 2:].mean(axis=0)
-    surplus = np.sum(once & linked & linked.T) - sums[:, 0].mean()
-    return float(surplus / np.sqrt(max(mutual - both**2 / (arcs + 1e-12), 1e-12)))
+    if not linked.any():
+        return 0.0
+    cliques = _Cliques(linked, counted)
+    draws = [cliques.sweep() for _ in range(_SWEEPS)][_WARM_UP:]
+    return float(np.mean(draws) / np.std(draws))

@@ -15,10 +15,13 @@ _STEPS_PER_LINK = 12  # between two dealings that are kept
 
 
 @compiled
-def _exchange(first: Array, totals: Array, cycles: Array, noise: Array, found: Array) -> None:
+def _exchange(
+    first: Array, totals: Array, tilts: Array, cycles: Array, noise: Array, found: Array
+) -> None:
     """Run a Metropolis chain on the `first` survey's counts (links,), and copy them into `found`.
 
-    A step moves counts round one of the `cycles` (steps, 4) of links, up and down in turn. `noise`
+    `tilts` (links,) add to the log odds that a sighting is the first survey's. A step moves
+    counts round one of the `cycles` (steps, 4) of links, up and down in turn. `noise`
     (steps, 2) is uniform, and `found` is (dealings, links).
     """
     every = len(cycles) // len(found)
@@ -34,6 +37,7 @@ def _exchange(first: Array, totals: Array, cycles: Array, noise: Array, found: A
             if after < 0 or after > total:
                 gain = -np.inf
                 break
+            gain += (after - before) * tilts[links[place]]
             gain += lgamma(before + 1) + lgamma(total - before + 1)
             gain -= lgamma(after + 1) + lgamma(total - after + 1)
         if log(noise[step, 1] + 1e-300) < gain:
@@ -60,13 +64,17 @@ def _cycles(number: Array, count: int, rng: np.random.Generator) -> Array:
 
 
 def dealings(
-    first: Array, totals: Array, number: Array, count: int, rng: np.random.Generator
+    first: Array, totals: Array, tilts: Array, number: Array, count: int, rng: np.random.Generator
 ) -> Array:
-    """Give (count, links) counts that the first survey might as well have had."""
+    """Give (count, links) counts that the first survey might as well have had.
+
+    The real counts are given a random place in the chain, which runs from them in both directions.
+    A p-value is then exact however slowly the chain mixes (Besag and Clifford 1989).
+    """
     found = np.tile(first, (count, 1))
-    cycles = _cycles(number, 50 * len(first), rng)
-    if len(cycles):
-        steps = count * _STEPS_PER_LINK * len(first)
-        chosen = cycles[rng.integers(len(cycles), size=steps)]
-        _exchange(first.copy(), totals, chosen, rng.random((steps, 2)), found)
+    cycles = _cycles(number, 50 * len(first), rng) if (number >= 0).any() else number[:0]
+    for part in np.split(found, [rng.integers(count + 1)]) if len(cycles) else ():
+        if steps := len(part) * _STEPS_PER_LINK * len(first):
+            chosen = cycles[rng.integers(len(cycles), size=steps)]
+            _exchange(first.copy(), totals, tilts, chosen, rng.random((steps, 2)), part)
     return found

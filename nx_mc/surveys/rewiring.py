@@ -7,7 +7,6 @@ from typing import Any, Unpack
 
 import networkx as nx
 import numpy as np
-from scipy.special import expit
 
 from nx_mc.model.posterior import log_odds
 from nx_mc.network.network import Network
@@ -41,16 +40,15 @@ def _dissimilarity(first: Array, second: Array) -> Array:
     )
 
 
-def _at_own_degrees(logits: Array, linked: Array, asked: Array) -> Array:
-    """Shift each row and column of log odds towards the links that one survey has."""
+def _own_rates(logits: Array, linked: Array, asked: Array) -> Array:
+    """Scale each row and column of the pairs' rates of sightings, towards one survey's links."""
+    rates = np.logaddexp(0, logits)
     for _ in range(_MATCHING_ROUNDS):
         for axis in (0, 1):
-            chances = expit(logits) * asked
-            surplus = (linked - chances).sum(axis=axis, keepdims=True)
-            logits = logits + surplus / (
-                (chances * (1 - chances)).sum(axis=axis, keepdims=True) + 1
-            )
-    return expit(logits) * asked
+            surplus = (linked + np.expm1(-rates) * asked).sum(axis=axis, keepdims=True)
+            slope = (rates * np.exp(-rates) * asked).sum(axis=axis, keepdims=True)
+            rates = np.clip(rates * np.exp(np.clip(surplus / (slope + 1), -1, 1)), 1e-9, 30)
+    return rates
 
 
 def _blockiness(signs: Array, number: Array) -> float:
@@ -88,14 +86,20 @@ def _compared(
     seen = first[is_link].astype(np.int64)
     totals = seen + second[is_link].astype(np.int64)
     rng = generator(seed)
-    dealt = dealings(seen, totals, number, _DEALINGS, rng)
     if logits is None:
+        dealt = dealings(seen, totals, np.zeros(len(seen)), number, _DEALINGS, rng)
         statistic, others = rewiring, _dissimilarity(dealt > 0, dealt < totals)
         expected = others.mean()
     else:
+        # Abundance scales a pair's sightings, and so moves a common link's odds more than a rare
+        # one's. A link that both surveys have stays in both.
+        rates = [_own_rates(logits[site.cells], each, asked) for each in (first, second)]
+        tilts = np.log(np.expm1(rates[0]) / np.expm1(rates[1]))[is_link]
+        is_free = (number >= 0) & (totals[number] == 1)
+        dealt = dealings(seen, totals, tilts, np.where(is_free, number, -1), _DEALINGS, rng)
         statistic, *rest = (_blockiness(2 * each - totals, number) for each in (seen, *dealt))
         others = np.array(rest)
-        p, q = (_at_own_degrees(logits[site.cells], each, asked) for each in (first, second))
+        p, q = (-np.expm1(-each) * asked for each in rates)
         expected = 1 - 2 * np.sum(p * q) / np.sum(p + q)
     p_value = (1 + np.sum(others >= statistic - 1e-9)) / (1 + _DEALINGS)
     return found | {"expected_rewiring": float(expected), "p_value": float(p_value)}
