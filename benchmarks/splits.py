@@ -41,7 +41,7 @@ class Split:
 
         test = list(compress(self.pairs, self.labels))
         negatives = list(compress(self.pairs, ~self.labels))
-        given = {"test": test, "negatives": negatives} | options
+        given: dict[str, Any] = {"test": test, "negatives": negatives} | options
         return compare_predictors(self.train, predictors, **given).records
 
 

@@ -156,7 +156,7 @@ def _are_sentences(values: list[Any]) -> bool:
     if not all(isinstance(value, str) for value in values):
         return False
     distinct = set(map(category, values))
-    length = np.mean([len(text.split()) for text in distinct])
+    length = float(np.mean([len(text.split()) for text in distinct]))
     are_unique = len(distinct) > 0.8 * len(values)
     return len(distinct) >= _LEAST_TEXTS and length >= (1.5 if are_unique else 4)
 

@@ -26,8 +26,8 @@ def _as_collection(value: Any) -> Any:
 def _interval(value: Any) -> tuple[float, float] | None:
     if not isinstance(value, list | tuple) or len(value) != 2:
         return None
-    start, end = (x if isinstance(x, Real) else days(x) for x in value)
-    return None if start is None or end is None or start > end else (float(start), float(end))
+    start, end = (float(x) if isinstance(x, Real) else days(x) for x in value)
+    return None if start is None or end is None or start > end else (start, end)
 
 
 def _profiles(values: list[Any]) -> list[Mapping[Any, float]]:

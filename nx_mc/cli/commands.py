@@ -1,6 +1,7 @@
 """The commands. Each is named as on the command line, and takes the parsed flags."""
 
 import inspect
+import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
@@ -121,6 +122,15 @@ def _warn_of_unused(flags: Namespace, names: Sequence[str], user: str) -> None:
         warn(f"{listed} is ignored, as {user} has no use for it.")
 
 
+def _command_line(flags: Namespace) -> str:
+    """Give the command as it was typed, without the folders of its files."""
+    paths = sorted([*input_files(flags), flags.output], key=len, reverse=True)
+    words = flags.typed
+    for path in paths:
+        words = [w.removesuffix(path) + Path(path).name if w.endswith(path) else w for w in words]
+    return shlex.join(["nx-mc", *words])
+
+
 def report(flags: Namespace) -> None:
     flags.output = flags.output or "report.html"
     target = _target(flags)
@@ -138,8 +148,10 @@ def report(flags: Namespace) -> None:
         survey_of(flags, G) or False,
         options,
         flags.title or Path(flags.file).name,
-        flags.typed,
+        _command_line(flags),
         file_digests(input_files(flags)),
+        focal_of(flags),
+        as_flags,
     )
     _emit(report_text(G, request), target)
     if target is not None:

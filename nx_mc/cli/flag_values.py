@@ -46,8 +46,8 @@ def input_files(flags: Namespace) -> list[str]:
         for _, sort, what in map(_term_parts, [*flags.term, flags.offset or ""])
         if sort in _FILE_TERMS
     ]
-    others = [getattr(flags, name, None) for name in ("new", "links", "test", "negatives")]
-    others = [name for name in others if name not in (None, "hard")]
+    given = [getattr(flags, name, "") for name in ("new", "links", "test", "negatives")]
+    others = [name for name in given if name and name != "hard"]
     return [flags.file, *flags.nodes, *flags.tree, *flags.similarity, *terms, *others]
 
 

@@ -414,7 +414,7 @@ def as_flags(message: str) -> str:
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     root = _parser()
     flags = root.parse_args(arguments)
-    flags.typed = shlex.join(["nx-mc", *map(str, sys.argv[1:] if arguments is None else arguments)])
+    flags.typed = list(map(str, sys.argv[1:] if arguments is None else arguments))
     if flags.file is None:  # it may stand after the tables of nodes
         several = [tables for tables in flags.nodes if len(tables) > 1]
         if not several:

@@ -39,7 +39,7 @@ def _score_partners(links: Rows, start: int, scores: Array, residual: Array, que
         for link in range(starts[node], starts[node + 1]):
             other = np.int64(partners[link])
             if residual[other] == 0 and scores[1, other] == 0:
-                met.append(other)
+                met.append(int(other))
             enough = _TOLERANCE * (starts[other + 1] - starts[other])
             if residual[other] < enough <= residual[other] + share:
                 queue[tail % len(queue)] = other
@@ -53,7 +53,7 @@ def _score_partners(links: Rows, start: int, scores: Array, residual: Array, que
         for onward in range(starts[middle], starts[middle + 1]):
             other = np.int64(partners[onward])
             if scores[0, other] == 0 and scores[1, other] == 0:
-                met.append(other)
+                met.append(int(other))
             scores[0, other] += 1 / (starts[middle + 1] - starts[middle])
     return np.array(met)
 

@@ -193,7 +193,7 @@ def sample_non_links(
     network = read_study(G, {"kind": kind, "top_nodes": top_nodes}, "structure").network
     if near is None:
         return _labelled(network, _uniform(network, count, rng))
-    links = [near] if _is_one_pair(G, near) else listed_pairs(near, G, "near")
+    links: list[Any] = [near] if _is_one_pair(G, near) else listed_pairs(near, G, "near")
     ends = look_up(links, network.index, "near")
     has_cell, i, j = network.cells(*ends)
     _refuse_any(network, ends, ~has_cell, "The pair {} in near lies on one side. Leave it out.")

@@ -93,7 +93,9 @@ class Counts(Family):
             *others, stands_for = pairs.non_links(_SAMPLE, rng)
             other_chance, other_weight = _chance_and_weight(fit, *others)
             expected = (pairs.trials(i, j) * chance) @ (weight - 1) ** power
-            on_others = (pairs.trials(*others) * other_chance) @ (other_weight - 1) ** power
+            on_others = (pairs.trials(others[0], others[1]) * other_chance) @ (
+                other_weight - 1
+            ) ** power
             expected += on_others * stands_for * len(some) / len(totals)
         return replace(self, correction=(power, float(beyond.sum() / max(expected, 1e-9))))
 

@@ -86,8 +86,10 @@ def has_sides(links: Links, roles: Roles, stated: str | None, request: Request) 
 
 def with_sides(links: Links, request: Request) -> Links:
     (top, u), (bottom, v) = (np.unique(end, return_inverse=True) for end in (links.u, links.v))
-    names = [[links.nodes[k] for k in side.tolist()] for side in (top, bottom)]
-    return replace(links, nodes=two_sides(*names, request), u=u, v=v + len(top), top=len(top))
+    first, second = ([links.nodes[k] for k in side.tolist()] for side in (top, bottom))
+    return replace(
+        links, nodes=two_sides(first, second, request), u=u, v=v + len(top), top=len(top)
+    )
 
 
 def _returned_by_chance(links: Links) -> float:

@@ -101,7 +101,7 @@ def odd_lines(rows: Axis, cols: Axis, values: Array, request: Request) -> tuple[
     ]
     sure = [*request.attributes, *(name for _, name in guessed)]
 
-    strays = {}
+    strays: dict[tuple[int, int], list[Evidence]] = {}
     for side, (axis, other, lines) in enumerate(axes) if not request.attributes else ():
         kept = np.flatnonzero(~is_odd[side])
         found = _strays(axis, other, lines[:, ~is_odd[1 - side]], kept)

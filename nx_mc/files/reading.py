@@ -38,6 +38,7 @@ from nx_mc.support.text import decode
 from nx_mc.support.values import is_table
 
 DIGESTS = "read_from"  # the graph attribute with the SHA-256 of each file
+HEADINGS = "read_headings"  # the one with those of a list's ends and weights, a line each
 UNDERSTOOD, WARNINGS = "read_as", "read_warnings"  # graph attributes
 _IN_MEMORY = "the table"
 _PARSERS = {"pajek": read_pajek, "mtx": read_matrix_market, "sif": read_sif, "dl": read_dl}
@@ -182,6 +183,9 @@ def _finished(
         ]
         request.warnings += table_request.warnings
     record_weight_type(G, request)
+    if request.ends:
+        headings = (*request.ends, request.weight_heading or "")
+        G.graph[HEADINGS] = "\n".join(" ".join(str(name).split()) for name in headings)
     G.graph.pop(WARNINGS, None)
     G.graph[UNDERSTOOD] = account_of(G, request)
     if request.warnings:

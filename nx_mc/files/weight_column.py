@@ -97,6 +97,5 @@ def guessed_weight(
         )
         for place, column in enumerate(candidates)
     ]
-    return verdict(
-        [*readings, Reading(None, "without weights", request.options(weight=False))], request
-    )
+    readings.append(Reading(None, "without weights", request.options(weight=False)))
+    return verdict(readings, request)

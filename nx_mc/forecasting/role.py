@@ -105,7 +105,7 @@ class RoleForecaster(Plain):
         analogues = None
         if "neighbours" in self.shares or self.correction:
             analogues = analogues_of(inputs, peers, new)
-        own = self.regression and self.regression.predict(inputs, new)
+        own = None if self.regression is None else self.regression.predict(inputs, new)
         return Belief(len(new), self.shares, analogues, own)
 
     def likeness(self, inputs: Attributes, new: Array, others: Array) -> Array | None:

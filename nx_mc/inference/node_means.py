@@ -71,7 +71,8 @@ def with_node_means(pairs: Pairs) -> Pairs:
                 other = means if pairs.symmetric else np.zeros(pairs.shape[1 - role])
                 values = EndValues("sum", *oriented(role, means, other))
                 name = f"the nodes' means of {term.name}"
-                further.append(Term(name, None, values, *map(np.arange, pairs.shape)))
+                rows, cols = map(np.arange, pairs.shape)
+                further.append(Term(name, None, values, rows, cols))
     return replace(pairs, terms=(*pairs.terms, *further)) if further else pairs
 
 

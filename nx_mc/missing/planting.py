@@ -67,7 +67,8 @@ def _one_round(
     if pairs.weights is not None:
         weights = pairs.weight_of(pairs.code(*present))
         weights = np.append(weights, made_up(weights, pairs.has_counts))
-    noisier = network.with_links(*np.hstack([present, planted]), weights)
+    i, j = np.hstack([present, planted])
+    noisier = network.with_links(i, j, weights)
     view = replace(whole, state=replace(estimator, seed=rng).fit(noisier, bases))
 
     own = np.stack(hideable(pairs))
@@ -76,8 +77,9 @@ def _one_round(
         is_fitted = weights is not None
         of_planted = weights[-size:] if is_fitted else made_up(counts, True)  # type: ignore[index]
         counts = np.append(of_planted, counts[chosen])
+    i, j = np.hstack([planted, own[:, chosen]])
     return _Round(
-        features=_described(view, *np.hstack([planted, own[:, chosen]]), counts),
+        features=_described(view, i, j, counts),
         link=np.append(np.full(size, -1), chosen),
         weight=own.shape[1] / len(chosen),
     )

@@ -1,6 +1,6 @@
 """The fits, comparisons and checks behind a report."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -12,21 +12,27 @@ from nx_mc.evaluation import goodness
 from nx_mc.evaluation.comparison import compare_predictors
 from nx_mc.evaluation.comparison_result import Comparison
 from nx_mc.missing.links import MissingLinks, missing_links
+from nx_mc.missing.metrics import MetricEstimates, metrics_of
+from nx_mc.missing.spurious import SpuriousLinks, spurious_links
 from nx_mc.model.model import Model, require_model
 from nx_mc.model.state import State
+from nx_mc.network.field_records import FieldRecords
 from nx_mc.network.structure import Structure
 from nx_mc.prediction import baselines
 from nx_mc.prediction.finder import Finder, finder_of
 from nx_mc.prediction.latent import matching_centrality
 from nx_mc.prediction.stacking.predictor import stacked_matching_centrality
 from nx_mc.reporting.inputs import Request, edge_attributes, node_attributes, usable_attributes
+from nx_mc.reporting.words import Words
 from nx_mc.study.inherited import inputs_of, structure_of
 from nx_mc.study.resolving import read_study
 from nx_mc.study.study import Study
 from nx_mc.support.errors import InputError, warn
 from nx_mc.support.runtime import progress_bar
-from nx_mc.surveys.pooling import read_surveys
+from nx_mc.support.tables import Listing
+from nx_mc.surveys.pooling import Surveyed, read_surveys
 from nx_mc.surveys.result import Surveys
+from nx_mc.surveys.rewiring import rewiring_of
 from nx_mc.traits.regression import TraitRegressions, explain
 
 T = TypeVar("T")
@@ -43,6 +49,10 @@ _BASELINES = {
 _SPLITS = ((1000, 4), (20_000, 3))  # up to so many links, so many splits; beyond, one
 _CHECKED_NODES = ((500, 100), (2000, 40))  # likewise, graphs drawn; beyond, none
 _LEARNING_LINKS = 20_000  # up to this many, the tested stack learns from attributes and times
+_COMPLETED = ((1000, 60), (5000, 20))  # up to so many links, so many graphs for the metrics
+_COMPLETED_PAIRS = 1_000_000
+_COMPARED_SURVEYS = 20
+_DOUBTED_LINKS = 10
 _SLOW_SPLITS = 3  # where it does, or there are surveys
 # The test on hidden links takes all other options as they were given. It reads the structure and
 # the attributes from the fit, and it needs no sampler.
@@ -69,6 +79,11 @@ class Analysis:
     check: goodness.GoodnessOfFit | str
     covariates: list[Any]
     left: dict[str, str]
+    words: Words
+    field_records: FieldRecords | None  # if the count goes by those
+    metrics: MetricEstimates | str
+    spurious: SpuriousLinks | str
+    rewiring: Listing | str | None
 
     @property
     def finder(self) -> Finder:
@@ -90,13 +105,6 @@ def _attempt(what: str, work: Callable[[], T]) -> T | str:
 
 def _by_size(size: int, steps: tuple[tuple[int, int], ...], otherwise: int) -> int:
     return next((value for most, value in steps if size <= most), otherwise)
-
-
-def _study(G: nx.Graph, request: Request, survey: Hashable) -> Study:
-    """A stored fit stands as it is. A new one takes the graph's counts."""
-    if survey is not None:
-        return read_surveys(G, survey, request.fit_options, takes_counts=True).study
-    return read_study(G, request.fit_options, time=request.time, takes_counts=True)
 
 
 def _uninformed(study: Study, found: MissingLinks) -> State:
@@ -180,21 +188,73 @@ def _attributes(
     return chosen, why
 
 
+def _metrics(G: nx.Graph, study: Study, found: MissingLinks) -> MetricEstimates | str:
+    pairs = study.network.pairs
+    samples = _by_size(len(pairs.links[0]), _COMPLETED, 0)
+    if not samples or pairs.size > _COMPLETED_PAIRS:
+        return "They would take minutes on a network this large. Run estimate_metrics, or nx-mc metrics."
+    seed = study.estimator.seed
+    return _attempt(
+        "the metrics", partial(metrics_of, found.stacked, G, None, samples, seed, 1, False)
+    )
+
+
+def _spurious(G: nx.Graph, request: Request, study: Study) -> SpuriousLinks | str:
+    if len(study.network.pairs.links[0]) > _LEARNING_LINKS:
+        return "The network is large. Run spurious_links, or nx-mc spurious."
+    options = {
+        k: v for k, v in request.fit_options.items() if k not in ("method", "chains", "draws")
+    }
+    if request.survey_in(G) is not None:  # whose terms may vary by survey, while these are pooled
+        options = {k: v for k, v in options.items() if k not in ("terms", "offset")}
+    try:
+        return spurious_links(G, _DOUBTED_LINKS, **options)
+    except InputError as error:  # a tiny graph, which deserves no warning
+        return str(error)
+
+
+def _rewiring(surveyed: Surveyed | None) -> Listing | str | None:
+    if surveyed is None or len(surveyed.labels) < 2:
+        return None
+    if len(surveyed.labels) > _COMPARED_SURVEYS:
+        return (
+            "There are too many pairs of surveys for a page. Run compare_surveys, or nx-mc surveys."
+        )
+    return _attempt("the comparison of surveys", partial(rewiring_of, surveyed))
+
+
+def _field_records(G: nx.Graph, found: MissingLinks) -> FieldRecords | None:
+    finder = finder_of(found.stacked)
+    are_counted = finder.unseen.basis in ("records", "surveys")
+    return FieldRecords.read(G, finder.weighted) if are_counted else None
+
+
+def _listed(G: nx.Graph, request: Request, study: Study) -> MissingLinks:
+    informing = {} if study.estimator.method == "ml" else request.informing
+    if informing and study.stored is not None:
+        informing = inputs_of(study.stored, G) | informing
+    question = {name: getattr(request, name) for name in ("missing", "fraction", "time", "focal")}
+    options = {**question, **informing, **request.fit_options}
+    return missing_links(G, LISTED_LINKS, survey=request.survey_in(G), **options)
+
+
 def analyse(G: nx.Graph, request: Request) -> Analysis:
+    """Make all that a page shows. A stored fit stands as it is, and a new one takes the counts."""
     survey = request.survey_in(G)
-    informing = request.informing
     request = replace(request, survey=False if survey is None else survey)  # it is decided once
-    correlations = informing.get("correlation", [])
-    study = _study(G, request, survey)
-    check_present(study.records, informing.get("covariates", []), correlations)
-    with progress_bar("Reporting", 4, study.estimator.progress) as bar:
-        if study.estimator.method == "ml":
-            informing = {}
-        if informing and study.stored is not None:
-            informing = inputs_of(study.stored, G) | informing
-        question = {name: getattr(request, name) for name in ("missing", "fraction", "time")}
-        options = {**informing, **request.fit_options}
-        found = missing_links(G, LISTED_LINKS, survey=survey, **question, **options)
+    correlations = request.informing.get("correlation", [])
+    surveyed = None
+    if survey is None:
+        study = read_study(G, request.fit_options, time=request.time, takes_counts=True)
+    else:
+        surveyed = read_surveys(
+            G, survey, request.fit_options, takes_counts=True, focal=request.focal
+        )
+        study = surveyed.study
+    check_present(study.records, request.informing.get("covariates", []), correlations)
+
+    with progress_bar("Reporting", 5, study.estimator.progress) as bar:
+        found = _listed(G, request, study)
         bar.update()
         state = _uninformed(study, found)
         explained = None
@@ -203,12 +263,29 @@ def analyse(G: nx.Graph, request: Request) -> Analysis:
             work = partial(explain, study, state, names, correlations, None, every_side=True)
             explained = _attempt("what attributes explain", work)
         bar.update()
-        comparison = _attempt(
-            "the test on hidden links", partial(_compared, G, request, study, state, found)
-        )
+        test = partial(_compared, G, request, study, state, found)
+        comparison = _attempt("the test on hidden links", test)
         bar.update()
         check = _checked(G, study, state)
+        metrics = _metrics(G, study, found)
+        bar.update()
+        spurious = _spurious(G, request, study)
+        rewiring = _rewiring(surveyed)
         bar.update()
     return Analysis(
-        request, study, state, Model(state), found, comparison, explained, check, names, left
+        request=request,
+        study=study,
+        state=state,
+        model=Model(state),
+        missing=found,
+        comparison=comparison,
+        explained=explained,
+        check=check,
+        covariates=names,
+        left=left,
+        words=Words.of(G, state.network),
+        field_records=_field_records(G, found),
+        metrics=metrics,
+        spurious=spurious,
+        rewiring=rewiring,
     )

@@ -1,5 +1,6 @@
 """The numbers behind a report's map and matrix. Nodes are places in one list of names."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -36,11 +37,8 @@ def _rounded(values: Array) -> list[Any]:
     return np.round(values, 3).tolist()  # type: ignore[no-any-return]
 
 
-def _role_names(network: Network) -> list[str]:
-    if network.kind != "bipartite":
-        return ["as source", "as target"] if network.kind == "directed" else ["nodes"]
-    labels = [label for label in network.side_labels if isinstance(label, str)]
-    return labels if len(labels) == 2 else ["first side (rows)", "second side (columns)"]
+def _role_names(analysis: Analysis) -> Sequence[str]:
+    return ["as source", "as target"] if analysis.model.kind == "directed" else analysis.words.roles
 
 
 def _missing(analysis: Analysis, role: int, places: Array) -> tuple[Array, Array, Array]:
@@ -76,7 +74,7 @@ def _role(analysis: Analysis, role: int, shown: int, number: Array) -> dict[str,
     )
     ends = partners[A.indices].tolist()
     return {
-        "name": _role_names(network)[role],
+        "name": _role_names(analysis)[role],
         "drawn": drawn,
         "nodes": members[places].tolist(),
         "points": _rounded(plane(state, role)[0][places]),
@@ -90,6 +88,15 @@ def _role(analysis: Analysis, role: int, shown: int, number: Array) -> dict[str,
     }
 
 
+def _by_number(values: Array) -> dict[str, Any]:
+    """Give a scale of colours, unless there are just two values, as for 0 and 1."""
+    levels = np.unique(values[~np.isnan(values)]).tolist()
+    if len(levels) > 2:
+        return {"values": [x if x == x else None for x in values.tolist()]}
+    codes = [levels.index(x) if x == x else -1 for x in values.tolist()]
+    return {"values": codes, "levels": [f"{level:g}" for level in levels]}
+
+
 def _colourings(analysis: Analysis, shown: Array) -> list[dict[str, Any]]:
     """The covariates that are numbers or a few categories, for the nodes shown."""
     records = {node: analysis.study.records[node] for node in analysis.state.network.labels(shown)}
@@ -100,12 +107,7 @@ def _colourings(analysis: Analysis, shown: Array) -> list[dict[str, Any]]:
         except InputError:  # none of these nodes has it
             continue
         if isinstance(covariate, Numbers):
-            found.append(
-                {
-                    "name": str(name),
-                    "values": [x if x == x else None for x in covariate.values.tolist()],
-                }
-            )
+            found.append({"name": str(name), **_by_number(covariate.values)})
         elif isinstance(covariate, Categories) and len(covariate.levels) <= _MOST_LEVELS:
             found.append(
                 {"name": str(name), "values": covariate.codes.tolist(), "levels": covariate.levels}

@@ -1,26 +1,25 @@
 // The charts that only show: the matrix, the curve of effort, calibration and residuals.
 function drawMatrix() {
   const { rows, cols, chances, linked } = data.matrix, box = byId("matrix");
-  const named = (nodes) => nodes.length <= 70, margin = (nodes) => (named(nodes) ? 150 : 20);
   const axis = (nodes) => ({
-    tickvals: named(nodes) ? [...nodes.keys()] : [], ticktext: nodes.map((node) => inert(short(data.names[node], 24))),
+    tickvals: [...nodes.keys()], ticktext: nodes.map((node) => inert(short(data.names[node], 24))),
     tickfont: { size: 9 }, ticks: "", showgrid: false, zeroline: false, automargin: true,
   });
-  const cell = (nodes) => (named(nodes) ? Math.min(26, Math.max(11, 440 / nodes.length)) : 6);
-  box.style.height = `${rows.length * cell(rows) + margin(cols) + 50}px`;
-  box.style.minWidth = `${named(cols) ? cols.length * 11 + margin(rows) + 90 : 320}px`;
+  // Each row and column has room for its name, and a wide matrix scrolls.
+  box.style.height = `${rows.length * Math.min(26, Math.max(11, 440 / rows.length)) + 200}px`;
+  box.style.minWidth = `${cols.length * 11 + 240}px`;
   const between = data.kind === "directed" ? " \u2192 " : " \u2013 ";
   return Plotly.newPlot(box, [{
     type: "heatmap", z: chances, zmin: 0, zmax: 1, hoverinfo: "text",
     colorscale: [[0, "#ffffff"], [0.15, "#fee9b0"], [1, "#e8711a"]],
     colorbar: { title: { text: "Probability of being recorded", side: "right" }, thickness: 12 },
     text: chances.map((row, i) => row.map((p, j) =>
-      `${inert(short(data.names[rows[i]], 50) + between + short(data.names[cols[j]], 50))}: ${p}`)),
+      `${inert(short(data.names[rows[i]], 50) + between + short(data.names[cols[j]], 50))}: ${inert(chanceText(p))}`)),
   }, {
     type: "scatter", mode: "markers", hoverinfo: "skip", x: linked.map((c) => c[1]), y: linked.map((c) => c[0]),
-    marker: { color: "black", size: named(cols) && named(rows) ? 5 : 2.5 },
+    marker: { color: "black", size: 5 },
   }], {
-    font: FONT, margin: { l: 10, r: 10, t: 30, b: 10 },
+    ...LAYOUT, margin: { l: 10, r: 10, t: 30, b: 10 },
     xaxis: { ...axis(cols), tickangle: -90, range: [-0.5, cols.length - 0.5] },
     yaxis: { ...axis(rows), range: [rows.length - 0.5, -0.5] },
   }, CONFIG);
@@ -29,7 +28,7 @@ function drawMatrix() {
 function plot(id, traces, xaxis, yaxis) {
   const axis = ([text, more]) => ({ title: { text }, zeroline: false, automargin: true, ...more });
   return Plotly.newPlot(id, traces, {
-    font: FONT, margin: { l: 10, r: 10, t: 30, b: 10 }, xaxis: axis(xaxis), yaxis: axis(yaxis),
+    ...LAYOUT, margin: { l: 10, r: 10, t: 30, b: 10 }, xaxis: axis(xaxis), yaxis: axis(yaxis),
     legend: { orientation: "h", y: -0.25 },
   }, CONFIG);
 }

@@ -1,19 +1,28 @@
-"""What an analysis found, in plain words, and in the order that a user asks."""
+"""What an analysis found, for a reader without statistics. The tables below hold the figures."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from nx_mc.evaluation.comparison_result import Comparison, judged_by
+from nx_mc.evaluation.comparison_result import Comparison
 from nx_mc.evaluation.goodness import GoodnessOfFit
 from nx_mc.evaluation.measures import TOP
-from nx_mc.prediction.stacking.reasons import in_words
 from nx_mc.reporting import tables
 from nx_mc.reporting.analysis import HIDDEN, MODEL, STACKED, Analysis
+from nx_mc.reporting.html import figure
+from nx_mc.reporting.words import percent
 from nx_mc.support.tables import counted
 
+QUESTIONS = (
+    "How complete is the network?",
+    "Which links should I look for?",
+    "Can I trust that?",
+    "What explains the links?",
+)
 _POOR_AUC = 0.6
 _LISTED = 10
+_SURE_DIMENSION = 0.7
+_DOUBTFUL = 0.5  # the chance of being false, from which a link is named among the findings
 
 
 def network_in_words(analysis: Analysis) -> str:
@@ -21,7 +30,8 @@ def network_in_words(analysis: Analysis) -> str:
     pairs = analysis.state.network.pairs
     nodes = counted(pairs.shape[0], "node")
     if kind == "bipartite":
-        nodes = f"{nodes} on one side and {pairs.shape[1]:,} on the other"
+        sides = zip(pairs.shape, analysis.words.roles, strict=True)
+        nodes = " and ".join(f"{size:,} {name}" for size, name in sides)
     links = counted(len(pairs.links[0]), "directed link" if kind == "directed" else "link")
     surveys = f", from {len(analysis.surveys.labels):,} surveys" if analysis.surveys else ""
     return f"The network has {nodes}, with {links}{surveys}."
@@ -29,61 +39,105 @@ def network_in_words(analysis: Analysis) -> str:
 
 def hiding_in_words(analysis: Analysis) -> str:
     missing = analysis.missing.missing
+    share = f"{HIDDEN[missing]:.0%}"
     if analysis.surveys:
         return "about half of the surveys were hidden"
-    return {
-        "random": "{:.0%} of the links were hidden at random",
-        "rare": "{:.0%} of the visits were dropped",
-        "future": "the last {:.0%} of the links to appear were hidden",
-    }[missing].format(HIDDEN[missing])
+    if missing == "random":
+        return f"{share} of the links were hidden at random"
+    if missing == "future":
+        return f"the last {share} of the links to appear were hidden"
+    units = {"records": "rows of the data", "surveys": "surveys or dates"}
+    return f"{share} of the {units.get(analysis.finder.unseen.basis, analysis.words.counts)} were hidden"
+
+
+def _how_many(analysis: Analysis) -> str:
+    found = analysis.missing
+    if not found.expected_missing:
+        return analysis.finder.count_in_words
+    low, high = found.expected_interval
+    count = found.expected_missing
+    about = (
+        f"About {count:,.{int(count < 3)}f} links are missing among these {analysis.words.nodes}"
+    )
+    effort = found.fraction / (1 - found.fraction)
+    again = "the same effort" if effort == 1 else f"{effort:.3g} times the effort"
+    meaning = {
+        "random": f"That assumes that {100 * found.fraction:.3g}% of all links were lost, which "
+        "the data cannot tell.",
+        "rare": f"Those are the ones that {again} again would find.",
+        "future": f"Those are expected while the network grows by {100 * effort:.3g}%.",
+    }
+    return f"{about}, most likely between {low:,} and {high:,}. {meaning[found.missing]}"
 
 
 def _completeness(analysis: Analysis) -> Iterator[str]:
-    yield f"{network_in_words(analysis)} {analysis.finder.count_in_words}"
-    if analysis.missing.records:
-        yield analysis.finder.sentence
+    yield _how_many(analysis)
+    if (share := analysis.missing.chao_completeness) is not None and share < 0.995:
+        yield f"At most {share:.0%} of all the links that exist have been seen."
+    changed = [
+        row for row in tables.metrics(analysis) if not row["low"] <= row["as seen"] <= row["high"]
+    ]
+    changes = [
+        f"{row['metric']} from {figure(row['as seen'])} to about {figure(row['with the missing links'])}"
+        for row in changed
+        if np.isfinite(row["as seen"] + row["with the missing links"])
+    ]
+    if changes:
+        yield f"The missing links would move {'; '.join(changes)}."
+    if isinstance(analysis.rewiring, list):
+        rows = tables.rewiring(analysis.rewiring)
+        clear = sum(row["adjusted"] < tables.LEVEL for row in rows)
+        clumps = f" Clumps of {analysis.words.counts} can feign that." if clear else ""
+        yield (
+            f"In {clear or 'none'} of the {counted(len(rows), 'pair')} of surveys, the nodes change "
+            f"partners more than abundance and effort alone would make them.{clumps}"
+        )
+
+
+def shortfall(analysis: Analysis) -> str | None:
+    """Say so if the page's own test found fewer links than the list's predictor promised."""
+    if isinstance(analysis.comparison, str):
+        return None
+    row = next(r for r in tables.predictors(analysis.comparison) if r["predictor"] == STACKED)
+    if not round(row["found"], 1) < round(row["promised"], 1):
+        return None
+    return (
+        f"Expect fewer than these chances promise. When {hiding_in_words(analysis)}, the best "
+        f"{TOP} pairs promised {row['promised']:.1f} links and held {row['found']:.1f}."
+    )
 
 
 def _list(analysis: Analysis) -> Iterator[str]:
     records = analysis.missing.records[:_LISTED]
     if not records:
         return
-    u, v, chance = (records[0][key] for key in ("source", "target", "probability"))
-    pair = f"from {u} to {v}" if analysis.model.kind == "directed" else f"between {u} and {v}"
-    yield (
-        f"The likeliest missing link is {pair}, with a chance of {chance:.2g}. For it: "
-        f"{in_words(records[0]['reasons'])[0].rstrip('. ,')}."
-    )
-    if len(records) > 1:
-        promised = sum(record["probability"] for record in records)
-        yield f"Of the first {len(records)} pairs on the list, expect {promised:.1f} to be links."
+    promised = sum(record["probability"] for record in records)
+    yield f"Of the first {counted(len(records), 'pair')} on the list, expect {promised:.1f} to be links."
+    neediest = [row["node"] for row in tables.undersampled(analysis)[:3]]
+    yield f"The most links are missing at {', '.join(neediest[:-1])} and {neediest[-1]}."
+    if not isinstance(analysis.spurious, str):
+        u, v, chance = next(iter(analysis.spurious))
+        if chance > _DOUBTFUL:
+            yield f"Of the links that were recorded, that of {u} and {v} most deserves a check."
 
 
 def _prediction(analysis: Analysis, comparison: Comparison) -> Iterator[str]:
-    means = {row["predictor"]: row for row in comparison.means}
-    prefix = judged_by(comparison)
-    auc = {name: row[f"{prefix}auc"] for name, row in means.items()}
-    rival = max((name for name in auc if name not in (MODEL, STACKED)), key=auc.__getitem__)
-    error = means[STACKED][f"{prefix}auc_se"]
-    precision = (
-        "too few splits for a standard error" if np.isnan(error) else f"standard error {error:.3f}"
-    )
+    rows = {row["predictor"]: row for row in tables.predictors(comparison)}
+    rival = next(name for name in rows if name not in (MODEL, STACKED))
+    ours, theirs = (round(100 * rows[name]["AUC"]) for name in (STACKED, rival))
     text = (
-        f"When {hiding_in_words(analysis)}, the list's predictor had an AUC of {auc[STACKED]:.3f} "
-        f"({precision}): that is how often it ranked a hidden link above a non-link. Guessing "
-        f"gives 0.5, and the best simple rule, {rival}, gave {auc[rival]:.3f}."
+        f"In a test, {hiding_in_words(analysis)}. The list then put a hidden link ahead of a pair "
+        f"without a link {ours} times in 100. Guessing gives 50, and the best simple rule, {rival}, "
+        f"gave {theirs}."
     )
-    if auc[STACKED] < _POOR_AUC:
-        text += " That is little better than chance: do not rely on the order of the list."
-    elif auc[rival] >= auc[STACKED]:
+    if rows[STACKED]["AUC"] < _POOR_AUC:
+        text += " That is little better than chance, so do not rely on the order of the list."
+    elif theirs >= ours:
         text += " The simple rule does at least as well here."
     yield text
-    promised, found = (means[STACKED].get(key, np.nan) for key in ("promised", "found"))
+    promised, found = (rows[STACKED][key] for key in ("promised", "found"))
     if not np.isnan(promised):
-        yield (
-            f"In that test its best {TOP} pairs promised {promised:.1f} links, and held "
-            f"{found:.1f}."
-        )
+        yield f"In that test its best {TOP} pairs promised {promised:.1f} links, and held {found:.1f}."
 
 
 def _trust(analysis: Analysis) -> Iterator[str]:
@@ -94,92 +148,72 @@ def _trust(analysis: Analysis) -> Iterator[str]:
     if isinstance(analysis.check, GoodnessOfFit):
         missed = ", ".join(analysis.check.missed)
         yield (
-            f"This network lies outside 95% of those drawn from the model in: {missed}. Be careful "
-            "with conclusions about that."
+            "The model does not reproduce every feature of this network. Be careful with "
+            f"conclusions about these: {missed}."
             if missed
-            else "Networks drawn from the model resemble this one in every statistic checked."
+            else "Networks drawn from the model resemble this one in every way that was checked."
         )
-    draws = analysis.state.draws
-    if not analysis.state.estimation.converged:
-        yield "The fit did not converge, so its traits and intervals may be off."
-    elif draws is not None and not draws.have_settled:
-        r_hat = draws.diagnostics["r_hat"]
-        yield (
-            f"The sampler's short run had not settled (R-hat {r_hat:.3g}). Before you publish what "
-            "explains the links, make the report again with the method mcmc."
-        )
+    if not analysis.model.converged:
+        yield "The fit has not settled, so another run might explain the links differently."
 
 
 def _structure(analysis: Analysis) -> Iterator[str]:
     active = analysis.state.form.active
-    chances = analysis.model.dim_probabilities or {}
-    shares = {row["part"]: row["share"] for row in tables.shares(analysis)}
+    nodes = analysis.words.nodes
     if not active:
-        text = (
-            "Nodes differ in how many links they have (centrality), but the links show no clear "
-            "pattern in who matches whom."
+        yield (
+            f"Some {nodes} have more links than others, which is called their centrality. Beyond "
+            "that, the links show no clear pattern in who matches whom."
         )
+        return
+    text = f"Who links to whom is described by {counted(active, 'hidden matching trait')}. "
+    if np.any(analysis.model.lambdas[:active] < 0):
+        text += "In some, opposites attract."
     else:
-        text = f"Who links to whom is described by {counted(active, 'hidden matching trait')}: "
-        if np.any(analysis.model.lambdas[:active] < 0):
-            text += "in some, opposites attract."
-        elif active == 1:
-            text += "nodes with like values of it are likelier to link."
-        else:
-            text += "nodes that lie close in those are likelier to link."
-        if "matching" in shares:
-            text += (
-                f" Matching accounts for {shares['matching']} of what the model explains, and "
-                f"centrality, a node's general tendency to link, for {shares['centrality']}."
-            )
-    if len(chances) > 1:
-        text += (
-            " The chance that the links support just that many traits is "
-            f"{chances[analysis.model.dim]:.0%}."
-        )
+        text += f"Two nodes are likelier to link if they are alike in {'it' if active == 1 else 'those'}."
+    chance = (analysis.model.dim_probabilities or {}).get(analysis.model.dim, 1)
+    if chance < _SURE_DIMENSION:
+        text += f" The number of traits is uncertain: the chance of just that many is {percent(chance)}."
     yield text
+    shares = {row["part"]: figure(row["share"]) for row in tables.shares(analysis)}
+    if "matching" in shares:
+        yield (
+            f"Matching accounts for {shares['matching']} of what the model explains. Centrality, "
+            f"which is a node's general tendency to link, accounts for {shares['centrality']}."
+        )
 
 
 def _attributes(analysis: Analysis) -> Iterator[str]:
     rows = tables.attributes(analysis)
     clear = [row for row in rows if row["adjusted"] < tables.LEVEL]
     for row in sorted(clear, key=lambda row: row["adjusted"]):
-        nodes = f" ({row['nodes']})" if row["nodes"] else ""
         claim = f"explains {row['effect']:.0%} of the matching traits"
         if row["trait"] == "centrality":
-            claim = f"goes with {'higher' if row['effect'] > 0 else 'lower'} centrality"
-        yield (
-            f"The attribute {row['attribute']} {claim}{nodes}; adjusted p = {row['adjusted']:.3g}."
-        )
+            claim = f"goes with {'more' if row['effect'] > 0 else 'fewer'} links"
+        among = "" if row["nodes"] == "nodes" else f" among the {row['nodes']}"
+        yield f"The attribute {row['attribute']} {claim}{among}, which chance would hardly give."
     if rows and not clear:
-        yield "No attribute explains the traits beyond chance."
+        yield "No attribute explains the traits more than chance would."
 
 
 def _terms(analysis: Analysis) -> Iterator[str]:
-    explaining = {
-        row["attribute"] for row in tables.attributes(analysis) if row["adjusted"] < tables.LEVEL
-    }
-    of_term = {
-        str(t.name): str(getattr(t.recipe, "attribute", "")) for t in analysis.state.network.terms
-    }
+    tested = tables.attributes(analysis)
+    explaining = {row["attribute"] for row in tested if row["adjusted"] < tables.LEVEL}
+    terms = analysis.state.network.terms
+    attribute_of = {str(term.name): str(getattr(term.recipe, "attribute", "")) for term in terms}
     for row in tables.terms(analysis):
-        effect = f"makes links {'more' if row['coefficient'] > 0 else 'less'} likely"
-        if not row["clear"]:
+        attribute = attribute_of[row["term"]]
+        if row["clear"]:
+            effect = f"makes links {'more' if row['coefficient'] > 0 else 'less'} likely"
+        elif attribute in explaining:
+            effect = f"cannot be told apart from the traits, which follow {attribute}"
+        else:
             effect = "has no clear effect"
-            if of_term[row["term"]] in explaining:
-                effect = (
-                    f"cannot be told apart from the traits, which follow {of_term[row['term']]}"
-                )
-        figures = "coefficient {coefficient:.3g}, 95% interval {low:.3g} to {high:.3g}".format(
-            **row
-        )
-        yield f"The term {row['term']} {effect}, with hidden traits allowed for ({figures})."
+        yield f"The term {row['term']} {effect}."
 
 
-def findings(analysis: Analysis) -> list[list[str]]:
-    """Sentences on completeness, on the list, on trust, and on what explains the links."""
+def findings(analysis: Analysis) -> dict[str, list[str]]:
+    """Answer each of the `QUESTIONS` in a few sentences."""
     explanation = *_structure(analysis), *_attributes(analysis), *_terms(analysis)
-    return [
-        list(part)
-        for part in (_completeness(analysis), _list(analysis), _trust(analysis), explanation)
-    ]
+    parts = _completeness(analysis), _list(analysis), _trust(analysis), explanation
+    return dict(zip(QUESTIONS, map(list, parts), strict=True))

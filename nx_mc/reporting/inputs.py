@@ -1,6 +1,6 @@
 """Which of a graph's counts, surveys and attributes a report uses, and which it leaves."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -28,7 +28,11 @@ _MOST_ATTRIBUTES = 30
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """The arguments of `report`. `call` and `digests` say how to make it again."""
+    """The arguments of `report`.
+
+    `call` and `digests` say how to make it again. `spell` words a message's options as the user
+    would type them.
+    """
 
     covariates: Names | None
     correlation: Correlations
@@ -40,6 +44,8 @@ class Request:
     title: str | None
     call: str
     digests: list[str] = field(default_factory=list)
+    focal: Hashable = None
+    spell: Callable[[str], str] = str
 
     @property
     def informing(self) -> dict[str, Any]:

@@ -1,14 +1,14 @@
 // The map of traits, its search, and the details of the chosen node.
 const SYMBOLS = ["circle", "square"];
 const MOST_MATCHES = 12;
-const view = { node: null, colouring: data.colourings[0], axes: [0, 1] };
+const view = { node: null, colouring: data.colourings[0], axes: [0, 1], revision: 0 };
 const places = data.roles.map((role) => new Map(role.nodes.map((node, k) => [node, k])));
 const traits = data.roles[0].matching.length ? data.roles[0].matching[0].length : 0;
 
 function addNode(parent, node) {
   const button = add(parent, "button", data.names[node]);
   button.className = "node";
-  button.onclick = () => choose(node);
+  button.onclick = () => choose(node, true);
   return button;
 }
 
@@ -49,7 +49,7 @@ function markerTraces(role, r) {
   });
 }
 
-// The chosen node's ring, and lines to its partners: solid for links, dotted for missing ones.
+// The chosen node, drawn over the others, and lines to its partners: solid for links, dotted for missing ones.
 function choiceTraces() {
   const quiet = { type: "scatter", hoverinfo: "skip", showlegend: false };
   return data.roles.flatMap((role, r) => {
@@ -63,15 +63,25 @@ function choiceTraces() {
     return [
       lines(role.links[k], { color: "#8d99a6", width: 1 }),
       lines((role.missing[k] || []).map(([node]) => node), { color: "#b2182b", width: 1.5, dash: "dot" }),
-      { ...quiet, mode: "markers", x: [point(r, k)[0]], y: [point(r, k)[1]], marker: { symbol: "circle-open", size: 28, color: "black" } },
+      { ...quiet, mode: "markers", x: [point(r, k)[0]], y: [point(r, k)[1]], marker: { symbol: SYMBOLS[r], size: 16, color: "#ffd92f", line: { color: "black", width: 2 } } },
     ];
+  });
+}
+
+function choiceLabels() {
+  return data.roles.flatMap((role, r) => {
+    const k = places[r].get(view.node);
+    if (k === undefined) return [];
+    const [x, y] = point(r, k);
+    return [{ x, y, text: inert(short(data.names[view.node], 30)), ax: 0, ay: -32, bgcolor: "white", bordercolor: "black", standoff: 9 }];
   });
 }
 
 function drawMap() {
   const titles = traits > 2 ? view.axes.map((axis) => `Matching trait ${axis + 1} (scaled)`) : data.axes;
-  return Plotly.react("map", [...choiceTraces(), ...data.roles.flatMap(markerTraces)], {
-    font: FONT, margin: { l: 55, r: 10, t: 30, b: 45 }, hovermode: "closest", uirevision: String(view.axes),
+  return Plotly.react("map", [...data.roles.flatMap(markerTraces), ...choiceTraces()], {
+    ...LAYOUT, margin: { l: 55, r: 10, t: 30, b: 45 }, hovermode: "closest", uirevision: `${view.axes} ${view.revision}`,
+    annotations: choiceLabels(),
     xaxis: { title: { text: titles[0] }, zeroline: false },
     yaxis: { title: { text: titles[1] }, zeroline: false, ...(traits > 1 ? { scaleanchor: "x" } : {}) },
     legend: { orientation: "h", y: -0.18, itemsizing: "constant" },
@@ -79,10 +89,17 @@ function drawMap() {
   }, CONFIG);
 }
 
-function choose(node) {
+// A node that is chosen by name may lie outside a zoomed map, so `showsAll` undoes the zoom.
+function choose(node, showsAll = false) {
   view.node = node;
+  view.revision += showsAll;
   const details = byId("details");
   details.replaceChildren();
+  if (node === null) {
+    details.textContent = "No node is chosen yet.";
+    drawMap();
+    return;
+  }
   add(details, "h3", data.names[node]);
   data.roles.forEach((role, r) => {
     const k = places[r].get(node), way = data.kind === "directed" ? [", outgoing", ", incoming"][r] : "";
@@ -93,7 +110,7 @@ function choose(node) {
     for (const [partner, chance] of role.missing[k] || []) {
       const item = add(missing, "li");
       addNode(item, partner);
-      add(item, "span", ` (${chance})`);
+      add(item, "span", ` (${chanceText(chance)})`);
     }
     const cut = role.links[k].length < role.degree[k] ? `, the first ${role.links[k].length} shown` : "";
     add(details, "h4", `Links${way}: ${role.degree[k]}${cut}`);
@@ -106,17 +123,20 @@ function choose(node) {
 
 const searchable = data.names.map(folded);
 function search(event) {
-  const query = folded(byId("search").value.trim()), matches = byId("matches");
+  const query = folded(byId("search").value), matches = byId("matches");
   const found = [...searchable.keys()].filter((node) => query && searchable[node].includes(query));
   found.sort((a, b) => searchable[a].length - searchable[b].length);
   matches.textContent = query && !found.length ? "No node has that in its name." : "";
   for (const node of found.slice(0, MOST_MATCHES)) addNode(matches, node);
   if (found.length > MOST_MATCHES) add(matches, "span", `and ${found.length - MOST_MATCHES} more`);
-  if (found.length === 1 || searchable[found[0]] === query || (found.length && event.key === "Enter")) choose(found[0]);
+  const isMeant = found.length === 1 || searchable[found[0]] === query || (found.length && event.key === "Enter");
+  if (isMeant) choose(found[0], true);
+  else if (view.node !== null) choose(null);
 }
 
 function addChoice(title, options, chosen, change) {
   const select = add(add(document.querySelector(".controls"), "label", `${title} `), "select");
+  select.autocomplete = "off"; // or a browser that comes back restores the menu, and not the map
   for (const text of options) add(select, "option", short(text, 40));
   select.selectedIndex = chosen;
   select.onchange = () => { change(select.selectedIndex); drawMap(); };

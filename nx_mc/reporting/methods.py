@@ -8,11 +8,13 @@ from typing import Any
 
 from nx_mc import __version__
 from nx_mc.evaluation.goodness import GoodnessOfFit
+from nx_mc.prediction.stacking.stacked import Stacked, stack_of
 from nx_mc.reporting import references as works
 from nx_mc.reporting.analysis import Analysis
 from nx_mc.reporting.findings import hiding_in_words, network_in_words
 from nx_mc.reporting.references import Reference
 from nx_mc.support.tables import counted, shortened
+from nx_mc.surveys.result import pooled_stack
 from nx_mc.traits.regression import TraitRegressions
 
 _LIBRARIES = "networkx", "numpy", "scipy", "numba", "scikit-learn"
@@ -63,7 +65,14 @@ class Methods:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
         self.cited: list[Reference] = []
-        parts = self._model(), self._estimator(), self._list(), self._checks()
+        parts = (
+            self._model(),
+            self._estimator(),
+            self._tests(),
+            self._list(),
+            self._metrics(),
+            self._checks(),
+        )
         self.paragraph = " ".join(sentence for part in parts for sentence in part)
 
     def _cite(self, *references: Reference) -> str:
@@ -114,6 +123,8 @@ class Methods:
                 f"The posterior was sampled by {counted(draws.chains, 'chain')} of Hamiltonian "
                 f"Monte Carlo {self._cite(works.HAMILTONIAN)}; {worst} {self._cite(works.R_HAT)}."
             )
+            if not draws.have_settled:
+                yield "The sampler had not settled."
             fixed = len(draws.signs) == model.dim
             yield (
                 f"We fixed {dims}."
@@ -130,15 +141,74 @@ class Methods:
         ]
         beside = f", informed by {', '.join(names)}" if names else ""
         yield (
-            "Missing links were ranked by a learner stacked on the model and on the local "
-            f"structure {self._cite(works.STACKING)}{beside}."
+            "The list of missing links rests on a separate, variational fit of the model "
+            f"{self._cite(works.VARIATIONAL)}. A stacked learner {self._cite(works.STACKING)} "
+            f"combined its log odds with the local structure of the network{beside}."
         )
-        yield finder.sentence
-        if finder.unseen.basis in ("counts", "surveys"):
+        pooled = self.analysis.missing.stacked
+        stack = stack_of(pooled if isinstance(pooled, Stacked) else pooled_stack(pooled))
+        also = ", and then corrected on links hidden from this one" if stack.learners else ""
+        yield f"That learner was trained on other networks, both real and simulated{also}."
+        if self.analysis.surveys:
             yield (
-                "That extrapolation follows the log series "
-                f"{self._cite(works.RICHNESS, works.SINGLETONS)}."
+                "Its scores were combined with how often each pair's ends were present together, "
+                "by slopes learnt from other studies."
             )
+        yield finder.sentence
+        if finder.unseen.basis != "share":
+            yield f"That extrapolation follows the log series {self._cite(works.RICHNESS)}."
+        if finder.unseen.coverage is not None:
+            yield (
+                f"We also give Chao's estimate of all links {self._cite(works.SINGLETONS)} and the "
+                f"sample coverage {self._cite(works.COVERAGE)}."
+            )
+
+    def _metrics(self) -> Iterator[str]:
+        analysis = self.analysis
+        if not isinstance(analysis.metrics, str):
+            sources = {"nodf": works.NESTEDNESS, "h2": works.SPECIALISATION}
+            names = [record["metric"] for record in analysis.metrics.records]
+            cited = [sources[name] for name in names if name in sources]
+            yield (
+                f"Metrics{f' {self._cite(*cited)}' if cited else ''} are medians over "
+                f"{analysis.metrics.samples} networks completed with a draw of the missing links."
+            )
+        if not isinstance(analysis.spurious, str):
+            yield "Doubtful links were ranked by a learner trained on false links planted at random."
+        if isinstance(analysis.rewiring, list):
+            yield (
+                "The dissimilarity of each two surveys was split into turnover and rewiring "
+                f"{self._cite(works.DISSIMILARITY)}. Rewiring was tested by Monte Carlo exchanges of "
+                "records between the two that keep each node's totals, with p-values adjusted by "
+                "Benjamini and Hochberg's method."
+            )
+
+    def _tests(self) -> Iterator[str]:
+        analysis = self.analysis
+        explained = analysis.explained
+        if analysis.model.coefficients:
+            yield "Each pair covariate was judged by its estimate over its standard error (a Wald test)."
+        if not isinstance(explained, TraitRegressions):
+            return
+        correlations = analysis.request.informing.get("correlation", ())
+        names = ", ".join([*map(str, analysis.covariates), *map(repr, correlations)])
+        if explained.uncertain:
+            how = (
+                f"allowing for their uncertainty by plausible values {self._cite(works.PLAUSIBLE)}"
+            )
+        else:
+            how = "as if they were known"
+        yield f"Traits were regressed on {names}, {how}."
+        if analysis.state.form.active:
+            yield (
+                "Each attribute's share of the matching traits was tested by an F test on their "
+                f"estimates, with corrected degrees of freedom {self._cite(works.SPHERICITY)}."
+            )
+        pooled = ", pooled by Rubin's rules" if explained.uncertain else ""
+        yield (
+            f"Slopes on centrality were tested by t tests{pooled}. The p-values of all attributes "
+            "were adjusted by Holm's method."
+        )
 
     def _checks(self) -> Iterator[str]:
         analysis = self.analysis
@@ -150,21 +220,6 @@ class Methods:
             )
         if isinstance(analysis.check, GoodnessOfFit):
             yield (
-                f"The fit was checked against {analysis.check.samples} networks drawn from it, and "
+                f"The fit was checked by its rank among {analysis.check.samples} networks drawn from it, and "
                 f"by randomised quantile residuals {self._cite(works.RESIDUALS)}."
-            )
-        if isinstance(analysis.explained, TraitRegressions):
-            names = [
-                *map(str, analysis.covariates),
-                *map(repr, analysis.request.informing.get("correlation", ())),
-            ]
-            how = "as if they were known"
-            if analysis.explained.uncertain:
-                how = (
-                    "allowing for their uncertainty by plausible values "
-                    f"{self._cite(works.PLAUSIBLE)}"
-                )
-            yield (
-                f"Traits were regressed on {', '.join(names)}, {how}; p-values were adjusted "
-                "by Holm's method."
             )

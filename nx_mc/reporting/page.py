@@ -17,21 +17,16 @@ from nx_mc.network.hiding import Missing
 from nx_mc.reporting import sections, tables
 from nx_mc.reporting.analysis import Analysis, analyse
 from nx_mc.reporting.chart_data import chart_data
-from nx_mc.reporting.findings import findings
+from nx_mc.reporting.findings import QUESTIONS, findings
 from nx_mc.reporting.html import bullets, heading
 from nx_mc.reporting.inputs import Request
 from nx_mc.reporting.methods import call_in_python
+from nx_mc.reporting.paper import for_a_paper
 from nx_mc.study.options import LinkOptions
 from nx_mc.support.arguments import Names, require_graph
 from nx_mc.support.errors import MissingExtraError, noted_warnings
 from nx_mc.support.imports import filters_kept
 
-_QUESTIONS = (
-    "How complete is the network?",
-    "Which links should I look for?",
-    "Can I trust that?",
-    "What explains the links?",
-)
 _LINK_COLUMNS = ["source", "target", "probability", "reasons", "against"]
 _SCRIPTS = "shared", "map", "charts", "tables", "page"
 _POLICY = (
@@ -59,33 +54,39 @@ def _plotting_library() -> str:
     return str(get_plotlyjs())
 
 
-def _page(analysis: Analysis, G: nx.Graph, warnings: list[str], library: str) -> str:
+def _parts(
+    analysis: Analysis, G: nx.Graph, warnings: list[str], curve: tables.Rows
+) -> dict[str, str]:
     found = findings(analysis)
-    curve = tables.effort(analysis)
     if warnings:
-        found[2].append("There are warnings to read below.")
-    surveys, missed = tables.by_survey(analysis)
-    answers = (
-        heading(title) + bullets(sentences)
-        for title, sentences in zip(_QUESTIONS, found, strict=True)
+        found[QUESTIONS[2]].append("There are warnings to read below.")
+    answers = "".join(
+        f"<div>{heading(question)}{bullets(sentences)}</div>"
+        for question, sentences in found.items()
         if sentences
     )
     parts = {
-        "Findings": f'<div class="findings">{"".join(answers)}</div>',
-        _QUESTIONS[0]: sections.completeness(analysis, curve),
-        _QUESTIONS[1]: sections.missing_links(analysis),
-        _QUESTIONS[2]: sections.trust(analysis, warnings),
-        _QUESTIONS[3]: sections.explanation(analysis),
-        "Survey by survey": sections.surveys(surveys) if surveys else "",
-        "For your paper": sections.for_a_paper(analysis, G.graph.get(UNDERSTOOD)),
+        "Findings": f'{sections.lead(analysis)}<div class="findings">{answers}</div>',
+        QUESTIONS[0]: sections.completeness(analysis, curve),
+        QUESTIONS[1]: sections.missing_links(analysis),
+        QUESTIONS[2]: sections.trust(analysis, warnings),
+        QUESTIONS[3]: sections.explanation(analysis),
+        "Which links might be mistakes?": sections.spurious(analysis),
     }
-    parts = {name: html for name, html in parts.items() if html}
+    if analysis.surveys:
+        parts["Survey by survey"] = sections.surveys(analysis, analysis.surveys)
+    return parts | {"For your paper": for_a_paper(analysis, G.graph.get(UNDERSTOOD))}
+
+
+def _page(analysis: Analysis, G: nx.Graph, warnings: list[str], library: str) -> str:
+    curve = tables.effort(analysis)
+    parts = _parts(analysis, G, warnings, curve)
     data = chart_data(analysis) | {
         "effort": curve,
         "promised": tables.calibration(analysis.comparison),
+        "surveys": tables.missed_by_survey(analysis.surveys) if analysis.surveys else [],
+        "csv": csv_text(_LINK_COLUMNS, tables.links(analysis.missing.records)),
     }
-    data["surveys"] = [[row["survey"], links] for row, links in zip(surveys, missed, strict=True)]
-    data["csv"] = csv_text(_LINK_COLUMNS, tables.links(analysis))
     folder = Path(__file__).parent
     return _PAGE.format(
         policy=_POLICY,
@@ -112,14 +113,16 @@ def report(
     fraction: float | None = None,
     time: Hashable = None,
     survey: Hashable = None,
+    focal: Hashable = None,
     title: str | None = None,
     **fit_options: Unpack[LinkOptions],
 ) -> Path:
     """Write the findings about `G` as one HTML page that works offline. `G` is not changed.
 
-    The page says how complete the network is, which links to look for, whether to trust that, and
-    what explains the links. It ends with a methods paragraph and all that is needed to make it
-    again. It uses the graph's counts, surveys and node attributes, and says which it left.
+    The page shows the network with the links to look for. It says how complete the network is,
+    what the missing links would change, whether to trust that, and what explains the links. It ends
+    with a methods paragraph and all that is needed to make it again. It uses the graph's counts,
+    surveys and node attributes, and says which it left.
 
     Parameters
     ----------
@@ -133,6 +136,8 @@ def report(
         The links sought, as for `missing_links`, whose list and count the page shows.
     survey : edge attribute name or False, optional
         By default "survey", if the edges have it and no other question is asked.
+    focal : optional
+        With surveys, as for `fit_surveys`.
     title : str, optional
     **fit_options
         As for `fit`. Without them, a current stored fit is used.
@@ -153,11 +158,20 @@ def report(
         "correlation": correlation,
         "missing": missing,
     }
-    asked |= {"fraction": fraction, "time": time, "survey": survey, "title": title}
+    asked |= {"fraction": fraction, "time": time, "survey": survey, "focal": focal, "title": title}
     given = {name: value for name, value in asked.items() if value is not None}
     call = call_in_python(target.name, given | dict(fit_options))
     request = Request(
-        covariates, correlation, missing, fraction, time, survey, fit_options, title, call
+        covariates,
+        correlation,
+        missing,
+        fraction,
+        time,
+        survey,
+        fit_options,
+        title,
+        call,
+        focal=focal,
     )
     write_whole(target, report_text(G, request))
     return target
@@ -168,5 +182,15 @@ def report_text(G: nx.Graph, request: Request) -> str:
     digests = [*str(G.graph.get(DIGESTS, "")).splitlines(), *request.digests]
     with noted_warnings() as warnings:
         analysis = analyse(G, replace(request, digests=digests))
-    all_warnings = list(dict.fromkeys([*str(G.graph.get(WARNINGS, "")).splitlines(), *warnings]))
-    return _page(analysis, G, all_warnings, library)
+    of_reading = str(G.graph.get(WARNINGS, "")).splitlines()
+    of_analysis = map(request.spell, [*warnings, *_cautions(analysis)])
+    return _page(analysis, G, list(dict.fromkeys([*of_reading, *of_analysis])), library)
+
+
+def _cautions(analysis: Analysis) -> list[str]:
+    """List what the fit itself has to warn of."""
+    state = analysis.state
+    unsettled = state.draws.caution if state.draws else ""
+    if not unsettled and not state.estimation.converged:
+        unsettled = "The fit did not converge, so its traits and intervals may be off."
+    return list(filter(None, [unsettled, *state.estimation.cautions]))

@@ -89,7 +89,7 @@ class Call:
 
         def triples(ends: Ends) -> Iterator[Any]:
             labels, (i, j) = ends
-            failures = np.flatnonzero(fails(i, j)) if fails else []
+            failures = np.flatnonzero(fails(i, j)) if fails else np.empty(0, np.int64)
             count = failures[0] if len(failures) else len(i)
             in_turn = iter(labels)
             scored = zip(in_turn, in_turn, scorer(i[:count], j[:count]).tolist(), strict=False)

@@ -25,7 +25,7 @@ from nx_mc.surveys import features
 from nx_mc.surveys.site import Site
 
 _WORDS = {
-    features.TRAITS: "their latent traits and centralities {} a link",
+    features.TRAITS: "their hidden traits {} a link",
     features.CHOICE: "their other possible partners here {} a link",
     features.SHARED: "the links of like nodes in this survey {} a link",
 }
@@ -121,12 +121,16 @@ class Answer(Ranker):
         if name != features.PARTNERS:
             return _WORDS[name].format("favour" if step > 0 else "speak against")
         if self.degrees is not None:
-            return f"{self.degrees[0][row]:,} and {self.degrees[1][col]:,} partners in this survey"
+            first, second = self.network.labels(np.array([u, v]))
+            of_first = counted(int(self.degrees[0][row]), "partner")
+            return (
+                f"in this survey {first} has {of_first}, and {second} has {self.degrees[1][col]:,}"
+            )
         usual = (
             np.sum(ends == node) / history.present[node].sum()
             for ends, node in zip(history.ends, (u, v), strict=True)
         )
-        return "{:.1f} and {:.1f} partners in an average survey".format(*usual)
+        return "they have {:.1f} and {:.1f} partners in an average survey".format(*usual)
 
     def _open_cell(self, pair: tuple[Node, Node]) -> tuple[int, int]:
         _, i, j = self.network.cells(*look_up([pair], self.network.index, "the pair"))

@@ -343,7 +343,7 @@ def _without_steady_terms(surveyed: Surveyed) -> Surveyed:
         for k in np.flatnonzero(are_steady)
     ]
     study = replace(surveyed.study, network=replace(network, terms=(*network.terms, *steady)))
-    varying = dict(compress(surveyed.varying.items(), ~are_steady))
+    varying = dict(compress(surveyed.varying.items(), np.logical_not(are_steady).tolist()))
     return replace(surveyed, study=study, varying=varying)
 
 

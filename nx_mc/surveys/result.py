@@ -386,6 +386,10 @@ class Surveys(FittedFinder):
         )
 
 
+def pooled_stack(surveys: Surveys) -> Stacked:
+    return surveys._stacked
+
+
 def sightings_of(surveys: Surveys) -> Sightings:
     return surveys._sightings
 

@@ -55,9 +55,9 @@ def site_values(site: Site, recipe: Any, name: Any, own: OwnAttributes, records:
     at_site: Any = {
         node: ChainMap(
             {k: x for k, x in own.nodes.get(node, {}).items() if x is not None},
-            records[node],
-            own.of_survey,
-        )  # type: ignore[arg-type]
+            records[node],  # type: ignore[arg-type]
+            own.of_survey,  # type: ignore[arg-type]
+        )
         for node in present.nodes
     }
     rows, cols = present.members

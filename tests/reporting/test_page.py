@@ -2,7 +2,6 @@ import csv
 import hashlib
 import html
 import re
-import shutil
 import sys
 from xml.etree import ElementTree
 
@@ -21,29 +20,6 @@ HOSTILE = [
     "=SUM(A1)",
     "$x$ <!--",
 ]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api")
-    program = (
-        shutil.which("chromium")
-        or shutil.which("chromium-browser")
-        or shutil.which("google-chrome")
-    )
-    with api.sync_playwright() as playwright:
-        try:
-            started = playwright.chromium.launch(executable_path=program)
-        except api.Error:
-            pytest.skip("there is no browser: install Chromium")
-        yield started
-        started.close()
-
-
-@pytest.fixture(autouse=True)
-def few_splits(monkeypatch):
-    monkeypatch.setattr(analysis, "_SPLITS", ())
-    monkeypatch.setattr(analysis, "_LEARNING_LINKS", 0)
 
 
 def test_the_page_in_a_browser(kind, browser, tmp_path):
@@ -89,7 +65,8 @@ def test_the_page_in_a_browser(kind, browser, tmp_path):
     assert "trait 3" in page.text_content("#map .ytitle")
 
     page.click("#links th >> text=Chance")
-    chances = list(map(float, page.locator("#links td:nth-child(3)").all_inner_texts()))
+    cells = page.locator("#links td:nth-child(3)").all_inner_texts()
+    chances = [float(text.lstrip("<>")) for text in cells]
     assert chances == sorted(chances) and chances[0] < chances[-1]
     with page.expect_download() as download:
         page.click("#download")
@@ -197,15 +174,13 @@ def test_sentences_agree_with_their_tables(kind, dim, tmp_path, monkeypatch):
     text = text_of(G, tmp_path, dim=dim, terms={"mates": nx_mc.Same("office")})
     said, rest = html.unescape(text).split("</section>", 1)
     cells = set(re.findall(r"<td[^>]*>([^<]*)</td>", rest))
-    assert re.findall("<h3>(.*?)</h3>", said) == re.findall("<h2>(.*?)</h2>", rest)[:4]
-    claims = (
-        r"(?:chance of|accounts for|link, for|p =|coefficient|network is|, gave) (-?[\d.e-]*\d%?)"
-    )
-    numbers = re.findall(claims, said)
-    assert len(numbers) >= 4
+    assert re.findall("<h3>(.*?)</h3>", said)[1:] == re.findall("<h2>(.*?)</h2>", rest)[:4]
+    numbers = re.findall(r"(?:accounts for|to about|most likely between) (-?[\d.e-]*\d%?)", said)
+    assert len(numbers) >= 3
     assert all(any(cell.startswith(number) for cell in cells) for number in numbers)
     assert ("hidden matching trait" in said) == ("Matching accounts" in said) == (dim > 0)
-    assert ("lie close" in said) == (dim > 1)
+    assert ("alike in those" in said) == (dim > 1)
+    assert not re.search("R-hat|AUC|p =|coefficient", said)
     assert ("has no clear effect" in said) == (
         "mates</td><td>" not in rest.split("Shares of the")[1].split("</table>")[0]
     )

@@ -10,7 +10,6 @@ from scipy import sparse
 
 from nx_mc.attributes.terms import Difference, Same
 from nx_mc.network.network import Network
-from nx_mc.network.pairs import ROLES
 from nx_mc.network.paths import inverse, row_products
 from nx_mc.network.terms import Term
 from nx_mc.prediction.stacking.features import safe_log
@@ -21,6 +20,7 @@ from nx_mc.support.columns import Columns
 from nx_mc.support.tables import counted
 
 _NAMES = 3  # listed in one piece of evidence
+_MANY, _FEW = 5, 0.2  # a node with so many partners has more than most, if so few have as many
 _FIT, _MISFIT = 0.33, 0.67  # a gap fits, or does not, if this share of the pairs has a smaller one
 
 
@@ -42,7 +42,10 @@ def _row(matrix: sparse.csr_array, row: int) -> Array:
 
 
 def _listed(names: list[Any]) -> str:
-    return ", ".join(map(str, names[:_NAMES])) + (", ..." if len(names) > _NAMES else "")
+    shown = list(map(str, names[:_NAMES]))
+    if len(names) > _NAMES:
+        shown.append(counted(len(names) - _NAMES, "other"))
+    return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
 
 
 class Facts:
@@ -104,29 +107,29 @@ class Facts:
         product = Columns.of({"product": ends[0].column("degree") * ends[1].column("degree")})
         return Columns.side_by_side([*self.view.features.in_order(*ends), product])
 
+    def _partners_text(self, role: int, place: int) -> str:
+        """Count one end's partners, and say so if that is unusual for its role."""
+        degrees = self.degrees[role]
+        degree = int(degrees[place])
+        noun = (
+            ("outgoing link", "incoming link")[role] if self.pairs.kind == "directed" else "partner"
+        )
+        has = f"{self._name(role, place)} has"
+        others = " on its side" if self.network.sides is not None else ""
+        if degree <= 2:
+            return f"{has} {f'just {counted(degree, noun)}' if degree else f'no {noun}'}"
+        if np.count_nonzero(degrees >= degree) == 1:
+            return f"{has} {counted(degree, noun)} (more than any other{others})"
+        is_many = degree >= _MANY and np.mean(degrees >= degree) <= _FEW
+        return f"{has} {counted(degree, noun)}{' (more than most)' if is_many else ''}"
+
     def _activity_text(self, i: int, j: int, log_odds: float) -> str:
-        degree = [int(self.degrees[role][place]) for role, place in zip(ROLES, (i, j), strict=True)]
-        many = [degree[role] > self.degrees[role].mean() for role in ROLES]
-        if self.pairs.kind == "directed":
-            sent = counted(degree[0], "outgoing link")
-            return f"{self._name(0, i)} has {sent}, and {self._name(1, j)} {degree[1]:,} incoming"
-        numbers = f"{degree[0]:,} and {degree[1]:,} partners"
-        if self.pairs.has_counts:
-            codes = (
-                self.pairs.code(np.array(i), _row(self.paths.out, i)),
-                self.pairs.code(_row(self.paths.into, j), np.array(j)),
-            )
-            numbers += ", seen {:,.0f} and {:,.0f} times".format(
-                *(self.pairs.weight_of(c).sum() for c in codes)
-            )
-        if all(many):
-            return (
-                f"both are {'well connected' if self.pairs.square else 'generalists'} ({numbers})"
-            )
-        if not any(many):
-            return f"both have few partners ({numbers})"
-        name = self._name(0, i) if many[0] else self._name(1, j)
-        return f"{name} is {'well connected' if self.pairs.square else 'a generalist'} ({numbers})"
+        """Start with the end that speaks most for the link, or against it."""
+        ends = list(enumerate((i, j)))
+        ranks = [np.mean(self.degrees[role] < self.degrees[role][place]) for role, place in ends]
+        if (ranks[1] - ranks[0]) * log_odds > 0:
+            ends.reverse()
+        return ", and ".join(self._partners_text(*end) for end in ends)
 
     def _recency_text(self, i: int, j: int, log_odds: float) -> str:
         assert self.view.times is not None
@@ -181,10 +184,13 @@ class Facts:
         features = self.view.features
         common = np.intersect1d(_row(features.plain, i), _row(features.plain, j))
         if not len(common):
-            return "share no partner"
+            return "they share no partner"
+        if log_odds < 0:
+            return f"they share {counted(len(common), 'partner')}, which is few for such nodes"
         telling = common[np.argsort(features.walks.degree[common], kind="stable")]
-        count = f"{'only ' if log_odds < 0 else ''}{counted(len(common), 'partner')}"
-        return f"share {count}: {_listed(self.network.labels(telling))}"
+        return (
+            f"they share {counted(len(common), 'partner')}: {_listed(self.network.labels(telling))}"
+        )
 
     def _peer_text(self, i: int, j: int, log_odds: float) -> str:
         """Name those who share partners with the end that has fewer, and link to the other end."""
@@ -199,11 +205,13 @@ class Facts:
         common = row_products(out, out, np.full(len(peers), node), peers) - self.of_links
         if not common.any():
             return f"{name} shares no partner with those that link to {partner}"
+        if log_odds < 0:
+            return f"{name} is less like the partners of {partner} than their numbers would suggest"
         jaccard = common / (self.degrees[role][node] + self.degrees[role][peers] - common)
         alike = peers[np.argsort(-jaccard, kind="stable")][: np.count_nonzero(common)]
-        names = _listed([self._name(role, peer) for peer in alike])
-        share = f"{'only ' if log_odds < 0 else ''}{len(alike):,} of the {len(peers):,}"
-        return f"{name} shares partners with {share} that link to {partner}: {names}"
+        names = _listed([self._name(role, peer) for peer in alike[:2]])
+        link = "link" if len(alike) > 1 else "links"
+        return f"{name} shares partners with {names}, which {link} to {partner}"
 
     def _gap(self, i: Array, j: Array) -> Array:
         return -self.view.state.components(i, j)[1]
@@ -213,6 +221,8 @@ class Facts:
 
     def _gap_text(self, i: int, j: int, log_odds: float) -> str:
         share = self._share_below(self._gap, i, j)
-        if share > 0.5:
-            return f"latent traits further apart than those of {min(share, 0.99):.0%} of pairs"
-        return f"latent traits closer than those of {min(1 - share, 0.99):.0%} of pairs"
+        verdict = "better" if log_odds > 0 else "worse"
+        if (share < 0.5) != (log_odds > 0):
+            return f"their hidden traits match {verdict} than the other facts would suggest"
+        beaten = min(max(share, 1 - share), 0.99)
+        return f"their hidden traits match {verdict} than those of {beaten:.0%} of pairs"

@@ -99,9 +99,14 @@ def in_words(reasons: list[Reason]) -> tuple[str, str]:
     """Say what speaks for a link, and what against it, the strongest first."""
     steps = [record for record in reasons if record["reason"] != BASE_RATE]
     steps.sort(key=lambda record: -abs(record["log_odds"]))
-    for_it = [record["evidence"] for record in steps if record["log_odds"] > _WORTH_SAYING]
-    against = [record["evidence"] for record in steps if record["log_odds"] < -_WORTH_SAYING]
-    return "; ".join(for_it) or "nothing beyond the base rate", "; ".join(against)
+
+    def said(sign: int) -> str:
+        """What no fact explains is mentioned only where there is nothing else to say."""
+        worth = [record for record in steps if sign * record["log_odds"] > _WORTH_SAYING]
+        named = [record for record in worth if record["reason"] != REST]
+        return "; ".join(record["evidence"] for record in named or worth)
+
+    return said(1) or "nothing beyond the base rate", said(-1)
 
 
 def listed_with_reasons(title: str, records: list[dict[str, Any]], notes: Sequence[str]) -> Table:
