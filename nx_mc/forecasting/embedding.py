@@ -141,7 +141,7 @@ class NodeEmbedding(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             self._forecaster = build_forecaster(
                 self._fitted_graph, self.covariates, correlation=self.correlation, fit_options={}
             )
-        rows = dict.fromkeys(absent, np.mean(list(self._rows.values()), axis=0))
+        rows: dict[Node, Any] = dict.fromkeys(absent, np.mean(list(self._rows.values()), axis=0))
         new = {node: G.nodes[node] for node in nodes if node in G}
         arcs = [*G.edges(list(new)), *(G.in_edges(list(new)) if G.is_directed() else ())]
         links = [(u, v) for u, v in arcs if u in self._rows or v in self._rows]

@@ -1,23 +1,24 @@
 """Whether a graph has more mutual pairs than cliques would give it.
 
 Members of a clique link both ways without any wish to reciprocate, and a few traits cannot hold
-many small cliques. So reciprocity is estimated a second time, in a rival model: each node has its
-activity and its popularity, and belongs to an unknown group whose members are likelier to link.
+many small cliques. So reciprocity is estimated a second time, in a rival model. There each node has
+its activity, its popularity and its fitted traits, and also belongs to an unknown group whose
+members are likelier to link.
 """
 
 import numpy as np
 from scipy.special import gammaln, softmax
 
-from nx_mc.network.pairs import Pairs
+from nx_mc.model.state import State
 from nx_mc.support.arguments import Array
 
 MOST_NODES = 500
 _SWEEPS = 240
 _WARM_UP = 60
-_PRIOR_VARIANCE = 9.0  # of each of the three effects
+_PRIOR_VARIANCE = 9.0  # of each effect
 _PRIOR_DEGREE = 6  # links, by which each node's degree is drawn towards the mean
 _EVENNESS = np.array([0.1, 0.3, 1, 3, 10])[:, None]  # Dirichlet weights of the groups' shares
-BETWEEN, WITHIN, MUTUAL = range(3)  # the effects on the log odds
+BETWEEN, WITHIN, MATCHING, MUTUAL = range(4)  # the effects on the log odds
 
 
 def _state_logits(forth: Array, back: Array, mutual: float) -> Array:
@@ -26,9 +27,9 @@ def _state_logits(forth: Array, back: Array, mutual: float) -> Array:
 
 
 class _Cliques:
-    """A Gibbs sampler of the groups, their prior, and the three effects."""
+    """A Gibbs sampler of the groups, their prior, and the effects."""
 
-    def __init__(self, linked: Array, counted: Array) -> None:
+    def __init__(self, linked: Array, counted: Array, matching: Array) -> None:
         size = len(linked)
         degree = linked.sum() / size
         activity, popularity = (
@@ -39,15 +40,18 @@ class _Cliques:
         self.forth = logits[self.once]
         self.back = logits.T[self.once]
         self.arcs = (1 * linked + linked.T)[self.once]
+        matching = (matching + matching.T)[self.once] / 2
+        self.matching = matching - np.average(matching, weights=self.arcs + 0.1)
         self.mutual_pairs = np.sum(self.once & linked & linked.T)
 
         self.rng = np.random.default_rng(0)
         self.group = np.arange(size)
-        self.effects = np.array([-0.5, 2.0, 0.0])
+        self.effects = np.array([-0.5, 2.0, 0.0, 0.0])
         self.possible_groups = size
         self.evenness = 1.0
 
-    def _log_chances(self, shift: float) -> Array:
+    def _log_chances(self, effect: float) -> Array:
+        shift = effect + self.effects[MATCHING] * self.matching
         states = _state_logits(self.forth + shift, self.back + shift, self.effects[MUTUAL])
         return self.arcs * shift - np.log(np.exp(states).sum(axis=0))
 
@@ -85,19 +89,20 @@ class _Cliques:
     def _draw_effects(self) -> None:
         """Step to the mode by Newton's method, and draw from the normal around it."""
         together = (self.group[:, None] == self.group)[self.once]
-        members = np.stack([~together, together]).astype(float)
+        X = np.stack([~together, together, self.matching])
         for _ in range(2):
-            shift = self.effects[1 * together]
+            shift = self.effects[:MUTUAL] @ X
             states = _state_logits(self.forth + shift, self.back + shift, self.effects[MUTUAL])
             _, forth, back, both = softmax(states, axis=0)
             arcs = forth + back + 2 * both
-            slopes = [*members @ (self.arcs - arcs), self.mutual_pairs - both.sum()]
-            precision = np.diag([*members @ (arcs + 2 * both - arcs**2), both @ (1 - both)])
-            precision[MUTUAL, :2] = precision[:2, MUTUAL] = members @ (both * (2 - arcs))
-            precision += np.eye(3) / _PRIOR_VARIANCE
+            slopes = [*X @ (self.arcs - arcs), self.mutual_pairs - both.sum()]
+            precision = np.eye(4) / _PRIOR_VARIANCE
+            precision[:MUTUAL, :MUTUAL] += (X * (arcs + 2 * both - arcs**2)) @ X.T
+            precision[MUTUAL, :MUTUAL] = precision[:MUTUAL, MUTUAL] = X @ (both * (2 - arcs))
+            precision[MUTUAL, MUTUAL] += both @ (1 - both)
             step = np.linalg.solve(precision, slopes - self.effects / _PRIOR_VARIANCE)
             self.effects += step / max(1, np.abs(step).max())
-        self.effects += np.linalg.solve(np.linalg.cholesky(precision).T, self.rng.normal(size=3))
+        self.effects += np.linalg.solve(np.linalg.cholesky(precision).T, self.rng.normal(size=4))
 
     def sweep(self) -> float:
         self._move_nodes()
@@ -106,13 +111,14 @@ class _Cliques:
         return float(self.effects[MUTUAL])
 
 
-def mutual_score(pairs: Pairs) -> float:
+def mutual_score(state: State) -> float:
     """Give the rival model's reciprocity, in its posterior standard deviations."""
+    pairs = state.network.pairs
     i, j = np.indices(pairs.shape).reshape(2, -1)
     counted = (pairs.counted(i, j) & pairs.counted(j, i) & (i != j)).reshape(pairs.shape)
     linked = pairs.linked(i, j).reshape(pairs.shape) & counted
     if not linked.any():
         return 0.0
-    cliques = _Cliques(linked, counted)
+    cliques = _Cliques(linked, counted, state.components(i, j)[1].reshape(pairs.shape))
     draws = [cliques.sweep() for _ in range(_SWEEPS)][_WARM_UP:]
     return float(np.mean(draws) / np.std(draws))

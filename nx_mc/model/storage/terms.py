@@ -169,7 +169,7 @@ def as_options(
     texts = json.loads(tables) if tables else [None] * len(entries)
     found = {}
     for about, text in zip(entries, texts, strict=True):
-        term = None
+        term: Any = None
         if about["form"] in _RECIPES:
             term = _RECIPES[about["form"]](**about["arguments"])
         elif network is not None and text is not None:
