@@ -15,8 +15,8 @@ from sklearn.linear_model import LinearRegression
 from sklearn.multioutput import MultiOutputRegressor
 
 import nx_mc
+from nx_mc.network import paths
 from nx_mc.network.pairs import Partition
-from nx_mc.prediction import paths
 from tests.graphs import rounded, snapshot, unfitted
 from tests.test_project import run
 

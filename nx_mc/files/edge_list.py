@@ -136,7 +136,11 @@ def _other_columns(body: Grid, roles: Roles, request: Request) -> dict[Profile, 
     ends = roles.ends.source, roles.ends.target
     columns = dict.fromkeys(filter(None, [*roles.columns, roles.survey]))
     raw = {column: column.read(body) for column in columns if column not in ends}
-    numeric = (set(cells) for column, cells in raw.items() if column.number_share > 0.5)
+    numeric = (
+        set(cells)
+        for column, cells in raw.items()
+        if column.number_share > 0.5 and column is not roles.survey
+    )
     point = decimal_mark(chain.from_iterable(numeric), body.delimiter, request)
     found = {}
     for column, cells in raw.items():

@@ -87,6 +87,8 @@ class Estimator:
     draws: int | None = None
     # Off where a fit only ranks pairs, which needs no settled sampler and no corrected slopes.
     for_findings: bool = True
+    # With dim=0 the model is a plain mixed model, as R fits it, unless this asks for node means.
+    always_node_means: bool = False
 
     def __post_init__(self) -> None:
         check_family_name(self.family)
@@ -224,7 +226,8 @@ class Estimator:
             is_warm = earlier is not None and self.draws_for(network.pairs) == 0
             canonical = not (sampled or is_warm or self.method == "ml")
             order = Renumbered.of(network.pairs, bases, canonical, rng)
-            pairs = with_node_means(order.pairs)
+            is_plain = self.dim == 0 and not self.always_node_means
+            pairs = order.pairs if is_plain else with_node_means(order.pairs)
             likelihood: Likelihood
             if sampled:
                 likelihood = SampledLikelihood(pairs, family, parallel_map, rng)

@@ -42,13 +42,13 @@ def node_means(pairs: Pairs, term: Term, role: int) -> tuple[Array, float]:
     return means, float(np.sqrt(squares / len(means) + means.var()))
 
 
-def _is_confounded(term: Term) -> bool:
+def is_confounded(term: Term) -> bool:
     return not (term.is_offset or is_of_nodes(term) or isinstance(term.recipe, Reciprocity))
 
 
 def _candidates(pairs: Pairs, role: int) -> Iterator[tuple[Term, Array, float]]:
     """Yield each term's means and, for a difference, the attribute too, with a scale for each."""
-    for term in filter(_is_confounded, pairs.terms):
+    for term in filter(is_confounded, pairs.terms):
         yield term, *node_means(pairs, term, role)
         if isinstance(term.values, EndValues) and term.values.how in ("difference", "exceeds"):
             own = (term.values.source[term.rows], term.values.target[term.cols])[role]
@@ -59,7 +59,7 @@ def _candidates(pairs: Pairs, role: int) -> Iterator[tuple[Term, Array, float]]:
 def with_node_means(pairs: Pairs) -> Pairs:
     """Add the further terms. What the user's own terms of nodes can say is left to those."""
     further = []
-    for role in range(len(roles(pairs))) if any(map(_is_confounded, pairs.terms)) else ():
+    for role in range(len(roles(pairs))) if any(map(is_confounded, pairs.terms)) else ():
         size = pairs.shape[role]
         of_nodes = [t for t in pairs.terms if is_of_nodes(t) and not t.is_offset]
         taken = [np.ones(size), *(node_means(pairs, term, role)[0] for term in of_nodes)]

@@ -15,6 +15,7 @@ from nx_mc.attributes.kernels import Attributes
 from nx_mc.attributes.shuffles import Spectrum, related_shuffles, spectra
 from nx_mc.attributes.terms import Level, layout_of
 from nx_mc.inference.estimator import Estimator
+from nx_mc.inference.node_means import is_confounded
 from nx_mc.model.state import State
 from nx_mc.network.pairs import ROLES
 from nx_mc.network.terms import EndValues, ReverseArcs, Term
@@ -140,6 +141,20 @@ def _allowing_for_relatives(
     return factors
 
 
+def _errors_within_nodes(state: State, estimator: Estimator, bases: Bases) -> Array:
+    """Give the least standard errors at which no term is clearer than with the nodes' means."""
+    assert state.effects is not None
+    are_confounded = np.array(list(map(is_confounded, state.network.terms)))
+    if estimator.dim != 0 or not are_confounded.any():
+        return np.zeros(len(are_confounded))
+    guarded = replace(estimator, always_node_means=True, method="bayes", draws=0, progress=False)
+    within = replace(guarded, for_findings=False).fit(state.network, bases).effects
+    assert within is not None
+    coefficients = state.effects.coefficients
+    scores = within.coefficients / within.std_errors * np.sign(coefficients)
+    return are_confounded * np.abs(coefficients) / np.maximum(scores, _LEAST_SCORE)
+
+
 def checked(
     state: State, estimator: Estimator, attributes: Mapping[int, Attributes], bases: Bases
 ) -> State:
@@ -154,7 +169,7 @@ def checked(
             "the sign. Merge such categories, or rule those pairs out with forbidden=."
         )
         warn(cautions[-1])
-    errors = state.effects.std_errors.copy()
+    errors = np.fmax(state.effects.std_errors, _errors_within_nodes(state, estimator, bases))
     with serial_libraries():
         factors = _allowing_for_relatives(state, attributes, estimator, bases)
     if factors is None:

@@ -205,8 +205,9 @@ def test_new_nodes_are_named_by_their_names(command, text, brief_fits):
     assert {u for u, *_ in triples(out)} == {"rose", "mint"} and "from 'niche'" in err
 
 
+@pytest.mark.filterwarnings("ignore::nx_mc.ConvergenceWarning")
 def test_a_guess_names_the_flag(command):
-    Path("two.csv").write_text("host,flea,visits,count\na,x,1,2\na,y,3,1\nb,x,2,2")
+    Path("two.csv").write_text("host,flea,visits,count\na,x,1,2\na,y,3,1\nb,x,2,2\nc,z,1,1")
     with pytest.raises(nx_mc.InputWarning, match="--weight-column count"):
         command("fit two.csv")
     assert "counts from 1 to 2" in command("fit two.csv --weight count --dim 0")[2]

@@ -30,8 +30,14 @@ def annotated(G, seed=0):
     return G
 
 
+def without_times(G):
+    for *_, data in G.edges(data=True):
+        del data["time"]
+    return G
+
+
 def test_rare_links_are_those_left_at_zero(G):
-    G = annotated(G)
+    G = without_times(annotated(G))
     before, left = snapshot(G), []
     for seed in range(10):
         train, hidden = nx_mc.split_edges(G, 0.3, missing="rare", weight="weight", seed=seed)
@@ -129,6 +135,8 @@ def test_the_stack_learns_who_is_active_now(kind):
 @pytest.mark.filterwarnings("ignore:.*whole counts but for a few")
 def test_errors(karate, call, change, options, message):
     annotated(karate).edges[0, 1].update(change)
+    if "weight" in change:  # with dates, whole dates would be hidden
+        without_times(karate)
     with pytest.raises(nx_mc.InputError, match=message):
         call(karate, **options)
 
@@ -149,7 +157,7 @@ def test_ndcg_against_scikit_learn():
 
 def test_all_predictors_in_a_hundred_columns():
     result = nx_mc.compare_predictors(example("directed", 20), "all", repeats=2)
-    assert len(result.means) == 6
+    assert len(result.means) == 7
     assert max(map(len, str(result).splitlines())) <= 100
     assert result.advice.startswith(f"Use {result.means[0]['predictor']}")
     G = example("directed", 20)

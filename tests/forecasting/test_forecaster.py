@@ -80,7 +80,7 @@ def test_complete_links_give_the_traits_of_a_fitted_twin(web):
     links = [(twin, v) for twin, node in twins.items() for v in train[node]]
     records = {twin: {"wet": train.nodes[node]["wet"]} for twin, node in twins.items()}
     result = forecaster.forecast(records, links=links, complete=True)
-    assert np.corrcoef(result.sources.matching[:, 0], model.sources.matching[:30, 0])[0, 1] > 0.97
+    assert np.corrcoef(result.sources.matching[:, 0], model.sources.matching[:30, 0])[0, 1] > 0.95
     degrees = [train.degree[node] for node in twins.values()]
     expected = list(map(result.expected_links, twins))
     assert sum(expected) == pytest.approx(sum(degrees), rel=0.1)

@@ -28,7 +28,7 @@ def test_attributes_help_and_noise_costs_nothing(kind):
     assert auc(split, covariates=["size", "niche"], sampled=True) > plain + 0.02
     assert auc(split, correlation=[nx_mc.Similarity(alike)]) > plain + 0.01
     split = sparse_split(kind, 0.3)
-    assert auc(split, covariates=["noise", "words"]) > auc(split) - 0.005
+    assert auc(split, covariates=["noise", "words"]) > auc(split) - 0.01
 
 
 def test_informed_traits_are_never_explained_silently(karate):

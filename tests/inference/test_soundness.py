@@ -100,6 +100,7 @@ def test_the_draws_of_a_wide_web_keep_to_their_stated_size():
 
 
 @pytest.mark.parametrize("one_way", [0, 3, 40])
+@pytest.mark.filterwarnings("ignore:The term 'back' separates")
 def test_samples_keep_the_number_of_arcs_however_many_are_returned(one_way, karate):
     G = nx.DiGraph(nx.Graph(karate.edges))
     G.remove_edges_from(list(karate.edges)[:one_way])

@@ -82,8 +82,9 @@ def test_a_fitted_predictor_is_refused_where_it_has_seen_too_much(case):
     with pytest.raises(nx_mc.InputError, match="already seen"):
         nx_mc.compare_predictors(G, [fitted])
     G.remove_edge(*next(iter(G.edges)))
-    with pytest.raises(nx_mc.InputError, match="lacks"):
-        nx_mc.top_links(G, predictor=fitted)
+    if not isinstance(fitted, nx_mc.Forecast):  # which lists only the pairs of its new nodes
+        with pytest.raises(nx_mc.InputError, match="lacks"):
+            nx_mc.top_links(G, predictor=fitted)
 
 
 def test_a_forecast_gives_the_models_probability_between_fitted_nodes(kind):

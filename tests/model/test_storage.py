@@ -67,6 +67,7 @@ def test_a_fit_is_reused_whatever_the_labels_and_order(G, monkeypatch):
         lambda G: G.add_node("twin", **G.nodes[0]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The graph has changed since its stored fit")
 def test_a_stale_fit_is_not_used(karate, change):
     fitted = karate.copy()
     nx_mc.fit(fitted, 3)
@@ -78,6 +79,7 @@ def test_a_stale_fit_is_not_used(karate, change):
     assert list(nx_mc.matching_centrality(fitted)) == list(nx_mc.matching_centrality(clean))
 
 
+@pytest.mark.filterwarnings("ignore:The graph has changed since its stored fit")
 def test_sides_labelled_after_the_fit_are_used():
     G = nx.path_graph(6)
     nx_mc.fit(G)

@@ -95,9 +95,11 @@ def test_weights_parallel_edges_and_loops_change_nothing(karate):
     plain.add_nodes_from(karate)
     plain.add_edges_from(karate.edges)
     multi = nx.MultiGraph(karate)
-    multi.add_edges_from([(0, 1), (1, 0), (5, 5)])
-    for predictor in (nx_mc.matching_centrality, nx_mc.jaccard_coefficient, nx_mc.degree_product):
+    multi.add_edges_from([(0, 1), (1, 0)])
+    for predictor in (nx_mc.jaccard_coefficient, nx_mc.degree_product):
         assert list(predictor(multi)) == list(predictor(plain))
+    multi.add_edge(5, 5)  # which the rules count, as NetworkX does
+    assert list(nx_mc.matching_centrality(multi)) == list(nx_mc.matching_centrality(plain))
 
 
 @pytest.mark.parametrize("cls", [nx.Graph, nx.MultiGraph])

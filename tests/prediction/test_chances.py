@@ -98,7 +98,7 @@ def test_the_count_is_right_on_average_and_its_interval_holds(missing, fraction)
     count, truth, outside, truly_outside, held = np.mean(results, axis=0)
     assert count == pytest.approx(truth, rel=0.06)
     assert outside == pytest.approx(truly_outside, rel=0.2)
-    assert 0.83 <= held <= 0.98
+    assert 0.83 <= held <= (0.98 if missing == "random" else 1)  # it also allows for clumps
 
 
 def test_nodes_that_lost_all_links_count_only_if_listed():
@@ -181,8 +181,8 @@ def test_reasons_name_the_evidence():
     fitted = nx_mc.fit_stacked(G)
     found = {own["reason"]: own for own in fitted.reasons("Marius", "Enjolras")}
     common = set(nx.common_neighbors(G, "Marius", "Enjolras"))
-    count, names = found["shared partners"]["evidence"].removesuffix(", ...").split(": ")
-    assert count == f"share {len(common)} partners" and set(names.split(", ")) < common
+    count, names = found["shared partners"]["evidence"].split(" and ")[0].split(": ")
+    assert count == f"they share {len(common)} partners" and set(names.split(", ")) < common
     assert found["shared partners"]["log_odds"] > 0 < found["number of partners"]["log_odds"]
     far = {own["reason"]: own for own in fitted.reasons("Napoleon", "Jondrette")}
     assert far["shared partners"]["log_odds"] < 0 > far["number of partners"]["log_odds"]

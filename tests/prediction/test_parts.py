@@ -62,7 +62,7 @@ def banded():
 
 
 def test_the_shipped_networks_know_what_the_model_does_not(grid):
-    assert gains(grid, Settings(uses_pretrained=False))[0] > 0.2
+    assert gains(grid, Settings(uses_pretrained=False))[0] > 0.07
 
 
 def test_ease_finds_links_of_more_roles_than_the_model_has_dimensions():

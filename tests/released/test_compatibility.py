@@ -38,6 +38,7 @@ def test_a_format_1_fit_lends_its_exclusions(kind):
     assert proposed and proposed.isdisjoint(map(tuple, EXPECTED[kind]["forbidden"]))
 
 
+@pytest.mark.filterwarnings("ignore:The graph has changed since its stored fit")
 def test_a_format_1_fit_goes_stale_with_directions_and_loops():
     D = saved_graph("undirected").to_directed()
     u, v = next(iter(D.edges))

@@ -26,7 +26,10 @@ from tests.test_project import run
 
 HERE = Path(__file__).parent
 RELEASES = ["a82c155", "23913bc", "3c55a52"]
-ADDED_SINCE = {"UnknownNodeError"}  # the public classes that the last release lacks
+ADDED_SINCE = {  # the public classes that the last release lacks
+    "Exceeds", "Forecaster", "MetricEstimates", "NodeEmbedding", "Overlap", "Product",
+    "SpuriousLinks", "UnknownNodeError",
+}  # fmt: skip
 VALUES = {release: json.loads((HERE / release / "values.json").read_text()) for release in RELEASES}
 COMMANDS = {
     (release, command): output

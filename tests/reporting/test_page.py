@@ -111,7 +111,7 @@ def test_surveys_and_a_search_beyond_the_map(browser, tmp_path, monkeypatch):
     u, v, chance = fitted.top_links(1, "=site 2")[0]
     assert page.locator("#missed td").all_inner_texts()[:3] == [u, v, f"{chance:.2g}"]
     with page.expect_download() as download:
-        page.click("table:has(th:text('expected missed')) + .save")
+        page.click("table:has(th :text('expected missed')) + .save")
     rows = list(csv.reader(download.value.path().read_text("utf-8-sig").splitlines()))
     assert ["'=site 2", str(surveys["site 2"].number_of_edges())] in [row[:3:2] for row in rows]
     curve = page.evaluate("data.effort")

@@ -17,7 +17,10 @@ from nx_mc.reporting import analysis, page
 from nx_mc.study import resolving
 from tests.graphs import KINDS, candidates, example, unfitted
 
-pytestmark = pytest.mark.usefixtures("brief_fits")
+pytestmark = [
+    pytest.mark.usefixtures("brief_fits"),
+    pytest.mark.filterwarnings("ignore:The graph has changed since its stored fit"),
+]
 
 
 @cache
@@ -87,6 +90,7 @@ GENERATORS = {
     "common_neighbor_count": {},
     "jaccard_coefficient": {},
     "resource_allocation_index": {},
+    "adamic_adar_index": {},
     "degree_product": {},
     "preferential_attachment": {},
     "hierarchical_random_graph": {"samples": 1},
@@ -99,6 +103,10 @@ OTHERS = {
     "top_links": {"predictor": nx_mc.jaccard_coefficient},
     "recommend": {"predictor": nx_mc.jaccard_coefficient},
     "fit_stacked": {},
+    "fit_forecaster": {},
+    "spurious_links": {},
+    "estimate_metrics": {"metrics": nx.density, "samples": 2, "n_jobs": 1},
+    "sample_non_links": {"k": 1},
     "report": {"path": os.devnull},
     "split_edges": {"fraction": 0.2},
     "compare_predictors": {"predictors": [nx_mc.degree_product], "repeats": 1, "fractions": 0.2},
@@ -133,10 +141,10 @@ def test_the_table_has_every_function_that_takes_a_graph():
         for f in functions
         if inspect.isfunction(f) and "G" in inspect.signature(f).parameters
     }
-    assert takers - {*GENERATORS, *OTHERS} == {
-        "fit",
-        "regress",
-    }  # one starts afresh, one has no links
+    own_ways = {"fit", "update", "regress"}  # they make a fit, or use no links
+    of_one_kind = {"draw_web", "common_neighbor_centrality", "within_inter_cluster"}
+    of_one_kind |= {"cn_soundarajan_hopcroft", "ra_index_soundarajan_hopcroft"}
+    assert takers - {*GENERATORS, *OTHERS} == own_ways | of_one_kind
 
 
 @pytest.mark.parametrize("situation", SITUATIONS)
@@ -158,6 +166,8 @@ def test_all_functions_agree(kind, situation, monkeypatch):
     monkeypatch.setattr(resolving, "Study", Recorded)
     monkeypatch.setattr(page, "_plotting_library", str)
     monkeypatch.setattr(analysis, "_SPLITS", ())
+    monkeypatch.setattr(analysis, "_COMPLETED", ())
+    monkeypatch.setattr(analysis, "_LEARNING_LINKS", 0)
     monkeypatch.setattr(analysis, "_CHECKED_NODES", ((99, 1),))
     for name, options in (GENERATORS | OTHERS).items():
         if G.is_directed() and "samples" in GENERATORS.get(name, ()):

@@ -81,10 +81,12 @@ def test_memory_is_a_few_tables_of_nodes_by_surveys():
         plant, insects = rng.integers(50), rng.choice(range(50, nodes), 3, replace=False)
         surveys[label] = G = nx.star_graph([int(plant), *insects.tolist()])
         nx.set_node_attributes(G, {node: int(node >= 50) for node in G}, "bipartite")
-    nx_mc.fit_surveys(dict(list(surveys.items())[:30]), effort="quick")  # which loads the code
+    nx_mc.fit_surveys(
+        dict(list(surveys.items())[:30]), focal=False, effort="quick"
+    )  # which loads the code
     tracemalloc.start()
     try:
-        nx_mc.fit_surveys(surveys, effort="quick")
+        nx_mc.fit_surveys(surveys, focal=False, effort="quick")
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()

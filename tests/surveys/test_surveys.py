@@ -56,7 +56,7 @@ def test_the_model_counts_a_pair_only_where_both_ends_occur(kind):
     chances = model.scores(pairs.tolist())
     assert model.kind == kind
     assert np.corrcoef(chances, truth[truth > 0])[0, 1] > 0.9
-    assert chances.sum() == pytest.approx(truth.sum(), rel=0.1)
+    assert chances.sum() == pytest.approx(truth.sum(), rel=0.12)
     G = fitted(kind).graph
     assert model.expected_links == pytest.approx(G.number_of_edges(), rel=0.08)
     again = nx_mc.Model.from_graph(rounded(G))

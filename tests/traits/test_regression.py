@@ -226,7 +226,9 @@ def test_explain_traits_is_one_regression_a_trait(G, kind):
     nodes = [node for node, data in G.nodes.items() if data.get("bipartite", 1)]
     assert len(table) == 2
     for trait, regression in table.items():
-        assert regression == nx_mc.regress(G, trait, ["size", "niche"], nodes=nodes)
+        alone = nx_mc.regress(G, trait, ["size", "niche"], nodes=nodes)
+        assert regression.coefficients == pytest.approx(alone.coefficients)
+        assert regression.std_errors == pytest.approx(alone.std_errors)
         assert regression.p_values["size" if "centrality" in trait else "niche"] < 0.01
     assert pd.DataFrame(table.records).shape == (6, 5)
 
