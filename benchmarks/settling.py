@@ -35,7 +35,7 @@ def one_fit(corpus: Path, name: str, counts: bool, method: Any) -> dict[str, Any
 
 if __name__ == "__main__":
     options = arguments(__doc__, ["links", "counts", "mcmc"], repeats=1)
-    header("Fits", "Networks", "Converged", "Under ten divergences too", "Median seconds", "Most")
+    header("Fits", "Networks", "R-hat at most 1.1", "Converged", "Median seconds", "Most")
     raw = {}
     for task in options.only:
         names = networks(options.data, task != "links")
@@ -45,8 +45,8 @@ if __name__ == "__main__":
         jobs = (delayed(one_fit)(options.data, name, task != "links", method) for name in names)
         raw[task] = fits = Parallel(options.jobs)(jobs)
         converged = np.array([fit["converged"] for fit in fits])
-        are_smooth = converged & [fit["divergences"] < 10 for fit in fits]
+        agree = np.array([fit.get("r_hat", np.inf) <= 1.1 for fit in fits])
         seconds = np.quantile([fit["seconds"] for fit in fits], [0.5, 1])
-        shares = (f"{each.mean():.0%}" for each in (converged, are_smooth))
+        shares = (f"{each.mean():.0%}" for each in (agree, converged))
         row(task, len(fits), *shares, *(f"{value:.2f}" for value in seconds))
     save(options.save, raw)

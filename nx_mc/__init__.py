@@ -85,7 +85,7 @@ if TYPE_CHECKING:
     from nx_mc.traits.mantel import MantelTest, mantel_test
     from nx_mc.traits.regression import Regression, TraitRegressions, explain_traits, regress
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 forward_old_modules()
 

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
+from scipy.interpolate import CubicSpline
 from scipy.special import entr, gammaln
 
 from nx_mc.support.arguments import Array
@@ -46,7 +47,8 @@ def nodf(top: set[Any], G: nx.Graph) -> float:
 def robustness(top: set[Any], G: nx.Graph) -> float:
     """Give the area under the share of bottom nodes that survive, as top ones go at random.
 
-    A node dies with its last partner. The mean over all orders of loss is worked out exactly.
+    A node dies with its last partner. The mean over all orders of loss is worked out exactly. As
+    in R, the area is that under a spline from the first loss on, so it is at most 1 - 1 / top nodes.
     """
     web = _web(G, top) > 0
     size = len(web)
@@ -57,7 +59,9 @@ def robustness(top: set[Any], G: nx.Graph) -> float:
         gammaln(lost + 1) - gammaln(spare + 1) + gammaln(size - degree + 1) - gammaln(size + 1)
     )
     surviving = 1 - (np.exp(log_all_lost) * (lost >= degree)).mean(axis=0)
-    return float((surviving[1:] + surviving[:-1]).sum() / (2 * size))
+    if size < 2:
+        return 0.0
+    return float(CubicSpline(lost[1:] / size, surviving[1:]).integrate(1 / size, 1))
 
 
 def _entropy(web: Array) -> float:

@@ -98,8 +98,8 @@ def test_the_trees_find_an_effect_that_is_not_monotone(banded):
 
 
 def test_the_calibrator_learns_that_the_best_pairs_are_certain():
-    size = np.random.default_rng(0).random(150)
-    split = lost(undirected(np.abs(np.abs(size[:, None] - size) - 0.3) < 0.02, size=size), 0.15, 0)
+    size = np.random.default_rng(0).random(200)
+    split = lost(undirected(np.abs(np.abs(size[:, None] - size) - 0.3) < 0.012, size=size), 0.15, 0)
     assert gains(split, Settings(bends=False), {"covariates": "size"}, fraction=0.15)[1] > 0.02
 
 

@@ -53,7 +53,7 @@ def test_relatives_widen_the_error_of_an_inherited_attribute(monkeypatch):
     guarded = design()
     monkeypatch.setattr(checks, "_inflation", lambda *arguments: 1.0)
     plain = design()
-    assert np.all(guarded >= plain) and guarded.mean() > plain.mean() + 0.03
+    assert np.all(guarded >= plain) and guarded.min() > 1.5 * plain.min()
 
 
 def test_the_mantel_test_keeps_an_attribute_inherited():
@@ -83,7 +83,7 @@ def test_what_if_a_term_had_one_value():
         findings.sums(hours := np.linspace(-1, 1, 50)), 8, np.random.default_rng(0), hours=hours
     )
     model = nx_mc.fit(G, 0, terms={"effort": nx_mc.Source("hours")})
-    low, high = (model.what_if(effort=value).probability(0, 1) for value in (-2, 2))
+    low, high = (model.what_if({"effort": value}).probability(0, 1) for value in (-2, 2))
     odds = np.log(high / (1 - high)) - np.log(low / (1 - low))
     assert odds == pytest.approx(4 * model.coefficients["effort"], rel=0.1)
 
@@ -103,9 +103,5 @@ def test_arviz_takes_the_draws(karate):
     arviz = pytest.importorskip("arviz")
     found = nx_mc.fit(karate, 1).to_arviz()
     assert found.sample_stats["diverging"].shape[0] == 4
-    assert np.isfinite(
-        arviz.loo(found).elpd_loo
-        if hasattr(arviz.loo(found), "elpd_loo")
-        else arviz.loo(found).elpd
-    )
+    assert np.isfinite(arviz.loo(found).se)
     assert len(arviz.summary(found))

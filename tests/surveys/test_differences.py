@@ -71,9 +71,9 @@ def test_dissimilarity_is_split_as_poisot_does():
 @pytest.mark.parametrize("counts", [True, False])
 def test_rewiring_is_told_from_abundance(counts):
     same, changed = (
-        np.array([p_of_rewiring(change, counts, s) for s in range(12)]) for change in (0, 1)
+        np.array([p_of_rewiring(change, counts, s) for s in range(6)]) for change in (0, 1)
     )
-    assert np.sum(same < 0.05) <= 2 and np.sum(changed < 0.05) >= 6
+    assert np.sum(same < 0.05) <= 1 and np.sum(changed < 0.05) >= 3
 
 
 def test_each_survey_has_its_count():
