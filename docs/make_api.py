@@ -1,4 +1,4 @@
-"""Write the tables of api.md from the docstrings."""
+"""Write the tables of api.md, and the site's list of reference pages, from the public names."""
 
 import inspect
 from functools import cached_property
@@ -9,6 +9,7 @@ from typing import Any
 import nx_mc
 
 PAGE = Path(__file__).with_name("api.md")
+REFERENCE = Path(__file__).with_name("reference.rst")
 MARK = "<!-- make_api.py writes all that follows -->\n"
 TOPICS = {
     "Missing links": ("missing", "surveys", "prediction"),
@@ -42,16 +43,27 @@ def line(name: str) -> str:
     return f"| `{name}` | {summary} |\n"
 
 
+def by_topic() -> dict[str, list[str]]:
+    names = sorted(nx_mc.__all__, key=lambda name: (topic(name), name[0].isupper()))
+    return {list(TOPICS)[number]: list(group) for number, group in groupby(names, topic)}
+
+
 def text() -> str:
     page = PAGE.read_text("utf-8").partition(MARK)[0] + MARK
-    for number, names in groupby(
-        sorted(nx_mc.__all__, key=lambda n: (topic(n), n[0].isupper())), topic
-    ):
-        page += f"\n## {list(TOPICS)[number]}\n\n| Name | |\n| --- | --- |\n" + "".join(
-            map(line, names)
-        )
+    for title, names in by_topic().items():
+        page += f"\n## {title}\n\n| Name | What it is for |\n| --- | --- |\n"
+        page += "".join(map(line, names))
+    return page
+
+
+def reference() -> str:
+    page = ".. make_api.py writes this file.\n\nReference\n=========\n\n.. currentmodule:: nx_mc\n"
+    for title, names in by_topic().items():
+        page += f"\n{title}\n{'-' * len(title)}\n\n.. autosummary::\n   :toctree: generated\n\n"
+        page += "".join(f"   {name}\n" for name in names)
     return page
 
 
 if __name__ == "__main__":
     PAGE.write_text(text(), "utf-8")
+    REFERENCE.write_text(reference(), "utf-8")

@@ -5,18 +5,17 @@ import csv
 import inspect
 import os
 import re
-import runpy
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import make_api
 import pytest
+from outputs import PAGES, agree, code_of, examples, printed
 
 import nx_mc
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LAYERS = [
     ["support"],
     ["network", "files"],
@@ -49,10 +48,6 @@ def run(arguments, folder, **environment):
     return done.stdout
 
 
-def code_of(page):
-    return "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
-
-
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text("utf-8").lower(), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings}
@@ -63,16 +58,28 @@ def test_examples_run(example, run_script):
     assert run_script(example.read_text("utf-8"))
 
 
+@pytest.mark.full_run
 @pytest.mark.parametrize("page", [*filter(code_of, PAGES)], ids=lambda path: path.name)
-def test_the_manuals_code_runs(page, run_script, request, tmp_path):
-    if page.name == "worked-study.md":
-        shutil.copy(request.getfixturevalue("files") / "M_PL_006.csv", tmp_path)
-    assert run_script(code_of(page))
+def test_the_manual_shows_what_its_code_prints(page, request):
+    files = request.getfixturevalue("files") if page.name == "worked-study.md" else None
+    for (code, shown), found in zip(examples(page), printed(page, files), strict=True):
+        assert agree(shown, found), f"{code}\nprints\n{found}"
+
+
+def test_outputs_that_differ_do_not_agree():
+    assert agree("Valjean 0.91 of 1,200", "Valjean  0.93 of 1,210")
+    assert not agree("Valjean 0.91", "Javert 0.91") and not agree("Valjean 0.91", "Valjean 0.6")
+
+
+def test_the_manuals_cluster_runs(tmp_path):
+    (code,) = [code for page in PAGES for code, _ in examples(page) if "LocalCluster" in code]
+    assert "matching_centrality" in run(["-c", code], tmp_path)
 
 
 def test_the_manual_names_everything_public_and_its_links_work():
     reference = (ROOT / "docs" / "api.md").read_text("utf-8")
-    assert reference == runpy.run_path(ROOT / "docs" / "make_api.py")["text"]()
+    assert reference == make_api.text()
+    assert make_api.REFERENCE.read_text("utf-8") == make_api.reference()
     for page in PAGES:
         for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
             target = page.parent / (name or page.name)

@@ -6,8 +6,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 from scipy.interpolate import CubicSpline
+from scipy.sparse.csgraph import dijkstra
 from scipy.special import entr, gammaln
 
 from nx_mc.support.arguments import Array

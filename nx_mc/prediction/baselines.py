@@ -35,7 +35,7 @@ def common_neighbor_count(
     kind: Kind | None = None,
     top_nodes: Nodes | None = None,
 ) -> Iterator[Scored]:
-    """Count the paths u - w - v; u -> w -> v if directed; u - a - b - v between two sides.
+    r"""Count the paths u - w - v; u -> w -> v if directed; u - a - b - v between two sides.
 
     Parameters
     ----------
@@ -54,6 +54,16 @@ def common_neighbor_count(
     NodeNotFound
         If a node is not in the graph.
 
+    Notes
+    -----
+    .. math:: |\Gamma(u) \cap \Gamma(v)|
+
+    Here :math:`\Gamma(u)` is the set of the neighbours of u.
+
+    References
+    ----------
+    Liben-Nowell, D. and Kleinberg, J. (2004). The link prediction problem for social networks.
+
     Examples
     --------
     >>> import networkx as nx, nx_mc
@@ -71,7 +81,7 @@ def jaccard_coefficient(
     kind: Kind | None = None,
     top_nodes: Nodes | None = None,
 ) -> Iterator[Scored]:
-    """Yield the share of the neighbours of either u or v that neighbour both.
+    r"""Yield the share of the neighbours of either u or v that neighbour both.
 
     If directed, those are u's successors and v's predecessors. Between two sides, links take the
     place of neighbours: of the other links of u's neighbours and of v's, the share that are both.
@@ -93,6 +103,16 @@ def jaccard_coefficient(
     NodeNotFound
         If a node is not in the graph.
 
+    Notes
+    -----
+    .. math:: \frac{|\Gamma(u) \cap \Gamma(v)|}{|\Gamma(u) \cup \Gamma(v)|}
+
+    Here :math:`\Gamma(u)` is the set of the neighbours of u.
+
+    References
+    ----------
+    Liben-Nowell, D. and Kleinberg, J. (2004). The link prediction problem for social networks.
+
     Examples
     --------
     >>> import networkx as nx, nx_mc
@@ -110,7 +130,7 @@ def resource_allocation_index(
     kind: Kind | None = None,
     top_nodes: Nodes | None = None,
 ) -> Iterator[Scored]:
-    """Sum 1 / degree(w) over the paths u - w - v.
+    r"""Sum 1 / degree(w) over the paths u - w - v.
 
     If directed, sum 1 / out-degree(w) over u -> w -> v. Between two sides, sum
     1 / (degree(a) degree(b)) over u - a - b - v.
@@ -131,6 +151,17 @@ def resource_allocation_index(
     ------
     NodeNotFound
         If a node is not in the graph.
+
+    Notes
+    -----
+    .. math:: \sum_{w \in \Gamma(u) \cap \Gamma(v)} \frac{1}{|\Gamma(w)|}
+
+    Here :math:`\Gamma(u)` is the set of the neighbours of u.
+
+    References
+    ----------
+    Zhou, T., Lü, L. and Zhang, Y.-C. (2009). Predicting missing links via local information.
+    European Physical Journal B 71, 623.
 
     Examples
     --------
@@ -171,6 +202,16 @@ def adamic_adar_index(
     NodeNotFound
         If a node is not in the graph.
 
+    Notes
+    -----
+    .. math:: \sum_{w \in \Gamma(u) \cap \Gamma(v)} \frac{1}{\log |\Gamma(w)|}
+
+    Here :math:`\Gamma(u)` is the set of the neighbours of u.
+
+    References
+    ----------
+    Liben-Nowell, D. and Kleinberg, J. (2004). The link prediction problem for social networks.
+
     Examples
     --------
     >>> import networkx as nx, nx_mc
@@ -188,7 +229,7 @@ def degree_product(
     kind: Kind | None = None,
     top_nodes: Nodes | None = None,
 ) -> Iterator[Scored]:
-    """Multiply the degrees of u and v; if directed, u's out-degree and v's in-degree.
+    r"""Multiply the degrees of u and v; if directed, u's out-degree and v's in-degree.
 
     Parameters
     ----------
@@ -206,6 +247,17 @@ def degree_product(
     ------
     NodeNotFound
         If a node is not in the graph.
+
+    Notes
+    -----
+    .. math:: |\Gamma(u)| \, |\Gamma(v)|
+
+    Here :math:`\Gamma(u)` is the set of the neighbours of u. `preferential_attachment`, which is
+    NetworkX's name, is the same function.
+
+    References
+    ----------
+    Liben-Nowell, D. and Kleinberg, J. (2004). The link prediction problem for social networks.
 
     Examples
     --------

@@ -29,7 +29,7 @@ def matching_centrality(
     model: Model | None = None,
     **fit_options: Unpack[FitOptions],
 ) -> Iterator[Scored]:
-    """Yield `(u, v, probability)` under the matching-centrality model. `G` is not changed.
+    r"""Yield `(u, v, probability)` under the matching-centrality model. `G` is not changed.
 
     Parameters
     ----------
@@ -53,6 +53,20 @@ def matching_centrality(
         If `ebunch` names a node that is not in `G`.
     InputError
         If `model` has seen links that `G` lacks, or the stored fit is damaged.
+
+    Notes
+    -----
+    .. math:: \operatorname{logit} P(i \to j) = -\sum_k \lambda_k (v_{ik} - f_{jk})^2
+        + \delta_1 v^*_i + \delta_2 f^*_j + m
+
+    Here v and f are the matching traits of the source and the target, and :math:`v^*` and
+    :math:`f^*` their centralities. The probability is averaged over the posterior.
+
+    References
+    ----------
+    Rohr, R. P., Naisbit, R. E., Mazza, C. and Bersier, L.-F. (2016). Matching-centrality
+    decomposition and the forecasting of new links in networks. Proceedings of the Royal Society B
+    283, 20152702. doi:10.1098/rspb.2015.2702
 
     Examples
     --------

@@ -97,6 +97,19 @@ def common_neighbor_centrality(
     the set of u's neighbours, :math:`n` the number of nodes, and :math:`d` the length of a
     shortest path.
 
+    Notes
+    -----
+    .. math:: \alpha \, |\Gamma(u) \cap \Gamma(v)| + (1 - \alpha) \frac{N}{d_{uv}}
+
+    Here :math:`\Gamma(u)` is the set of the neighbours of u. N is the number of nodes, and
+    :math:`d_{uv}` the length of a shortest path.
+
+    References
+    ----------
+    Ahmad, I., Akhtar, M. U., Noor, S. et al. (2020). Missing link prediction using common neighbor
+    and centrality based parameterized algorithm. Scientific Reports 10, 364.
+    doi:10.1038/s41598-019-57304-y
+
     Examples
     --------
     >>> import networkx as nx, nx_mc
@@ -145,6 +158,18 @@ def cn_soundarajan_hopcroft(
     The score is :math:`|C| + |W|`. Here :math:`C` is the set of common neighbours, and :math:`W`
     has those of them that share one community with both u and v.
 
+    Notes
+    -----
+    .. math:: \sum_{w \in \Gamma(u) \cap \Gamma(v)} (1 + f(w))
+
+    Here :math:`\Gamma(u)` is the set of the neighbours of u. f(w) is 1 if w is in the community of
+    both u and v, and else 0.
+
+    References
+    ----------
+    Soundarajan, S. and Hopcroft, J. (2012). Using community information to improve the precision
+    of link prediction methods. WWW '12 Companion, 607-608. doi:10.1145/2187980.2188150
+
     Examples
     --------
     >>> import networkx as nx, nx_mc
@@ -192,6 +217,18 @@ def ra_index_soundarajan_hopcroft(
     -----
     The score is :math:`\sum_{w \in W} 1 / k_w`. Here :math:`W` has the common neighbours that
     share one community with both u and v, and :math:`k_w` is a degree.
+
+    Notes
+    -----
+    .. math:: \sum_{w \in \Gamma(u) \cap \Gamma(v)} \frac{f(w)}{|\Gamma(w)|}
+
+    Here :math:`\Gamma(u)` is the set of the neighbours of u. f(w) is 1 if w is in the community of
+    both u and v, and else 0.
+
+    References
+    ----------
+    Soundarajan, S. and Hopcroft, J. (2012). Using community information to improve the precision
+    of link prediction methods. WWW '12 Companion, 607-608. doi:10.1145/2187980.2188150
 
     Examples
     --------
@@ -243,6 +280,18 @@ def within_inter_cluster(
     -----
     The score is :math:`|W| / (|C| - |W| + \delta)`. Here :math:`C` is the set of common
     neighbours, and :math:`W` has those of them that share one community with both u and v.
+
+    Notes
+    -----
+    .. math:: \frac{W}{I + \delta}
+
+    W counts the common neighbours in the community of u and v, and I the others. The score is 0 if
+    u and v are in different communities.
+
+    References
+    ----------
+    Valverde-Rebaza, J. C. and de Andrade Lopes, A. (2012). Link prediction in complex networks
+    based on cluster information. SBIA 2012. doi:10.1007/978-3-642-34459-6_10
 
     Examples
     --------

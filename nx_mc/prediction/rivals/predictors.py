@@ -73,7 +73,7 @@ def hierarchical_random_graph(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Iterator[Scored]:
-    """Yield link probabilities averaged over `samples` dendrograms, drawn by their likelihood.
+    r"""Yield link probabilities averaged over `samples` dendrograms, drawn by their likelihood.
 
     The method is that of Clauset, Moore and Newman (2008).
 
@@ -98,6 +98,18 @@ def hierarchical_random_graph(
     TooLargeError
         Above 500 nodes.
 
+    Notes
+    -----
+    .. math:: \operatorname{mean}_D \frac{E_r}{L_r R_r}
+
+    In a dendrogram D, r is the lowest fork above both nodes. Its two branches have :math:`L_r` and
+    :math:`R_r` nodes, with :math:`E_r` links between them.
+
+    References
+    ----------
+    Clauset, A., Moore, C. and Newman, M. E. J. (2008). Hierarchical structure and the prediction of
+    missing links in networks. Nature 453, 98-101.
+
     Examples
     --------
     >>> import networkx as nx, nx_mc
@@ -118,7 +130,7 @@ def stochastic_block_model(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Iterator[Scored]:
-    """Yield link reliabilities averaged over `samples` partitions, drawn from their posterior.
+    r"""Yield link reliabilities averaged over `samples` partitions, drawn from their posterior.
 
     The method is that of Guimerà and Sales-Pardo (2009). Limits are those of
     `hierarchical_random_graph`.
@@ -136,6 +148,18 @@ def stochastic_block_model(
     Returns
     -------
     iterator of (u, v, score)
+
+    Notes
+    -----
+    .. math:: \operatorname{mean}_P \frac{l_{ab} + 1}{r_{ab} + 2}
+
+    In a partition P, the two nodes lie in the groups a and b. Those have :math:`l_{ab}` links among
+    their :math:`r_{ab}` pairs.
+
+    References
+    ----------
+    Guimerà, R. and Sales-Pardo, M. (2009). Missing and spurious interactions and the reconstruction
+    of complex networks. PNAS 106, 22073-22078.
 
     Examples
     --------

@@ -159,7 +159,7 @@ def stacked_matching_centrality(
     time: Hashable = None,
     **fit_options: Unpack[FitOptions],
 ) -> Iterator[Scored]:
-    """Yield the scores of `fit_stacked`, as NetworkX's predictors do.
+    r"""Yield the scores of `fit_stacked`, as NetworkX's predictors do.
 
     The score lies between 0 and 1 and *ranks* non-links. It is no chance: for those, use
     `missing_links`. It means nothing for a pair that is already linked.
@@ -180,6 +180,18 @@ def stacked_matching_centrality(
     ------
     NodeNotFound
         If a node is not in the graph.
+
+    Notes
+    -----
+    .. math:: \operatorname{logit} s(u, v) = g(x_{uv}) + h(x_{uv})
+
+    Here :math:`x_{uv}` holds the model's log odds and the local structure around the pair. g was
+    learnt on other networks, and the correction h on links hidden from this one.
+
+    References
+    ----------
+    Wolpert, D. H. (1992). Stacked generalization. Neural Networks 5, 241-259.
+    doi:10.1016/S0893-6080(05)80023-1
 
     Examples
     --------
