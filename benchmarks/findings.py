@@ -60,10 +60,10 @@ def cliques(size: int, clique: int, effect: float, rng: np.random.Generator) -> 
     return reciprocated(logits, effect, rng)
 
 
-def cliques_and_traits(effect: float, rng: np.random.Generator) -> float:
+def cliques_and_traits(bonus: float, effect: float, rng: np.random.Generator) -> float:
     together = gaps(rng.integers(10, size=50)) == 0
-    logits = 2.5 * together - 0.6 * gaps(rng.normal(size=50)) ** 2 + sums(rng.normal(0, 0.4, 50))
-    return reciprocated(logits - 2, effect, rng)
+    logits = bonus * together - 0.6 * gaps(rng.normal(size=50)) ** 2 + sums(rng.normal(0, 0.4, 50))
+    return reciprocated(logits - 1 - 0.4 * bonus, effect, rng)
 
 
 def two_roles(effect: float, rng: np.random.Generator) -> float:
@@ -151,8 +151,9 @@ def unseen_species(counts: bool, effect: float, rng: np.random.Generator) -> flo
 DESIGNS: dict[str, tuple[Design, float]] = {
     "`Reciprocity`, 30 nodes in unrecorded cliques of 5": (partial(cliques, 30, 5), 1.2),
     "`Reciprocity`, 48 nodes in cliques of 4": (partial(cliques, 48, 4), 1.2),
-    "`Reciprocity`, with both cliques and a trait": (cliques_and_traits, 1.0),
-    "`Reciprocity`, without cliques": (two_roles, 0.8),
+    "`Reciprocity`, with both cliques and a trait": (partial(cliques_and_traits, 2.5), 1.0),
+    "`Reciprocity`, with one trait for both roles": (partial(cliques_and_traits, 0), 0.8),
+    "`Reciprocity`, with a trait for each role": (two_roles, 0.8),
     "`Same`, for a quarter that is more active": (partial(active_group, 0.25), 0.6),
     "`Difference` in a size that goes with abundance": (size_with_abundance, 0.7),
     "`Difference` in an inherited attribute, without the tree": (

@@ -97,13 +97,6 @@ def common_neighbor_centrality(
     the set of u's neighbours, :math:`n` the number of nodes, and :math:`d` the length of a
     shortest path.
 
-    Notes
-    -----
-    .. math:: \alpha \, |\Gamma(u) \cap \Gamma(v)| + (1 - \alpha) \frac{N}{d_{uv}}
-
-    Here :math:`\Gamma(u)` is the set of the neighbours of u. N is the number of nodes, and
-    :math:`d_{uv}` the length of a shortest path.
-
     References
     ----------
     Ahmad, I., Akhtar, M. U., Noor, S. et al. (2020). Missing link prediction using common neighbor
@@ -158,13 +151,6 @@ def cn_soundarajan_hopcroft(
     The score is :math:`|C| + |W|`. Here :math:`C` is the set of common neighbours, and :math:`W`
     has those of them that share one community with both u and v.
 
-    Notes
-    -----
-    .. math:: \sum_{w \in \Gamma(u) \cap \Gamma(v)} (1 + f(w))
-
-    Here :math:`\Gamma(u)` is the set of the neighbours of u. f(w) is 1 if w is in the community of
-    both u and v, and else 0.
-
     References
     ----------
     Soundarajan, S. and Hopcroft, J. (2012). Using community information to improve the precision
@@ -217,13 +203,6 @@ def ra_index_soundarajan_hopcroft(
     -----
     The score is :math:`\sum_{w \in W} 1 / k_w`. Here :math:`W` has the common neighbours that
     share one community with both u and v, and :math:`k_w` is a degree.
-
-    Notes
-    -----
-    .. math:: \sum_{w \in \Gamma(u) \cap \Gamma(v)} \frac{f(w)}{|\Gamma(w)|}
-
-    Here :math:`\Gamma(u)` is the set of the neighbours of u. f(w) is 1 if w is in the community of
-    both u and v, and else 0.
 
     References
     ----------
@@ -280,13 +259,6 @@ def within_inter_cluster(
     -----
     The score is :math:`|W| / (|C| - |W| + \delta)`. Here :math:`C` is the set of common
     neighbours, and :math:`W` has those of them that share one community with both u and v.
-
-    Notes
-    -----
-    .. math:: \frac{W}{I + \delta}
-
-    W counts the common neighbours in the community of u and v, and I the others. The score is 0 if
-    u and v are in different communities.
 
     References
     ----------

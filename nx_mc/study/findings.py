@@ -187,7 +187,7 @@ def checked(
             continue
         coefficient = state.effects.coefficients[place]
         with serial_libraries():
-            score = mutual_pairs.mutual_score(state) * np.sign(coefficient)
+            score = mutual_pairs.mutual_score(pairs) * np.sign(coefficient)
         errors[place] = max(errors[place], abs(coefficient) / max(score, _LEAST_SCORE))
     estimation = replace(state.estimation, cautions=tuple(cautions))
     return replace(state, effects=replace(state.effects, std_errors=errors), estimation=estimation)

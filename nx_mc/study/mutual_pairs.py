@@ -2,21 +2,25 @@
 
 Members of a clique link both ways without any wish to reciprocate, and a few traits cannot hold
 many small cliques. So reciprocity is estimated a second time, in a rival model. There each node has
-its activity, its popularity and its fitted traits, and also belongs to an unknown group whose
-members are likelier to link.
+its activity, its popularity and a place in a plane, and also belongs to an unknown group whose
+members are likelier to link. The places are drawn anew, as fitted ones would have used up the very
+links that give the cliques away.
 """
 
 import numpy as np
 from scipy.special import gammaln, softmax
 
-from nx_mc.model.state import State
+from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
 
 MOST_NODES = 500
-_SWEEPS = 240
+_SWEEPS = 200
 _WARM_UP = 60
 _PRIOR_VARIANCE = 9.0  # of each effect
 _PRIOR_DEGREE = 6  # links, by which each node's degree is drawn towards the mean
+_PRIOR_SD = np.array([0.3, 1, 1])  # of a node's further centrality, and of its two coordinates
+_CLOSURE = 2.0
+_STEP = 0.6  # of a move, in those standard deviations
 _EVENNESS = np.array([0.1, 0.3, 1, 3, 10])[:, None]  # Dirichlet weights of the groups' shares
 BETWEEN, WITHIN, MATCHING, MUTUAL = range(4)  # the effects on the log odds
 
@@ -26,41 +30,78 @@ def _state_logits(forth: Array, back: Array, mutual: float) -> Array:
     return np.stack([np.zeros_like(forth), forth, back, forth + back + mutual])
 
 
-class _Cliques:
-    """A Gibbs sampler of the groups, their prior, and the effects."""
+def _closure(arcs: Array, counted: Array) -> float:
+    """Measure the surplus of triangles over what the degrees explain, in standard errors."""
+    degree = arcs.sum(axis=1)
+    residuals = counted * (arcs - np.outer(degree, degree) / degree.sum())
+    squares = np.square(residuals)
+    variance = 6 * np.sum(squares * (squares @ squares)) + 1e-12
+    return float(np.sum(residuals * (residuals @ residuals)) / np.sqrt(variance))
 
-    def __init__(self, linked: Array, counted: Array, matching: Array) -> None:
+
+def _first_places(arcs: Array) -> Array:
+    """Place the nodes by the leading eigenvectors, after that of the degrees."""
+    smoothed = arcs + arcs.mean() / 2
+    root = np.sqrt(smoothed.sum(axis=1))
+    places = np.linalg.eigh(smoothed / np.outer(root, root))[1][:, [-2, -1 - min(2, len(arcs) - 1)]]
+    return places * np.sqrt(len(places))
+
+
+class _Cliques:
+    """A Gibbs sampler of the groups, their prior, the places, and the effects."""
+
+    def __init__(self, linked: Array, counted: Array) -> None:
         size = len(linked)
         degree = linked.sum() / size
         activity, popularity = (
             np.log((linked.sum(axis) + _PRIOR_DEGREE) / (degree + _PRIOR_DEGREE)) for axis in (1, 0)
         )
-        self.once = np.triu(counted)
-        logits = np.log(linked.sum() / counted.sum()) + activity[:, None] + popularity
-        self.forth = logits[self.once]
-        self.back = logits.T[self.once]
-        self.arcs = (1 * linked + linked.T)[self.once]
-        matching = (matching + matching.T)[self.once] / 2
-        self.matching = matching - np.average(matching, weights=self.arcs + 0.1)
-        self.mutual_pairs = np.sum(self.once & linked & linked.T)
+        self.counted = counted
+        self.logits = np.log(linked.sum() / counted.sum()) + activity[:, None] + popularity
+        self.arcs = 1 * linked + linked.T
+        self.mutual_pairs = np.sum(linked & linked.T) // 2
+        # Places would cost power where the graph shows no sign of any.
+        self.has_places = _closure(self.arcs, counted) > _CLOSURE
+        self.traits = np.column_stack([np.zeros(size), self.has_places * _first_places(self.arcs)])
 
         self.rng = np.random.default_rng(0)
         self.group = np.arange(size)
-        self.effects = np.array([-0.5, 2.0, 0.0, 0.0])
+        self.effects = np.array([-0.5, 2.0, 0.1, 0.0])
         self.possible_groups = size
         self.evenness = 1.0
 
-    def _log_chances(self, effect: float) -> Array:
-        shift = effect + self.effects[MATCHING] * self.matching
-        states = _state_logits(self.forth + shift, self.back + shift, self.effects[MUTUAL])
-        return self.arcs * shift - np.log(np.exp(states).sum(axis=0))
+    def _closeness(self, traits: Array) -> Array:
+        """Give minus the squared distances of these traits from all nodes', centred on 0."""
+        squares = np.square(traits[..., None, 1:] - self.traits[:, 1:]).sum(axis=-1)
+        return self.has_places * (4 - squares)
+
+    def _by_traits(self, traits: Array) -> Array:
+        centralities = traits[..., :1] + self.traits[:, 0]
+        return centralities + self.effects[MATCHING] * self._closeness(traits)
+
+    def _log_chances(self, rows: int | slice, shifts: Array) -> Array:
+        """Give those of the pairs in these rows, but for what no shift changes."""
+        forth, back = np.exp(self.logits[rows] + shifts), np.exp(self.logits.T[rows] + shifts)
+        all_states = 1 + forth + back + forth * back * np.exp(self.effects[MUTUAL])
+        return self.counted[rows] * (self.arcs[rows] * shifts - np.log(all_states))
+
+    def _move_places(self) -> None:
+        """Try a Metropolis step for each node."""
+        steps = _STEP * _PRIOR_SD * self.rng.normal(size=self.traits.shape)
+        for node, threshold in enumerate(-self.rng.exponential(size=len(steps))):
+            options = self.traits[node] + np.outer([0, 1], steps[node])
+            shifts = self._by_traits(options) + self.effects[1 * (self.group == self.group[node])]
+            merits = self._log_chances(node, shifts).sum(axis=1)
+            merits -= np.square(options / _PRIOR_SD).sum(axis=1) / 2
+            self.traits[node] = options[int(merits[1] - merits[0] > threshold)]
 
     def _move_nodes(self) -> None:
         size = len(self.group)
-        gains = np.zeros((size, size))
-        within, between = (self._log_chances(self.effects[k]) for k in (WITHIN, BETWEEN))
-        gains[self.once] = within - between
-        gains += gains.T
+        by_traits = self._by_traits(self.traits)
+        within, between = (
+            self._log_chances(slice(None), by_traits + self.effects[k]) for k in (WITHIN, BETWEEN)
+        )
+        gains = within - between
         members = np.bincount(self.group, minlength=size)
         for node, noise in enumerate(self.rng.gumbel(size=(size, size))):
             members[self.group[node]] -= 1
@@ -88,14 +129,18 @@ class _Cliques:
 
     def _draw_effects(self) -> None:
         """Step to the mode by Newton's method, and draw from the normal around it."""
-        together = (self.group[:, None] == self.group)[self.once]
-        X = np.stack([~together, together, self.matching])
+        once = np.triu(self.counted)
+        together = (self.group[:, None] == self.group)[once]
+        X = np.stack([~together, together, self._closeness(self.traits)[once]])
+        logits = self.logits + self.traits[:, :1] + self.traits[:, 0]
         for _ in range(2):
             shift = self.effects[:MUTUAL] @ X
-            states = _state_logits(self.forth + shift, self.back + shift, self.effects[MUTUAL])
+            states = _state_logits(
+                logits[once] + shift, logits.T[once] + shift, self.effects[MUTUAL]
+            )
             _, forth, back, both = softmax(states, axis=0)
             arcs = forth + back + 2 * both
-            slopes = [*X @ (self.arcs - arcs), self.mutual_pairs - both.sum()]
+            slopes = [*X @ (self.arcs[once] - arcs), self.mutual_pairs - both.sum()]
             precision = np.eye(4) / _PRIOR_VARIANCE
             precision[:MUTUAL, :MUTUAL] += (X * (arcs + 2 * both - arcs**2)) @ X.T
             precision[MUTUAL, :MUTUAL] = precision[:MUTUAL, MUTUAL] = X @ (both * (2 - arcs))
@@ -107,18 +152,19 @@ class _Cliques:
     def sweep(self) -> float:
         self._move_nodes()
         self._draw_prior()
+        if self.has_places:
+            self._move_places()
         self._draw_effects()
         return float(self.effects[MUTUAL])
 
 
-def mutual_score(state: State) -> float:
+def mutual_score(pairs: Pairs) -> float:
     """Give the rival model's reciprocity, in its posterior standard deviations."""
-    pairs = state.network.pairs
     i, j = np.indices(pairs.shape).reshape(2, -1)
     counted = (pairs.counted(i, j) & pairs.counted(j, i) & (i != j)).reshape(pairs.shape)
     linked = pairs.linked(i, j).reshape(pairs.shape) & counted
     if not linked.any():
         return 0.0
-    cliques = _Cliques(linked, counted, state.components(i, j)[1].reshape(pairs.shape))
+    cliques = _Cliques(linked, counted)
     draws = [cliques.sweep() for _ in range(_SWEEPS)][_WARM_UP:]
     return float(np.mean(draws) / np.std(draws))

@@ -22,7 +22,7 @@ def test_cliques_are_no_reciprocity(monkeypatch):
         return p_values(lambda rng: findings.cliques(48, 4, effect, rng), 4)
 
     assert np.median(design(0)) > 0.1 and design(2).max() < 0.01
-    monkeypatch.setattr(mutual_pairs, "mutual_score", lambda state: np.inf)
+    monkeypatch.setattr(mutual_pairs, "mutual_score", lambda pairs: np.inf)
     assert np.median(design(0)) < 0.05
 
 
