@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from harness import arguments, header, row, save, timed
 from joblib import Parallel, delayed
-from networks import has_counts, load, select
+from networks import has_counts, index, load, select
 
 import nx_mc
 
@@ -34,14 +34,16 @@ def one_fit(corpus: Path, name: str, counts: bool, method: Any) -> dict[str, Any
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, ["links", "counts", "mcmc"], repeats=1)
+    options = arguments(__doc__, ["links", "counts", "mcmc", "mcmc on webs"], repeats=1)
     header("Fits", "Networks", "R-hat at most 1.1", "Converged", "Median seconds", "Most")
     raw = {}
     for task in options.only:
         names = networks(options.data, task != "links")
+        if task == "mcmc on webs":
+            names = [name for name in names if index(options.data)[name]["kind"] == "bipartite"]
         if task == "mcmc":
             names = names[:: max(len(names) // MCMC_WEBS, 1)][:MCMC_WEBS]
-        method = "mcmc" if task == "mcmc" else "bayes"
+        method = "mcmc" if "mcmc" in task else "bayes"
         jobs = (delayed(one_fit)(options.data, name, task != "links", method) for name in names)
         raw[task] = fits = Parallel(options.jobs)(jobs)
         converged = np.array([fit["converged"] for fit in fits])

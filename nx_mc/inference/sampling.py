@@ -34,7 +34,7 @@ _LONG_WARM_UP = 300
 _LONG_DRAWS = 300
 # The work, in pairs over all steps of a chain, after which a run is not lengthened again.
 _MOST_WORK = 3e10  # a minute or two
-_MOST_SHORT_WORK = 7e8  # a few seconds
+_MOST_SHORT_WORK = 1.4e9  # about ten seconds
 _SHORT_R_HAT = 1.08  # a little below what counts as settled, as a run stops at its luckiest
 
 
