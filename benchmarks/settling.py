@@ -1,4 +1,4 @@
-"""How often the sampler settles, on the corpus's networks of up to 300 nodes: one of each family."""
+"""How often the sampler settles, on one network of each family that has up to 300 nodes."""
 
 import warnings
 from pathlib import Path

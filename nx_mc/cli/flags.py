@@ -48,7 +48,7 @@ _SPELT_AS_FLAGS = {
 _ROLES = {
     "weight-column": "that of the counts or weights",
     "time": "that of the times, which the stack then learns from; or several, as in date,clock",
-    "survey": "that of the site or round, or several, as in site,year; the surveys are then fitted together",
+    "survey": "that of the surveys, which are then fitted together; or several, as in site,year",
 }
 _EXAMPLES = """examples:
   nx-mc report visits.xlsx -o report.html

@@ -1,4 +1,4 @@
-"""Whether the rows and columns of a matrix are one set of nodes, and whether links have directions."""
+"""Whether a matrix has one set of nodes or two, and whether its links have directions."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Tables whose rows are a node and its partners, with or without a header such as id, Pick1, Pick2."""
+"""Tables whose rows are a node and its partners. They may be headed id, Pick1, Pick2."""
 
 from collections import Counter
 from collections.abc import Iterator

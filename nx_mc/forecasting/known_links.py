@@ -146,7 +146,7 @@ class Evidence:
         )
 
     def _three_steps(self, ends: Array) -> Array:
-        """Give the chance that a walk from a known partner ends at each partner, by way of a peer."""
+        """Give the chance that a walk from a known partner, via a peer, ends at each partner."""
         partners = self.partners
         at_peers = _row_sum(partners.holders, ends, inverse(partners.degree[ends]))
         peers = np.flatnonzero(at_peers)

@@ -34,7 +34,7 @@ class Uncertainty(Plain):
         return traits * np.append(1, self.state.signs) if is_mirror else traits
 
     def predictors(self, joined: Pairs, i: Array, j: Array, chance: float | None) -> Array:
-        """Draw for the one pair in `i` and `j`, and shift the draws until they give its `chance`."""
+        """Draw for the one pair in `i` and `j`, and shift the draws to give its `chance`."""
         width = self.state.gaussians[SOURCES].mean.shape[1]
         noise = fixed_noise(2 * width + 1)[:_DRAWS]
         if joined.symmetric:

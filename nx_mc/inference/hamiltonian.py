@@ -3,8 +3,9 @@
 Masses may not depend on the position. So each move draws *anchors* near the log scales and the
 log dispersion, as auxiliary variables, and takes its masses and its step from those.
 
-A trajectory that fails all the same is tried again with shorter steps. This *delayed rejection* (Modi,
-Barnett and Carpenter 2024) is exact, because the retry stands only if the way back would fail too.
+A trajectory that fails all the same is tried again with shorter steps. This *delayed rejection*
+(Modi, Barnett and Carpenter 2024) is exact, because the retry stands only if the way back would
+fail too.
 """
 
 from collections.abc import Callable

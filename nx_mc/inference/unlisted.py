@@ -1,4 +1,4 @@
-"""Slopes on a node's own attributes, allowing for the nodes that no file lists: those without links.
+"""Slopes on a node's own attributes, allowing for the nodes without links, which no file lists.
 
 The rare species in a file are the lucky ones, so a slope on abundance comes out too flat. Each
 node's links are therefore judged *given that it has one*. The slope is estimated with and without

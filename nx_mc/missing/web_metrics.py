@@ -48,7 +48,7 @@ def robustness(top: set[Any], G: nx.Graph) -> float:
     """Give the area under the share of bottom nodes that survive, as top ones go at random.
 
     A node dies with its last partner. The mean over all orders of loss is worked out exactly. As
-    in R, the area is that under a spline from the first loss on, so it is at most 1 - 1 / top nodes.
+    in R, the area is that under a spline from the first loss on, so it is low on tiny webs.
     """
     web = _web(G, top) > 0
     size = len(web)
@@ -69,7 +69,7 @@ def _entropy(web: Array) -> float:
 
 
 def _most_even(rows: Array, cols: Array) -> Array:
-    """Round the counts that independence expects, keeping the sums and filling empty cells first."""
+    """Round the counts that independence expects, keeping the sums; empty cells go first."""
     expected = np.outer(rows, cols) / rows.sum()
     web = np.floor(expected)
     row_room, col_room = (rows - web.sum(axis=1)).tolist(), (cols - web.sum(axis=0)).tolist()

@@ -58,8 +58,9 @@ class Draws(Plain):
         if self.have_settled:
             return ""
         return (
-            "The sampler has not settled (R-hat {r_hat:.2f}, {divergences} divergences), so another "
-            "seed may give other traits, tests and intervals. For a longer run, pass method='mcmc'."
+            "The sampler has not settled (R-hat {r_hat:.2f}, {divergences} divergences), so "
+            "another seed may give other traits, tests and intervals. For a longer run, pass "
+            "method='mcmc'."
         ).format(**self.diagnostics)
 
     @cached_property

@@ -192,7 +192,7 @@ def _metrics(G: nx.Graph, study: Study, found: MissingLinks) -> MetricEstimates 
     pairs = study.network.pairs
     samples = _by_size(len(pairs.links[0]), _COMPLETED, 0)
     if not samples or pairs.size > _COMPLETED_PAIRS:
-        return "They would take minutes on a network this large. Run estimate_metrics, or nx-mc metrics."
+        return "The network is large. Run estimate_metrics, or nx-mc metrics."
     seed = study.estimator.seed
     return _attempt(
         "the metrics", partial(metrics_of, found.stacked, G, None, samples, seed, 1, False)

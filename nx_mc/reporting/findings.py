@@ -47,7 +47,8 @@ def hiding_in_words(analysis: Analysis) -> str:
     if missing == "future":
         return f"the last {share} of the links to appear were hidden"
     units = {"records": "rows of the data", "surveys": "surveys or dates"}
-    return f"{share} of the {units.get(analysis.finder.unseen.basis, analysis.words.counts)} were hidden"
+    unit = units.get(analysis.finder.unseen.basis, analysis.words.counts)
+    return f"{share} of the {unit} were hidden"
 
 
 def _how_many(analysis: Analysis) -> str:
@@ -78,7 +79,8 @@ def _completeness(analysis: Analysis) -> Iterator[str]:
         row for row in tables.metrics(analysis) if not row["low"] <= row["as seen"] <= row["high"]
     ]
     changes = [
-        f"{row['metric']} from {figure(row['as seen'])} to about {figure(row['with the missing links'])}"
+        f"{row['metric']} from {figure(row['as seen'])} to about "
+        f"{figure(row['with the missing links'])}"
         for row in changed
         if np.isfinite(row["as seen"] + row["with the missing links"])
     ]
@@ -89,8 +91,8 @@ def _completeness(analysis: Analysis) -> Iterator[str]:
         clear = sum(row["adjusted"] < tables.LEVEL for row in rows)
         clumps = f" Clumps of {analysis.words.counts} can feign that." if clear else ""
         yield (
-            f"In {clear or 'none'} of the {counted(len(rows), 'pair')} of surveys, the nodes change "
-            f"partners more than abundance and effort alone would make them.{clumps}"
+            f"In {clear or 'none'} of the {counted(len(rows), 'pair')} of surveys, the nodes "
+            f"change partners more than abundance and effort alone would make them.{clumps}"
         )
 
 
@@ -112,7 +114,8 @@ def _list(analysis: Analysis) -> Iterator[str]:
     if not records:
         return
     promised = sum(record["probability"] for record in records)
-    yield f"Of the first {counted(len(records), 'pair')} on the list, expect {promised:.1f} to be links."
+    first = counted(len(records), "pair")
+    yield f"Of the first {first} on the list, expect {promised:.1f} to be links."
     neediest = [row["node"] for row in tables.undersampled(analysis)[:3]]
     yield f"The most links are missing at {', '.join(neediest[:-1])} and {neediest[-1]}."
     if not isinstance(analysis.spurious, str):
@@ -127,8 +130,8 @@ def _prediction(analysis: Analysis, comparison: Comparison) -> Iterator[str]:
     ours, theirs = (round(100 * rows[name]["AUC"]) for name in (STACKED, rival))
     text = (
         f"In a test, {hiding_in_words(analysis)}. The list then put a hidden link ahead of a pair "
-        f"without a link {ours} times in 100. Guessing gives 50, and the best simple rule, {rival}, "
-        f"gave {theirs}."
+        f"without a link {ours} times in 100. Guessing gives 50, and the best simple rule, "
+        f"{rival}, gave {theirs}."
     )
     if rows[STACKED]["AUC"] < _POOR_AUC:
         text += " That is little better than chance, so do not rely on the order of the list."
@@ -137,7 +140,7 @@ def _prediction(analysis: Analysis, comparison: Comparison) -> Iterator[str]:
     yield text
     promised, found = (rows[STACKED][key] for key in ("promised", "found"))
     if not np.isnan(promised):
-        yield f"In that test its best {TOP} pairs promised {promised:.1f} links, and held {found:.1f}."
+        yield f"Its best {TOP} pairs then promised {promised:.1f} links, and held {found:.1f}."
 
 
 def _trust(analysis: Analysis) -> Iterator[str]:
@@ -170,10 +173,11 @@ def _structure(analysis: Analysis) -> Iterator[str]:
     if np.any(analysis.model.lambdas[:active] < 0):
         text += "In some, opposites attract."
     else:
-        text += f"Two nodes are likelier to link if they are alike in {'it' if active == 1 else 'those'}."
+        traits = "it" if active == 1 else "those"
+        text += f"Two nodes are likelier to link if they are alike in {traits}."
     chance = (analysis.model.dim_probabilities or {}).get(analysis.model.dim, 1)
     if chance < _SURE_DIMENSION:
-        text += f" The number of traits is uncertain: the chance of just that many is {percent(chance)}."
+        text += f" The chance that there are just that many traits is only {percent(chance)}."
     yield text
     shares = {row["part"]: figure(row["share"]) for row in tables.shares(analysis)}
     if "matching" in shares:

@@ -174,20 +174,20 @@ class Methods:
                 f"{analysis.metrics.samples} networks completed with a draw of the missing links."
             )
         if not isinstance(analysis.spurious, str):
-            yield "Doubtful links were ranked by a learner trained on false links planted at random."
+            yield "Doubtful links were ranked by a learner trained on planted false links."
         if isinstance(analysis.rewiring, list):
             yield (
                 "The dissimilarity of each two surveys was split into turnover and rewiring "
-                f"{self._cite(works.DISSIMILARITY)}. Rewiring was tested by Monte Carlo exchanges of "
-                "records between the two that keep each node's totals, with p-values adjusted by "
-                "Benjamini and Hochberg's method."
+                f"{self._cite(works.DISSIMILARITY)}. Rewiring was tested by Monte Carlo exchanges "
+                "of records between the two that keep each node's totals, with p-values adjusted "
+                "by Benjamini and Hochberg's method."
             )
 
     def _tests(self) -> Iterator[str]:
         analysis = self.analysis
         explained = analysis.explained
         if analysis.model.coefficients:
-            yield "Each pair covariate was judged by its estimate over its standard error (a Wald test)."
+            yield "Each pair covariate was judged by a Wald test."
         if not isinstance(explained, TraitRegressions):
             return
         correlations = analysis.request.informing.get("correlation", ())
@@ -220,6 +220,6 @@ class Methods:
             )
         if isinstance(analysis.check, GoodnessOfFit):
             yield (
-                f"The fit was checked by its rank among {analysis.check.samples} networks drawn from it, and "
-                f"by randomised quantile residuals {self._cite(works.RESIDUALS)}."
+                f"The fit was checked by its rank among {analysis.check.samples} networks drawn "
+                f"from it, and by randomised quantile residuals {self._cite(works.RESIDUALS)}."
             )

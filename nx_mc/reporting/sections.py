@@ -201,7 +201,8 @@ def _trait_map(analysis: Analysis) -> str:
         )
     return (
         f'{heading("The map of traits")}{paragraph(text)}<div class="controls"><input id="search" '
-        'type="search" autocomplete="off" placeholder="Search for a node" aria-label="Search for a node"></div>'
+        'type="search" autocomplete="off" placeholder="Search for a node" '
+        'aria-label="Search for a node"></div>'
         '<div id="matches" aria-live="polite"></div><div class="beside"><figure><div id="map" '
         'class="chart"></div></figure><aside id="details" aria-live="polite">No node is chosen yet.'
         "</aside></div>"

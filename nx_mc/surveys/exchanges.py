@@ -49,7 +49,7 @@ def _exchange(
 
 
 def _cycles(number: Array, count: int, rng: np.random.Generator) -> Array:
-    """Draw up to `count` rectangles of links. `number` is a table of the links, with -1 for none."""
+    """Draw up to `count` rectangles of links, from a table of their numbers with -1 for none."""
     i, j = np.nonzero(number >= 0)
     by_column = np.argsort(j, kind="stable")
     row_starts = np.searchsorted(i, np.arange(len(number) + 1))

@@ -121,10 +121,10 @@ def fit_surveys(
         lists only their partners, so the other side's nodes are taken to be present in every one.
         False says that no survey is of that sort.
     **fit_options
-        As for `fit`. A term reads each survey's own values: its nodes' attributes or, for a `Source`
-        or a `Target`, an attribute of its graph. In one graph, those may be edge attributes.
-        `weight` names counts or weights. `offset` may also map each survey's label
-        to the log of its effort; a `Source` or `Target` offset is read from each survey's graph.
+        As for `fit`. A term reads each survey's own values: its nodes' attributes or, for a
+        `Source` or a `Target`, an attribute of its graph. In one graph, those may be edge
+        attributes. `weight` names counts or weights. `offset` may also map each survey's label to
+        the log of its effort; a `Source` or `Target` offset is read from each survey's graph.
 
     Returns
     -------

@@ -294,7 +294,8 @@ def _with_focus(sightings: Sightings, network: Network, focal: Hashable) -> Sigh
     if focal is None and sightings.count > 1 and is_focal.mean(axis=1).max() >= _MANY_FOCAL:
         side = int(is_focal.sum(axis=1).argmax())
         warn(
-            f"{is_focal[side].sum()} of the {sightings.count} surveys have one node on side {side}. "
+            f"{is_focal[side].sum()} of the {sightings.count} surveys have one node on side "
+            f"{side}. "
             "If that node was watched on its own, only its partners are listed, and it would pass "
             f"for a partner of all. Then pass focal={side}; if not, focal=False."
         )

@@ -26,8 +26,8 @@ _MOST_SURVEYS = 400
 _MATCHING_ROUNDS = 25
 _KEY = (
     "Total: the share of the two surveys' links that the other lacks. Rewiring: the same among the "
-    "nodes that both have. Turnover: the rest. Expected rewiring is what the same preferences would "
-    "give, with each survey's own abundances and effort. P-values are not adjusted."
+    "nodes that both have. Turnover: the rest. Expected rewiring is what the same preferences "
+    "would give, with each survey's own abundances and effort. P-values are not adjusted."
 )
 _OF_COUNTS = "Sightings are taken as independent. If they come in clumps, p-values are too small."
 _OF_LINKS = "Without counts, the test finds only changes that whole groups of nodes share."
@@ -52,7 +52,7 @@ def _own_rates(logits: Array, linked: Array, asked: Array) -> Array:
 
 
 def _blockiness(signs: Array, number: Array) -> float:
-    """Measure how far the links of just one survey lie in blocks, by the rectangles that they form."""
+    """Measure how far the links of just one survey lie in blocks, by their rectangles."""
     table = np.where(number >= 0, signs[number], 0.0)
     return float(
         np.square(table @ table.T if len(table) < table.shape[1] else table.T @ table).sum()

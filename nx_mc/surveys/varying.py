@@ -181,7 +181,7 @@ def slopes_within(meetings: Meetings, state: State) -> tuple[Array, Array]:
 
 
 def table_term(network: Network, name: Any, meetings: Meetings, values: Array) -> Term:
-    """Make a term of a value for each meeting's pair. Pairs that never met get their ends' means."""
+    """Make a term of a value for each meeting's pair. Other pairs get their ends' means."""
     shape = network.pairs.shape
     i, j = meetings.i, meetings.j
     if network.pairs.symmetric:

@@ -2,8 +2,8 @@
 
 A fit that knows nothing of an attribute pulls a group that sits apart back to the middle, and its
 centrality pays for that. So the draws come from a fit in which the attributes may move the prior's
-mean: *plausible values* (Mislevy 1991). Any correlation among the nodes is in that prior too, or the
-attributes would be credited with what descent or place explains.
+mean: *plausible values* (Mislevy 1991). Any correlation among the nodes is in that prior too, or
+the attributes would be credited with what descent or place explains.
 """
 
 from collections.abc import Mapping
