@@ -8,6 +8,7 @@ import numpy as np
 from nx_mc.attributes.bases import Bases
 from nx_mc.density.likelihood import Likelihood
 from nx_mc.density.prior import FIRM, OPTIONAL, Prior
+from nx_mc.density.sampled import SampledLikelihood
 from nx_mc.inference.ascent import START_SD, Ascent
 from nx_mc.inference.earlier import Earlier
 from nx_mc.inference.schedule import Schedule
@@ -21,6 +22,7 @@ _CORRELATION_ROUNDS = 3  # in which the prior relearns what attributes say, befo
 _FOLLOWING = 24  # steps, whose rate falls to nothing
 _FOLLOWING_RATE = 0.04
 _SETTLED = 0.04  # the mean squared move of the points, over their variance, that ends the search
+_SAMPLING_NOISE = 0.07  # what points move, on that scale, because the non-links are sampled
 
 
 def _informed(ascent: Ascent) -> None:
@@ -35,7 +37,7 @@ def _followed(ascent: Ascent) -> None:
     ascent.likelihood.partners = ascent.schedule.partners[1]
     ascent.run(np.linspace(_FOLLOWING_RATE, 0, _FOLLOWING, endpoint=False))
     moves = np.square(ascent.posterior[MEAN] - before) / np.exp(2 * ascent.posterior[LOG_SD])
-    if moves.mean() > _SETTLED:
+    if moves.mean() > _SETTLED + _SAMPLING_NOISE * isinstance(ascent.likelihood, SampledLikelihood):
         cool(ascent)
 
 

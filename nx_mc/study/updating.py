@@ -28,6 +28,7 @@ from nx_mc.study.resolving import read_study
 from nx_mc.study.study import Study
 from nx_mc.support.arguments import Node, Seed, node_data, require_graph
 from nx_mc.support.errors import InputError, warn
+from nx_mc.support.imports import collector_paused
 from nx_mc.support.values import is_missing
 
 _LEAST_AGREEMENT = 0.9  # the correlation of an axis with its old self
@@ -197,7 +198,8 @@ def update(
     (True, True)
     """
     require_graph(G)
-    remains = remains_of(G, prefix)
+    with collector_paused():  # a row for each node would set it walking the whole graph
+        remains = remains_of(G, prefix)
     old = remains.state
     method = old.estimation.method
     options = structure_options(G, old.network) | informing_options(
@@ -217,5 +219,6 @@ def update(
         options["dim"] = len(old.form.lambdas)
     state = carried_on(old, read_study(G, options, use="nothing"))
     if store:
-        storage.write(G, state, prefix)
+        with collector_paused():
+            storage.write(G, state, prefix)
     return Model(state)

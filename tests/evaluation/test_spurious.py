@@ -32,8 +32,7 @@ def test_planted_links_are_found_with_chances_that_add_up(kind):
         assert expit(total) == pytest.approx(record["probability"])
 
 
-def test_the_planting_learns_what_the_plain_scores_miss():
-    """Every true link joins a busy node to an idle one, so likely pairs are the false ones."""
+def test_false_links_are_found_where_true_ones_close_no_triangles():
     G = nx.disjoint_union_all([nx.complete_bipartite_graph(3, 12) for _ in range(8)])
     G = nx.Graph(G.edges)
     G.add_edges_from((u, u + 1) for u in range(0, 120, 15))

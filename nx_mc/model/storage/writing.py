@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import asdict
 from typing import Any
 
@@ -64,9 +64,10 @@ def check_prefix(G: nx.Graph, prefix: str, kind: str) -> None:
             )
 
 
-def _erase(G: nx.Graph, prefix: str) -> None:
+def _erase(G: nx.Graph, prefix: str, rewritten: Collection[str] = ()) -> None:
+    """Remove a fit. If its node attributes are just those to be `rewritten`, they may stay."""
     keys = node_keys(G, prefix)
-    for data in node_data(G):
+    for data in node_data(G) if set(keys) != set(rewritten) else ():
         for key in keys:
             data.pop(key, None)
     for key in matching_keys(G.graph, prefix, GRAPH_KEYS):
@@ -199,7 +200,7 @@ def write(G: nx.Graph, state: State, prefix: str) -> None:
     before = [data.copy() if data else () for data in holders]
     del values
     try:
-        _erase(G, prefix)
+        _erase(G, prefix, keys if len(state.network.nodes) == len(G) else ())
         for node, row in zip(state.network.nodes, rows, strict=True):
             G.nodes[node].update(zip(keys, row, strict=True))
         G.graph.update(header)
