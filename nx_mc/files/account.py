@@ -54,7 +54,7 @@ def _dropped_rows(causes: Counter[str]) -> list[str]:
 
 
 def account_of(G: nx.Graph, request: Request) -> str:
-    facts = _kind_and_nodes(G), counted(G.number_of_edges(), "link"), _weights(G, request)
+    facts = _kind_and_nodes(G), counted(request.links, "link"), _weights(G, request)
     sentences = [
         f"Read {request.name} as {FORMATS[request.layout or '']}: {', '.join(facts)}.",
         *_dropped_rows(request.dropped),

@@ -56,8 +56,8 @@ def _check_ends(G: nx.Graph, request: Request) -> None:
         return
     advice = f"If other columns hold the ends, pass {request.option('source')} and "
     advice += f"{request.option('target')}."
-    links = G.number_of_edges()
-    if nx.number_of_selfloops(G) > 0.9 * links:
+    links = request.links
+    if links < 1.2 * len(G) and nx.number_of_selfloops(G) > 0.9 * links:
         request.warn(f"Nearly every link joins a node to itself. {advice}")
     elif request.dropped[NO_END] > links and request.na_values is None:
         request.warn(f"More rows were dropped than there are links. {advice}")

@@ -46,8 +46,10 @@ def _from_names(first: list[Any], rest: Grid, columns: list[Profile]) -> Iterato
     """Weigh whether the cells of the first row are like headings, or like the nodes below."""
     places = named_ends(first)
     ends = [first[k] for k in places or (0, 1)]
-    below = [label(cell) for k in places or (0, 1) for cell in rest[:_LOOKED_AT].column(k)]
-    repeated = sum(list(map(label, row[: len(first)])) == first for row in rest.rows[:_LOOKED_AT])
+    head = rest[:_LOOKED_AT]
+    below = [label(cell) for k in places or (0, 1) for cell in head.column(k)]
+    starting_alike = (row for row in head.rows if row and str(first[0]) in str(row[0]))
+    repeated = sum(list(map(label, row[: len(first)])) == first for row in starting_alike)
     if sum(map(below.count, ends)) > 2 * repeated or (repeated and not places):
         yield Evidence(-8, "its names come again below")
 

@@ -155,27 +155,28 @@ def _merged(links: Links, directed: bool) -> tuple[Array, Array, dict[Hashable, 
         _, first, pair = np.unique(codes, return_index=True, return_inverse=True)
         pair = np.argsort(np.argsort(first))[pair]
         first = np.sort(first)
-        if (
-            weights is not None
-        ):  # so that rare links can be counted by rows, and a split undo the sum
+        if weights is not None:
+            # These let rare links be counted by rows, and a split undo the sum.
             columns[ROW_WEIGHTS] = _numbers(np.nan_to_num(weights, nan=1))
         weights = np.bincount(pair, None if weights is None else np.nan_to_num(weights, nan=1))
         u = u[first]
         v = v[first]
-        pairs = pair.tolist()
+        # Only the pairs with several rows need lists.
+        rows = np.flatnonzero(np.bincount(pair)[pair] > 1)
+        rows_by_pair: dict[int, list[int]] = {}
+        for row, number in zip(rows.tolist(), pair[rows].tolist(), strict=True):
+            rows_by_pair.setdefault(number, []).append(row)
         always = {*links.times, ROW_WEIGHTS}
+        firsts = first.tolist()
         for name, values in columns.items():
-            lists: list[list[Any]] = [[] for _ in first]
-            for k, value in zip(pairs, values, strict=True):
-                lists[k].append(value)
-            columns[name] = [
-                values
-                if len(values) > 1 and (name in always or values.count(values[0]) < len(values))
-                else values[0]
-                for values in lists
-            ]
-        if ROW_WEIGHTS in columns:
-            columns[ROW_WEIGHTS] = [x if type(x) is list else None for x in columns[ROW_WEIGHTS]]
+            merged: list[Any] = [None] * len(firsts)
+            if name != ROW_WEIGHTS:
+                merged = [values[k] for k in firsts]
+            for number, its_rows in rows_by_pair.items():
+                listed = [values[k] for k in its_rows]
+                if name in always or listed.count(listed[0]) < len(listed):
+                    merged[number] = listed
+            columns[name] = merged
     if weights is not None:
         columns |= dict.fromkeys(["weight", *links.counts], _numbers(weights))
     return u, v, columns
@@ -215,6 +216,7 @@ def build(links: Links, directed: bool, request: Request) -> nx.Graph:
             data["bipartite"] = int(k >= links.top)
     u, v, columns = _merged(links, directed)
     request.weights = [x for x in columns.get("weight", ()) if isinstance(x, int | float)]
+    request.links = len(u)
     request.weights_are_rows = links.weights is None
     records: list[dict[Hashable, Any]] = [{} for _ in range(len(u))]
     for name, values in columns.items():

@@ -32,8 +32,9 @@ def _constant_values(
     values: dict[int, Any] = {}
     for numbers, cells in zip(nodes, columns, strict=True):
         for node, value in zip(numbers.tolist(), cells, strict=True):
-            if value is not None and str(values.setdefault(node, value)) != str(value):
-                return node, values[node], value
+            known = None if value is None else values.setdefault(node, value)
+            if known is not value and str(known) != str(value):
+                return node, known, value
     return values
 
 

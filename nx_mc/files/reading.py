@@ -169,6 +169,8 @@ def _finished(
     is_text = used is None and request.name != _IN_MEMORY
     if not len(G):
         raise request.error("It is empty: there are no nodes in it.")
+    if request.layout != "edges":  # whose links were counted as they were built
+        request.links = G.number_of_edges()
     check_options(G, request, is_text, has_tables=nodes is not None)
     check_graph(G, request)
     if not isinstance(nodes, list | tuple):

@@ -94,6 +94,7 @@ class Request:
     renamed: Counter[str] = field(default_factory=Counter)
     name_columns: list["NameColumn"] = field(default_factory=list)
     guesses_attributes: bool = True  # unless the user said that no line of a matrix has any
+    links: int = 0
     weights: list[float] = field(default_factory=list)
     weight_heading: Any = None
     weights_are_rows: bool = False  # they only count the rows that list each link

@@ -121,7 +121,11 @@ def _measured(G: nx.Graph, metrics: Mapping[Any, Metric], which: str) -> Values:
     values: Values = {}
     for name, metric in metrics.items():
         try:
-            value = metric(G.copy())  # which a metric is then free to change
+            # The user's metric gets a copy, which it is free to change.
+            is_ours = (
+                getattr(getattr(metric, "func", metric), "__module__", "") == web_metrics.__name__
+            )
+            value = metric(G if is_ours else G.copy())
         except Exception as error:
             raise InputError(
                 f"The metric {name!r} fails on {which}: {error!r}. Wrap it in a function that "

@@ -18,10 +18,14 @@ _PATH_SOURCES = 300  # path lengths are measured from at most this many nodes
 
 def _web(G: nx.Graph, top: set[Any], weight: Any = None) -> Array:
     """Give the matrix of the nodes that have links, with the `top` ones as its rows."""
-    nodes = [node for node in G if G.degree[node]]
-    rows, cols = ([node for node in nodes if (node in top) == is_top] for is_top in (True, False))
-    plain = G.to_undirected(as_view=True)
-    return nx.bipartite.biadjacency_matrix(plain, rows, cols, weight=weight).toarray()
+    linked = [node for node, degree in G.degree if degree]
+    rows, cols = ([node for node in linked if (node in top) == is_top] for is_top in (True, False))
+    place = {node: k for side in (rows, cols) for k, node in enumerate(side)}
+    web = np.zeros((len(rows), len(cols)))
+    for u, v, data in G.edges(data=True):
+        row, col = (u, v) if u in top else (v, u)
+        web[place[row], place[col]] = data.get(weight, 1)
+    return web
 
 
 def connectance(top: set[Any], G: nx.Graph) -> float:
@@ -101,7 +105,7 @@ def h2(top: set[Any], weight: Any, G: nx.Graph) -> float:
 
     It places the entropy of the counts between the most and the least that their sums allow.
     """
-    web = _web(G, top, weight).astype(float)
+    web = _web(G, top, weight)
     rows, cols = web.sum(axis=1), web.sum(axis=0)
     entropy = _entropy(web)
     most = max(_entropy(_most_even(rows, cols)), entropy)
