@@ -200,10 +200,14 @@ def updates(data: Path, repeats: int) -> None:
 
 
 def fits(data: Path, repeats: int) -> None:
+    """Both start from the NetworkX graph, as in `speed.py`."""
     G = load(data, "gowalla")
-    A = sparse.csr_matrix(nx.to_scipy_sparse_array(G, dtype=np.float32))
+
+    def by_als() -> None:
+        fitted_als(sparse.csr_matrix(nx.to_scipy_sparse_array(G, dtype=np.float32)))
+
     nx_mc.fit(G.copy(), effort="quick")
-    ratios = [timed(nx_mc.fit, G.copy())[1] / timed(fitted_als, A)[1] for _ in range(5)]
+    ratios = [timed(nx_mc.fit, G.copy())[1] / timed(by_als)[1] for _ in range(5)]
     header("Network", "`fit` over ALS, in five runs")
     row("gowalla", ", ".join(figures(ratios, 2)))
 

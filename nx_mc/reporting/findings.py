@@ -104,7 +104,7 @@ def shortfall(analysis: Analysis) -> str | None:
     if not round(row["found"], 1) < round(row["promised"], 1):
         return None
     return (
-        f"Expect fewer than these chances promise. When {hiding_in_words(analysis)}, the best "
+        f"A test found fewer links than promised. When {hiding_in_words(analysis)}, the best "
         f"{TOP} pairs promised {row['promised']:.1f} links and held {row['found']:.1f}."
     )
 

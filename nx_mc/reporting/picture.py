@@ -161,7 +161,12 @@ def picture(network: Network, missing: list[tuple[Node, Node]], words: Words) ->
             parts.append(_text(np.add(places[node], (shift, 0)), name, "name", anchor))
         for x, title, anchor in zip(_COLUMNS, words.roles, ("end", "start"), strict=True):
             parts.append(
-                _text(np.array([x, 10]), shortened(title.capitalize(), 24), "side", anchor)
+                _text(
+                    np.array([x, 10]),
+                    shortened(title.removeprefix("nodes of the ").capitalize(), 20),
+                    "side",
+                    anchor,
+                )
             )
     else:
         most = len(np.unique(sought)) + _NAMED_HUBS

@@ -68,7 +68,11 @@ def _metrics(analysis: Analysis) -> str:
         f"Each metric was measured on {analysis.metrics.samples} networks with a draw of the "
         "missing links. Low and high bound a 90% interval."
     )
-    return table("What the missing links would change", tables.metrics(analysis), [note])
+    return table(
+        "What the missing links would change",
+        tables.metrics(analysis),
+        [tables.metrics_in_words(analysis.metrics.records), note],
+    )
 
 
 def completeness(analysis: Analysis, curve: tables.Rows) -> str:

@@ -131,10 +131,14 @@ def metrics(analysis: Analysis) -> Rows:
             "with the missing links": record["estimate"],
             "low": record["low"],
             "high": record["high"],
-            "what it measures": _METRICS[record["metric"]][1],
         }
         for record in records
     ]
+
+
+def metrics_in_words(records: Rows) -> str:
+    meanings = (_METRICS[record["metric"]] for record in records)
+    return " ".join(f"{name[0].upper()}{name[1:]} is {meaning}." for name, meaning in meanings)
 
 
 def predictors(comparison: Comparison) -> Rows:

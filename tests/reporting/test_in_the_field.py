@@ -94,8 +94,8 @@ def test_a_shortfall_is_told_beside_the_list(karate, tmp_path, monkeypatch):
         monkeypatch.setattr(tables, "predictors", lambda _: [row, row | {"predictor": "a rule"}])
         return nx_mc.report(karate, tmp_path / "page.html", effort="quick").read_text("utf-8")
 
-    assert text_with(3.0).count("Expect fewer than these chances promise") == 2
-    assert "Expect fewer than" not in text_with(7.0)
+    assert text_with(3.0).count("fewer links than promised") == 2
+    assert "fewer links than promised" not in text_with(7.0)
 
 
 def test_no_chance_is_certain():
