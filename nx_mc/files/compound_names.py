@@ -14,6 +14,8 @@ _PARTS = [
     ({"genus", "gen", "gattung", "genre", "genero"}, {"species", "sp", "epithet", "art", "espece"}),
     ({"first", "given", "forename", "firstname"}, {"last", "family", "surname", "lastname"}),
 ]
+_RANKS = {"genus", "tribe", "family", "order"}
+_BARE = re.compile(r"(morpho)?(sp|spp|species)\.?[ _]?\w{0,3}", re.IGNORECASE)
 _FILLERS = {"name", "specific"}
 _MOST_IDS = 1.25  # for each name; with more, they are ids of specimens or of records
 
@@ -76,6 +78,13 @@ def _merged(end: Profile, column: Profile) -> tuple[Any, list[Any]] | None:
     return (name, list(values[name])) if name is not None and len(values[name]) > 1 else None
 
 
+def _is_higher_rank(column: Profile, end: Profile) -> bool:
+    """Tell a family, or the like, beside names such as "sp1" that mean nothing without it."""
+    is_beside = column.place == end.place - 1 or bool(column.heading.stems & end.heading.stems)
+    merged = _merged(end, column) if is_beside and column.heading.stems & _RANKS else None
+    return merged is not None and bool(_BARE.fullmatch(str(merged[0])))
+
+
 def _is_id_of(column: Profile, end: Profile) -> bool:
     own_words = set(column.heading.words) - {"id", "code", "key", "number", "no", "identifier"}
     if not column.heading.is_id or end.heading.is_id or not own_words <= set(end.heading.words):
@@ -92,7 +101,7 @@ def merging_columns(
     for role, end in ends.items():
         is_guessed = getattr(request, role) is None and request.columns is None
         for column in unused if not end.parts else ():
-            is_first_part = _are_halves(column, end)
+            is_first_part = _are_halves(column, end) or _is_higher_rank(column, end)
             if not (is_first_part or (is_guessed and _is_id_of(column, end))):
                 continue
             if merged := _merged(end, column):

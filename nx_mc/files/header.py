@@ -64,7 +64,7 @@ def _from_names(first: list[Any], rest: Grid, columns: list[Profile]) -> Iterato
         yield Evidence(4, "those are usual headings")
     elif is_blank(first[1]) or not rest.rows or (like_nodes and stem):
         yield Evidence(-2, "it is like the rows below")
-    elif sum(heading(cell).is_known for cell in first) > 1:
+    elif sum(heading(cell).is_known or "name" in heading(cell).words for cell in first) > 1:
         yield Evidence(3, "it has several usual headings")
     else:  # a link between two nodes that have no other is rare, unless there are more such
         counts = columns[0].counts + columns[1].counts

@@ -44,7 +44,10 @@ _MUTUAL = _words(  # partners whose links have no direction
 )
 _RELATION = _words("relation relationship interaction type predicate tie layer")
 _PLACES = _words("site island plot locality location station transect habitat sample quadrat")
-_LOOSE_SETS = [(_PLACES, _words("species taxon otu")), (_words("host"), _words("species taxon"))]
+_LOOSE_SETS = [
+    (_PLACES, _words("species taxon otu")),
+    (_words("host plant flower"), _words("species taxon")),
+]
 
 _NAME = _words("name symbol label species sp spp taxon binomial")
 _ID = _words("id code key number no nr accession identifier uid")

@@ -25,7 +25,7 @@ from nx_mc.files.pajek import read_pajek
 from nx_mc.files.partner_lists import read_adjacency_list, read_sif
 from nx_mc.files.placeholders import with_listed_marked
 from nx_mc.files.request import Request, TableOptions, some
-from nx_mc.files.rosters import lists_partners
+from nx_mc.files.rosters import from_roster_header, lists_partners
 from nx_mc.files.sources import file_digests, is_parquet, is_workbook, read_bytes, text_format
 from nx_mc.files.ucinet import read_dl
 from nx_mc.files.weight_type import record_weight_type
@@ -81,7 +81,7 @@ def _many_objects(name: str) -> Iterator[None]:
 
 
 def _from_grid(grid: Grid, request: Request) -> nx.Graph:
-    grid = with_listed_marked(grid, request)
+    grid = from_roster_header(with_listed_marked(grid, request), request)
     unasked = request.layout is None and not (request.column_names() or request.relation)
     if request.layout == "adjlist" or (unasked and lists_partners(grid, request)):
         request.layout = "adjlist"

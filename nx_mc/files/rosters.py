@@ -16,6 +16,7 @@ from nx_mc.files.roles import column_names, find_column
 from nx_mc.files.verdicts import CLEAR, Evidence, Reading, total, verdict
 
 _WIDEST = 200  # columns that are looked at
+_MOST_TITLES = 12
 _PARTNERS = {
     "pick", "friend", "choice", "nomination", "nominee", "nom", "alter", "partner", "contact",
     "neighbour", "neighbor", "tie", "peer", "advisor", "visitor", "prey", "host", "member",
@@ -53,12 +54,13 @@ def _is_ragged(grid: Grid) -> bool:
 
 
 def _series(columns: list[Profile]) -> list[Profile]:
-    """Find the longest run of headings such as Friend 1, Friend 2."""
-    counts = Counter(c.heading.series for c in columns if c.heading.series and c.place)
-    stem = max(
-        counts, key=lambda stem: (bool(_PARTNERS & set(stem or ())), counts[stem]), default=0
-    )
-    return [column for column in columns if column.heading.series == stem and column.place]
+    """Find the longest run of headings such as Friend 1, Friend 2, in their order."""
+    counts = Counter(column.heading.series for column in columns if column.heading.series)
+    if not counts:
+        return []
+    stem = max(counts, key=lambda stem: (bool(_PARTNERS & set(stem)), counts[stem]))
+    members = [column for column in columns if column.heading.series == stem]
+    return sorted(members, key=lambda column: column.heading.words[-1].zfill(9))
 
 
 def _profiles(grid: Grid) -> list[Profile]:
@@ -74,7 +76,7 @@ def _owner(columns: list[Profile], series: list[Profile]) -> Profile | None:
 
 def _for_roster(grid: Grid) -> Iterator[Evidence]:
     """Weigh whether numbered columns hold each row's partners."""
-    if sum(heading(cell).series is not None for cell in grid.rows[0][1:_WIDEST]) < 2:
+    if sum(heading(cell).series is not None for cell in grid.rows[0][:_WIDEST]) < 2:
         return
     columns = _profiles(grid)
     series = _series(columns)
@@ -106,6 +108,18 @@ def _for_roster(grid: Grid) -> Iterator[Evidence]:
         yield Evidence(len(set(every)) > 9, "no row has an id twice")
 
 
+def from_roster_header(grid: Grid, request: Request) -> Grid:
+    """Skip any titles above the header of a roster."""
+    for k in range(0 if grid.has_header else min(len(grid.rows), _MOST_TITLES)):
+        stems = Counter(heading(cell).series for cell in grid.rows[k][:_WIDEST])
+        if any(stem and count > 1 and _PARTNERS & set(stem) for stem, count in stems.items()):
+            if k and any(_for_roster(grid[k : k + SAMPLE])):
+                request.notes.append(f"Skipped as a title: all above line {grid.lines[k]}.")
+                return grid[k:]
+            break
+    return grid
+
+
 def lists_partners(grid: Grid, request: Request) -> bool:
     """Tell whether each row is a node and then its partners."""
     if not grid.rows:
@@ -131,7 +145,7 @@ def _for_header(grid: Grid) -> Iterator[Evidence]:
     if all(map(is_number, list(below)[:SAMPLE])):
         yield Evidence(6, "it has words above numbers")
     stems = {heading(cell).series for cell in list(below)[:SAMPLE]}
-    series = Counter(heading(cell).series for cell in first[1:])
+    series = Counter(heading(cell).series for cell in first)
     if any(stem and count > 1 and stem not in stems for stem, count in series.items()):
         yield Evidence(4, "it numbers the partners, in words that no node has")
     if len(first) == grid.width and sum(count > 1 for count in below.values()) > len(below) / 2:
@@ -149,7 +163,7 @@ def roster_of(grid: Grid, request: Request) -> Roster | None:
     columns = profiles_of(grid[1:SAMPLE], names)
     given = [find_column("attributes", name, columns, request) for name in request.attributes]
     free = [column for column in columns if column not in given] or columns
-    series = _series(free)
+    series = _series(free) if len(_series(free)) < len(free) else []
     labels = request.named_columns("row_labels", names)
     if labels:
         owner = find_column("row_labels", labels[0], columns, request)

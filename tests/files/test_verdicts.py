@@ -68,6 +68,8 @@ def test_one_name_on_both_sides(header):
         "id,Pick1,Pick2,Pick3 / 1,2,3,4 / 2,1,, / 3,4,5, / 4,1,2,6 / 5,,, / 6,5,3,",
         "id,nom_1,nom_2,nom_3 / 1,2,3,4 / 2,1,0,0 / 3,4,5,0 / 4,1,2,6 / 5,0,0,0 / 6,5,3,0",
         "pupil friend1 friend2 friend3 / 1 2 3 4 / 2 1 / 3 4 5 / 4 1 2 6 / 5 / 6 5 3",
+        "Class 4b / id,Pick1,Pick2,Pick3 / 1,2,3,4 / 2,1,, / 3,4,5, / 4,1,2,6 / 5,,, / 6,5,3,",
+        "Pick3,Pick1,id,Pick2 / 4,2,1,3 / ,1,2, / ,4,3,5 / 6,1,4,2 / ,,5, / ,5,6,3",
         "who,best,second,third / 1,2,3,4 / 2,1,, / 3,4,5, / 4,1,2,6 / 5,,, / 6,5,3,",
         "age,id,Friend A,Friend B,Friend C / 9,1,2,3,4 / 9,2,1,NA,NA / 8,3,4,5,NA / "
         "9,4,1,2,6 / 8,5,NA,NA,NA / 8,6,5,3,NA",
@@ -289,6 +291,8 @@ def test_a_name_in_two_columns(header):
 
 
 def test_names_that_merge_ids():
+    morphs = "plant,family,insect_species / a,Apidae,sp1 / a,Muscidae,sp1 / b,Apidae,sp2"
+    table(morphs, "target=['family', 'insect_species']")
     rows = [(7, "Kim", "chess"), (8, "Kim", "golf"), (9, "Lee", "chess"), (9, "Lee", "golf")]
     text = rows_of("member_id,member_name,club", rows)
     assert sizes(table(text, "source='member_id'")) == [2, 2]
