@@ -57,7 +57,9 @@ def measure(split: Split, fraction: float, top: int = 20, **options: Any) -> Run
         options["fraction"] = fraction
     stacked = nx_mc.fit_stacked(split.train, **options)
     found = {name: split.measures(split.scores(rule)) for name, rule in RULES.items()}
-    found["Model"] = split.measures(stacked.model.scores(split.pairs))
+    default = nx_mc.fit(split.train, store=False, weight=options.get("weight"))
+    found["Default model"] = split.measures(default.scores(split.pairs))
+    found["Variational model"] = split.measures(stacked.model.scores(split.pairs))
     found["Stack"] = split.measures(stacked.scores(split.pairs))
     return found | ({"chances": judged(stacked, split, top)} if calibrated else {})
 

@@ -32,6 +32,10 @@ _UNCHECKED_RECIPROCITY = (
     "Cliques that the traits miss can pass for reciprocity. The graph is too large or too full to "
     "check that, so the coefficient's p-value may be too small."
 )
+_CLUSTERED = (
+    "The graph has many triangles. Small cliques on top of the traits can then pass for "
+    "reciprocity, despite a check for them. If you know the groups, add a Same term for those."
+)
 _UNCHECKED_RELATIVES = (
     "The graph is too large to check the terms against relatives' or neighbours' likeness, so "
     "the p-values of inherited or spatial attributes may be too small."
@@ -189,5 +193,7 @@ def checked(
         with serial_libraries():
             score = mutual_pairs.mutual_score(pairs) * np.sign(coefficient)
         errors[place] = max(errors[place], abs(coefficient) / max(score, _LEAST_SCORE))
+        if coefficient > 2 * errors[place] and mutual_pairs.is_clustered(pairs):
+            cautions.append(_CLUSTERED)
     estimation = replace(state.estimation, cautions=tuple(cautions))
     return replace(state, effects=replace(state.effects, std_errors=errors), estimation=estimation)

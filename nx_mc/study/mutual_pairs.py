@@ -158,11 +158,21 @@ class _Cliques:
         return float(self.effects[MUTUAL])
 
 
-def mutual_score(pairs: Pairs) -> float:
-    """Give the rival model's reciprocity, in its posterior standard deviations."""
+def _arcs(pairs: Pairs) -> tuple[Array, Array]:
+    """Mark the arcs, and the pairs that count both ways."""
     i, j = np.indices(pairs.shape).reshape(2, -1)
     counted = (pairs.counted(i, j) & pairs.counted(j, i) & (i != j)).reshape(pairs.shape)
-    linked = pairs.linked(i, j).reshape(pairs.shape) & counted
+    return pairs.linked(i, j).reshape(pairs.shape) & counted, counted
+
+
+def is_clustered(pairs: Pairs) -> bool:
+    linked, counted = _arcs(pairs)
+    return bool(linked.any()) and _closure(1 * linked + linked.T, counted) > _CLOSURE
+
+
+def mutual_score(pairs: Pairs) -> float:
+    """Give the rival model's reciprocity, in its posterior standard deviations."""
+    linked, counted = _arcs(pairs)
     if not linked.any():
         return 0.0
     cliques = _Cliques(linked, counted)
