@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from nx_mc.attributes.bases import Bases
+from nx_mc.attributes.bases import Bases, bases_of
 from nx_mc.attributes.correlation import Layout
 from nx_mc.attributes.kernels import Attributes
 from nx_mc.attributes.shuffles import Spectrum, related_shuffles, spectra
@@ -145,18 +145,46 @@ def _allowing_for_relatives(
     return factors
 
 
-def _errors_within_nodes(state: State, estimator: Estimator, bases: Bases) -> Array:
-    """Give the least standard errors at which no term is clearer than with the nodes' means."""
+def _bases_of_terms(state: State, attributes: Mapping[int, Attributes]) -> Bases:
+    """Give the prior of `correlation=` for the roles whose trees and maps are only terms."""
+    network = state.network
+    terms = [(term, layout) for term in network.pairs.terms if (layout := layout_of(term))]
+    if not terms or network.pairs.size > _MOST_PAIRS:
+        return {}
+    first = terms[0][0]
+    layouts = [layout for _, layout in terms]
+    related = {
+        role: Attributes(list(network.nodes), (first.rows, first.cols)[role], [], layouts)
+        for role in ROLES[: 1 if network.pairs.symmetric else 2]
+        if role not in attributes or not attributes[role].layouts
+    }
+    with serial_libraries():
+        return bases_of(related)
+
+
+def _errors_of_guarded_fit(
+    state: State, attributes: Mapping[int, Attributes], estimator: Estimator, bases: Bases
+) -> Array:
+    """Give the least standard errors at which no term is clearer than in a more guarded fit.
+
+    That fit has each node's means of the terms, even at `dim=0`. A tree or a map that is a term
+    also shapes its prior, since a distance holds little of how alike relatives' traits are.
+    """
     assert state.effects is not None
-    are_confounded = np.array(list(map(is_confounded, state.network.terms)))
-    if estimator.dim != 0 or not are_confounded.any():
-        return np.zeros(len(are_confounded))
+    terms = state.network.terms
+    are_of_attributes = np.array([isinstance(term.values, EndValues) for term in terms])
+    of_terms = _bases_of_terms(state, attributes) if are_of_attributes.any() else {}
+    are_judged = are_of_attributes & bool(of_terms)
+    if estimator.dim == 0:
+        are_judged |= np.array(list(map(is_confounded, terms)))
+    if not are_judged.any():
+        return np.zeros(len(terms))
     guarded = replace(estimator, always_node_means=True, method="bayes", draws=0, progress=False)
-    within = replace(guarded, for_findings=False).fit(state.network, bases).effects
-    assert within is not None
+    found = replace(guarded, for_findings=False).fit(state.network, {**bases, **of_terms}).effects
+    assert found is not None
     coefficients = state.effects.coefficients
-    scores = within.coefficients / within.std_errors * np.sign(coefficients)
-    return are_confounded * np.abs(coefficients) / np.maximum(scores, _LEAST_SCORE)
+    scores = found.coefficients / found.std_errors * np.sign(coefficients)
+    return np.where(are_judged, np.abs(coefficients) / np.maximum(scores, _LEAST_SCORE), 0)
 
 
 def checked(
@@ -173,7 +201,8 @@ def checked(
             "the sign. Merge such categories, or rule those pairs out with forbidden=."
         )
         warn(cautions[-1])
-    errors = np.fmax(state.effects.std_errors, _errors_within_nodes(state, estimator, bases))
+    least_errors = _errors_of_guarded_fit(state, attributes, estimator, bases)
+    errors = np.fmax(state.effects.std_errors, least_errors)
     with serial_libraries():
         factors = _allowing_for_relatives(state, attributes, estimator, bases)
     if factors is None:

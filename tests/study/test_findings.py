@@ -56,6 +56,32 @@ def test_relatives_widen_the_error_of_an_inherited_attribute(monkeypatch):
     assert np.all(guarded >= plain) and guarded.min() > 1.5 * plain.min()
 
 
+def test_a_tree_that_is_only_a_term_is_also_tried_as_the_prior(monkeypatch):
+    def design():
+        return p_values(lambda rng: findings.inherited("term beside a term", False, 0, rng), 4)
+
+    guarded = design()
+    monkeypatch.setattr(checks, "_bases_of_terms", lambda state, attributes: {})
+    plain = design()
+    assert np.all(guarded >= plain) and np.max(guarded / plain) > 1.2
+
+
+@pytest.mark.parametrize("kind", ["directed", "bipartite"])
+def test_a_map_beside_a_term_of_attributes_in_graphs_with_two_roles(kind):
+    rng = np.random.default_rng(0)
+    east, north, size = rng.random((3, 40))
+    logits = 0.5 - 5 * findings.gaps(size) - 2 * np.hypot(findings.gaps(east), findings.gaps(north))
+    arcs = [(u, v) for u, v in np.argwhere(rng.logistic(size=(40, 40)) < logits).tolist() if u != v]
+    G = nx.DiGraph(arcs) if kind == "directed" else nx.Graph((u, v) for u, v in arcs if u < 18 <= v)
+    for node, data in G.nodes.items():
+        data.update(east=east[node], north=north[node], size=size[node])
+        if kind == "bipartite":
+            data["bipartite"] = int(node >= 18)
+    terms = {"size": nx_mc.Difference("size"), "apart": nx_mc.Spatial("east", "north")}
+    model = nx_mc.fit(G, 1, kind=kind, terms=terms, draws=0)
+    assert abs(model.coefficients["size"] + 5) < 2.5 * model.std_errors["size"] < 5
+
+
 def test_the_mantel_test_keeps_an_attribute_inherited():
     found = p_values(lambda rng: findings.inherited("mantel", False, 0, rng), 12)
     assert np.sum(found < 0.05) <= 2 and found.mean() > 0.3
@@ -85,7 +111,8 @@ def test_what_if_a_term_had_one_value():
     model = nx_mc.fit(G, 0, terms={"effort": nx_mc.Source("hours")})
     low, high = (model.what_if({"effort": value}).probability(0, 1) for value in (-2, 2))
     odds = np.log(high / (1 - high)) - np.log(low / (1 - low))
-    assert odds == pytest.approx(4 * model.coefficients["effort"], rel=0.1)
+    # Both ends of a pair move from -2 to 2.
+    assert odds == pytest.approx(2 * 4 * model.coefficients["effort"], rel=0.1)
 
 
 @pytest.mark.full_run
