@@ -127,8 +127,11 @@ class _Cliques:
         self.evenness = float(_EVENNESS[row, 0])
         self.possible_groups = int(possible[column])
 
-    def _draw_effects(self) -> None:
-        """Step to the mode by Newton's method, and draw from the normal around it."""
+    def _draw_effects(self) -> tuple[float, float]:
+        """Step to the mode by Newton's method, and draw from the normal around it.
+
+        Give that normal's mean and variance of the reciprocity.
+        """
         once = np.triu(self.counted)
         together = (self.group[:, None] == self.group)[once]
         X = np.stack([~together, together, self._closeness(self.traits)[once]])
@@ -147,15 +150,16 @@ class _Cliques:
             precision[MUTUAL, MUTUAL] += both @ (1 - both)
             step = np.linalg.solve(precision, slopes - self.effects / _PRIOR_VARIANCE)
             self.effects += step / max(1, np.abs(step).max())
+        mean = float(self.effects[MUTUAL])
         self.effects += np.linalg.solve(np.linalg.cholesky(precision).T, self.rng.normal(size=4))
+        return mean, float(np.linalg.inv(precision)[MUTUAL, MUTUAL])
 
-    def sweep(self) -> float:
+    def sweep(self) -> tuple[float, float]:
         self._move_nodes()
         self._draw_prior()
         if self.has_places:
             self._move_places()
-        self._draw_effects()
-        return float(self.effects[MUTUAL])
+        return self._draw_effects()
 
 
 def _arcs(pairs: Pairs) -> tuple[Array, Array]:
@@ -176,5 +180,6 @@ def mutual_score(pairs: Pairs) -> float:
     if not linked.any():
         return 0.0
     cliques = _Cliques(linked, counted)
-    draws = [cliques.sweep() for _ in range(_SWEEPS)][_WARM_UP:]
-    return float(np.mean(draws) / np.std(draws))
+    # The moments that each draw came from are far less noisy than the draws themselves.
+    means, variances = np.transpose([cliques.sweep() for _ in range(_SWEEPS)][_WARM_UP:])
+    return float(means.mean() / np.sqrt(means.var() + variances.mean()))
