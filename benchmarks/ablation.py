@@ -24,7 +24,7 @@ from missing_links import TIMED, groups_of
 from networks import index, load, load_events
 from opposites import on_ddi
 from public_splits import SEAL
-from serving import revealed
+from serving import NEW_NODES, WITHOUT_ATTRIBUTES, prepared, revealed
 from splits import Split, in_time, lost
 
 from nx_mc.forecasting.forecast import build_forecaster
@@ -55,10 +55,11 @@ OF_OWN_LEARNER = {
     "Boosted trees": Settings(tree_share=0),
     "Calibrator's bends": Settings(bends=False),
 }
+OF_KNOWN_LINKS = {"Regression on known links": ForecastSettings(learns_from_links=False)}
 OF_FORECASTS = {
     "Gaussian process": ForecastSettings(learners=("population", "neighbours")),
     "Blend": ForecastSettings(learns_blend=False),
-    "Regression on known links": ForecastSettings(learns_from_links=False),
+    **OF_KNOWN_LINKS,
 }
 
 
@@ -139,14 +140,19 @@ def on_surveys(data: Path, learners: Path, study: str, seed: int) -> Gains:
 
 
 def on_forecasts(data: Path, learners: Path, case: str, seed: int) -> Gains:
-    """Forecast each node once, in five folds. The last part is judged with three known links."""
+    """Forecast nodes in five folds.
+
+    The regression on known links is judged with three of them. It is the only part that has work
+    to do where there are no attributes.
+    """
     warnings.simplefilter("ignore")
-    G, nodes, covariates, correlation = forecasts.prepare(data, case)
+    G, nodes, covariates, correlation = prepared(data, case)
+    parts = OF_FORECASTS if case in forecasts.CASES else OF_KNOWN_LINKS
     order = np.random.default_rng(seed).permutation(nodes).tolist()
-    variants = {"": ForecastSettings(), **OF_FORECASTS}
+    variants = {"": ForecastSettings(), **parts}
     triples: dict[tuple[str, int], list[Any]] = {(p, k): [] for p in variants for k in (0, 3)}
     for fold in range(5):
-        new = {node: G.nodes[node] for node in order[fold::5]}
+        new = {node: G.nodes[node] for node in order[fold::5][:NEW_NODES]}
         train = G.copy()
         train.remove_nodes_from(new)
         fit(train, draws=0)
@@ -163,7 +169,7 @@ def on_forecasts(data: Path, learners: Path, case: str, seed: int) -> Gains:
         split = Split(G, pairs, np.array([G.has_edge(*pair) for pair in pairs]))
         return measures(split, np.array([chance for *_, chance in triples[part, known]]))
 
-    counts = {part: 0 if s.learns_from_links else 3 for part, s in OF_FORECASTS.items()}
+    counts = {part: 0 if s.learns_from_links else 3 for part, s in parts.items()}
     return {part: measured("", known) - measured(part, known) for part, known in counts.items()}
 
 
@@ -225,12 +231,14 @@ def paired_tasks(data: Path) -> dict[str, tuple[Callable[..., Gains], list[str]]
         "times": (with_times, TIMED),
         "surveys": (on_surveys, list(index(data.parent / "surveys"))),
         "forecasts": (on_forecasts, list(forecasts.CASES)),
+        "known_links": (on_forecasts, WITHOUT_ATTRIBUTES),
     }
 
 
 if __name__ == "__main__":
     single_tasks = {"completion": completion, "guess": guess, "reasons": reasons}
-    names = ["corpus", "public", "attributes", "times", "surveys", "forecasts", *single_tasks]
+    of_stacks = ["corpus", "public", "attributes", "times"]
+    names = [*of_stacks, "surveys", "forecasts", "known_links", *single_tasks]
     options = arguments(__doc__, names, repeats=1)
     for task in options.only:
         if task in single_tasks:

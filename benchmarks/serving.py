@@ -41,7 +41,7 @@ def revealed(
     return found
 
 
-def _prepared(data: Path, case: str) -> tuple[nx.Graph, list[Any], list[str], Any]:
+def prepared(data: Path, case: str) -> tuple[nx.Graph, list[Any], list[str], Any]:
     if case in forecasts.CASES:
         return forecasts.prepare(data, case)
     G = load(data, case)
@@ -51,7 +51,7 @@ def _prepared(data: Path, case: str) -> tuple[nx.Graph, list[Any], list[str], An
 def one_fold(data: Path, case: str, repeat: int, fold: int) -> dict[int, np.ndarray]:
     """Give a row a pair: its node, the link, its chance, that without links, and popularity."""
     warnings.simplefilter("ignore")
-    G, nodes, covariates, correlation = _prepared(data, case)
+    G, nodes, covariates, correlation = prepared(data, case)
     rng = np.random.default_rng([2, repeat])
     new = {nodes[k]: G.nodes[nodes[k]] for k in rng.permutation(len(nodes))[fold::5][:NEW_NODES]}
     train = G.copy()
@@ -84,7 +84,7 @@ def known_links(data: Path, repeats: int) -> None:
     for case in cases:
         jobs = (delayed(one_fold)(data, case, r, f) for r in range(repeats) for f in range(5))
         folds = Parallel(-1)(jobs)
-        is_two_sided = "bipartite" in next(iter(_prepared(data, case)[0].nodes.values()))
+        is_two_sided = "bipartite" in next(iter(prepared(data, case)[0].nodes.values()))
         for count in KNOWN:
             node, linked, chance, before, degree = np.vstack([fold[count] for fold in folds]).T
             lead = precision_at_ten(node, linked, chance) - precision_at_ten(node, linked, degree)
