@@ -3,8 +3,11 @@
 Times are ratios within one run. The peer is the ALS of `implicit`, with its fold-in.
 """
 
+import subprocess
+import sys
 import warnings
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -13,7 +16,7 @@ import forecasts
 import networkx as nx
 import numpy as np
 from harness import arguments, figures, header, row, timed
-from joblib import Parallel, delayed
+from joblib import Parallel, cpu_count, delayed
 from networks import load
 from scipy import sparse
 from sklearn.metrics import log_loss, roc_auc_score
@@ -212,8 +215,24 @@ def fits(data: Path, repeats: int) -> None:
     row("gowalla", ", ".join(figures(ratios, 2)))
 
 
+def busy(data: Path, repeats: int) -> None:
+    """Time the model and the stack alone, and beside as many busy processes as there are cores."""
+    G = load(data, "usair")
+    calls = {"`fit`": partial(nx_mc.fit, draws=0, store=False), "The stack": nx_mc.fit_stacked}
+    alone = {name: median_seconds(call, [G] * 3) for name, call in calls.items()}
+    spinning = [sys.executable, "-c", "while True: pass"]
+    others = [subprocess.Popen(spinning) for _ in range(cpu_count())]
+    try:
+        header("On usair", "Times as slow on a busy machine")
+        for name, call in calls.items():
+            row(name, f"{median_seconds(call, [G] * 3) / alone[name]:.1f}")
+    finally:
+        for process in others:
+            process.kill()
+
+
 if __name__ == "__main__":
-    tasks = {task.__name__: task for task in (known_links, questions, updates, fits)}
+    tasks = {task.__name__: task for task in (known_links, questions, updates, fits, busy)}
     options = arguments(__doc__, list(tasks), repeats=1)
     for name in options.only:
         tasks[name](options.data, options.repeats)
