@@ -25,8 +25,8 @@ def p_values(data: Path, name: str, seed: int) -> dict[Any, float]:
     """Give each test's p-value, under a key that says which test it is."""
     warnings.simplefilter("ignore")
     G = nx_mc.read_graph(data / name / "edges.csv", nodes=data / name / "nodes.csv")
-    nx_mc.fit(G, weight="weight" if name.startswith("tinoco") else None, seed=seed)
-    result = nx_mc.explain_traits(G, COVARIATES[name], seed=seed)
+    weight = "weight" if name.startswith("tinoco") else None
+    result = nx_mc.explain_traits(G, COVARIATES[name], weight=weight, seed=seed)
     return {
         tuple(value for value in record.values() if isinstance(value, str)): record["p_value"]
         for record in [*result.overall, *result.records]
