@@ -24,7 +24,7 @@ from nx_mc.surveys.pooling import SURVEY, has_surveys
 
 _READING = (
     "nodes directed format sheet encoding bipartite attributes columns header decimal source "
-    "target time survey weight_type sep na_values relation row_labels"
+    "target time survey weight_type sep name_sep na_values relation row_labels"
 )
 _FILE_TERMS = ("tree", "graph", "table")
 

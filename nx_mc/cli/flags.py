@@ -130,6 +130,8 @@ def _reading(command: argparse.ArgumentParser) -> None:
     add("--no-attributes", dest="attributes", action="store_const", const=False, help="none does")
     add("--row-labels", metavar="NAME", help="the column with the names of a matrix's rows")
     add("--no-row-labels", dest="row_labels", action="store_const", const=False, help="it has none")
+    add("--name-sep", metavar="TEXT", help="what stands between several names in one cell")
+    add("--no-name-sep", dest="name_sep", action="store_const", const=False, help="a cell is one")
     add("--relation", nargs="+", action="extend", metavar="NAME", help="keep only links of these")
     add(
         "--na-values",

@@ -85,6 +85,8 @@ def check_options(G: nx.Graph, request: Request, is_text: bool, has_tables: bool
         request.refuse("relation", f"{it_is}, with one relation")
     if not is_table:
         request.refuse("row_labels", it_is)
+    if layout != "edges" and request.name_sep:
+        request.refuse("name_sep", it_is)
     if not (is_table and is_text) and not has_tables:
         request.refuse("sep", "It is no table in text")
     if not is_table and layout != "sif" and not has_tables:

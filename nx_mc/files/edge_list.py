@@ -23,13 +23,13 @@ from nx_mc.files.cells import (
 from nx_mc.files.checks import NO_END
 from nx_mc.files.compound_names import merging_columns
 from nx_mc.files.dates import composed
-from nx_mc.files.grid import Grid, check_complete, stated_kind
+from nx_mc.files.grid import DOUBLE_COLON, Grid, check_complete, stated_kind
 from nx_mc.files.links import Links, build, mark_unknown
+from nx_mc.files.name_lists import one_partner_a_row
 from nx_mc.files.node_columns import attach_traits
 from nx_mc.files.profiles import Profile
 from nx_mc.files.request import Request, some
 from nx_mc.files.roles import Roles, assign_roles
-from nx_mc.files.workbooks import as_text
 from nx_mc.support.arguments import Array
 
 _LONGEST_DICT = 100_000  # characters
@@ -60,26 +60,6 @@ def _check_width(body: Grid, width: int, request: Request) -> None:
                 "with separators in quotes.",
                 body.lines[k],
             )
-
-
-def _one_partner_a_row(body: Grid, roles: Roles) -> Grid:
-    """Give a cell that lists several nodes, as Parquet and DataFrames allow, a row for each."""
-    for end in (roles.ends.source, roles.ends.target):
-        if body.delimiter or {list, np.ndarray}.isdisjoint(map(type, body.column(end.place))):
-            continue
-        rows: list[Any] = []
-        lines = []
-        for row, line in zip(body.rows, body.lines, strict=True):
-            cell = row[end.place]
-            nodes = (
-                np.asarray(cell, object).tolist() if isinstance(cell, list | np.ndarray) else [cell]
-            )
-            for node in nodes or [None]:
-                name = as_text(node) if body.is_text else node
-                rows.append((*row[: end.place], name, *row[end.place + 1 :]))
-                lines.append(line)
-        body = replace(body, rows=rows, lines=lines)
-    return body
 
 
 def _of_chosen_relations(body: Grid, roles: Roles, request: Request) -> Grid:
@@ -128,7 +108,7 @@ def _advice_on_absent(cells: list[list[Any]], ends: tuple[Array, Array], request
     }
     confirm = request.options(na_values=sorted(absent))
     if absent == {""}:
-        return f"To confirm, pass {confirm}."
+        return f"If a blank stands for the name above, fill it in. To confirm, pass {confirm}."
     return f"If such are names, pass {request.options(na_values=[])}; to confirm, {confirm}."
 
 
@@ -291,11 +271,13 @@ def read_edge_list(grid: Grid, request: Request) -> nx.Graph:
     konect = stated_kind(grid.comments, konect=True) is not None
     roles, body = assign_roles(_dicts_spread(grid), konect, request)
     _check_width(body, len(roles.columns), request)
-    body = _one_partner_a_row(_of_chosen_relations(body, roles, request), roles)
+    body = one_partner_a_row(_of_chosen_relations(body, roles, request), roles, request)
     links, body = _numbered_ends(body, roles, request)
     values = _other_columns(body, roles, request)
     stated = stated or _gephi_kind(values)
     _say_roles(roles, request)
+    if grid.delimiter == DOUBLE_COLON and roles.weight and roles.time and not roles.named:
+        request.weight_heading = "rating"  # the layout is that of MovieLens
     links, unknown = _with_attributes(links, values, roles, body, request)
     if kinds.has_sides(links, roles, stated, request):
         links = kinds.with_sides(links, request)

@@ -27,7 +27,8 @@ _ARC_MARKS = _pairs(
     "from/to, src source/dst dest destination tgt trg, sender/receiver recipient, ego/alter,"
     "origin orig/destination dest, citing/cited, follower/followee followed, winner/loser,"
     "actor/recipient receiver, caller/callee, exporter/importer, head/tail, subject/object,"
-    "parent/child, regulator tf/target, pre/post"
+    "parent/child, regulator tf/target, pre/post,"
+    "name pupil student respondent/friend nomination nominee choice pick advisor"
 )
 _FOOD_MARKS = _pairs("prey resource res/predator consumer con pred")  # as the columns are ordered
 _TWO_SETS = _pairs(
@@ -42,7 +43,7 @@ _TWO_SETS = _pairs(
 _MUTUAL = _words(  # partners whose links have no direction
     "interactor protein prot gene drug partner author coauthor interactant uniprot symbol"
 )
-_RELATION = _words("relation relationship interaction type predicate tie layer")
+_RELATION = _words("relation relationship interaction type predicate tie layer sign effect")
 _PLACES = _words("site island plot locality location station transect habitat sample quadrat")
 _LOOSE_SETS = [
     (_PLACES, _words("species taxon otu")),
@@ -117,7 +118,7 @@ _TIME = _words(
 _SUMMARY = re.compile(
     r"(grand |row |col |column )?(totals?|totaux|sums?|summe|suma|somme|gesamt|mean|average|"
     r"richness|frequency|freq|degree)( \w+){0,3}|(\w+ ){0,2}(abundances?|effort|totals?|sampled|"
-    r"examined|sample size)|(num|number|no|nr|n) (of .*|hosts?|samples?|visits|individuals)"
+    r"examined|sample size)|(num|number|no|nr) \D+|n (of .*|hosts?|samples?|visits|individuals)"
 )
 _GLUED = re.compile(r"(user|item|movie|node|gene|product|source|target|from|to)(id|name)\b")
 

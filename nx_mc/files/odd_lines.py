@@ -59,6 +59,8 @@ def _unlike_the_rest(line: Array, rest: Array) -> Iterator[Evidence]:
         yield Evidence(2.5, "it has fractions, and all others whole numbers")
     elif np.any(line < 0) and not np.any(rest < 0):
         yield Evidence(2.5, "it alone has negative numbers")
+    elif line.min() > rest.max() and np.mean(rest == 0) > 0.5:
+        yield Evidence(1.5, "its least number is above all the others")
 
 
 def _strays(axis: Axis, other: Axis, values: Array, lines: Array) -> dict[int, list[Evidence]]:

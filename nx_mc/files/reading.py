@@ -256,6 +256,9 @@ def read_graph(
         empty, or has one of the usual marks, replaces those among the names of nodes.
     sep : str, optional
         What stands between the cells of a text. " " is any run of spaces and tabs.
+    name_sep : str or False, optional
+        What stands between several names in one cell of a list, as in "Ana; Bo". Each of them gets
+        the row's link. False keeps every cell whole.
     columns : two or three names, or numbers from 0, optional
         Of an edge list: the two ends, and the weight.
     header : bool, optional

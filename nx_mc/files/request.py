@@ -33,6 +33,7 @@ class TableOptions(TypedDict, total=False):
     relation: Any
     na_values: Any
     sep: str | None
+    name_sep: str | Literal[False] | None
     columns: Sequence[Any] | None
     header: bool | None
     decimal: Literal[".", ","] | None
@@ -85,6 +86,7 @@ class Request:
     relation: Any = None
     na_values: Any = None
     sep: str | None = None
+    name_sep: str | Literal[False] | None = None
     command: bool = False
     fitted_weight: Any = None
     ends: tuple[Any, ...] = ()
@@ -134,6 +136,12 @@ class Request:
             if not isinstance(self.sep, str) or not self.sep or set(self.sep) & set('"\r\n'):
                 raise InputError(f"sep is the text between cells, such as ';', not {self.sep!r}.")
             self.sep = _SEPARATORS.get(self.sep, self.sep)
+        is_mark = isinstance(self.name_sep, str) and self.name_sep != ""
+        if not (is_mark or self.name_sep is None or self.name_sep is False):
+            raise InputError(
+                "name_sep is the text between the names in one cell, such as ';', or False. It "
+                f"cannot be {self.name_sep!r}."
+            )
 
     def option(self, name: str) -> str:
         return f"--{_FLAGS.get(name, name).replace('_', '-')}" if self.command else f"{name}="

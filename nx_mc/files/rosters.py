@@ -17,6 +17,8 @@ from nx_mc.files.verdicts import CLEAR, Evidence, Reading, total, verdict
 
 _WIDEST = 200  # columns that are looked at
 _MOST_TITLES = 12
+_MOST_OWNERS = 4  # columns that are tried as the names of the rows
+_FIRST_ROWS = 20
 _PARTNERS = {
     "pick", "friend", "choice", "nomination", "nominee", "nom", "alter", "partner", "contact",
     "neighbour", "neighbor", "tie", "peer", "advisor", "visitor", "prey", "host", "member",
@@ -74,15 +76,43 @@ def _owner(columns: list[Profile], series: list[Profile]) -> Profile | None:
     return max(unique, key=lambda c: len(picks & set(map(str, c.counts))), default=None)
 
 
+def _naming_other_rows(columns: list[Profile]) -> list[Profile]:
+    """Find the columns of text that name other rows, whatever their headings."""
+    texts = [column for column in columns if column.type == "text"]
+
+    def names_rows(column: Profile, owner: Profile) -> bool:
+        named = sum(
+            cell in owner.counts and cell != name
+            for cell, name in zip(column.cells, owner.cells, strict=True)
+        )
+        return named > column.counts.total() / 2
+
+    owners = [column for column in texts if column.is_unique][:_MOST_OWNERS]
+    return max(([c for c in texts if names_rows(c, o)] for o in owners), key=len, default=[])
+
+
+def _partner_columns(columns: list[Profile]) -> list[Profile]:
+    """Find the columns that may hold each row's partners, by their headings or their names."""
+    return max(_series(columns), _naming_other_rows(columns), key=len)
+
+
+def _may_be_roster(grid: Grid) -> bool:
+    """Look quickly for numbered headings, or for a row with at least three names."""
+    numbered = sum(heading(cell).series is not None for cell in grid.rows[0][:_WIDEST])
+    names = (sum(not is_value(cell) for cell in row[:_WIDEST]) for row in grid.rows[1:_FIRST_ROWS])
+    return numbered > 1 or any(count > 2 for count in names)
+
+
 def _for_roster(grid: Grid) -> Iterator[Evidence]:
-    """Weigh whether numbered columns hold each row's partners."""
-    if sum(heading(cell).series is not None for cell in grid.rows[0][:_WIDEST]) < 2:
+    """Weigh whether several columns hold each row's partners."""
+    if not _may_be_roster(grid):
         return
     columns = _profiles(grid)
-    series = _series(columns)
+    series = _partner_columns(columns)
     owner = _owner(columns, series)
     others = [column.name for column in columns if column not in series]
     is_usual = bool(series and _PARTNERS & series[0].heading.stems)
+    is_usual |= series == _naming_other_rows(columns)
     if owner is None or len(series) < 3 - is_usual or named_ends(others) or len(owner.cells) < 2:
         return
     rows = [
@@ -101,7 +131,7 @@ def _for_roster(grid: Grid) -> Iterator[Evidence]:
         return  # the two ends of a link, after its id
     known = set(owners)
     if not any(map(is_value, set(every))):
-        yield Evidence(2, "its numbered columns hold names")
+        yield Evidence(2, "several of its columns hold names")
     elif sum(cell in known for cell in every) > len(every) / 2:
         yield Evidence(0.5, "its numbered columns hold the ids of rows")
         yield Evidence(2 * is_usual, f"{series[0].name!r} is headed as a partner")
@@ -150,6 +180,8 @@ def _for_header(grid: Grid) -> Iterator[Evidence]:
         yield Evidence(4, "it numbers the partners, in words that no node has")
     if len(first) == grid.width and sum(count > 1 for count in below.values()) > len(below) / 2:
         yield Evidence(3, "it is the longest row, and none of its names comes again")
+    if len(_naming_other_rows(_profiles(grid))) > 1:
+        yield Evidence(4, "the rows below name each other, and nobody in it")
     yield Evidence(-2, "it is like the rows below")
 
 
@@ -163,7 +195,9 @@ def roster_of(grid: Grid, request: Request) -> Roster | None:
     columns = profiles_of(grid[1:SAMPLE], names)
     given = [find_column("attributes", name, columns, request) for name in request.attributes]
     free = [column for column in columns if column not in given] or columns
-    series = _series(free) if len(_series(free)) < len(free) else []
+    series = _partner_columns(free)
+    if len(series) == len(free):
+        series = []
     labels = request.named_columns("row_labels", names)
     if labels:
         owner = find_column("row_labels", labels[0], columns, request)

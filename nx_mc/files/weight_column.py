@@ -36,6 +36,8 @@ def _by_values(
     """Weigh a column whose heading names no weight."""
     name = repr(column.name)
     heading = column.heading
+    if heading.is_relation and column.type == "truth":  # signs, and not whether there is a link
+        return None
     has_repeats = ends.source.pairs_with(ends.target) < len(column.cells)
     is_yes_or_no = column.is_binary and len(column.counts) == 2 and not has_repeats
     if (heading.is_known and not (heading.is_extent and width == 3)) or column.are_years:

@@ -109,6 +109,8 @@ def test_following_advice_settles_that_question(sheet):
         {"na_values": []},
         {"na_values": ["-9", "no visitor", ""]},
         {"sep": "\t"},
+        {"source": "plant", "target": "type", "name_sep": " "},
+        {"name_sep": False},
         {"source": ["genus", "species"], "target": "plant"},
         {"survey": ["site", "year"], "relation": ["eats", "lives on"]},
         {"attributes": ["site"], "weight": False},

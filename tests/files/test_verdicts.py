@@ -95,6 +95,62 @@ def test_a_roster_of_names_in_a_data_frame_or_a_workbook():
         assert links(G) == "Ana-Bo Ana-Cy Bo-Ana Cy-Bo Cy-Ana"
 
 
+PICKS = [("Ana", "Bo", "Cy"), ("Bo", "Ana", "Di"), ("Cy", "Bo", "Ana"), ("Di", "Bo", "Cy")]
+ARCS = {(pupil, friend) for pupil, *friends in PICKS for friend in friends}
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Name,First choice,Second choice",
+        "Your name,Who is your best friend?,Who else?",
+        "Wer,Erst,Dann",
+    ],
+)
+def test_a_roster_is_told_by_its_names_under_any_headings(header):
+    G = table(rows_of(f"form,{header}", [(f"4{row[0][0]}", *row) for row in PICKS]))
+    assert (set(G.edges), G.is_directed(), G.nodes["Bo"]) == (ARCS, True, {"form": "4B"})
+
+
+@pytest.mark.parametrize("mark", [", ", "; ", "|"])
+def test_several_friends_in_one_cell(mark):
+    text = rows_of("Name,Friends", [(pupil, f'"{mark.join(rest)}"') for pupil, *rest in PICKS])
+    for G in (table(text), table(text, name_sep=mark.strip())):
+        assert (set(G.edges), G.is_directed()) == (ARCS, True)
+    assert f"Bo{mark}Cy" in table(text, name_sep=False)
+
+
+def test_several_authors_in_one_cell():
+    teams = ["Ng, A.; Ito, B.", "Ito, B.; Roy, C.; Ng, A.", "Roy, C.", "Oz, D.; Ng, A.; Ito, B."]
+    frame = pd.DataFrame({"paper": list("pqrs"), "authors": teams, "year": range(2001, 2005)})
+    G = nx_mc.from_table(frame)
+    assert (sizes(G), G.number_of_edges(), G.edges["q", "Roy, C."]["time"]) == ([4, 4], 9, 2002)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Ng, Ana", "Ng, Bo", "Roy, Ana", "Ito, Bo", "Ng"],
+        ["Salem, OR", "Salem, MA", "Bend, OR", "Lynn, MA", "Salem"],
+        ["Abia alba L., 1758", "Abia minor L., 1758", "Bebia sp", "Cebia Kirby, 1802", "Debia"],
+    ],
+)
+def test_a_comma_inside_a_name_parts_nothing(names):
+    rows = [(f"plant {k}", f'"{name}"') for k in range(4) for name in names]
+    assert sides(table(rows_of("plant,visitor", rows)))[1] == names
+
+
+def test_signs_are_no_presence():
+    G = table("regulator,target,effect / a,b,+ / a,c,- / b,c,- / c,d,+")
+    assert dict(nx.get_edge_attributes(G, "effect")).keys() == set(G.edges)
+    assert G.number_of_edges() == 4
+
+
+def test_the_layout_of_movielens_holds_ratings():
+    rows = [f"{k % 5}::{k % 7}::{[1, 1, 2, 5][k % 4]}::{978300000 + k}" for k in range(30)]
+    assert table(" / ".join(rows), bipartite=True).graph["weight_type"] == "rating"
+
+
 def sites_by_species(headings, describe, last=False):
     rows = []
     for i in range(14):
@@ -111,6 +167,7 @@ def sites_by_species(headings, describe, last=False):
         ("Altitude", lambda i: [100 + i], True, None),
         ("Year", lambda i: [2000 + i % 2], False, None),
         ("Kz", lambda i: [i + 0.5], True, "'Kz' describing"),
+        ("No. flowers", lambda i: [40 + i], False, "'No. flowers' is no node"),
     ],
 )
 def test_a_number_that_describes_the_sites_is_no_species(headings, describe, last, warning):
@@ -119,6 +176,14 @@ def test_a_number_that_describes_the_sites_is_no_species(headings, describe, las
     G = table(text, warning)
     assert (sizes(G), G.nodes["s1"][name]) == ([14, 8], describe(1)[0])
     assert name in table(text, attributes=False, weight_type="amount")
+
+
+def test_a_column_far_above_the_counts_is_doubted():
+    rows = [
+        [f"p{i}", 90 + i, *((i + j) % 4 * (i % 3 == j % 3) for j in range(8))] for i in range(9)
+    ]
+    text = rows_of("plant,Kz," + ",".join(f"Taxon_{letter}" for letter in "abcdefgh"), rows)
+    assert sizes(table(text, "attributes=['Kz']")) == [9, 9]
 
 
 WEB = ",,ALG,SNA,CRA / Green alga,ALG,0,1,1 / Snail,SNA,1,0,1 / Crab,CRA,0,0,0"
@@ -251,6 +316,8 @@ GML = "graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 ] ]"
         (GML, {"relation": "likes"}),
         (WEB, {"relation": "likes", "format": "matrix"}),
         (WEB, {"row_labels": "name"}),
+        (WEB, {"name_sep": ";"}),
+        ("plant,bee / a,x / a,y / b,x", {"name_sep": ";"}),
         ("plant,bee,h / a,x,1 / a,y,2 / b,x,3", {"attributes": "h"}),
     ],
 )
