@@ -6,6 +6,7 @@ from scipy.special import expit
 from splits import Split
 
 import nx_mc
+from nx_mc.forecasting.blending import best_shares
 from nx_mc.forecasting.forecast import build_forecaster
 from nx_mc.forecasting.settings import ForecastSettings as Settings
 
@@ -49,6 +50,14 @@ def test_the_blend_gives_the_shares_to_the_learners_that_work():
     chance = expit(3 - 6 * np.square(X - rng.normal(size=60)))
     case = sites_and_species(rng.random(chance.shape) < chance, X)
     assert gains(*case, Settings(learns_blend=False))[2] > 0.04
+
+
+def test_a_learner_that_knows_nothing_gets_a_small_share():
+    rng = np.random.default_rng(0)
+    truth = rng.beta(0.3, 1, 5000)
+    linked = rng.random(5000) < truth
+    forecasts = np.stack([truth, rng.permutation(truth), np.full(5000, truth.mean())])
+    assert best_shares(forecasts, linked, np.ones(5000))[0] > 0.95
 
 
 def test_the_blend_learns_that_like_links_to_like_in_more_groups_than_traits_hold():
