@@ -7,6 +7,7 @@ simulates pairs of surveys.
 
 import warnings
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +53,9 @@ def halves(data: Path, name: str, rng: np.random.Generator) -> Iterator[Halves]:
     labels = list(rows.survey.unique())
     if index(data)[name]["design"] == "temporal":
         yield _by_surveys("The later dates", rows, labels)
+        years = [part for _, part in rows.groupby(rows.survey.str[:4])]
+        for year, next_year in pairwise(years):
+            yield "The next year", year, next_year
     else:
         for _ in range(3):
             yield _by_surveys("The other sites", rows, rng.permutation(labels))
@@ -83,29 +87,20 @@ def count(data: Path, repeats: int) -> None:
     for name in [*index(data), "beefun_visits.csv"]:
         for truth, seen, later in halves(data, name, rng):
             forms: dict[str, list[str]] = {"summed counts": []}
-            if truth != "Thinned visits":
+            if truth != "Thinned visits" and seen.survey.nunique() > 1:
                 forms |= {"rows": ["weight"], "surveys": ["weight", "survey"]}
             cases += [(truth, form, seen, later, columns) for form, columns in forms.items()]
     results = Parallel(-1)(delayed(promise)(*case[2:]) for case in cases)
-    titles = (
-        "Splits",
-        "Found over promised (median)",
-        "Interval holds",
-        "Top 20 promise",
-        "Top 20 hold",
-    )
+    groups: dict[tuple[str, str], list[list[float]]] = {}
+    for (truth, form, seen, *_), result in zip(cases, results, strict=True):
+        groups.setdefault((truth, form), []).append(result)
+        if truth != "Thinned visits" and (form == "surveys" or seen.survey.nunique() == 1):
+            groups.setdefault(("Any real half", "all that the file has"), []).append(result)
+    titles = "Splits", "Found over promised", "Interval holds", "Top 20 promise", "Top 20 hold"
     header("Truth", "The graph has", *titles)
-    for key in sorted({case[:2] for case in cases}):
-        ratios, holds, *top = np.array(
-            [x for x, case in zip(results, cases, strict=True) if case[:2] == key]
-        ).T
-        row(
-            *key,
-            len(ratios),
-            f"{np.median(ratios):.2f}",
-            f"{holds.mean():.0%}",
-            *figures(np.mean(top, axis=1), 1),
-        )
+    for key, group in sorted(groups.items()):
+        ratio, holds, *top = np.mean(group, axis=0)
+        row(*key, len(group), f"{ratio:.2f}", f"{holds:.0%}", *figures(top, 1))
 
 
 def errors(corpus: Path, name: str, seed: int) -> dict[str, list[float]]:
