@@ -33,8 +33,8 @@ _UNCHECKED_RECIPROCITY = (
     "check that, so the coefficient's p-value may be too small."
 )
 _CLUSTERED = (
-    "The graph has many triangles. Small cliques on top of the traits can then pass for "
-    "reciprocity, despite a check for them. If you know the groups, add a Same term for those."
+    "The graph has many triangles. Unrecorded groups can then pass for reciprocity, and the "
+    "check for them is not sure. If you know the groups, add a Same term for those."
 )
 _UNCHECKED_RELATIVES = (
     "The graph is too large to check the terms against relatives' or neighbours' likeness, so "
@@ -218,11 +218,13 @@ def checked(
         if is_full or pairs.shape[0] > mutual_pairs.MOST_NODES:
             cautions.append(_UNCHECKED_RECIPROCITY)
             continue
+        if not mutual_pairs.is_clustered(pairs):  # the rival would then only cost power
+            continue
         coefficient = state.effects.coefficients[place]
         with serial_libraries():
             score = mutual_pairs.mutual_score(pairs) * np.sign(coefficient)
         errors[place] = max(errors[place], abs(coefficient) / max(score, _LEAST_SCORE))
-        if coefficient > 2 * errors[place] and mutual_pairs.is_clustered(pairs):
+        if coefficient > 2 * errors[place]:
             cautions.append(_CLUSTERED)
     estimation = replace(state.estimation, cautions=tuple(cautions))
     return replace(state, effects=replace(state.effects, std_errors=errors), estimation=estimation)

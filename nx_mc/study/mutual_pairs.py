@@ -14,12 +14,14 @@ from nx_mc.network.pairs import Pairs
 from nx_mc.support.arguments import Array
 
 MOST_NODES = 500
-_SWEEPS = 200
-_WARM_UP = 60
+# Sweeps without reciprocity, then some with it, and then those that count.
+_NULL_SWEEPS = 100
+_WARM_UP = 30
+_KEPT_SWEEPS = 130
 _PRIOR_VARIANCE = 9.0  # of each effect
 _PRIOR_DEGREE = 6  # links, by which each node's degree is drawn towards the mean
 _PRIOR_SD = np.array([0.3, 1, 1])  # of a node's further centrality, and of its two coordinates
-_CLOSURE = 2.0
+_CLOSURE = 2.0  # standard errors, from which a surplus of triangles may come from cliques
 _STEP = 0.6  # of a move, in those standard deviations
 _EVENNESS = np.array([0.1, 0.3, 1, 3, 10])[:, None]  # Dirichlet weights of the groups' shares
 BETWEEN, WITHIN, MATCHING, MUTUAL = range(4)  # the effects on the log odds
@@ -60,9 +62,7 @@ class _Cliques:
         self.logits = np.log(linked.sum() / counted.sum()) + activity[:, None] + popularity
         self.arcs = 1 * linked + linked.T
         self.mutual_pairs = np.sum(linked & linked.T) // 2
-        # Places would cost power where the graph shows no sign of any.
-        self.has_places = _closure(self.arcs, counted) > _CLOSURE
-        self.traits = np.column_stack([np.zeros(size), self.has_places * _first_places(self.arcs)])
+        self.traits = np.column_stack([np.zeros(size), _first_places(self.arcs)])
 
         self.rng = np.random.default_rng(0)
         self.group = np.arange(size)
@@ -73,7 +73,7 @@ class _Cliques:
     def _closeness(self, traits: Array) -> Array:
         """Give minus the squared distances of these traits from all nodes', centred on 0."""
         squares = np.square(traits[..., None, 1:] - self.traits[:, 1:]).sum(axis=-1)
-        return self.has_places * (4 - squares)
+        return 4 - squares
 
     def _by_traits(self, traits: Array) -> Array:
         centralities = traits[..., :1] + self.traits[:, 0]
@@ -127,10 +127,10 @@ class _Cliques:
         self.evenness = float(_EVENNESS[row, 0])
         self.possible_groups = int(possible[column])
 
-    def _draw_effects(self) -> tuple[float, float]:
-        """Step to the mode by Newton's method, and draw from the normal around it.
+    def _draw_effects(self, count: int) -> tuple[float, float]:
+        """Step to the mode of the first `count` effects by Newton's method, and draw around it.
 
-        Give that normal's mean and variance of the reciprocity.
+        Give the normal's mean and variance of the last of those.
         """
         once = np.triu(self.counted)
         together = (self.group[:, None] == self.group)[once]
@@ -148,18 +148,19 @@ class _Cliques:
             precision[:MUTUAL, :MUTUAL] += (X * (arcs + 2 * both - arcs**2)) @ X.T
             precision[MUTUAL, :MUTUAL] = precision[:MUTUAL, MUTUAL] = X @ (both * (2 - arcs))
             precision[MUTUAL, MUTUAL] += both @ (1 - both)
-            step = np.linalg.solve(precision, slopes - self.effects / _PRIOR_VARIANCE)
-            self.effects += step / max(1, np.abs(step).max())
-        mean = float(self.effects[MUTUAL])
-        self.effects += np.linalg.solve(np.linalg.cholesky(precision).T, self.rng.normal(size=4))
-        return mean, float(np.linalg.inv(precision)[MUTUAL, MUTUAL])
+            precision = precision[:count, :count]
+            step = np.linalg.solve(precision, (slopes - self.effects / _PRIOR_VARIANCE)[:count])
+            self.effects[:count] += step / max(1, np.abs(step).max())
+        mean = float(self.effects[count - 1])
+        noise = self.rng.normal(size=count)
+        self.effects[:count] += np.linalg.solve(np.linalg.cholesky(precision).T, noise)
+        return mean, float(np.linalg.inv(precision)[-1, -1])
 
-    def sweep(self) -> tuple[float, float]:
+    def sweep(self, has_reciprocity: bool = True) -> tuple[float, float]:
         self._move_nodes()
         self._draw_prior()
-        if self.has_places:
-            self._move_places()
-        return self._draw_effects()
+        self._move_places()
+        return self._draw_effects(MUTUAL + has_reciprocity)
 
 
 def _arcs(pairs: Pairs) -> tuple[Array, Array]:
@@ -170,16 +171,18 @@ def _arcs(pairs: Pairs) -> tuple[Array, Array]:
 
 
 def is_clustered(pairs: Pairs) -> bool:
+    """Tell whether there may be cliques. Any that could pass for reciprocity leave triangles."""
     linked, counted = _arcs(pairs)
     return bool(linked.any()) and _closure(1 * linked + linked.T, counted) > _CLOSURE
 
 
 def mutual_score(pairs: Pairs) -> float:
     """Give the rival model's reciprocity, in its posterior standard deviations."""
-    linked, counted = _arcs(pairs)
-    if not linked.any():
-        return 0.0
-    cliques = _Cliques(linked, counted)
+    cliques = _Cliques(*_arcs(pairs))
+    # The groups must form first. Once reciprocity explains the mutual pairs, little pulls the
+    # members of a clique together, and the chain would take very long to find it.
+    for number in range(_NULL_SWEEPS + _WARM_UP):
+        cliques.sweep(has_reciprocity=number >= _NULL_SWEEPS)
     # The moments that each draw came from are far less noisy than the draws themselves.
-    means, variances = np.transpose([cliques.sweep() for _ in range(_SWEEPS)][_WARM_UP:])
+    means, variances = np.transpose([cliques.sweep() for _ in range(_KEPT_SWEEPS)])
     return float(means.mean() / np.sqrt(means.var() + variances.mean()))

@@ -4,11 +4,13 @@ import findings
 import networkx as nx
 import numpy as np
 import pytest
+from sklearn.metrics import adjusted_rand_score
 
 import nx_mc
 from nx_mc.inference import estimator
 from nx_mc.study import findings as checks
 from nx_mc.study import mutual_pairs
+from nx_mc.study.resolving import read_study
 
 pytestmark = pytest.mark.filterwarnings("ignore::nx_mc.InputWarning")
 
@@ -24,6 +26,27 @@ def test_cliques_are_no_reciprocity(monkeypatch):
     assert np.median(design(0)) > 0.1 and design(2).max() < 0.01
     monkeypatch.setattr(mutual_pairs, "mutual_score", lambda pairs: np.inf)
     assert np.median(design(0)) < 0.05
+
+
+def test_the_rivals_cliques_form_before_reciprocity_can_stand_in_for_them(monkeypatch):
+    G = nx.planted_partition_graph(8, 5, 0.8, 0.02, seed=0, directed=True)
+    sweep = mutual_pairs._Cliques.sweep
+    without_reciprocity = []
+
+    def watched(self, *arguments, **options):
+        moments = sweep(self, *arguments, **options)
+        if self.effects[mutual_pairs.MUTUAL] == 0:
+            without_reciprocity.append(self.group.copy())
+        return moments
+
+    monkeypatch.setattr(mutual_pairs._Cliques, "sweep", watched)
+    assert mutual_pairs.mutual_score(read_study(G, {}).network.pairs) < 2
+    assert adjusted_rand_score(np.arange(40) // 5, without_reciprocity[-1]) > 0.8
+
+
+def test_a_graph_without_triangles_is_spared_the_rival(monkeypatch):
+    monkeypatch.setattr(mutual_pairs, "mutual_score", lambda pairs: 0.0)
+    assert findings.two_roles(1.5, np.random.default_rng([5, 0])) < 0.01
 
 
 def active_quarter(seed):
