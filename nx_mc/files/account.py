@@ -25,7 +25,8 @@ _WEIGHT_NOUNS = {"sightings": "counts", "rating": "ratings"}
 
 
 def _kind_and_nodes(G: nx.Graph) -> str:
-    sides = [None if side is None else side_label(side) for _, side in G.nodes(data="bipartite")]
+    given = (side for _, side in G.nodes(data="bipartite"))
+    sides = [side if side is None or type(side) is int else side_label(side) for side in given]
     if len(set(sides)) != 2 or None in sides:
         return f"{'directed' if G.is_directed() else 'undirected'}, {counted(len(G), 'node')}"
     first = sides.count(0 if 0 in sides else sides[0])

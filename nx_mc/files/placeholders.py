@@ -20,6 +20,7 @@ _NOBODY = re.compile(
     re.IGNORECASE,
 )
 _CODES = re.compile(r"0+([.,]0+)?|-1|-9+|999+")
+_OF_AN_ID = re.compile("[2-8]")  # no placeholder has such a digit
 _UNKNOWN = re.compile(
     r"unk(nown)?|unid(entified)?|(un|in)det(ermined)?\.?|unspecified|unassigned|unclassified|spp?\.?",
     re.IGNORECASE,
@@ -77,8 +78,8 @@ def _evidence(name: Any, names: Collection[Any], words: list[Any]) -> Iterator[E
 def _is_suspect(name: Any) -> bool:
     if not isinstance(name, str):
         return name in (0, -1, -9, -99, -999, -9999)
-    if name.isdigit():
-        return name[0] in "09" and bool(_CODES.fullmatch(name))
+    if _OF_AN_ID.search(name):  # a quick way out for most names of a large file
+        return False
     patterns = _NOBODY, _UNKNOWN, _CODES
     return _spells_absence(name) or any(pattern.fullmatch(name) for pattern in patterns)
 

@@ -25,6 +25,7 @@ _ARCS_PER_PAIR = {
 }
 _ARCS_PER_NODE = 8  # reading a node costs as much as reading so many arcs
 _ARCS_PER_CALL = 5000  # and so do the steps that every call takes
+_FEW_PAIRS = _ARCS_PER_CALL // max(_ARCS_PER_PAIR.values())  # never pay, on any graph
 _FEW_NODES = 30  # NetworkX finds all their distances as quickly as a call is set up
 
 always_compiled = False  # for tests, whose graphs are too small to be worth it
@@ -73,6 +74,8 @@ def should_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> boo
     alpha = 1
     if name == "common_neighbor_centrality":
         alpha = args[2] if len(args) > 2 else kwargs.get("alpha", 0.8)
+    if alpha == 1 and type(ebunch) is list and len(ebunch) < _FEW_PAIRS and not always_compiled:
+        return False  # at once, as every step counts in a loop over single pairs
     return isinstance(ebunch, Iterator) or _pays(name, G, ebunch, alpha)
 
 
