@@ -218,7 +218,10 @@ def fits(data: Path, repeats: int) -> None:
 def busy(data: Path, repeats: int) -> None:
     """Time the model and the stack alone, and beside as many busy processes as there are cores."""
     G = load(data, "usair")
-    calls = {"`fit`": partial(nx_mc.fit, draws=0, store=False), "The stack": nx_mc.fit_stacked}
+    calls: dict[str, Callable[[Any], Any]] = {
+        "`fit`": partial(nx_mc.fit, draws=0, store=False),
+        "The stack": nx_mc.fit_stacked,
+    }
     alone = {name: median_seconds(call, [G] * 3) for name, call in calls.items()}
     spinning = [sys.executable, "-c", "while True: pass"]
     others = [subprocess.Popen(spinning) for _ in range(cpu_count())]
