@@ -63,4 +63,5 @@ if __name__ == "__main__":
         f"R-hat above {FAR_OFF_R_HAT}": far_off & ~miscounts,
         "Miscounts the links by a quarter": miscounts,
     }.items():
-        row(group, rows.sum(), *figures(table[rows, 2:].mean(axis=0), 2))
+        if rows.any():
+            row(group, rows.sum(), *figures(table[rows, 2:].mean(axis=0), 2))

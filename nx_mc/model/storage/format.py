@@ -109,8 +109,10 @@ def covariate_values(G: nx.Graph, network: Network, names: Iterable[str]) -> dic
 
 def label_pattern(G: nx.Graph, network: Network) -> Array:
     """Tell which nodes share a value of `bipartite`, whatever its spelling."""
-    values = dict(G.nodes(data="bipartite"))
-    return numbered(None if values[n] is None else side_label(values[n]) for n in network.nodes)[0]
+    values = {node: data["bipartite"] for node, data in G.nodes(data=True) if "bipartite" in data}
+    if not values:
+        return np.zeros(len(network.nodes), np.int64)
+    return numbered(side_label(values.get(node)) for node in network.nodes)[0]
 
 
 def parameter_keys(dim: int) -> list[str]:
