@@ -1,9 +1,11 @@
 """A graph's arcs and their weights as arrays, each read from the graph just once."""
 
-from collections.abc import Hashable, Iterator
+import struct
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
+from operator import itemgetter
 
 import networkx as nx
 import numpy as np
@@ -13,6 +15,18 @@ from nx_mc.network.network import Network
 from nx_mc.network.weights import parallel_arcs, read_weights
 from nx_mc.support.arguments import Array, Node, Records, attribute_name, require_graph
 from nx_mc.support.errors import InputError
+
+_CHUNK = 2**10  # so many Python objects stay in the processor's cache while they are read
+
+
+def node_numbers(nodes: Iterable[Node], index: Mapping[Node, int]) -> Array:
+    """Look up many nodes. By the chunk, that is a quarter quicker than one by one."""
+    stream = iter(nodes)
+    packed = []
+    while chunk := list(islice(stream, _CHUNK)):
+        numbers = itemgetter(*chunk)(index) if len(chunk) > 1 else [index[chunk[0]]]
+        packed.append(struct.pack(f"{len(chunk)}q", *numbers))
+    return np.frombuffer(b"".join(packed), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,14 +80,14 @@ class GraphReader:
         nodes, neighbours = ([item[k] for item in self.G.adjacency()] for k in range(2))
         if nx.is_frozen(self.G):  # a filtered view's length can count neighbours it does not list
             neighbours = [list(iter(near)) for near in neighbours]
-        labels: Iterator[Node] = chain(nodes, chain.from_iterable(neighbours))
-        numbers = range(len(self.nodes))
-        are_numbers = set(map(type, self.nodes)) == {int} and self.nodes == tuple(numbers)
-        if not are_numbers:
-            labels = map(dict(zip(self.nodes, numbers, strict=True)).__getitem__, labels)
-        u = np.repeat(np.fromiter(labels, np.int64, len(nodes)), list(map(len, neighbours)))
-        v = np.fromiter(labels, np.int64, len(u))
-        return np.stack([u, v])
+        degrees = list(map(len, neighbours))
+        labels = chain(nodes, chain.from_iterable(neighbours))
+        places = range(len(self.nodes))
+        if set(map(type, self.nodes)) == {int} and self.nodes == tuple(places):
+            numbers = np.fromiter(labels, np.int64, len(nodes) + sum(degrees))
+        else:
+            numbers = node_numbers(labels, dict(zip(self.nodes, places, strict=True)))
+        return np.stack([np.repeat(numbers[: len(nodes)], degrees), numbers[len(nodes) :]])
 
     def _weighted(self, weight: Hashable) -> Arcs:
         ends = parallel_arcs(self.G, self._ends)

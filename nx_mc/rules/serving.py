@@ -4,25 +4,23 @@ Whatever is irregular, such as an unknown node or a node without a community, ra
 before any score is given. NetworkX then takes the call, so that the error is its own.
 """
 
-import struct
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterator
 from functools import partial
 from itertools import chain, islice
-from operator import itemgetter
 from typing import Any, NoReturn
 
 import networkx as nx
 import numpy as np
 
-from nx_mc.network.arcs import GraphReader
+from nx_mc.network.arcs import GraphReader, node_numbers
 from nx_mc.rules.formulas import Communities, Neighbours
 from nx_mc.rules.labels import community_numbers
 from nx_mc.support.arguments import Array, Node
 
 Scorer = Callable[[Array, Array], Array]
-Ends = tuple[list[Node], Array]  # of some pairs: the labels in turn, and a (2, pairs) array
+# Of some pairs: their first ends, their second ends, and a (2, pairs) array of their numbers.
+Ends = tuple[list[Node], list[Node], Array]
 
-_CHUNK = 2**12  # so many Python pairs stay in the processor's cache while they are read
 _FIRST_BATCH = 2**10  # of the non-links, so that the first score comes soon
 _LARGEST_BATCH = 2**18
 
@@ -31,26 +29,20 @@ class Irregular(Exception):
     """A call that is left to NetworkX."""
 
 
-def _read(pairs: Iterable[Any], index: dict[Node, int]) -> Ends:
-    stream = iter(pairs)
-    labels: list[Node] = []
-    packed = []
+def _read(pairs: Collection[Any], index: dict[Node, int]) -> Ends:
     try:
-        while chunk := list(islice(stream, _CHUNK)):
-            if set(map(len, chunk)) != {2}:
-                raise Irregular
-            ends = list(chain.from_iterable(chunk))
-            packed.append(struct.pack(f"{len(ends)}q", *itemgetter(*ends)(index)))
-            labels += ends
-    except (KeyError, TypeError):
+        sources = [u for u, _ in pairs]
+        targets = [v for _, v in pairs]
+        numbers = np.stack([node_numbers(sources, index), node_numbers(targets, index)])
+    except (KeyError, TypeError, ValueError):
         raise Irregular from None
-    return labels, np.frombuffer(b"".join(packed), np.int64).reshape(-1, 2).T.copy()
+    return sources, targets, numbers
 
 
 def _non_links(G: nx.Graph, index: dict[Node, int]) -> Iterator[Ends]:
     pairs = nx.non_edges(G)
     size = _FIRST_BATCH
-    while (ends := _read(islice(pairs, size), index))[0]:
+    while (ends := _read(list(islice(pairs, size)), index))[0]:
         yield ends
         size = min(2 * size, _LARGEST_BATCH)
 
@@ -88,11 +80,10 @@ class Call:
         """Give the scores, up to the first pair that `fails` with the `error`."""
 
         def triples(ends: Ends) -> Iterator[Any]:
-            labels, (i, j) = ends
+            sources, targets, (i, j) = ends
             failures = np.flatnonzero(fails(i, j)) if fails else np.empty(0, np.int64)
             count = failures[0] if len(failures) else len(i)
-            in_turn = iter(labels)
-            scored = zip(in_turn, in_turn, scorer(i[:count], j[:count]).tolist(), strict=False)
+            scored = zip(sources, targets, scorer(i[:count], j[:count]).tolist(), strict=False)
             return chain(scored, _fail(error)) if error and len(failures) else scored
 
         return chain.from_iterable(map(triples, self.batches))

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import warnings
+from itertools import islice
 
 import networkx as nx
 import pytest
@@ -57,6 +58,16 @@ def test_our_names_give_networkxs_values(name, case):
     pairs = [(u, v) for u in G for v in G if u != v]
     ours = [score for *_, score in getattr(nx_mc, name)(G, pairs, kind="undirected")]
     assert ours == pytest.approx([score for *_, score in getattr(nx, name)(G, pairs)])
+
+
+@pytest.mark.parametrize("count", [1, 1024, 1025, 2050])
+@pytest.mark.parametrize("last", [((0, 0), (1, 1)), ((0, 0), "absent"), ((0, 0),), "abc", 7])
+def test_long_lists_of_pairs_are_read_to_their_last(count, last, monkeypatch):
+    monkeypatch.setattr(backend, "always_compiled", True)
+    G = nx.grid_2d_graph(20, 20)
+    pairs = [*islice(nx.non_edges(G), count - 1), last]
+    ours = outcome(lambda: nx.jaccard_coefficient(G, pairs, backend="mc"))
+    assert ours == outcome(lambda: nx.jaccard_coefficient(G, pairs))
 
 
 def test_networkxs_own_tests_pass_without_fallback(tmp_path):
