@@ -1,6 +1,6 @@
 """Unchanged NetworkX code, with and without the backend "mc" first in `backend_priority`.
 
-The figures are how many times as fast it runs with the backend: the best of several turns each.
+The figures are how many times as fast it runs with the backend: the median of several turns.
 Half of the pairs lie in one community. NetworkX's common neighbour centrality finds the distances
 of all pairs of nodes, so it is timed with `alpha=1`, and then on a smaller network.
 """
@@ -48,7 +48,8 @@ def speed_up(call: Callable[[], Any], calls: int, turns: int) -> float:
         for backend, times in seconds.items():
             nx.config.backend_priority = [backend] if backend == "mc" else []
             times.append(timed(lambda: [deque(call(), 0) for _ in range(calls)])[1])
-    return min(seconds["networkx"]) / min(seconds["mc"])
+    # A shared machine's speed changes in spells, so each turn is set against the one beside it.
+    return float(np.median(np.divide(seconds["networkx"], seconds["mc"])))
 
 
 def share_of_import() -> float:
@@ -64,7 +65,7 @@ def share_of_import() -> float:
 
 if __name__ == "__main__":
     names = nx.algorithms.link_prediction.__all__
-    options = arguments(__doc__, names, repeats=3)
+    options = arguments(__doc__, names, repeats=7)
     G = load(options.data, "astroph")
     pairs = some_pairs(G, max(SIZES))
     header("Pairs of astroph", *(f"{size:,}" for size in SIZES))
@@ -77,5 +78,5 @@ if __name__ == "__main__":
         row(name, *(f"{ratio:.2f}" if ratio < 2 else f"{ratio:.1f}" for ratio in ratios))
     G = load(options.data, "yeast")
     call = partial(nx.common_neighbor_centrality, G, some_pairs(G, max(SIZES)))
-    print(f"\nWith distances, on yeast: {speed_up(call, 1, 2):.0f} times as fast.")
+    print(f"\nWith distances, on yeast: {speed_up(call, 1, 3):.0f} times as fast.")
     print(f"The backend's entry takes {share_of_import():.2%} of `import networkx`.")
