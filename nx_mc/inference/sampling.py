@@ -120,6 +120,17 @@ def _diagnosed(posterior: Posterior, traits: Array, shared: Array, divergences: 
     )
 
 
+def _without_slow_start(posterior: Posterior, found: list[Array], whole: Run) -> Run:
+    """Take a run's first half for warm-up, if the chains agree better without it.
+
+    A chain may linger in a poor mode before it joins the others. Those draws would otherwise
+    spoil the run long after it has left.
+    """
+    later = _diagnosed(posterior, *(values[:, values.shape[1] // 2 :] for values in found))
+    has_slow_start = whole.diagnostics["r_hat"] > max(later.diagnostics["r_hat"], R_HAT)
+    return later if has_slow_start else whole
+
+
 def _is_done(run: Run, plan: Plan, work: float) -> bool:
     if plan.short:
         has_settled = run.diagnostics["r_hat"] <= _SHORT_R_HAT
@@ -142,6 +153,8 @@ def _until_done(posterior: Posterior, chains: list[Chain], plan: Plan, parallel_
     found = more(first_count, moves)
     while True:
         run = _diagnosed(posterior, *found)
+        if plan.draws is None:
+            run = _without_slow_start(posterior, found, run)
         count = found[0].shape[1]
         steps = _SHORT_STEPS if plan.short else _LONG_STEPS
         if _is_done(run, plan, count * moves * steps * _cost(posterior.pairs)):

@@ -10,6 +10,7 @@ from intervals import coverage, differs, highest
 from scipy import special, stats
 
 import nx_mc
+from nx_mc.density.posterior import Posterior
 from nx_mc.inference.diagnostics import r_hat_and_ess
 from tests.graphs import candidates, example, rounded
 
@@ -95,6 +96,23 @@ def test_a_run_converges_and_is_stored_whole(G):
     posterior = model.to_arviz().posterior
     assert posterior.sizes["chain"] == 4
     assert float(posterior["coefficient"].mean()) == pytest.approx(model.coefficients["gap"])
+
+
+def test_the_draws_of_a_chain_that_joins_the_others_late_are_left_out(karate, monkeypatch):
+    usual = nx_mc.fit(karate, dim=0, method="mcmc", store=False)
+    batches = []
+
+    def traits(posterior, positions, traits_of=Posterior.traits):
+        found, shared = traits_of(posterior, positions)
+        batches.append(len(positions))
+        if len(batches) == 1:  # the first chain begins where every pair is linked
+            found[..., 0] += 10
+        return found, shared
+
+    monkeypatch.setattr(Posterior, "traits", traits)
+    late = nx_mc.fit(karate, dim=0, method="mcmc", store=False, n_jobs=1)
+    assert late.converged
+    assert late.expected_links == pytest.approx(usual.expected_links, rel=0.03)
 
 
 def test_a_run_that_is_too_short_says_what_to_do(karate):
