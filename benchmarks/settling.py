@@ -35,7 +35,8 @@ def one_fit(corpus: Path, name: str, counts: bool, method: Any) -> dict[str, Any
 
 if __name__ == "__main__":
     options = arguments(__doc__, ["links", "counts", "mcmc", "mcmc on webs"], repeats=1)
-    header("Fits", "Networks", "R-hat at most 1.1", "Converged", "Median seconds", "Most")
+    shares_of = "R-hat at most 1.1", "Converged", "Under ten divergences"
+    header("Fits", "Networks", *shares_of, "Median seconds", "Most")
     raw = {}
     for task in options.only:
         names = networks(options.data, task != "links")
@@ -48,7 +49,8 @@ if __name__ == "__main__":
         raw[task] = fits = Parallel(options.jobs)(jobs)
         converged = np.array([fit["converged"] for fit in fits])
         agree = np.array([fit.get("r_hat", np.inf) <= 1.1 for fit in fits])
+        are_smooth = np.array([fit.get("divergences", np.inf) < 10 for fit in fits])
         seconds = np.quantile([fit["seconds"] for fit in fits], [0.5, 1])
-        shares = (f"{each.mean():.0%}" for each in (agree, converged))
+        shares = (f"{each.mean():.0%}" for each in (agree, converged, are_smooth))
         row(task, len(fits), *shares, *(f"{value:.2f}" for value in seconds))
     save(options.save, raw)
