@@ -1,32 +1,19 @@
 """A graph's arcs and their weights as arrays, each read from the graph just once."""
 
-import struct
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, islice
-from operator import itemgetter
+from itertools import chain
 
 import networkx as nx
 import numpy as np
 
 from nx_mc.network.checks import check_labels
 from nx_mc.network.network import Network
+from nx_mc.network.pair_lists import node_numbers
 from nx_mc.network.weights import parallel_arcs, read_weights
 from nx_mc.support.arguments import Array, Node, Records, attribute_name, require_graph
 from nx_mc.support.errors import InputError
-
-_CHUNK = 2**10  # so many Python objects stay in the processor's cache while they are read
-
-
-def node_numbers(nodes: Iterable[Node], index: Mapping[Node, int]) -> Array:
-    """Look up many nodes. By the chunk, that is a quarter quicker than one by one."""
-    stream = iter(nodes)
-    packed = []
-    while chunk := list(islice(stream, _CHUNK)):
-        numbers = itemgetter(*chunk)(index) if len(chunk) > 1 else [index[chunk[0]]]
-        packed.append(struct.pack(f"{len(chunk)}q", *numbers))
-    return np.frombuffer(b"".join(packed), np.int64)
 
 
 @dataclass(frozen=True, eq=False)

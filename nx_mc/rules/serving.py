@@ -12,7 +12,8 @@ from typing import Any, NoReturn
 import networkx as nx
 import numpy as np
 
-from nx_mc.network.arcs import GraphReader, node_numbers
+from nx_mc.network.arcs import GraphReader
+from nx_mc.network.pair_lists import node_numbers
 from nx_mc.rules.formulas import Communities, Neighbours
 from nx_mc.rules.labels import community_numbers
 from nx_mc.support.arguments import Array, Node
