@@ -126,9 +126,10 @@ def _without_slow_start(posterior: Posterior, found: list[Array], whole: Run) ->
     A chain may linger in a poor mode before it joins the others. Those draws would otherwise
     spoil the run long after it has left.
     """
+    if whole.diagnostics["r_hat"] <= R_HAT:
+        return whole
     later = _diagnosed(posterior, *(values[:, values.shape[1] // 2 :] for values in found))
-    has_slow_start = whole.diagnostics["r_hat"] > max(later.diagnostics["r_hat"], R_HAT)
-    return later if has_slow_start else whole
+    return later if later.diagnostics["r_hat"] < whole.diagnostics["r_hat"] else whole
 
 
 def _is_done(run: Run, plan: Plan, work: float) -> bool:
